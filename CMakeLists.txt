@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.18)
+project(feigen VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Bifurcation and chaos analysis of maps and differential equations")
+
+option(FEIGEN_TESTS "Build the tests" ON)
+option(FEIGEN_STRICT "Turn warnings in the source into errors" OFF)
+option(FEIGEN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(FEIGEN_AVX512 "Use AVX-512 where the processor has it" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED)
+pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+find_library(HDF5_HL NAMES hdf5_hl hdf5_serial_hl HINTS ${HDF5_LIBRARY_DIRS} REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih libxxhash)
+
+# Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+if(FEIGEN_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+set(WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes
+    -Wmissing-prototypes -Wcast-qual -Wvla -Wformat=2 -Wundef -Wwrite-strings
+    $<$<BOOL:${FEIGEN_STRICT}>:-Werror>)
+
+add_library(feigen_interface INTERFACE)
+target_include_directories(feigen_interface INTERFACE include src analyses)
+target_compile_definitions(feigen_interface INTERFACE _GNU_SOURCE
+    FEIGEN_VERSION="${PROJECT_VERSION}" FEIGEN_AVX512=$<BOOL:${FEIGEN_AVX512}>)
+target_link_libraries(feigen_interface INTERFACE OpenMP::OpenMP_C ${HDF5_HL} PkgConfig::HDF5
+    PkgConfig::LIBRARIES ${CMAKE_DL_LIBS} m)
+
+file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS src/*.c analyses/*.c)
+list(FILTER CORE_SOURCES EXCLUDE REGEX "/src/(cli|sweep/mpi)/[^/]*$")
+add_library(feigen_core STATIC ${CORE_SOURCES})
+target_link_libraries(feigen_core PUBLIC feigen_interface)
+target_compile_options(feigen_core PRIVATE ${WARNINGS})
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  # SLEEF's bit-consistent finz_ functions need FMA. AVX-512 is chosen at run time.
+  target_compile_options(feigen_core PRIVATE -mavx2 -mfma)
+endif()
+
+add_subdirectory(models)
+add_subdirectory(src/cli)
+
+if(FEIGEN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

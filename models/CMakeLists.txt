@@ -1,0 +1,1 @@
+# Embeds the catalog's .ode files in the library.

@@ -1,0 +1,146 @@
+#include "base/arena.h"
+
+#include <setjmp.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VECTOR_ALIGNMENT = 64, SCALAR_ALIGNMENT = 16 };
+
+/* Under AddressSanitizer each allocation stands alone, so that overruns are seen. */
+#ifdef __SANITIZE_ADDRESS__
+enum { CHUNK_BYTES = 0 };
+#else
+enum { CHUNK_BYTES = 64 * 1024 };
+#endif
+
+typedef struct Chunk {
+    struct Chunk *next;
+} Chunk;
+
+typedef struct Deferred {
+    struct Deferred *next;
+    void (*release)(void *);
+    void *resource;
+} Deferred;
+
+struct Arena {
+    Arena *parent, *first_child, *next_sibling;
+    Chunk *chunks;
+    char *free_space;
+    size_t free_bytes;
+    Deferred *deferred;
+    jmp_buf *guard;
+};
+
+static _Noreturn void exhausted(const Arena *arena) {
+    for (; arena; arena = arena->parent)
+        if (arena->guard)
+            longjmp(*arena->guard, 1);
+    __builtin_trap(); /* Allocating outside a guard is a fault in the caller. */
+}
+
+Arena *arena_new(void) {
+    return calloc(1, sizeof(Arena));
+}
+
+Arena *arena_child(Arena *parent) {
+    Arena *child = arena_new();
+    if (!child)
+        exhausted(parent);
+    child->parent = parent;
+    child->next_sibling = parent->first_child;
+    parent->first_child = child;
+    return child;
+}
+
+static void destroy(Arena *arena) {
+    for (Arena *child = arena->first_child, *next; child; child = next) {
+        next = child->next_sibling;
+        destroy(child);
+    }
+    for (const Deferred *deferred = arena->deferred; deferred; deferred = deferred->next)
+        deferred->release(deferred->resource);
+    for (Chunk *chunk = arena->chunks, *next; chunk; chunk = next) {
+        next = chunk->next;
+        free(chunk);
+    }
+    free(arena);
+}
+
+void arena_free(Arena *arena) {
+    if (!arena)
+        return;
+    if (arena->parent) {
+        Arena **link = &arena->parent->first_child;
+        while (*link != arena)
+            link = &(*link)->next_sibling;
+        *link = arena->next_sibling;
+    }
+    destroy(arena);
+}
+
+fg_status arena_guard(Arena *arena, fg_status (*body)(void *context), void *context,
+                      Diagnostic *diagnostic) {
+    jmp_buf guard;
+    jmp_buf *const outer = arena->guard;
+    if (setjmp(guard)) {
+        arena->guard = outer;
+        return FAIL(diagnostic, "out of memory");
+    }
+    arena->guard = &guard;
+    const fg_status status = body(context);
+    arena->guard = outer;
+    return status;
+}
+
+static char *add_chunk(Arena *arena, size_t bytes) {
+    Chunk *chunk = calloc(1, sizeof(Chunk) + bytes);
+    if (!chunk)
+        exhausted(arena);
+    chunk->next = arena->chunks;
+    arena->chunks = chunk;
+    return (char *)(chunk + 1);
+}
+
+static size_t padding(const char *address, size_t alignment) {
+    return (alignment - (uintptr_t)address % alignment) % alignment;
+}
+
+void *arena_alloc(Arena *arena, size_t count, size_t size) {
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2)
+        exhausted(arena);
+    const size_t alignment = bytes >= VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : SCALAR_ALIGNMENT;
+    const size_t padded = bytes + alignment;
+    if (padded > CHUNK_BYTES / 4) {
+        char *memory = add_chunk(arena, padded - sizeof(Chunk));
+        return memory + padding(memory, alignment);
+    }
+    if (padded > arena->free_bytes) {
+        arena->free_space = add_chunk(arena, CHUNK_BYTES);
+        arena->free_bytes = CHUNK_BYTES;
+    }
+    const size_t skipped = padding(arena->free_space, alignment);
+    char *memory = arena->free_space + skipped;
+    arena->free_space = memory + bytes;
+    arena->free_bytes -= skipped + bytes;
+    return memory;
+}
+
+void *arena_grow(Arena *arena, void *items, size_t count, size_t *capacity, size_t size) {
+    if (items && count < *capacity)
+        return items;
+    const size_t larger = 2 * count + 8;
+    void *moved = arena_alloc(arena, larger, size);
+    if (items)
+        memcpy(moved, items, count * size);
+    *capacity = larger;
+    return moved;
+}
+
+void arena_defer(Arena *arena, void (*release)(void *resource), void *resource) {
+    Deferred *deferred = NEW(arena, Deferred, 1);
+    *deferred = (Deferred){arena->deferred, release, resource};
+    arena->deferred = deferred;
+}

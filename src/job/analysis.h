@@ -1,0 +1,50 @@
+/* What an analysis is to the rest of feigen. */
+#pragma once
+
+#include "base/summary.h"
+#include "job/settings.h"
+#include "model/model.h"
+#include "store/result.h"
+#include "sweep/grid.h"
+#include "sweep/sweep.h"
+
+typedef struct Figure Figure;
+
+/* A job on its way to a result. */
+typedef struct {
+    Arena *arena;
+    Settings *settings;
+    Model *model; /* with --set applied; NULL if the analysis needs none and none was given */
+    Grid grid;
+    size_t threads; /* 0 for OpenMP's own number */
+    const Reporter *reporter;
+    Layout layout;
+    Work work;
+    void *state; /* the analysis's own, from `check` to `prepare` */
+} Plan;
+
+typedef struct {
+    const char *name, *purpose;
+    const char *examples; /* command lines for --help, one on each line */
+    OptionSet options;
+    bool model_optional;
+    bool sweeps_by_default; /* takes the model's `#: sweep` when no --sweep is given */
+    size_t axis_points;     /* COUNT for a lone --sweep that leaves it out; 0 for the usual */
+
+    /* Resolves the defaults and refuses what cannot be run. It computes nothing. */
+    fg_status (*check)(Plan *plan, Diagnostic *diagnostic);
+
+    /* Fills in the layout, and the work that fills the layout. An analysis over the grid starts
+     * with grid_describe. One that is no sweep computes here, and gives its datasets their data. */
+    fg_status (*prepare)(Plan *plan, Diagnostic *diagnostic);
+
+    fg_status (*summarise)(Summary *summary, const Result *result, Arena *arena,
+                           Diagnostic *diagnostic);
+    fg_status (*draw)(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic);
+} Analysis;
+
+/* Defined in analyses/registry.c. The list ends with NULL. */
+extern const Analysis *const analysis_registry[];
+
+fg_status analysis_find(const Analysis **analysis, Arena *arena, const char *name,
+                        Diagnostic *diagnostic);

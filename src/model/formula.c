@@ -1,0 +1,102 @@
+#include "model/formula.h"
+
+Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
+    const Node zero = graph_constant(graph, 0);
+    const size_t size = graph_size(graph);
+    Arena *scratch = arena_child(arena);
+    bool *needed = NEW(scratch, bool, size);
+    Node *position = NEW(scratch, Node, size);
+    Formula formula = {.graph = graph, .root_count = root_count};
+
+    for (size_t i = 0; i < root_count; i++)
+        needed[roots[i] == NO_NODE ? zero : roots[i]] = true;
+    for (Node node = (Node)size - 1; node > NO_NODE; node--) {
+        if (!needed[node])
+            continue;
+        const Operation operation = graph_operation(graph, node);
+        for (size_t i = 0; i < op_arity(operation.op); i++)
+            needed[operation.args[i]] = true;
+        formula.length++;
+    }
+
+    formula.steps = NEW(arena, Operation, formula.length);
+    formula.nodes = NEW(arena, Node, formula.length);
+    formula.roots = NEW(arena, size_t, root_count);
+    for (Node node = 1, step = 0; node < size; node++) {
+        if (!needed[node])
+            continue;
+        Operation operation = graph_operation(graph, node);
+        for (size_t i = 0; i < COUNT_OF(operation.args); i++)
+            operation.args[i] = position[operation.args[i]];
+        formula.steps[step] = operation;
+        formula.nodes[step] = node;
+        position[node] = step++;
+    }
+    for (size_t i = 0; i < root_count; i++)
+        formula.roots[i] = position[roots[i] == NO_NODE ? zero : roots[i]];
+    arena_free(scratch);
+    return formula;
+}
+
+void formula_evaluate(double *values, const Formula *formula, const double *inputs,
+                      double *scratch) {
+    for (size_t i = 0; i < formula->length; i++) {
+        const Operation *step = &formula->steps[i];
+        if (step->op == OP_INPUT && inputs)
+            scratch[i] = inputs[step->index];
+        else
+            scratch[i] = operation_apply(step, scratch[step->args[0]], scratch[step->args[1]],
+                                         scratch[step->args[2]]);
+    }
+    for (size_t i = 0; i < formula->root_count; i++)
+        values[i] = scratch[formula->roots[i]];
+}
+
+double formula_value(Graph *graph, Node node, const double *inputs) {
+    const Operation operation = graph_operation(graph, node);
+    if (operation.op == OP_CONSTANT)
+        return operation.value;
+    Arena *scratch = arena_child(graph_arena(graph));
+    const Formula formula = formula_new(scratch, graph, &node, 1);
+    double value = 0;
+    formula_evaluate(&value, &formula, inputs, NEW(scratch, double, formula.length));
+    arena_free(scratch);
+    return value;
+}
+
+static bool reads_slots(const Operation *step, size_t first_slot, size_t count) {
+    return step->op == OP_INPUT && step->index >= first_slot && step->index - first_slot < count;
+}
+
+void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
+                        const Node *replacements, size_t count) {
+    Arena *scratch = arena_child(graph_arena(formula->graph));
+    Node *image = NEW(scratch, Node, formula->length);
+    for (size_t i = 0; i < formula->length; i++) {
+        Operation step = formula->steps[i];
+        if (reads_slots(&step, first_slot, count) && replacements[step.index - first_slot]) {
+            image[i] = replacements[step.index - first_slot];
+            continue;
+        }
+        for (size_t j = 0; j < op_arity(step.op); j++)
+            step.args[j] = image[step.args[j]];
+        image[i] = graph_intern(formula->graph, step);
+    }
+    for (size_t i = 0; i < formula->root_count; i++)
+        roots[i] = image[formula->roots[i]];
+    arena_free(scratch);
+}
+
+bool formula_reads(const Formula *formula, size_t first_slot, size_t count) {
+    for (size_t i = 0; i < formula->length; i++)
+        if (reads_slots(&formula->steps[i], first_slot, count))
+            return true;
+    return false;
+}
+
+bool formula_uses(const Formula *formula, Op op) {
+    for (size_t i = 0; i < formula->length; i++)
+        if (formula->steps[i].op == op)
+            return true;
+    return false;
+}

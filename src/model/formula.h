@@ -1,0 +1,32 @@
+/* The part of a graph that some roots need, in order of evaluation. */
+#pragma once
+
+#include "model/graph.h"
+
+typedef struct {
+    Graph *graph;
+    size_t length;
+    Operation *steps; /* their arguments index `steps` */
+    Node *nodes;      /* each step's node in the graph */
+    size_t root_count;
+    size_t *roots; /* indices into `steps` */
+} Formula;
+
+/* A root that is NO_NODE stands for zero. */
+Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count);
+
+/* The roots' values. `inputs` is indexed by slot, and `scratch` holds `length` doubles. */
+void formula_evaluate(double *values, const Formula *formula, const double *inputs,
+                      double *scratch);
+
+/* The value of one node. `inputs` may be NULL for a constant expression. */
+double formula_value(Graph *graph, Node node, const double *inputs);
+
+/* The roots with `count` slots from `first_slot` on replaced. NO_NODE keeps a slot as it is. */
+void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
+                        const Node *replacements, size_t count);
+
+/* Whether any of `count` slots from `first_slot` on is read. */
+bool formula_reads(const Formula *formula, size_t first_slot, size_t count);
+
+bool formula_uses(const Formula *formula, Op op);

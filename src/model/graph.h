@@ -1,0 +1,75 @@
+/* The expression graph. Equal subexpressions are one node, and a node's arguments come before
+ * it. Nothing is simplified here, so a formula is evaluated exactly as it was written. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/elementary.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef uint32_t Node;
+
+/* No node. As a derivative or a seed it stands for zero. */
+#define NO_NODE ((Node)0)
+
+/* NaN passes through every operation, comparisons and a selection's condition included, so an
+ * undefined value cannot be hidden by a branch. */
+typedef enum {
+    OP_INPUT,    /* the value in slot `index` */
+    OP_CONSTANT, /* `value` */
+    OP_PI,
+    OP_NEG,
+    OP_ABS,
+    OP_SQRT,
+    OP_FLOOR,
+    OP_UNARY, /* the Elementary function `index` */
+    OP_ADD,
+    OP_SUB,
+    OP_MUL,
+    OP_DIV,
+    OP_LESS, /* comparisons give 1 or 0 */
+    OP_LESS_EQUAL,
+    OP_EQUAL,
+    OP_BINARY, /* the Elementary function `index` */
+    OP_FMA,    /* a b + c, rounded once */
+    OP_SELECT  /* a != 0 ? b : c */
+} Op;
+
+typedef struct {
+    Op op;
+    uint32_t index;
+    Node args[3];
+    double value;        /* of a constant or pi, rounded to a double */
+    const char *decimal; /* a constant's full value if a double may not hold it, or else NULL */
+} Operation;
+
+typedef struct Graph Graph;
+
+size_t op_arity(Op op);
+
+/* The operation's value in double precision, with the bits that the kernels give. */
+double operation_apply(const Operation *operation, double a, double b, double c);
+
+Graph *graph_new(Arena *arena);
+Arena *graph_arena(const Graph *graph);
+
+/* One more than the last node. */
+size_t graph_size(const Graph *graph);
+Operation graph_operation(const Graph *graph, Node node);
+
+/* The node for an operation, which is added if it is new. */
+Node graph_intern(Graph *graph, Operation operation);
+
+Node graph_input(Graph *graph, size_t slot);
+Node graph_constant(Graph *graph, double value);
+Node graph_decimal(Graph *graph, const char *digits);
+Node graph_pi(Graph *graph);
+Node graph_op1(Graph *graph, Op op, Node a);
+Node graph_op2(Graph *graph, Op op, Node a, Node b);
+Node graph_op3(Graph *graph, Op op, Node a, Node b, Node c);
+
+/* `b` is NO_NODE for a function of one argument. */
+Node graph_call(Graph *graph, Elementary function, Node a, Node b);
+
+bool graph_is_constant(const Graph *graph, Node node, double value);

@@ -1,0 +1,83 @@
+/* A map or a system of differential equations, as nodes of one expression graph.
+ * Names are in lower case. */
+#pragma once
+
+#include "base/reporter.h"
+#include "model/formula.h"
+
+typedef enum { MODEL_MAP, MODEL_FLOW } ModelKind;
+
+typedef struct {
+    const char *name;
+    Node value;
+} Quantity;
+
+typedef struct {
+    const char *name;
+    Node rule;         /* the next value of a map, or the derivative of a flow */
+    Node initial;      /* reads parameters only */
+    Node exact;        /* reads parameters, initial values and time; NO_NODE if there is none */
+    Node angle_period; /* reads parameters only; NO_NODE unless the variable is an angle */
+} Variable;
+
+/* What an `@` or `#:` line suggests for an option, under the option's long name and in its
+ * syntax: {"sweep", "r=0.5:4"}, {"time", "5"}, {"solver", "rk4"}. */
+typedef struct {
+    const char *option, *value;
+} ModelDefault;
+
+typedef struct Scope Scope;
+
+typedef struct {
+    const char *name;   /* the catalog name, the file's stem, or "model" for text */
+    const char *title;  /* the `#: title` line, or else the name */
+    const char *source; /* UTF-8 that model_parse reads as this same model */
+    ModelKind kind;
+    Graph *graph;
+    LIST(Variable) variables;
+    LIST(Quantity) parameters; /* their values are constant expressions */
+    LIST(Quantity) aux, conserved;
+    LIST(ModelDefault) defaults;
+    Scope *scope; /* the names that expressions may use */
+} Model;
+
+/* The graph's input slots: parameters, initial values, time, then the state. */
+static inline size_t model_initial_slot(const Model *model) {
+    return model->parameters.count;
+}
+
+static inline size_t model_time_slot(const Model *model) {
+    return model_initial_slot(model) + model->variables.count;
+}
+
+static inline size_t model_state_slot(const Model *model) {
+    return model_time_slot(model) + 1;
+}
+
+static inline size_t model_slot_count(const Model *model) {
+    return model_state_slot(model) + model->variables.count;
+}
+
+/* Reads a model file's text. `origin` stands for the file in messages. */
+fg_status model_parse(Model **model, Arena *arena, const char *source, const char *name,
+                      const char *origin, const Reporter *reporter, Diagnostic *diagnostic);
+
+/* Reads text as given to -e, in which `;` ends a line. */
+fg_status model_parse_inline(Model **model, Arena *arena, const char *text,
+                             const Reporter *reporter, Diagnostic *diagnostic);
+
+/* Reads a catalog model by name, or a file by path. */
+fg_status model_load(Model **model, Arena *arena, const char *name_or_path,
+                     const Reporter *reporter, Diagnostic *diagnostic);
+
+/* Reads an expression over the model's names: parameters, variables, time, functions,
+ * intermediate and aux values. `origin` names the option that it came from. */
+fg_status model_expression(Node *node, Model *model, const char *text, const char *origin,
+                           Diagnostic *diagnostic);
+
+/* Reads a finite constant expression such as 8/3 or 2*pi into `graph`. */
+fg_status model_constant(Node *node, Graph *graph, const char *text, const char *origin,
+                         Diagnostic *diagnostic);
+
+/* A name as a user typed it, in the form that the model stores. */
+const char *model_fold_name(Arena *arena, const char *typed);

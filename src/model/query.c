@@ -1,0 +1,86 @@
+#include "model/query.h"
+
+#include "base/text.h"
+
+#include <string.h>
+
+Formula model_rules(Arena *arena, const Model *model) {
+    Node *rules = NEW(arena, Node, model->variables.count);
+    for (size_t i = 0; i < model->variables.count; i++)
+        rules[i] = model->variables.items[i].rule;
+    return formula_new(arena, model->graph, rules, model->variables.count);
+}
+
+const char *model_setting_name(const Model *model, size_t slot) {
+    const size_t first_initial = model_initial_slot(model);
+    return slot < first_initial ? model->parameters.items[slot].name
+                                : model->variables.items[slot - first_initial].name;
+}
+
+static fg_status find_slot(size_t *slot, const Model *model, size_t first, const char *typed,
+                           const char *origin, Diagnostic *diagnostic) {
+    Arena *arena = graph_arena(model->graph);
+    const char *name = model_fold_name(arena, typed);
+    StringList known = {0};
+    for (*slot = first; *slot < model_time_slot(model); ++*slot) {
+        if (string_equal(model_setting_name(model, *slot), name))
+            return FG_OK;
+        PUSH(arena, known, model_setting_name(model, *slot));
+    }
+    return REFUSE(diagnostic, "%s: the model has no %s named '%s'%s", origin,
+                  first < model_initial_slot(model) ? "parameter or variable" : "variable", typed,
+                  string_suggestion(arena, name, known.items, known.count));
+}
+
+fg_status model_find_setting(size_t *slot, const Model *model, const char *name, const char *origin,
+                             Diagnostic *diagnostic) {
+    return find_slot(slot, model, 0, name, origin, diagnostic);
+}
+
+fg_status model_find_variable(size_t *index, const Model *model, const char *name,
+                              const char *origin, Diagnostic *diagnostic) {
+    TRY(find_slot(index, model, model_initial_slot(model), name, origin, diagnostic));
+    *index -= model_initial_slot(model);
+    return FG_OK;
+}
+
+fg_status model_assign(size_t *slot, Model *model, const char *assignment, Diagnostic *diagnostic) {
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return REFUSE(diagnostic, "--set %s: write NAME=VALUE", assignment);
+    const char *name =
+        string_trim(graph_arena(model->graph), assignment, (size_t)(equals - assignment));
+    Node value;
+    TRY(model_find_setting(slot, model, name, "--set", diagnostic));
+    TRY(model_constant(&value, model->graph, equals + 1, "--set", diagnostic));
+    if (*slot < model_initial_slot(model))
+        model->parameters.items[*slot].value = value;
+    else
+        model->variables.items[*slot - model_initial_slot(model)].initial = value;
+    return FG_OK;
+}
+
+double *model_inputs(Arena *arena, const Model *model) {
+    double *inputs = NEW(arena, double, model_slot_count(model));
+    for (size_t i = 0; i < model->parameters.count; i++)
+        inputs[i] = formula_value(model->graph, model->parameters.items[i].value, NULL);
+    for (size_t i = 0; i < model->variables.count; i++)
+        inputs[model_initial_slot(model) + i] = inputs[model_state_slot(model) + i] =
+            formula_value(model->graph, model->variables.items[i].initial, inputs);
+    return inputs;
+}
+
+const char *model_default(const Model *model, const char *option) {
+    for (size_t i = model->defaults.count; i-- > 0;)
+        if (string_equal(model->defaults.items[i].option, option))
+            return model->defaults.items[i].value;
+    return NULL;
+}
+
+bool model_is_forced(const Model *model) {
+    Arena *scratch = arena_child(graph_arena(model->graph));
+    const Formula rules = model_rules(scratch, model);
+    const bool forced = formula_reads(&rules, model_time_slot(model), 1);
+    arena_free(scratch);
+    return forced;
+}

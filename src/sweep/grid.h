@@ -1,0 +1,27 @@
+/* The grid of swept values. Points are numbered in row-major order: the last axis runs fastest. */
+#pragma once
+
+#include "store/layout.h"
+
+typedef struct {
+    const char *name;
+    size_t slot; /* of the parameter, initial value or step that it sets */
+    Spacing spacing;
+    size_t count;
+    double from, to;
+    const double *listed;
+} Axis;
+
+typedef struct {
+    size_t axis_count, points; /* with no axes there is one point */
+    Axis axes[MAX_AXES];
+} Grid;
+
+/* The ends are exactly `from` and `to`. */
+double axis_value(const Axis *axis, size_t index);
+
+/* A point's index along one axis. */
+size_t grid_index(const Grid *grid, size_t point, size_t axis);
+
+/* Adds each axis as a swept dimension. The grid must outlive the layout. */
+void grid_describe(Layout *layout, const Grid *grid);

@@ -1,0 +1,53 @@
+/* Spreads independent items of work over threads and ranks, in tiles. */
+#pragma once
+
+#include "base/reporter.h"
+#include "store/layout.h"
+
+/* Where a worker puts the results of its present items. */
+typedef struct Tile Tile;
+
+/* The most that one claim may ask for. */
+enum { MAX_CLAIM_BYTES = 8 << 20 };
+
+/* Room for `count` elements of a dataset from element `first` on, in row-major order. The caller
+ * fills all of it. It is valid until the next claim on the same dataset or the end of `compute`.
+ * Consecutive claims are merged, and a full tile is written out, so an item may be of any size. */
+void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count);
+
+/* Long loops poll this, at least every few milliseconds, and return early once it is true.
+ * What the unfinished items wrote is then not trusted. */
+bool tile_stopped(Tile *tile);
+
+typedef struct {
+    size_t items;
+    size_t batch; /* the most items for one call of `compute`; whole vectors of 8 cost least */
+    void *context;
+    /* Called once for each thread, one after another, before any work. */
+    void *(*open_worker)(void *context, Arena *arena);
+    /* An item's results may depend on nothing but its number. */
+    void (*compute)(void *worker, Tile *tile, size_t first, size_t count);
+} Work;
+
+/* Does work that claims nothing and leaves its results in its context, on this process alone.
+ * `threads` is 0 for OpenMP's own number. Ends with FG_CANCELLED if the reporter says to stop. */
+fg_status sweep_locally(const Work *work, size_t threads, Arena *arena, const Reporter *reporter,
+                        Diagnostic *diagnostic);
+
+/* The ranks that share a job; NULL stands for this process alone. */
+typedef struct Cluster Cluster;
+
+bool cluster_is_coordinator(const Cluster *cluster);
+
+/* One run's hold on its output file, which ends with the arena. */
+typedef struct Output Output;
+
+/* Called before computing: makes the folder, proves that it is writable, locks out other runs,
+ * and refuses to replace anything but a feigen result unless `force` is given. */
+fg_status output_claim(Output **output, Arena *arena, const char *path, bool force,
+                       Cluster *cluster, Diagnostic *diagnostic);
+
+/* Does the work, resuming from a journal if one matches, and puts the complete result in place.
+ * The layout holds everything that identifies the job. `work` may have no items. */
+fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work, size_t threads,
+                          const Reporter *reporter, Diagnostic *diagnostic);

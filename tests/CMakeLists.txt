@@ -1,0 +1,11 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+
+file(GLOB_RECURSE TEST_SOURCES CONFIGURE_DEPENDS test_*.c)
+file(GLOB SUPPORT_SOURCES CONFIGURE_DEPENDS support/*.c)
+add_executable(feigen_tests ${TEST_SOURCES} ${SUPPORT_SOURCES})
+target_include_directories(feigen_tests PRIVATE .)
+target_compile_definitions(feigen_tests PRIVATE
+    SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
+target_link_libraries(feigen_tests PRIVATE feigen_core PkgConfig::CRITERION)
+set_target_properties(feigen_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_test(NAME feigen_tests COMMAND feigen_tests)
