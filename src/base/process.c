@@ -1,0 +1,99 @@
+#include "base/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { OUTPUT_LIMIT = 1 << 24 };
+
+static bool is_executable(const char *path) {
+    struct stat file;
+    return stat(path, &file) == 0 && S_ISREG(file.st_mode) && access(path, X_OK) == 0;
+}
+
+bool process_exists(const char *program) {
+    if (strchr(program, '/'))
+        return is_executable(program);
+    const char *folders = getenv("PATH");
+    for (folders = folders ? folders : "/bin:/usr/bin";; folders++) {
+        const int length = (int)strcspn(folders, ":");
+        char path[PATH_MAX];
+        const int written =
+            snprintf(path, sizeof path, "%.*s%s%s", length, folders, length ? "/" : "", program);
+        if (written < (int)sizeof path && is_executable(path))
+            return true;
+        folders += length;
+        if (!*folders)
+            return false;
+    }
+}
+
+/* Returns 0 or an errno value. */
+static int spawn(pid_t *child, const char *const *arguments, const char *folder, int output) {
+    /* posix_spawn leaves the arguments alone, though its prototype does not say so. */
+    const union {
+        const char *const *given;
+        char *const *wanted;
+    } list = {.given = arguments};
+    posix_spawn_file_actions_t actions;
+    int error = posix_spawn_file_actions_init(&actions);
+    if (error)
+        return error;
+    error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+    if (!error)
+        error = posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
+    if (!error)
+        error = posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (!error && folder)
+        error = posix_spawn_file_actions_addchdir_np(&actions, folder);
+    if (!error)
+        error = posix_spawnp(child, arguments[0], &actions, NULL, list.wanted, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    return error;
+}
+
+static void drain(int source, Text *output) {
+    char buffer[4096];
+    for (ssize_t count; (count = read(source, buffer, sizeof buffer)) != 0;) {
+        if (count < 0 && errno != EINTR)
+            return;
+        if (count > 0 && output && output->length < OUTPUT_LIMIT)
+            text_append(output, buffer, (size_t)count);
+    }
+}
+
+static fg_status await(pid_t child, const char *program, Diagnostic *diagnostic) {
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0)
+        if (errno != EINTR)
+            return FAIL(diagnostic, "cannot wait for %s: %s", program, strerror(errno));
+    if (WIFSIGNALED(status))
+        return FAIL(diagnostic, "%s was ended by a signal: %s", program,
+                    strsignal(WTERMSIG(status)));
+    if (WEXITSTATUS(status) != 0)
+        return FAIL(diagnostic, "%s exited with status %d", program, WEXITSTATUS(status));
+    return FG_OK;
+}
+
+fg_status process_run(const char *const *arguments, const char *folder, Text *output,
+                      Diagnostic *diagnostic) {
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return FAIL(diagnostic, "cannot run %s: %s", arguments[0], strerror(errno));
+    pid_t child = 0;
+    const int error = spawn(&child, arguments, folder, ends[1]);
+    close(ends[1]);
+    if (!error)
+        drain(ends[0], output);
+    close(ends[0]);
+    if (error)
+        return FAIL(diagnostic, "cannot run %s: %s", arguments[0], strerror(error));
+    return await(child, arguments[0], diagnostic);
+}
