@@ -17,7 +17,7 @@ typedef enum {
 
 typedef struct {
     Palette palette;
-    const char *label; /* of the colour bar, or of the ink in the legend */
+    const char *label; /* of the colour bar, or of the ink in the legend; NULL for neither */
     Colour ink;
     double low, high;
 } RasterStyle;

@@ -1,0 +1,19 @@
+/* Text as it is set in a figure. */
+#pragma once
+
+#include "base/text.h"
+
+/* The sizes of type, in pixels to the em. */
+enum { TYPE_SMALL = 21, TYPE_NORMAL = 24, TYPE_TITLE = 29 };
+
+/* A copy on one line, in sound UTF-8. NULL stays NULL. */
+const char *lettering_clean(Arena *arena, const char *text);
+
+/* A slightly generous estimate of its width in Arial. */
+double lettering_width(const char *text, double em);
+
+/* The text, cut short with an ellipsis if it is wider than `width`. */
+const char *lettering_fit(Arena *arena, const char *text, double em, double width);
+
+/* At most `limit` lines, none wider than `width`. */
+StringList lettering_wrap(Arena *arena, const char *text, double em, double width, size_t limit);

@@ -1,0 +1,82 @@
+/* What a figure holds. Only src/figure looks inside. Lengths are in pixels of the PNG. */
+#pragma once
+
+#include "base/text.h"
+#include "figure/raster.h"
+
+enum { FULL_WIDTH = 1280, HALF_WIDTH = 570, COLOUR_BAR_WIDTH = 140 };
+
+typedef struct {
+    double at[3]; /* x, y, and z or the top of a band */
+    bool starts;  /* no line leads here */
+} Vertex;
+
+typedef struct Sieve Sieve;
+
+struct Series {
+    Panel *panel;
+    SeriesStyle style;
+    LIST(Vertex) vertices;
+    double low[3], high[3]; /* the bounds of all that was added */
+    Vertex last;
+    bool broken;  /* the next vertex starts a line */
+    bool turns;   /* x has both risen and fallen */
+    int heading;  /* the sign of the last change in x */
+    Sieve *sieve; /* NULL until the series is first thinned */
+};
+
+typedef struct {
+    const char *label;
+    Colour colour;
+    size_t cells;
+} RasterClassEntry;
+
+struct Raster {
+    Panel *panel;
+    RasterStyle style;
+    size_t size[2];
+    float *least, *most; /* the pixel's values, as places on the palette from 0 to 1 */
+    uint32_t *classes;   /* a bit for each class in the pixel; the top bit is for values */
+    uint8_t *sample;     /* the class of the pixel's first cell */
+    size_t class_count;
+    RasterClassEntry entries[RASTER_CLASS_LIMIT + 1];
+};
+
+typedef struct {
+    Along along;
+    double value;
+    const char *label;
+} Rule;
+
+typedef struct {
+    double at[2];
+    const char *text;
+    Colour colour;
+} Note;
+
+struct Panel {
+    Arena *arena;
+    const char *title;
+    PanelShape shape;
+    bool on_right; /* the second half of its row */
+    size_t size[2];
+    size_t dimensions;
+    Scale scales[3];
+    LIST(Series *) series;
+    LIST(Raster *) rasters;
+    LIST(Rule) rules;
+    LIST(Note) notes;
+};
+
+struct Figure {
+    Arena *arena;
+    const char *title;
+    Text remarks;
+    LIST(Panel *) panels;
+};
+
+/* The raster whose palette the panel's colour bar shows, or NULL. */
+const Raster *panel_colour_bar(const Panel *panel);
+
+/* The panel's rasters as one image: red, green and blue bytes, from the bottom row up. */
+const uint8_t *panel_image(const Panel *panel, Arena *arena);
