@@ -1,0 +1,263 @@
+/* The first pass: what each line declares. */
+#include "model/reader/bounds.h"
+#include "model/reader/reader.h"
+
+#include <string.h>
+
+typedef enum {
+    KEYWORD_PAR,
+    KEYWORD_INIT,
+    KEYWORD_NUMBER,
+    KEYWORD_AUX,
+    KEYWORD_DONE,
+    KEYWORD_PASSED_OVER,
+    KEYWORD_MISSING
+} KeywordKind;
+
+/* As in XPPAUT, a keyword is any word that starts with its stem, or its letter alone. */
+typedef struct {
+    const char *word, *stem, *letter;
+    KeywordKind kind;
+    const char *feature; /* of one that is missing */
+} Keyword;
+
+static const Keyword keywords[] = {
+    {"par", "pa", "p", KEYWORD_PAR, NULL},
+    {"init", "in", "i", KEYWORD_INIT, NULL},
+    {"number", "nu", "n", KEYWORD_NUMBER, NULL},
+    {"aux", "au", "a", KEYWORD_AUX, NULL},
+    {"done", "don", "d", KEYWORD_DONE, NULL},
+    {"set", "se", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"only", "on", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"bdry", "bd", "b", KEYWORD_PASSED_OVER, NULL},
+    {"bndry", "bn", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"boundary", "bou", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"wiener", "wi", "w", KEYWORD_MISSING, "noise"},
+    {"global", "gl", "g", KEYWORD_MISSING, "resets at events"},
+    {"table", "ta", "t", KEYWORD_MISSING, "tables"},
+    {"markov", "ma", "m", KEYWORD_MISSING, "Markov chains"},
+    {"volterra", "vo", "v", KEYWORD_MISSING, "Volterra equations"},
+    {"solve", "so", NULL, KEYWORD_MISSING, "algebraic equations"},
+    {"special", "sp", NULL, KEYWORD_MISSING, "network operators"},
+    {"export", "ex", NULL, KEYWORD_MISSING, "calls into compiled libraries"},
+    {"options", "op", NULL, KEYWORD_MISSING, "option files; use @ lines"},
+};
+
+/* `p a=1` starts with a keyword, but `p=1`, `p = 1`, `p(x)=x` and `p'=1` do not. */
+static bool starts_with_word(Token first) {
+    const Token second = token_next(first);
+    if (first.kind != TOKEN_NAME)
+        return false;
+    if (second.kind == TOKEN_END)
+        return true;
+    return second.spaced && (!strchr("='(/", second.text.chars[0]) ||
+                             span_find(first.rest, "=") == first.rest.length);
+}
+
+static const Keyword *find_keyword(Token first) {
+    if (!starts_with_word(first))
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
+        if (span_starts(first.text, keywords[i].stem) ||
+            (keywords[i].letter && span_is(first.text, keywords[i].letter)))
+            return &keywords[i];
+    return NULL;
+}
+
+bool statement_is_passed_over(Span line) {
+    const Keyword *keyword = find_keyword(token_first(line));
+    return keyword && keyword->kind == KEYWORD_PASSED_OVER;
+}
+
+static fg_status declare(const Reader *reader, SymbolKind kind, Span name, Span body) {
+    Symbol *symbol;
+    Model *model = reader->model;
+    Arena *arena = reader->scope->arena;
+    TRY(scope_declare(&symbol, reader->scope, kind, name, span_trim(body), reader->diagnostic));
+    if (kind == SYMBOL_VARIABLE)
+        PUSH(arena, model->variables, (Variable){.name = span_copy(name)});
+    if (kind == SYMBOL_PARAMETER)
+        PUSH(arena, model->parameters, (Quantity){.name = span_copy(name)});
+    if (kind == SYMBOL_AUX)
+        PUSH(arena, model->aux, (Quantity){.name = span_copy(name)});
+    return FG_OK;
+}
+
+void reader_check_plain(const Reader *reader, Item item) {
+    if (item.value.length > 0 && !token_is_plain_number(item.value) &&
+        scope_first_time(reader->scope, DIFFERS_FORMULA_AS_VALUE))
+        scope_warn(reader->scope, item.value,
+                   "feigen evaluates %s=%s, but XPPAUT would read only the number that it starts "
+                   "with",
+                   span_quote(item.name), span_quote(item.value));
+}
+
+/* `init x(0)=1` says the same thing twice. */
+static Span without_zero(Span name) {
+    if (name.length > 3 && span_is(span_from(name, name.length - 3), "(0)"))
+        name.length -= 3;
+    return name;
+}
+
+/* declaration = ("par" | "init" | "number" | "aux") list */
+static fg_status read_declaration(Reader *reader, KeywordKind kind, Span list) {
+    ItemList items;
+    TRY(token_list(&items, list, reader->diagnostic));
+    for (size_t i = 0; i < items.count; i++) {
+        Item item = items.items[i];
+        if (!item.has_value)
+            return REFUSE_AT(reader->diagnostic, item.name,
+                             "expected NAME=VALUE, but '%s' has no value", span_quote(item.name));
+        if (kind != KEYWORD_AUX)
+            reader_check_plain(reader, item);
+        if (kind == KEYWORD_INIT) {
+            item.name = without_zero(item.name);
+            PUSH(reader->scope->arena, reader->initials, item);
+            continue;
+        }
+        const SymbolKind declared = kind == KEYWORD_PAR      ? SYMBOL_PARAMETER
+                                    : kind == KEYWORD_NUMBER ? SYMBOL_NUMBER
+                                                             : SYMBOL_AUX;
+        TRY(declare(reader, declared, item.name, item.value));
+    }
+    return FG_OK;
+}
+
+static fg_status refuse_statement(const Reader *reader, Token first) {
+    const char *words[COUNT_OF(keywords)];
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
+        words[i] = keywords[i].word;
+    const char *word = span_quote(first.text);
+    const char *suggestion =
+        first.text.length < 3 || !starts_with_word(first)
+            ? ""
+            : string_suggestion(reader->scope->arena, word, words, COUNT_OF(words));
+    if (*suggestion)
+        return REFUSE_AT(reader->diagnostic, first.text, "unknown keyword '%s'%s", word,
+                         suggestion);
+    return REFUSE_AT(reader->diagnostic, first.text,
+                     "expected an equation (x'=... or x(t+1)=...), a definition (NAME=...), or a "
+                     "line that starts with par, init, aux, @ or #");
+}
+
+static fg_status read_keyword_line(Reader *reader, const Keyword *keyword, Token first) {
+    switch (keyword->kind) {
+    case KEYWORD_DONE:
+        if (span_is(first.text, "d") && first.rest.length > 0)
+            return refuse_statement(reader, first);
+        reader->done = true;
+        return FG_OK;
+    case KEYWORD_PASSED_OVER: return FG_OK;
+    case KEYWORD_MISSING:
+        return REFUSE_AT(reader->diagnostic, first.text, "'%s': feigen does not implement %s",
+                         keyword->word, keyword->feature);
+    default: return read_declaration(reader, keyword->kind, first.rest);
+    }
+}
+
+/* Whether the tokens from `token` on are the words of `pattern`. If so, gives what follows. */
+static bool matches(Span *rest, Token token, const char *pattern) {
+    for (; *pattern; token = token_next(token)) {
+        const size_t length = strcspn(pattern, " ");
+        if (token.text.length != length || memcmp(token.text.chars, pattern, length) != 0)
+            return false;
+        pattern += length + (pattern[length] == ' ');
+        *rest = token.rest;
+    }
+    return true;
+}
+
+static fg_status declare_equation(Reader *reader, Span *first_of_form, Span name, Span body) {
+    if (!first_of_form->source)
+        *first_of_form = name;
+    return declare(reader, SYMBOL_VARIABLE, name, body);
+}
+
+/* function = NAME "(" NAME ("," NAME)* ")" "=" expression */
+static fg_status read_function(const Reader *reader, Token first) {
+    Symbol header = {0};
+    Token token = token_next(token_next(first));
+    for (bool more = true; more && token.kind == TOKEN_NAME; more = token_accept(&token, ",")) {
+        if (header.arguments.count == MOST_ARGUMENTS)
+            return REFUSE_AT(reader->diagnostic, token.text,
+                             "this function passes the limit of %d arguments", MOST_ARGUMENTS);
+        for (size_t i = 0; i < header.arguments.count; i++)
+            if (span_equal(header.arguments.items[i], token.text))
+                return REFUSE_AT(reader->diagnostic, token.text,
+                                 "two arguments are named '%s' (names ignore letter case)",
+                                 span_quote(token.text));
+        PUSH(reader->scope->arena, header.arguments, token.text);
+        token = token_next(token);
+    }
+    Span body;
+    if (header.arguments.count == 0 || !matches(&body, token, ") =")) {
+        const char *name = span_quote(first.text);
+        return REFUSE_AT(reader->diagnostic, token.text,
+                         "expected %s(t+1)= for a map, %s(0)= for an initial value, or %s(a,b)= "
+                         "for a function",
+                         name, name, name);
+    }
+    Symbol *symbol;
+    TRY(scope_declare(&symbol, reader->scope, SYMBOL_FUNCTION, first.text, span_trim(body),
+                      reader->diagnostic));
+    symbol->arguments = header.arguments;
+    return FG_OK;
+}
+
+/* definition = NAME ("'" | "(t+1)" | "(0)" | arguments | ) "=" expression
+ *            | "d" NAME "/dt" "=" expression */
+static fg_status read_definition(Reader *reader, Token first) {
+    const Span name = first.text;
+    const Token second = token_next(first);
+    Span body;
+    if (matches(&body, second, "="))
+        return declare(reader, SYMBOL_INTERMEDIATE, name, body);
+    if (matches(&body, second, "' =") || matches(&body, second, "' ( t ) ="))
+        return declare_equation(reader, &reader->first_derivative, name, body);
+    if (name.length > 1 && name.chars[0] == 'd' && matches(&body, second, "/ dt ="))
+        return declare_equation(reader, &reader->first_derivative, span_from(name, 1), body);
+    if (matches(&body, second, "( t + 1 ) ="))
+        return declare_equation(reader, &reader->first_step, name, body);
+    if (matches(&body, second, "( 0 ) =")) {
+        const Item item = {.name = name, .value = span_trim(body), .has_value = true};
+        reader_check_plain(reader, item);
+        PUSH(reader->scope->arena, reader->initials, item);
+        return FG_OK;
+    }
+    if (matches(&body, second, "' '") || matches(&body, second, "\""))
+        return REFUSE_AT(reader->diagnostic, second.text,
+                         "write a second derivative as two equations: %s'=v and v'=...",
+                         span_quote(name));
+    if (span_is(second.text, "("))
+        return read_function(reader, first);
+    return refuse_statement(reader, first);
+}
+
+/* statement = "@" list | "!" NAME "=" expression | KEYWORD ... | definition */
+fg_status read_statement(Reader *reader, Span line) {
+    Token first = token_first(line);
+    Span body;
+    if (first.kind == TOKEN_END)
+        return FG_OK;
+    if (span_is(first.text, "@")) {
+        ItemList items;
+        TRY(token_list(&items, first.rest, reader->diagnostic));
+        for (size_t i = 0; i < items.count; i++)
+            PUSH(reader->scope->arena, reader->options, items.items[i]);
+        return FG_OK;
+    }
+    if (token_accept(&first, "!")) {
+        if (!matches(&body, token_next(first), "="))
+            return REFUSE_AT(reader->diagnostic, first.text,
+                             "write !NAME=FORMULA for a derived parameter");
+        return declare(reader, SYMBOL_DERIVED, first.text, body);
+    }
+    if (matches(&body, first, "0 ="))
+        return REFUSE_AT(reader->diagnostic, line,
+                         "'0=': feigen does not implement algebraic equations");
+    const Keyword *keyword = find_keyword(first);
+    if (keyword)
+        return read_keyword_line(reader, keyword, first);
+    return first.kind == TOKEN_NAME ? read_definition(reader, first)
+                                    : refuse_statement(reader, first);
+}
