@@ -1,0 +1,15 @@
+/* Writes programs as C with vector types. No text from a model reaches it: only numbered names
+ * and the bits of constants. */
+#pragma once
+
+#include "base/text.h"
+#include "kernel/program.h"
+
+typedef void (*CompiledKernel)(Row *frame, Row *outputs, size_t steps, size_t lanes,
+                               const VectorFunction *functions);
+
+/* The types and helpers that every kernel needs, for vectors of `width` doubles. */
+void codegen_prelude(Text *source, size_t width);
+
+/* A CompiledKernel named `name`. */
+void codegen_kernel(Text *source, const char *name, const Program *program, size_t width);

@@ -1,0 +1,138 @@
+#include "kernel/kernel.h"
+
+#include "kernel/codegen.h"
+#include "kernel/compiler.h"
+#include "kernel/interpreter.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+/* Beyond this many operations a kernel takes the compiler many seconds, and is interpreted. */
+enum { LARGEST_COMPILED = 12000 };
+
+/* Compiling costs about what the interpreter takes for this many operations on one lane, plus as
+ * many again for each hundred operations compiled. */
+#define OPERATIONS_WORTH_COMPILING 1e8
+
+struct Kernel {
+    Program program;
+    bool seldom;
+    Bytecode bytecode;
+    CompiledKernel compiled;
+    size_t width;
+    const VectorFunction *functions;
+};
+
+struct KernelSet {
+    Arena *arena;
+    Graph *graph;
+    size_t slot_count, row_count, width;
+    LIST(Kernel *) kernels;
+    LIST(double) constants; /* their rows follow the slots */
+};
+
+KernelSet *kernels_new(Arena *arena, Graph *graph, size_t slot_count) {
+    KernelSet *set = NEW(arena, KernelSet, 1);
+    *set = (KernelSet){
+        .arena = arena, .graph = graph, .slot_count = slot_count, .width = lanes_vector_width()};
+    return set;
+}
+
+size_t kernels_add_slots(KernelSet *set, size_t count) {
+    set->slot_count += count;
+    return set->slot_count - count;
+}
+
+const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
+    Kernel *kernel = NEW(set->arena, Kernel, 1);
+    kernel->program = program_new(set->arena, set->graph, spec);
+    kernel->seldom = spec.seldom || kernel->program.formula.length > LARGEST_COMPILED ||
+                     spec.output_count > LARGEST_COMPILED;
+    kernel->width = set->width;
+    kernel->functions = elementary_table(set->width);
+    PUSH(set->arena, set->kernels, kernel);
+    return kernel;
+}
+
+size_t kernel_cost(const Kernel *kernel) {
+    return kernel->program.cost;
+}
+
+static void lower_kernels(KernelSet *set) {
+    uint32_t *constant_rows = NEW(set->arena, uint32_t, graph_size(set->graph));
+    for (size_t k = 0; k < set->kernels.count; k++) {
+        const Formula *formula = &set->kernels.items[k]->program.formula;
+        for (size_t i = 0; i < formula->length; i++) {
+            const Operation *step = &formula->steps[i];
+            if ((step->op != OP_CONSTANT && step->op != OP_PI) || constant_rows[formula->nodes[i]])
+                continue;
+            constant_rows[formula->nodes[i]] = (uint32_t)(set->slot_count + set->constants.count);
+            PUSH(set->arena, set->constants, step->value);
+        }
+    }
+    const RowMap map = {constant_rows, set->slot_count + set->constants.count};
+    set->row_count = map.first_temporary;
+    for (size_t k = 0; k < set->kernels.count; k++) {
+        Kernel *kernel = set->kernels.items[k];
+        kernel->bytecode = bytecode_new(set->arena, &kernel->program, map);
+        if (kernel->bytecode.row_count > set->row_count)
+            set->row_count = kernel->bytecode.row_count;
+    }
+}
+
+static const char *kernel_name(const KernelSet *set, size_t index) {
+    return string_format(set->arena, "kernel%zu", index);
+}
+
+static Engine compile_kernels(KernelSet *set, bool may_compile, const Reporter *reporter) {
+    Text source = text_new(set->arena);
+    codegen_prelude(&source, set->width);
+    for (size_t k = 0; k < set->kernels.count; k++)
+        if (!set->kernels.items[k]->seldom)
+            codegen_kernel(&source, kernel_name(set, k), &set->kernels.items[k]->program,
+                           set->width);
+    void *library;
+    Diagnostic cause;
+    const fg_status status =
+        compiler_load(&library, set->arena, &source, set->width, may_compile, reporter, &cause);
+    if (status != FG_OK && may_compile)
+        reporter_warn(reporter,
+                      "using the interpreter, which is slower but gives the same results: %s",
+                      cause.message);
+    if (!library)
+        return ENGINE_INTERPRETED;
+    for (size_t k = 0; k < set->kernels.count; k++) {
+        const void *symbol = dlsym(library, kernel_name(set, k));
+        memcpy(&set->kernels.items[k]->compiled, &symbol, sizeof symbol);
+    }
+    return ENGINE_COMPILED;
+}
+
+Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter) {
+    lower_kernels(set);
+    size_t length = 0;
+    for (size_t k = 0; k < set->kernels.count; k++)
+        if (!set->kernels.items[k]->seldom)
+            length += set->kernels.items[k]->program.formula.length;
+    if (wanted == ENGINE_INTERPRETED || length == 0)
+        return ENGINE_INTERPRETED;
+    const bool pays = operations > OPERATIONS_WORTH_COMPILING * (1 + (double)length / 100);
+    return compile_kernels(set, wanted == ENGINE_COMPILED || pays, reporter);
+}
+
+Row *kernels_frame(const KernelSet *set, Arena *arena) {
+    Row *frame = NEW(arena, Row, set->row_count);
+    for (size_t i = 0; i < set->constants.count; i++)
+        EACH_LANE(lane, LANES)
+            frame[set->slot_count + i][lane] = set->constants.items[i];
+    return frame;
+}
+
+void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes) {
+    if (steps == 0)
+        return;
+    if (kernel->compiled)
+        kernel->compiled(frame, outputs, steps, lanes_padded(lanes), kernel->functions);
+    else
+        interpreter_run(&kernel->bytecode, frame, outputs, steps, lanes, kernel->width);
+}

@@ -1,0 +1,49 @@
+/* Kernels: straight-line programs that work on a block of lanes, run either by the interpreter or
+ * as compiled vector code, with the same bits. */
+#pragma once
+
+#include "base/lanes.h"
+#include "base/reporter.h"
+#include "model/graph.h"
+
+typedef enum { ENGINE_AUTO, ENGINE_COMPILED, ENGINE_INTERPRETED } Engine;
+
+typedef struct {
+    size_t slot;
+    Node value;
+} Assignment;
+
+/* One step computes the outputs from the frame, then makes all the assignments at once. */
+typedef struct {
+    const Assignment *assignments;
+    size_t assignment_count;
+    const Node *outputs;
+    size_t output_count;
+    bool seldom; /* run too rarely to be worth compiling */
+} KernelSpec;
+
+typedef struct Kernel Kernel;
+
+/* The kernels of one job. They share a frame, in which row i is the graph's input slot i. */
+typedef struct KernelSet KernelSet;
+
+KernelSet *kernels_new(Arena *arena, Graph *graph, size_t slot_count);
+
+/* Adds slots to the frame, and returns the first. */
+size_t kernels_add_slots(KernelSet *set, size_t count);
+
+const Kernel *kernels_add(KernelSet *set, KernelSpec spec);
+
+/* The operations in one step. */
+size_t kernel_cost(const Kernel *kernel);
+
+/* Makes the kernels ready to run, and returns the engine that will run them. `operations` is a
+ * guess at the whole job's work, by which ENGINE_AUTO chooses. If compiling fails, this warns and
+ * the interpreter takes over. */
+Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter);
+
+/* A frame for one thread. The kernels must have been built. */
+Row *kernels_frame(const KernelSet *set, Arena *arena);
+
+/* Takes `steps` steps. Step s writes output i to outputs[s * output_count + i]. */
+void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes);

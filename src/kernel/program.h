@@ -1,0 +1,15 @@
+/* A kernel's operations in order, with those that never change between steps marked. */
+#pragma once
+
+#include "kernel/kernel.h"
+#include "model/formula.h"
+
+typedef struct {
+    Formula formula; /* its roots are the assigned values, then the outputs */
+    size_t assignment_count, output_count;
+    size_t *assigned_slots;
+    bool *varies; /* for each step of the formula: whether it reads an assigned slot */
+    size_t cost;  /* operations that each run repeats */
+} Program;
+
+Program program_new(Arena *arena, Graph *graph, KernelSpec spec);
