@@ -21,7 +21,7 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 find_library(HDF5_HL NAMES hdf5_hl hdf5_serial_hl HINTS ${HDF5_LIBRARY_DIRS} REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih libxxhash)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih libxxhash zlib)
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)

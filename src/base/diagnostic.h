@@ -16,6 +16,7 @@ PRINTF_LIKE(2) void diagnostic_set(Diagnostic *diagnostic, const char *format, .
 
 #define REFUSE(diagnostic, ...) (diagnostic_set(diagnostic, __VA_ARGS__), FG_REFUSED)
 #define FAIL(diagnostic, ...) (diagnostic_set(diagnostic, __VA_ARGS__), FG_FAILED)
+#define CANCEL(diagnostic, ...) (diagnostic_set(diagnostic, __VA_ARGS__), FG_CANCELLED)
 
 /* Passes any status but FG_OK up to the caller. */
 #define TRY(call)                       \

@@ -24,8 +24,7 @@ void text_append(Text *text, const char *chars, size_t length) {
     memcpy(extend(text, length), chars, length);
 }
 
-__attribute__((format(printf, 2, 0))) static void append_formatted(Text *text, const char *format,
-                                                                   va_list arguments) {
+void text_vprintf(Text *text, const char *format, va_list arguments) {
     va_list measured;
     va_copy(measured, arguments);
     const int length = vsnprintf(NULL, 0, format, measured);
@@ -37,7 +36,7 @@ __attribute__((format(printf, 2, 0))) static void append_formatted(Text *text, c
 void text_printf(Text *text, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    append_formatted(text, format, arguments);
+    text_vprintf(text, format, arguments);
     va_end(arguments);
 }
 
@@ -49,7 +48,7 @@ char *string_format(Arena *arena, const char *format, ...) {
     Text text = text_new(arena);
     va_list arguments;
     va_start(arguments, format);
-    append_formatted(&text, format, arguments);
+    text_vprintf(&text, format, arguments);
     va_end(arguments);
     return text.chars;
 }

@@ -3,6 +3,7 @@
 
 #include "base/arena.h"
 
+#include <stdarg.h>
 #include <stdbool.h>
 
 /* A growing string. `chars` is always terminated. */
@@ -15,6 +16,8 @@ typedef struct {
 Text text_new(Arena *arena);
 void text_append(Text *text, const char *chars, size_t length);
 PRINTF_LIKE(2) void text_printf(Text *text, const char *format, ...);
+__attribute__((format(printf, 2, 0))) void text_vprintf(Text *text, const char *format,
+                                                        va_list arguments);
 
 char *string_copy(Arena *arena, const char *chars, size_t length);
 PRINTF_LIKE(2) char *string_format(Arena *arena, const char *format, ...);

@@ -56,7 +56,14 @@ DatasetId layout_grid_dataset(Layout *layout, Dataset dataset);
 /* Adds a scalar dataset that holds `text`. */
 void layout_text(Layout *layout, const char *name, const char *description, const char *text);
 
+/* Replaces an earlier attribute of the same name. */
 void layout_attribute(Layout *layout, Attribute attribute);
 
+/* SIZE_MAX if there are more than that. */
 size_t layout_element_count(const Layout *layout, DatasetId dataset);
 size_t element_size(Element element);
+
+/* An entry of a numeric scale. */
+double dimension_value(const Dimension *dimension, size_t index);
+
+const char *spacing_name(Spacing spacing);

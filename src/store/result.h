@@ -12,6 +12,7 @@ typedef struct {
     size_t sizes[MAX_RANK];
     const char *dimensions[MAX_RANK]; /* each one's scale is the dataset of that name */
     const char *flag_meanings;        /* or NULL */
+    const char *description;          /* or NULL */
 } ResultDataset;
 
 typedef struct {
@@ -29,6 +30,10 @@ typedef struct {
 /* The file closes with the arena. A truncated or foreign file is refused in one line. */
 fg_status result_open(Result **result, Arena *arena, const char *path, Diagnostic *diagnostic);
 
+/* Whether feigen wrote this file, in any version of the format. */
+bool result_recognised(Arena *arena, const char *path);
+
+const char *result_path(const Result *result);
 const ResultGrid *result_grid(const Result *result);
 
 /* Every dataset, scales included, in the order of writing. */
@@ -36,6 +41,9 @@ const ResultDataset *result_datasets(const Result *result, size_t *count);
 
 /* NULL if there is no such dataset. */
 const ResultDataset *result_find(const Result *result, const char *name);
+
+/* Whether it holds the values along a dimension. */
+bool result_is_scale(const ResultDataset *dataset);
 
 /* Like result_find, but refuses a dataset that is missing or is not [grid, `inner_rank` more]. */
 fg_status result_grid_dataset(const ResultDataset **dataset, const Result *result, const char *name,

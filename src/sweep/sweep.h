@@ -39,6 +39,10 @@ typedef struct Cluster Cluster;
 
 bool cluster_is_coordinator(const Cluster *cluster);
 
+/* Every rank calls this once at the end of a job, however it ended. All get the status and the
+ * diagnostic of the first rank that failed, even if it failed before the others got to work. */
+fg_status cluster_end_job(Cluster *cluster, fg_status status, Diagnostic *diagnostic);
+
 /* One run's hold on its output file, which ends with the arena. */
 typedef struct Output Output;
 
@@ -48,6 +52,7 @@ fg_status output_claim(Output **output, Arena *arena, const char *path, bool for
                        Cluster *cluster, Diagnostic *diagnostic);
 
 /* Does the work, resuming from a journal if one matches, and puts the complete result in place.
- * The layout holds everything that identifies the job. `work` may have no items. */
+ * The layout holds everything that identifies the job. `work` may have no items. Its tiles must
+ * claim each element of the datasets that have no data exactly once. */
 fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work, size_t threads,
                           const Reporter *reporter, Diagnostic *diagnostic);

@@ -1,0 +1,209 @@
+#include "store/writer.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "store/packer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+enum { BLOCK_ELEMENTS = 1 << 16, LEAST_WRITE_BACK_BYTES = 64 << 10 };
+
+/* Where an array's numbers go. */
+typedef struct {
+    const Array *array;
+    Packer *packer;  /* if it is compressed */
+    uint64_t offset; /* in the file, if it is not */
+    atomic_size_t written;
+} Target;
+
+struct Writer {
+    Arena *objects; /* all that HDF5 has open in the file */
+    const char *path, *shown_path;
+    hid_t file;
+    int descriptor;
+    pthread_mutex_t hdf5_lock;
+    size_t dataset_count;
+    Target *datasets;
+};
+
+static fg_status fail_to_write(const Writer *writer, Diagnostic *diagnostic) {
+    return FAIL(diagnostic, "cannot write %s: %s", writer->shown_path,
+                errno ? strerror(errno) : "the HDF5 library failed");
+}
+
+static bool close_file(Writer *writer) {
+    const bool closed = writer->file < 0 || H5Fclose(writer->file) >= 0;
+    writer->file = H5I_INVALID_HID;
+    return closed;
+}
+
+static void release(void *resource) {
+    Writer *writer = resource;
+    close_file(writer);
+    if (writer->descriptor >= 0)
+        close(writer->descriptor);
+    pthread_mutex_destroy(&writer->hdf5_lock);
+}
+
+/* Processors and engines differ in the sign and payload of the NaNs that they make. */
+static void unify_nans(double *values, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        values[i] = isnan(values[i]) ? (double)NAN : values[i];
+}
+
+static bool put(const Writer *writer, Target *target, size_t first, size_t count, void *elements) {
+    atomic_fetch_add(&target->written, count);
+    if (target->packer)
+        return packer_put(target->packer, first, count, elements);
+    if (target->array->element == ELEMENT_F64)
+        unify_nans(elements, count);
+    const size_t width = element_size(target->array->element), size = count * width;
+    const uint64_t offset = target->offset + first * width;
+    if (!file_write_at(writer->descriptor, elements, size, offset))
+        return false;
+    if (size >= LEAST_WRITE_BACK_BYTES)
+        file_start_write_back(writer->descriptor, offset, size);
+    return true;
+}
+
+/* A full disk is best found before any work is done. */
+static fg_status create_file(Writer *writer, double bytes, Arena *arena, Diagnostic *diagnostic) {
+    unlink(writer->path);
+    writer->descriptor = open(writer->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (writer->descriptor < 0)
+        return fail_to_write(writer, diagnostic);
+    struct statvfs disk;
+    const bool known = fstatvfs(writer->descriptor, &disk) == 0 && disk.f_blocks > 0;
+    const double room = known ? (double)disk.f_bavail * (double)disk.f_frsize : 0x1p62;
+    if (bytes > room)
+        return FAIL(diagnostic, "cannot write %s: it needs %.4g MB, and the disk has %.4g MB free",
+                    writer->shown_path, bytes / 1e6, room / 1e6);
+
+    /* netCDF readers need the order of creation. HDF5 1.8's format checksums its metadata. */
+    const unsigned order = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
+    const hid_t creation = hdf5_own(arena, H5Pcreate(H5P_FILE_CREATE));
+    H5Pset_link_creation_order(creation, order);
+    H5Pset_attr_creation_order(creation, order);
+    H5Pset_obj_track_times(creation, false);
+    const hid_t access = hdf5_file_access(arena);
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    errno = 0;
+    writer->file = H5Fcreate(writer->path, H5F_ACC_TRUNC, creation, access);
+    if (writer->file < 0)
+        return fail_to_write(writer, diagnostic);
+    if (bytes > 0 && fallocate(writer->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0 &&
+        (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
+        return fail_to_write(writer, diagnostic);
+    errno = 0;
+    return FG_OK;
+}
+
+static fg_status aim(Target *target, Writer *writer, const Array *array, Diagnostic *diagnostic) {
+    target->array = array;
+    if (array->element == ELEMENT_TEXT || array->count == 0) {
+        target->written = array->count;
+        return FG_OK;
+    }
+    if (array->chunking.elements == 0) {
+        target->offset = H5Dget_offset(array->id);
+        return target->offset == HADDR_UNDEF ? fail_to_write(writer, diagnostic) : FG_OK;
+    }
+    const char *scratch_path = string_format(writer->objects, "%s-scratch", writer->path);
+    target->packer = packer_open(writer->objects, array, scratch_path, &writer->hdf5_lock);
+    return target->packer ? FG_OK : fail_to_write(writer, diagnostic);
+}
+
+static void fill_block(void *block, const Array *array, const Dimension *scale, const char *data,
+                       size_t first, size_t count) {
+    const size_t width = element_size(array->element);
+    if (!scale)
+        memcpy(block, data + first * width, count * width);
+    else if (array->element == ELEMENT_I32)
+        for (size_t i = 0; i < count; i++)
+            ((int32_t *)block)[i] = (int32_t)(first + i);
+    else
+        for (size_t i = 0; i < count; i++)
+            ((double *)block)[i] = dimension_value(scale, first + i);
+}
+
+/* Writes the numbers of a scale, or else `data`. */
+static fg_status write_known(Writer *writer, Target *target, const Dimension *scale,
+                             const void *data, const Reporter *reporter, Diagnostic *diagnostic) {
+    const size_t total = target->array->count;
+    void *block = NEW(writer->objects, double, total < BLOCK_ELEMENTS ? total : BLOCK_ELEMENTS);
+    for (size_t first = target->written; first < total; first += BLOCK_ELEMENTS) {
+        if (first > 0 && !reporter_progress(reporter, 0, 1))
+            return CANCEL(diagnostic, "stopped; run the same command to go on");
+        const size_t count = total - first < BLOCK_ELEMENTS ? total - first : BLOCK_ELEMENTS;
+        fill_block(block, target->array, scale, data, first, count);
+        if (!put(writer, target, first, count, block))
+            return fail_to_write(writer, diagnostic);
+    }
+    return FG_OK;
+}
+
+fg_status writer_open(Writer **opened, Arena *arena, const char *path, const char *shown_path,
+                      const Layout *layout, const Reporter *reporter, Diagnostic *diagnostic) {
+    hdf5_begin(arena);
+    Writer *writer = *opened = NEW(arena, Writer, 1);
+    *writer = (Writer){.objects = arena_child(arena),
+                       .path = path,
+                       .shown_path = shown_path,
+                       .file = H5I_INVALID_HID,
+                       .descriptor = -1,
+                       .hdf5_lock = PTHREAD_MUTEX_INITIALIZER,
+                       .dataset_count = layout->datasets.count,
+                       .datasets = NEW(arena, Target, layout->datasets.count)};
+    arena_defer(arena, release, writer);
+    Skeleton skeleton = skeleton_plan(layout, arena);
+    TRY(create_file(writer, skeleton.plain_bytes, writer->objects, diagnostic));
+    if (!skeleton_create(&skeleton, writer->file, layout, writer->objects) ||
+        H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
+        return fail_to_write(writer, diagnostic);
+
+    for (DimensionId id = 0; id < layout->dimensions.count; id++) {
+        Target scale = {0};
+        TRY(aim(&scale, writer, &skeleton.scales[id], diagnostic));
+        TRY(write_known(writer, &scale, &layout->dimensions.items[id], NULL, reporter, diagnostic));
+    }
+    for (DatasetId id = 0; id < layout->datasets.count; id++) {
+        const void *data = layout->datasets.items[id].data;
+        TRY(aim(&writer->datasets[id], writer, &skeleton.datasets[id], diagnostic));
+        if (data)
+            TRY(write_known(writer, &writer->datasets[id], NULL, data, reporter, diagnostic));
+    }
+    return FG_OK;
+}
+
+fg_status writer_put(Writer *writer, DatasetId dataset, size_t first, size_t count, void *elements,
+                     Diagnostic *diagnostic) {
+    Target *target = &writer->datasets[dataset];
+    const Array *array = target->array;
+    if (array->element == ELEMENT_TEXT || first > array->count || count > array->count - first)
+        return FAIL(diagnostic, "internal error: %s has no room for %zu numbers at element %zu",
+                    array->name, count, first);
+    return put(writer, target, first, count, elements) ? FG_OK : fail_to_write(writer, diagnostic);
+}
+
+fg_status writer_finish(Writer *writer, Diagnostic *diagnostic) {
+    for (DatasetId id = 0; id < writer->dataset_count; id++) {
+        const Target *target = &writer->datasets[id];
+        if (target->written != target->array->count)
+            return FAIL(diagnostic, "internal error: %zu elements were put in %s, which has %zu",
+                        (size_t)target->written, target->array->name, target->array->count);
+    }
+    errno = 0;
+    if (H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
+        return fail_to_write(writer, diagnostic);
+    arena_free(writer->objects);
+    writer->objects = NULL;
+    if (!close_file(writer) || fsync(writer->descriptor) != 0)
+        return fail_to_write(writer, diagnostic);
+    return FG_OK;
+}

@@ -1,0 +1,76 @@
+#include "sweep/cluster.h"
+
+#include "base/clock.h"
+
+#include <math.h>
+
+typedef struct {
+    fg_status status;
+    Muster muster;
+    Diagnostic diagnostic;
+} Vote;
+
+bool cluster_is_coordinator(const Cluster *cluster) {
+    return !cluster || cluster->rank == 0;
+}
+
+double cluster_pause(double waited) {
+    return fmin(fmax(waited / 4, 2e-5), 1e-3);
+}
+
+void cluster_receive(Cluster *cluster, size_t rank, size_t channel, void *bytes, size_t capacity) {
+    const double started = clock_seconds();
+    while (!cluster->poll(cluster, &rank, channel, bytes, capacity))
+        clock_sleep(cluster_pause(clock_seconds() - started));
+}
+
+static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
+    verdict->muster.threads += vote->muster.threads;
+    if (vote->muster.most_threads > verdict->muster.most_threads)
+        verdict->muster.most_threads = vote->muster.most_threads;
+    if (verdict->status != FG_OK)
+        return;
+    if (vote->status != FG_OK) {
+        verdict->status = vote->status;
+        diagnostic_set(&verdict->diagnostic, "rank %zu: %s", rank, vote->diagnostic.message);
+    } else if (vote->muster.identity != verdict->muster.identity) {
+        verdict->status = FAIL(&verdict->diagnostic,
+                               "rank %zu has a different job than rank 0; all ranks need the same "
+                               "model, settings and version of feigen",
+                               rank);
+    }
+}
+
+fg_status cluster_agree(Cluster *cluster, fg_status status, Muster *muster,
+                        Diagnostic *diagnostic) {
+    if (!cluster || cluster->failed)
+        return status;
+    Vote verdict = {.status = status, .muster = muster ? *muster : (Muster){0}};
+    if (status != FG_OK)
+        verdict.diagnostic = *diagnostic;
+    if (cluster_is_coordinator(cluster)) {
+        for (size_t rank = 1; rank < cluster->size; rank++) {
+            Vote vote;
+            cluster_receive(cluster, rank, CHANNEL_VOTES, &vote, sizeof vote);
+            count_vote(&verdict, &vote, rank);
+        }
+        for (size_t rank = 1; rank < cluster->size; rank++)
+            cluster->send(cluster, rank, CHANNEL_VOTES, &verdict, sizeof verdict);
+    } else {
+        cluster->send(cluster, 0, CHANNEL_VOTES, &verdict, sizeof verdict);
+        cluster_receive(cluster, 0, CHANNEL_VOTES, &verdict, sizeof verdict);
+    }
+    cluster->failed = verdict.status != FG_OK;
+    if (cluster->failed)
+        *diagnostic = verdict.diagnostic;
+    if (muster)
+        *muster = verdict.muster;
+    return verdict.status;
+}
+
+fg_status cluster_end_job(Cluster *cluster, fg_status status, Diagnostic *diagnostic) {
+    status = cluster_agree(cluster, status, NULL, diagnostic);
+    if (cluster)
+        cluster->failed = false;
+    return status;
+}

@@ -1,0 +1,47 @@
+#include "sweep/grid.h"
+
+#include "base/elementary.h"
+
+#include <math.h>
+
+static double interpolate(double from, double to, size_t index, size_t count) {
+    const double steps = (double)(count - 1), value = from + (to - from) * (double)index / steps;
+    const double share = (double)index / steps;
+    return isfinite(value) ? value : from * (1 - share) + to * share;
+}
+
+double axis_value(const Axis *axis, size_t index) {
+    if (axis->spacing == SPACING_LIST)
+        return axis->listed[index];
+    if (index == 0)
+        return axis->from;
+    if (index + 1 == axis->count)
+        return axis->to;
+    if (axis->spacing == SPACING_LINEAR)
+        return interpolate(axis->from, axis->to, index, axis->count);
+    /* Base 10 puts the points of 0.001:1:4:log on the decades. */
+    const double from = elementary_unary(ELEMENTARY_LOG10, fabs(axis->from));
+    const double to = elementary_unary(ELEMENTARY_LOG10, fabs(axis->to));
+    const double exponent = interpolate(from, to, index, axis->count);
+    return copysign(elementary_binary(ELEMENTARY_POW, 10, exponent), axis->from);
+}
+
+size_t grid_index(const Grid *grid, size_t point, size_t axis) {
+    for (size_t faster = axis + 1; faster < grid->axis_count; faster++)
+        point /= grid->axes[faster].count;
+    return point % grid->axes[axis].count;
+}
+
+static double axis_coordinate(const void *axis, size_t index) {
+    return axis_value(axis, index);
+}
+
+void grid_describe(Layout *layout, const Grid *grid) {
+    for (const Axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++)
+        layout_dimension(layout, (Dimension){.name = axis->name,
+                                             .size = axis->count,
+                                             .swept = true,
+                                             .spacing = axis->spacing,
+                                             .coordinate = axis_coordinate,
+                                             .context = axis});
+}

@@ -1,0 +1,25 @@
+/* Carries the stores and trades of other ranks' workers to the coordinator's depot. */
+#pragma once
+
+#include "sweep/cluster.h"
+#include "sweep/crew.h"
+#include "sweep/depot.h"
+
+/* On the other ranks: runs the crew with the coordinator as its foreman. */
+fg_status relay_work(Cluster *cluster, Crew *crew, double tile_seconds, const Reporter *reporter,
+                     Diagnostic *diagnostic);
+
+/* The coordinator's end. */
+typedef struct Relay Relay;
+
+Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot);
+
+/* Thread t of rank r takes the depot's seat r * seats_per_rank + t. */
+void relay_seat(Relay *relay, size_t seats_per_rank);
+
+/* Answers the requests that are waiting, and says how long to rest. A status other than FG_OK,
+ * the coordinator's own or one that arises here, stops the other ranks and is returned. */
+fg_status relay_serve(double *pause, Relay *relay, fg_status status, Diagnostic *diagnostic);
+
+/* Serves until every rank has left. */
+fg_status relay_finish(Relay *relay, fg_status status, Diagnostic *diagnostic);

@@ -1,0 +1,37 @@
+/* Which items are still to do, and who gets how many. Threads may share a schedule. */
+#pragma once
+
+#include "base/arena.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    size_t first, count;
+} Range;
+
+/* A worker returns its lease, of which the first `done` items are finished, and asks for more. */
+typedef struct {
+    Range lease;
+    size_t done, wanted;
+} Trade;
+
+/* An empty lease before the end means that others hold all that is left, and may return some. */
+typedef struct {
+    Range lease;
+    bool ended;
+} Offer;
+
+typedef struct Schedule Schedule;
+
+Schedule *schedule_new(Arena *arena, size_t items);
+
+/* Before the work starts: takes out items that an earlier run finished. Returns false, and changes
+ * nothing, unless all of them were still to do. */
+bool schedule_strike(Schedule *schedule, Range items);
+
+/* Sizes leases for this many workers, each of which computes up to `batch` items at once. */
+void schedule_start(Schedule *schedule, size_t workers, size_t batch);
+
+Offer schedule_trade(Schedule *schedule, Trade trade);
+
+size_t schedule_unfinished(Schedule *schedule);

@@ -1,0 +1,24 @@
+/* The sweep's side of a tile: it gathers a worker's claims into one parcel for each dataset. */
+#pragma once
+
+#include "sweep/parcel.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    void (*deliver)(void *context, Parcel parcel);
+    void *context;
+    const atomic_bool *stop;
+} TileOwner;
+
+/* `layout` is NULL for work that claims nothing. */
+Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner);
+
+/* The bytes claimed since the last tile_deliver. */
+size_t tile_bytes(const Tile *tile);
+
+/* Whether tile_stopped has told the worker to leave its items unfinished. */
+bool tile_abandoned(const Tile *tile);
+
+/* Delivers what is left. A tile that overflowed is journaled whatever `journaled` says. */
+void tile_deliver(Tile *tile, bool journaled);
