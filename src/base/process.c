@@ -38,10 +38,8 @@ bool process_exists(const char *program) {
 /* Returns 0 or an errno value. */
 static int spawn(pid_t *child, const char *const *arguments, const char *folder, int output) {
     /* posix_spawn leaves the arguments alone, though its prototype does not say so. */
-    const union {
-        const char *const *given;
-        char *const *wanted;
-    } list = {.given = arguments};
+    char *const *list = NULL;
+    memcpy(&list, &arguments, sizeof list);
     posix_spawn_file_actions_t actions;
     int error = posix_spawn_file_actions_init(&actions);
     if (error)
@@ -54,7 +52,7 @@ static int spawn(pid_t *child, const char *const *arguments, const char *folder,
     if (!error && folder)
         error = posix_spawn_file_actions_addchdir_np(&actions, folder);
     if (!error)
-        error = posix_spawnp(child, arguments[0], &actions, NULL, list.wanted, environ);
+        error = posix_spawnp(child, arguments[0], &actions, NULL, list, environ);
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
