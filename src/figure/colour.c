@@ -38,6 +38,17 @@ static Colour ramp(const Colour *stops, size_t count, double place) {
     return colour_mix(stops[index], stops[index + 1], position - (double)index);
 }
 
+/* A layer of ink absorbs by Beer and Lambert's law, which keeps its hue rich when it is thin. */
+static Colour wash(Colour ink, double depth) {
+    static const double haze = 16;
+    Colour colour = 0;
+    for (unsigned shift = 0; shift < 24; shift += 8) {
+        const double passed = (((ink >> shift) & 0xff) + haze) / (0xff + haze);
+        colour |= (Colour)lround((0xff + haze) * pow(passed, depth) - haze) << shift;
+    }
+    return colour;
+}
+
 /* Lightness changes steadily along each ramp, so it reads in grey and to colour-blind eyes. */
 Colour palette_colour(const RasterStyle *style, double place) {
     static const Colour sequential[] = {0x1b1450, 0x2c4a8e, 0x23808f, 0x4bb37a, 0xb4d755, 0xfbf1a0};
@@ -48,6 +59,6 @@ Colour palette_colour(const RasterStyle *style, double place) {
     case PALETTE_DIVERGING:
         return place > 0.5 ? ramp(warm, COUNT_OF(warm), 2 * place - 1)
                            : ramp(cold, COUNT_OF(cold), 2 * place);
-    default: return colour_mix(0xffffff, style->ink, place);
+    default: return wash(style->ink, pow(place, 1.45));
     }
 }

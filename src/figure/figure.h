@@ -43,7 +43,7 @@ Colour colour_nth(size_t index);
 typedef struct {
     const char *label;
     bool log;
-    bool whole;       /* ticks at whole numbers only */
+    bool whole;       /* ticks at whole numbers only; on a log y axis, at 1, 2, 4, 8... */
     bool tight;       /* a fitted range ends at the data, without padding */
     double low, high; /* if they are equal, the range is fitted to the series */
     size_t name_count;

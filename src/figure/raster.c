@@ -51,10 +51,13 @@ Span raster_whole(const Raster *raster, Along along) {
     return (Span){0, raster->size[along]};
 }
 
+double raster_position(const Raster *raster, Along along, double value) {
+    return (double)raster->size[along] * scale_place(&raster->panel->scales[along], value);
+}
+
 Span raster_span(const Raster *raster, Along along, double from, double to) {
-    const Scale *scale = &raster->panel->scales[along];
     const double size = (double)raster->size[along];
-    const double a = size * scale_place(scale, from), b = size * scale_place(scale, to);
+    const double a = raster_position(raster, along, from), b = raster_position(raster, along, to);
     const double low = fmin(a, b), high = fmax(a, b);
     if (isnan(a) || isnan(b) || high < 0 || low > size)
         return (Span){0, 0};

@@ -32,6 +32,9 @@ typedef struct {
 
 Span raster_whole(const Raster *raster, Along along);
 
+/* How many pixels a coordinate lies from the left or the bottom. */
+double raster_position(const Raster *raster, Along along, double value);
+
 /* The pixels between two coordinates: at least one, unless they lie outside the panel. */
 Span raster_span(const Raster *raster, Along along, double from, double to);
 

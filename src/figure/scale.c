@@ -136,6 +136,22 @@ static TickList log_ticks(Arena *arena, const Scale *scale, Along along, double 
     return ticks;
 }
 
+/* For periods: the powers of two, and 3, 5, 6, 12, 24... where there is room. */
+static TickList doubling_ticks(Arena *arena, const Scale *scale, double length) {
+    const double octave = length / log2(scale->high / scale->low);
+    const int stride = (int)ceil(1.5 * TYPE_SMALL / octave);
+    TickList ticks = {0};
+    for (int power = 0; ldexp(1, power) <= scale->high; power += stride)
+        for (int quarters = 4; quarters <= 7; quarters++) {
+            const double value = ldexp(quarters, power - 2);
+            const bool wanted = quarters == 4 || (quarters == 6 && octave > 3.5 * TYPE_SMALL) ||
+                                (power == 2 && octave > 6 * TYPE_SMALL);
+            if (wanted && value == floor(value) && value >= scale->low && value <= scale->high)
+                PUSH(arena, ticks, tick_at(value, number_label(arena, value, 0, false)));
+        }
+    return ticks;
+}
+
 static TickList named_ticks(Arena *arena, const Scale *scale, Along along, double length) {
     double room = 1.3 * TYPE_SMALL;
     for (size_t i = 0; along == ALONG_X && i < scale->name_count; i++)
@@ -152,6 +168,8 @@ static TickList named_ticks(Arena *arena, const Scale *scale, Along along, doubl
 TickList scale_ticks(Arena *arena, const Scale *scale, Along along, double length) {
     if (scale->name_count)
         return named_ticks(arena, scale, along, length);
+    if (scale->log && scale->whole && along == ALONG_Y)
+        return doubling_ticks(arena, scale, length);
     return (scale->log ? log_ticks : even_ticks)(arena, scale, along, length);
 }
 

@@ -1,0 +1,188 @@
+#include "figure/tree.h"
+
+#include "figure/scene.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    BRANCH_LIMIT = 128, /* a column with more occupied bins is shaded as an area */
+    BRANCH_VISITS = 3,  /* how often an orbit must return to a bin for it to count as a branch */
+    JOIN_REACH = 14     /* in pixels: a branch that moves farther has jumped */
+};
+#define FAINTEST 0.13 /* the ink of a pixel that was visited at all */
+
+typedef struct {
+    double left, right; /* in pixels, like the branches' heights */
+    size_t count;
+    double heights[BRANCH_LIMIT];
+    bool joined[BRANCH_LIMIT];
+} Branches;
+
+struct Tree {
+    TreeStyle style;
+    Raster *raster;
+    Arena *arena;
+    size_t width, height;
+    double bottom, bin_height; /* in pixels */
+    double *exposure;          /* of each pixel row, for the present column */
+    float *shade;              /* [x][y], the mean over the columns that fall on each pixel */
+    Branches before;
+};
+
+Tree *tree_begin(Panel *panel, TreeStyle style) {
+    Tree *tree = NEW(panel->arena, Tree, 1);
+    tree->style = style;
+    tree->raster = panel_raster(panel, (RasterStyle){PALETTE_INK, style.label, .ink = style.ink});
+    tree->width = panel->size[0];
+    tree->height = panel->size[1];
+    tree->bottom = raster_position(tree->raster, ALONG_Y, style.low);
+    tree->bin_height =
+        (raster_position(tree->raster, ALONG_Y, style.high) - tree->bottom) / (double)style.bins;
+    tree->arena = arena_child(panel->arena);
+    tree->exposure = NEW(tree->arena, double, tree->height);
+    tree->shade = NEW(tree->arena, float, tree->width * tree->height);
+    return tree;
+}
+
+/* The pixels that the interval touches, of `size` in all. */
+static Span touched(double from, double to, size_t size) {
+    const double limit = (double)size;
+    if (!(from < limit && to > 0))
+        return (Span){0, 0};
+    return (Span){from > 0 ? (size_t)from : 0, to < limit ? (size_t)ceil(to) : size};
+}
+
+static double overlap(size_t pixel, double from, double to) {
+    const double low = (double)pixel, high = low + 1;
+    return (to < high ? to : high) - (from > low ? from : low);
+}
+
+/* Like a real tree's, branches grow finer as they grow many. In pixels. */
+static double radius(const Branches *branches) {
+    return 0.3 + 0.75 / sqrt((double)branches->count);
+}
+
+/* A line with round ends and soft edges. */
+static void stroke(Tree *tree, double half_width, double x0, double y0, double x1, double y1) {
+    const double reach = half_width + 0.5, dx = x1 - x0, dy = y1 - y0;
+    const Span columns = touched(fmin(x0, x1) - reach, fmax(x0, x1) + reach, tree->width);
+    const Span rows = touched(fmin(y0, y1) - reach, fmax(y0, y1) + reach, tree->height);
+    for (size_t row = rows.first; row < rows.end; row++)
+        for (size_t column = columns.first; column < columns.end; column++) {
+            const double x = (double)column + 0.5 - x0, y = (double)row + 0.5 - y0;
+            const double along = fmin(fmax((x * dx + y * dy) / (dx * dx + dy * dy + 1e-12), 0), 1);
+            const double across = x - along * dx, up = y - along * dy;
+            const double ink = reach - sqrt(across * across + up * up);
+            if (ink > 0)
+                raster_paint(tree->raster, (Span){column, column + 1}, (Span){row, row + 1}, ink);
+        }
+}
+
+static double middle(const Branches *branches) {
+    return (branches->left + branches->right) / 2;
+}
+
+/* Draws the half of each branch that has no line to the neighbouring column, out to `edge`. */
+static void stroke_loose_ends(Tree *tree, Branches *branches, double edge) {
+    for (size_t i = 0; i < branches->count; i++) {
+        if (!branches->joined[i])
+            stroke(tree, radius(branches), middle(branches), branches->heights[i], edge,
+                   branches->heights[i]);
+        branches->joined[i] = false;
+    }
+}
+
+/* Joins branches in order, where their number stays or doubles. */
+static void join(Tree *tree, Branches *few, Branches *many) {
+    if (few->count == 0 || (many->count != few->count && many->count != 2 * few->count))
+        return;
+    const double reach = JOIN_REACH + 2 * fabs(middle(many) - middle(few));
+    for (size_t i = 0; i < many->count; i++) {
+        const size_t parent = i * few->count / many->count;
+        if (fabs(many->heights[i] - few->heights[parent]) > reach)
+            continue;
+        stroke(tree, radius(many), middle(few), few->heights[parent], middle(many),
+               many->heights[i]);
+        few->joined[parent] = many->joined[i] = true;
+    }
+}
+
+static void draw_branches(Tree *tree, Branches *now) {
+    Branches *before = &tree->before;
+    if (!tree->style.separate)
+        join(tree, before->count < now->count ? before : now,
+             before->count < now->count ? now : before);
+    stroke_loose_ends(tree, before, before->right);
+    stroke_loose_ends(tree, now, now->left);
+    *before = *now;
+}
+
+static void expose(Tree *tree, size_t bin, double exposure) {
+    const double from = tree->bottom + (double)bin * tree->bin_height, to = from + tree->bin_height;
+    const Span rows = touched(from, to, tree->height);
+    for (size_t row = rows.first; row < rows.end; row++)
+        tree->exposure[row] += exposure * overlap(row, from, to);
+}
+
+/* Ink saturates like film: 1 - exp(-exposure). */
+static void develop(Tree *tree, double left, double right) {
+    const Span columns = touched(left, right, tree->width);
+    for (size_t row = 0; row < tree->height; row++) {
+        if (tree->exposure[row] <= 0)
+            continue;
+        const double shade = 1 - expf((float)-tree->exposure[row]);
+        for (size_t column = columns.first; column < columns.end; column++)
+            tree->shade[column * tree->height + row] +=
+                (float)(shade * overlap(column, left, right)) + FLT_MIN;
+        tree->exposure[row] = 0;
+    }
+}
+
+void tree_add(Tree *tree, double from, double to, const double *counts) {
+    const size_t bins = tree->style.bins;
+    double total = 0, occupied = 0;
+    for (size_t bin = 0; bin < bins; bin++) {
+        total += counts[bin] > 0 ? counts[bin] : 0;
+        occupied += counts[bin] > 0;
+    }
+    /* Counts are taken relative to the mean of the occupied bins, so that a band shows its
+     * structure however wide it is. A narrow one gets more ink, and leads over into the branches.
+     */
+    const double mean = total / occupied;
+    const double gain = (0.5 + 45 / (occupied * tree->bin_height)) / mean;
+    const bool sparse = mean >= BRANCH_VISITS && tree->bin_height <= 4 &&
+                        occupied * fmin(tree->bin_height, 1) <= BRANCH_LIMIT;
+    /* Next to a doubling the orbit settles slowly, and smears its branches. */
+    const bool blurred = occupied * tree->bin_height <= JOIN_REACH;
+    Branches now = {.left = raster_position(tree->raster, ALONG_X, from),
+                    .right = raster_position(tree->raster, ALONG_X, to)};
+    for (size_t first = 0, end = 0; first < bins; first = end + 1) {
+        double sum = 0, moment = 0;
+        for (end = first; end < bins && counts[end] > 0; end++) {
+            sum += counts[end];
+            moment += counts[end] * ((double)end + 0.5);
+        }
+        const bool thin = end - first <= 2 || (double)(end - first) * tree->bin_height <= 2.5;
+        const bool branch =
+            sparse && (thin || blurred) && sum >= mean / 2 && now.count < BRANCH_LIMIT;
+        if (branch)
+            now.heights[now.count++] = tree->bottom + moment / sum * tree->bin_height;
+        for (size_t bin = first; bin < end && !(branch && thin); bin++)
+            expose(tree, bin, gain * counts[bin]);
+    }
+    develop(tree, fmin(now.left, now.right), fmax(now.left, now.right));
+    draw_branches(tree, &now);
+}
+
+void tree_end(Tree *tree) {
+    draw_branches(tree, &(Branches){0});
+    for (size_t row = 0; row < tree->height; row++)
+        for (size_t column = 0; column < tree->width; column++) {
+            const double shade = tree->shade[column * tree->height + row];
+            if (shade > 0)
+                raster_paint(tree->raster, (Span){column, column + 1}, (Span){row, row + 1},
+                             fmax(shade, FAINTEST));
+        }
+    arena_free(tree->arena);
+}
