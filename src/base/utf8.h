@@ -3,12 +3,11 @@
 
 #include "base/text.h"
 
-/* A copy in which each byte that is not part of a valid sequence is read as Latin-1. */
+/* A copy in which each byte that is not UTF-8 is read as Windows-1252. */
 char *utf8_repair(Arena *arena, const char *string);
 
-/* Like utf8_repair, with ? for each control character but line feed and tab, so that the text
- * cannot steer a terminal. Carriage returns are dropped. */
+/* decode_printable for text of several lines. Carriage returns are dropped. */
 char *utf8_printable(Arena *arena, const char *string);
 
-/* The number of characters in valid UTF-8. */
+/* The number of characters. */
 size_t utf8_length(const char *string);
