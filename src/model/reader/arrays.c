@@ -87,12 +87,14 @@ static fg_status read_elements(Reader *reader, Span at, Range range, const Span 
     for (size_t i = 0; i < count; i++)
         TRY(scope_spend(reader->scope, at, lines[i].length, (size_t)(range.last - range.first + 1),
                         reader->diagnostic));
+    reader->in_array = true;
     for (long index = range.first; index <= range.last && count > 0; index++) {
         const Binding j = {.name = {.chars = "j", .length = 1, .source = reader->source},
                            .value = graph_constant(reader->scope->graph, (double)index)};
         for (size_t i = 0; i < count; i++)
             TRY(read_element(reader, lines[i], &j));
     }
+    reader->in_array = false;
     return FG_OK;
 }
 

@@ -18,6 +18,19 @@ fg_status reader_variable(Variable **variable, const Reader *reader, Span name) 
         string_suggestion(reader->scope->arena, span_quote(name), known.items, known.count));
 }
 
+Quantity reader_output(const Reader *reader, const Symbol *aux) {
+    const Symbol *namesake = scope_find(reader->scope, aux->name);
+    Span name = aux->name;
+    for (bool taken = namesake->kind == SYMBOL_VARIABLE || span_is(name, "t"); taken;) {
+        SpanBuilder builder = span_builder(reader->source);
+        span_append(&builder, name);
+        span_append_instead(&builder, "_", name);
+        name = span_finish(&builder);
+        taken = scope_find(reader->scope, name) != NULL;
+    }
+    return (Quantity){span_copy(name), aux->value};
+}
+
 /* A parameter is a number that a sweep replaces, so it could not follow another one. */
 static fg_status read_parameter(const Reader *reader, const Symbol *symbol) {
     Node *value = &reader->model->parameters.items[symbol->index].value;
@@ -44,7 +57,7 @@ static fg_status read_symbol(const Reader *reader, Symbol *symbol) {
     }
     TRY(expression_define(scope, symbol, reader->diagnostic));
     if (symbol->kind == SYMBOL_AUX)
-        reader->model->aux.items[symbol->index].value = symbol->value;
+        PUSH(scope->arena, reader->model->aux, reader_output(reader, symbol));
     if (symbol->kind == SYMBOL_NUMBER || symbol->kind == SYMBOL_DERIVED)
         return expression_check(scope, symbol->value, symbol->body,
                                 symbol->kind == SYMBOL_DERIVED ? READS_PARAMETERS : 0,

@@ -70,8 +70,7 @@ static fg_status read_conserved(const Reader *reader, Span rest) {
     TRY(cut_name(&name, &rest, reader, "conserved NAME = FORMULA"));
     TRY(scope_declare(&symbol, reader->scope, SYMBOL_AUX, name, rest, reader->diagnostic));
     TRY(expression_define(reader->scope, symbol, reader->diagnostic));
-    PUSH(reader->scope->arena, reader->model->conserved,
-         (Quantity){span_copy(name), symbol->value});
+    PUSH(reader->scope->arena, reader->model->conserved, reader_output(reader, symbol));
     return FG_OK;
 }
 

@@ -143,7 +143,7 @@ static bool at_power(const Parser *parser) {
 static fg_status parse_factor(Operand *out, Parser *parser) {
     Graph *graph = parser->scope->graph;
     const bool negative = parse_signs(parser);
-    out->shape = negative ? SIGNED_ATOM : ATOM;
+    out->shape = negative || at(parser, "not") ? SIGNED_ATOM : ATOM; /* XPPAUT's not is a sign */
     TRY(parse_primary(&out->node, parser));
     if (at_power(parser)) {
         advance(parser);

@@ -90,7 +90,7 @@ static void warn_if_stale(const Parser *parser, const Symbol *symbol, Span name)
     const Symbol *owner = parser->owner;
     if (owner && owner->kind == symbol->kind && owner->index < symbol->index &&
         (symbol->kind == SYMBOL_INTERMEDIATE || symbol->kind == SYMBOL_DERIVED) &&
-        scope_first_time(parser->scope, DIFFERS_STALE_VALUE))
+        scope_first_time(parser->scope, NOTICE_STALE_VALUE))
         scope_warn(parser->scope, name,
                    "'%s' is used above its definition; feigen takes its present value, but "
                    "XPPAUT would take a stale one",
@@ -252,6 +252,8 @@ fg_status parse_name(Node *node, Parser *parser) {
     parser->token = token_next(parser->token);
     const Span next = parser->token.text;
     Symbol *symbol = scope_find(scope, name);
+    if (symbol && symbol->kind == SYMBOL_AUX && (is_pi(name) || span_is(name, "t")))
+        symbol = NULL;
     if (span_is(next, "("))
         return parse_call(node, parser, symbol, name);
     if (span_is(name, "int") && (span_is(next, "{") || span_is(next, "[")))

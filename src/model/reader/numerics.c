@@ -4,10 +4,37 @@
 #include <math.h>
 #include <string.h>
 
-typedef enum { TOTAL, TRANS, T0, DT, TOL, ATOL, METH, HONOURED } Honoured;
+typedef enum {
+    TOTAL,
+    TRANS,
+    T0,
+    DT,
+    TOL,
+    ATOL,
+    METH,
+    FOLD,
+    TOR_PER,
+    POIMAP,
+    POIVAR,
+    POIPLN,
+    POISGN,
+    HONOURED
+} Honoured;
 
 /* XPPAUT goes by how an option's name starts: meth and method, tol and toler. */
-static const char *const stems[HONOURED] = {"total", "trans", "t0", "dt", "tol", "atol", "meth"};
+static const char *const stems[HONOURED] = {"total",  "trans",  "t0",    "dt",      "tol",
+                                            "atol",   "meth",   "fold",  "tor_per", "poimap",
+                                            "poivar", "poipln", "poisgn"};
+
+/* How the other options in XPPAUT's manual start: its windows, plots, storage and AUTO. */
+static const char *const passed_over[] = {
+    "auto",    "axes", "back", "band",  "bell",    "big",    "bound",  "but",   "col",   "delay",
+    "df",      "dll",  "ds",   "dtm",   "dwc",     "eps",    "epc",    "fore",  "grads", "height",
+    "hist",    "jac",  "log",  "lt",    "maxstor", "mwc",    "nc",     "newt",  "njmp",  "nmax",
+    "nmesh",   "norm", "nout", "nplot", "npr",     "ntst",   "output", "par",   "phi",   "plot",
+    "poistop", "post", "ps_",  "quiet", "range",   "runnow", "sec",    "seed",  "shi",   "slo",
+    "s1",      "s2",   "s3",   "small", "smc",     "spc",    "spec",   "stoch", "theta", "tutorial",
+    "uec",     "umc",  "upc",  "vmax",  "width",   "x",      "y",      "z"};
 
 static const struct {
     char letter;
@@ -106,7 +133,7 @@ static fg_status read_times(const Reader *reader, const Item *const *given) {
     TRY(read_value(&shown_from, reader, given[TRANS], false));
     double transient = fmax(shown_from - start, 0);
     if (reader->model->kind == MODEL_MAP) {
-        total = ceil(total);
+        total = total < 1 ? 1 : floor(total);
         transient = ceil(transient);
     }
     if (given[TOTAL] && given[TRANS] && transient >= total) {
@@ -135,28 +162,91 @@ static fg_status read_steps(const Reader *reader, const Item *const *given) {
     return FG_OK;
 }
 
+/* Each fold=NAME makes an angle, and tor_per is their period. */
+static fg_status read_angles(const Reader *reader, const Item *period) {
+    Graph *graph = reader->scope->graph;
+    for (size_t i = 0; i < reader->options.count; i++) {
+        const Item *item = &reader->options.items[i];
+        if (find_honoured(item->name) != FOLD)
+            continue;
+        Variable *variable;
+        double value = 0;
+        TRY(reader_variable(&variable, reader, item->value));
+        TRY(read_value(&value, reader, period, true));
+        variable->angle_period =
+            period ? graph_constant(graph, value)
+                   : graph_op2(graph, OP_MUL, graph_constant(graph, 2), graph_pi(graph));
+    }
+    return FG_OK;
+}
+
+/* poimap=section: where poivar passes poipln, or every poipln if poivar is t.
+ * poimap=maxmin: the maxima of poivar. */
+static fg_status read_poincare(const Reader *reader, const Item *const *given) {
+    if (!given[POIMAP] || !given[POIVAR])
+        return FG_OK;
+    Arena *arena = reader->scope->arena;
+    const Span kind = given[POIMAP]->value, name = given[POIVAR]->value;
+    const bool strobed = span_is(name, "t");
+    double level = 0, direction = 1;
+    Node checked;
+    TRY(expression_read(&checked,
+                        (Parser){.scope = reader->scope, .diagnostic = reader->diagnostic}, name));
+    TRY(read_value(&level, reader, given[POIPLN], strobed));
+    TRY(read_value(&direction, reader, given[POISGN], false));
+    if (span_starts(kind, "m") && direction > 0) {
+        reader_suggest(reader, "maxima", span_copy(name));
+    } else if (span_starts(kind, "s") && strobed && level > 0) {
+        suggest_number(reader, "strobe", level);
+    } else if (span_starts(kind, "s") && !strobed) {
+        reader_suggest(reader, "section",
+                       string_format(arena, "%s=%s", span_copy(name), number_text(level).chars));
+        reader_suggest(reader, "direction", direction > 0 ? "up" : direction < 0 ? "down" : "both");
+    } else {
+        scope_warn(reader->scope, kind,
+                   "this poimap is passed over; use --section, --strobe or --maxima");
+    }
+    return FG_OK;
+}
+
+static void check_known(const Reader *reader, Span name) {
+    for (size_t i = 0; i < COUNT_OF(passed_over); i++)
+        if (span_starts(name, passed_over[i]))
+            return;
+    if (scope_first_time(reader->scope, NOTICE_UNKNOWN_OPTION))
+        scope_warn(reader->scope, name, "the unknown option '%s' is passed over%s",
+                   span_quote(name),
+                   string_suggestion(reader->scope->arena, span_quote(name), stems, HONOURED));
+}
+
 fg_status read_numerics(Reader *reader) {
     const Item *given[HONOURED] = {NULL};
     for (size_t i = 0; i < reader->options.count; i++) {
         const Item *item = &reader->options.items[i];
         const Honoured option = find_honoured(item->name);
-        if (option == HONOURED)
+        if (option == HONOURED) {
+            check_known(reader, item->name);
             continue;
+        }
         if (item->value.length == 0)
             return REFUSE_AT(reader->diagnostic, item->name, "write %s=VALUE",
                              span_quote(item->name));
-        if (item->spaced && scope_first_time(reader->scope, DIFFERS_SPACED_OPTION))
+        if ((item->space_before || item->space_after) &&
+            scope_first_time(reader->scope, NOTICE_SPACED_OPTION))
             scope_warn(reader->scope, item->name,
-                       "feigen honours '%s', but XPPAUT would ignore it for the spaces around =",
+                       "feigen honours '%s', but XPPAUT would ignore it: it needs a space after @ "
+                       "and none around =",
                        span_quote(item->name));
         given[option] = item;
     }
     const char *solver = NULL;
     TRY(decide_kind(&solver, reader, given[METH]));
     TRY(read_times(reader, given));
+    TRY(read_angles(reader, given[TOR_PER]));
     if (reader->model->kind == MODEL_MAP)
         return FG_OK;
     if (solver)
         reader_suggest(reader, "solver", solver);
+    TRY(read_poincare(reader, given));
     return read_steps(reader, given);
 }

@@ -15,7 +15,7 @@ typedef struct {
     LIST(Span) directives; /* the `#:` lines, after the mark */
     Span first_step;       /* the first x(t+1)= */
     Span first_derivative; /* the first x'= or dx/dt= */
-    bool done;
+    bool in_array, done;
 } Reader;
 
 /* Joins continued lines, drops comments, and hands on the statements. */
@@ -43,6 +43,9 @@ fg_status read_directives(Reader *reader);
 
 /* The state variable of this name. */
 fg_status reader_variable(Variable **variable, const Reader *reader, Span name);
+
+/* An aux value as it is stored. Beside a variable of its name, or the time, it gains a _. */
+Quantity reader_output(const Reader *reader, const Symbol *aux);
 
 /* Warns, once, of a value that is a formula where XPPAUT reads only a number. */
 void reader_check_plain(const Reader *reader, Item item);

@@ -84,6 +84,8 @@ static fg_status check_name(SymbolKind kind, Span name, Diagnostic *diagnostic) 
     if (name.length > MOST_NAME_BYTES)
         return REFUSE_AT(diagnostic, name, "this name is longer than the limit of %d bytes",
                          MOST_NAME_BYTES);
+    if (kind == SYMBOL_AUX)
+        return FG_OK;
     if (span_is(name, "t"))
         return REFUSE_AT(diagnostic, name,
                          "'t' is the time, and names ignore letter case; choose another name");
@@ -94,14 +96,6 @@ static fg_status check_name(SymbolKind kind, Span name, Diagnostic *diagnostic) 
     return FG_OK;
 }
 
-/* An aux value may repeat any name but a variable's, beside which it is stored. */
-static const Symbol *find_rival(const Scope *scope, SymbolKind kind, Span name) {
-    const Symbol *plain = *find_bucket(scope, name, false), *aux = *find_bucket(scope, name, true);
-    if (kind == SYMBOL_AUX)
-        return plain && plain->kind == SYMBOL_VARIABLE ? plain : aux;
-    return !plain && kind == SYMBOL_VARIABLE ? aux : plain;
-}
-
 static bool typed_alike(Span a, Span b) {
     const char *text = a.source->text;
     return strncmp(text + a.offsets[0], text + b.offsets[0], a.length) == 0;
@@ -110,7 +104,7 @@ static bool typed_alike(Span a, Span b) {
 fg_status scope_declare(Symbol **symbol, Scope *scope, SymbolKind kind, Span name, Span body,
                         Diagnostic *diagnostic) {
     TRY(check_name(kind, name, diagnostic));
-    const Symbol *rival = find_rival(scope, kind, name);
+    const Symbol *rival = *find_bucket(scope, name, kind == SYMBOL_AUX);
     if (rival)
         return REFUSE_AT(diagnostic, name, "'%s' is already defined, as %s on line %zu%s",
                          span_quote(name), symbol_kind_name(rival->kind),
@@ -177,8 +171,8 @@ void scope_warn(const Scope *scope, Span at, const char *format, ...) {
     reporter_warn(scope->reporter, "%s: %s", span_place(at), decode_printable(scope->arena, cause));
 }
 
-bool scope_first_time(Scope *scope, Difference difference) {
-    const bool first = !scope->warned[difference];
-    scope->warned[difference] = true;
+bool scope_first_time(Scope *scope, Notice notice) {
+    const bool first = !scope->warned[notice];
+    scope->warned[notice] = true;
     return first;
 }

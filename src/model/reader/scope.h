@@ -33,15 +33,16 @@ typedef struct {
     double value; /* at the parameters' defaults; NaN if it reads anything else */
 } Facts;
 
-/* Where XPPAUT reads a file in a way that its text does not suggest. Each is reported once. */
+/* Warnings that are given once for a model. Most say where XPPAUT would read it otherwise. */
 typedef enum {
-    DIFFERS_FORMULA_AS_VALUE,
-    DIFFERS_SPACED_OPTION,
-    DIFFERS_SPACED_VALUE,
-    DIFFERS_STALE_VALUE,
-    DIFFERS_METHOD,
-    DIFFERENCES
-} Difference;
+    NOTICE_FORMULA_AS_VALUE,
+    NOTICE_SPACED_OPTION,
+    NOTICE_SPACED_VALUE,
+    NOTICE_STALE_VALUE,
+    NOTICE_NO_VALUE,
+    NOTICE_UNKNOWN_OPTION,
+    NOTICES
+} Notice;
 
 struct Scope {
     Arena *arena;
@@ -54,7 +55,7 @@ struct Scope {
     size_t nesting, expanded_bytes;
     size_t node_limit;
     const Reporter *reporter; /* NULL keeps warnings back */
-    bool warned[DIFFERENCES];
+    bool warned[NOTICES];
 };
 
 Scope *scope_new(Arena *arena, Graph *graph, Model *model);
@@ -82,5 +83,5 @@ Facts scope_facts(Scope *scope, Node node);
 
 PRINTF_LIKE(3) void scope_warn(const Scope *scope, Span at, const char *format, ...);
 
-/* True the first time for each difference. */
-bool scope_first_time(Scope *scope, Difference difference);
+/* True the first time for each notice. */
+bool scope_first_time(Scope *scope, Notice notice);

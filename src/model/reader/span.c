@@ -112,7 +112,7 @@ bool span_equal(Span a, Span b) {
 }
 
 bool span_is(Span span, const char *chars) {
-    return span_starts(span, chars) && !chars[span.length];
+    return span_starts(span, chars) && strlen(chars) == span.length;
 }
 
 char *span_copy(Span span) {

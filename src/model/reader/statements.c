@@ -27,20 +27,21 @@ static const Keyword keywords[] = {
     {"number", "nu", "n", KEYWORD_NUMBER, NULL},
     {"aux", "au", "a", KEYWORD_AUX, NULL},
     {"done", "don", "d", KEYWORD_DONE, NULL},
-    {"set", "se", NULL, KEYWORD_PASSED_OVER, NULL},
-    {"only", "on", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"end", "end", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"set", "set", NULL, KEYWORD_PASSED_OVER, NULL},
+    {"only", "only", NULL, KEYWORD_PASSED_OVER, NULL},
     {"bdry", "bd", "b", KEYWORD_PASSED_OVER, NULL},
     {"bndry", "bn", NULL, KEYWORD_PASSED_OVER, NULL},
     {"boundary", "bou", NULL, KEYWORD_PASSED_OVER, NULL},
-    {"wiener", "wi", "w", KEYWORD_MISSING, "noise"},
-    {"global", "gl", "g", KEYWORD_MISSING, "resets at events"},
-    {"table", "ta", "t", KEYWORD_MISSING, "tables"},
-    {"markov", "ma", "m", KEYWORD_MISSING, "Markov chains"},
-    {"volterra", "vo", "v", KEYWORD_MISSING, "Volterra equations"},
-    {"solve", "so", NULL, KEYWORD_MISSING, "algebraic equations"},
-    {"special", "sp", NULL, KEYWORD_MISSING, "network operators"},
-    {"export", "ex", NULL, KEYWORD_MISSING, "calls into compiled libraries"},
-    {"options", "op", NULL, KEYWORD_MISSING, "option files; use @ lines"},
+    {"wiener", "wie", "w", KEYWORD_MISSING, "noise"},
+    {"global", "glob", "g", KEYWORD_MISSING, "resets at events"},
+    {"table", "tab", "t", KEYWORD_MISSING, "tables"},
+    {"markov", "mark", "m", KEYWORD_MISSING, "Markov chains"},
+    {"volterra", "volt", "v", KEYWORD_MISSING, "Volterra equations"},
+    {"solve", "solv", NULL, KEYWORD_MISSING, "algebraic equations"},
+    {"special", "spec", NULL, KEYWORD_MISSING, "network operators"},
+    {"export", "expo", NULL, KEYWORD_MISSING, "calls into compiled libraries"},
+    {"options", "opt", NULL, KEYWORD_MISSING, "option files; use @ lines"},
 };
 
 /* `p a=1` starts with a keyword, but `p=1`, `p = 1`, `p(x)=x` and `p'=1` do not. */
@@ -78,14 +79,12 @@ static fg_status declare(const Reader *reader, SymbolKind kind, Span name, Span 
         PUSH(arena, model->variables, (Variable){.name = span_copy(name)});
     if (kind == SYMBOL_PARAMETER)
         PUSH(arena, model->parameters, (Quantity){.name = span_copy(name)});
-    if (kind == SYMBOL_AUX)
-        PUSH(arena, model->aux, (Quantity){.name = span_copy(name)});
     return FG_OK;
 }
 
 void reader_check_plain(const Reader *reader, Item item) {
     if (item.value.length > 0 && !token_is_plain_number(item.value) &&
-        scope_first_time(reader->scope, DIFFERS_FORMULA_AS_VALUE))
+        scope_first_time(reader->scope, NOTICE_FORMULA_AS_VALUE))
         scope_warn(reader->scope, item.value,
                    "feigen evaluates %s=%s, but XPPAUT would read only the number that it starts "
                    "with",
@@ -99,17 +98,45 @@ static Span without_zero(Span name) {
     return name;
 }
 
+/* A list of numbers may end in a comment that starts with %. */
+static Span without_remark(Span list) {
+    const size_t mark = span_find(list, " %");
+    const bool remainder = token_first(span_from(list, mark + 2)).kind == TOKEN_NUMBER;
+    return remainder ? list : span_slice(list, 0, mark);
+}
+
+/* As in XPPAUT, a name on its own is 0. */
+static fg_status complete_value(Item *item, const Reader *reader, KeywordKind kind) {
+    if (item->has_value) {
+        if (kind == KEYWORD_PAR && item->space_after && !item->space_before &&
+            scope_first_time(reader->scope, NOTICE_SPACED_VALUE))
+            scope_warn(reader->scope, item->name,
+                       "feigen reads the value of '%s', but XPPAUT would take 0 for the space "
+                       "after =",
+                       span_quote(item->name));
+        if (kind != KEYWORD_AUX)
+            reader_check_plain(reader, *item);
+        return FG_OK;
+    }
+    if (kind == KEYWORD_AUX || token_first(item->name).kind != TOKEN_NAME)
+        return REFUSE_AT(reader->diagnostic, item->name, "expected NAME=VALUE, but found '%s'",
+                         span_quote(item->name));
+    if (kind != KEYWORD_INIT && scope_first_time(reader->scope, NOTICE_NO_VALUE))
+        scope_warn(reader->scope, item->name, "'%s' has no value, so it is 0",
+                   span_quote(item->name));
+    SpanBuilder zero = span_builder(reader->source);
+    span_append_instead(&zero, "0", item->name);
+    item->value = span_finish(&zero);
+    return FG_OK;
+}
+
 /* declaration = ("par" | "init" | "number" | "aux") list */
 static fg_status read_declaration(Reader *reader, KeywordKind kind, Span list) {
     ItemList items;
-    TRY(token_list(&items, list, reader->diagnostic));
+    TRY(token_list(&items, kind == KEYWORD_AUX ? list : without_remark(list), reader->diagnostic));
     for (size_t i = 0; i < items.count; i++) {
         Item item = items.items[i];
-        if (!item.has_value)
-            return REFUSE_AT(reader->diagnostic, item.name,
-                             "expected NAME=VALUE, but '%s' has no value", span_quote(item.name));
-        if (kind != KEYWORD_AUX)
-            reader_check_plain(reader, item);
+        TRY(complete_value(&item, reader, kind));
         if (kind == KEYWORD_INIT) {
             item.name = without_zero(item.name);
             PUSH(reader->scope->arena, reader->initials, item);
@@ -220,7 +247,8 @@ static fg_status read_definition(Reader *reader, Token first) {
         return declare_equation(reader, &reader->first_step, name, body);
     if (matches(&body, second, "( 0 ) =")) {
         const Item item = {.name = name, .value = span_trim(body), .has_value = true};
-        reader_check_plain(reader, item);
+        if (!reader->in_array) /* There, and only there, XPPAUT does evaluate a formula. */
+            reader_check_plain(reader, item);
         PUSH(reader->scope->arena, reader->initials, item);
         return FG_OK;
     }
@@ -233,19 +261,33 @@ static fg_status read_definition(Reader *reader, Token first) {
     return refuse_statement(reader, first);
 }
 
+/* XPPAUT takes the first word for the @, so it misses an option that touches it. */
+static fg_status read_options(Reader *reader, Span list) {
+    ItemList items;
+    TRY(token_list(&items, without_remark(list), reader->diagnostic));
+    for (size_t i = 0; i < items.count; i++) {
+        items.items[i].space_before |= items.items[i].name.chars == list.chars;
+        PUSH(reader->scope->arena, reader->options, items.items[i]);
+    }
+    return FG_OK;
+}
+
+/* A rule of dashes or stars, drawn without a # before it. */
+static bool is_ornament(Span line) {
+    for (size_t i = 0; i < line.length; i++)
+        if (!strchr(" -*=_~", line.chars[i]))
+            return false;
+    return line.length == 0 || line.length >= 3;
+}
+
 /* statement = "@" list | "!" NAME "=" expression | KEYWORD ... | definition */
 fg_status read_statement(Reader *reader, Span line) {
     Token first = token_first(line);
     Span body;
-    if (first.kind == TOKEN_END)
+    if (is_ornament(line))
         return FG_OK;
-    if (span_is(first.text, "@")) {
-        ItemList items;
-        TRY(token_list(&items, first.rest, reader->diagnostic));
-        for (size_t i = 0; i < items.count; i++)
-            PUSH(reader->scope->arena, reader->options, items.items[i]);
-        return FG_OK;
-    }
+    if (span_is(first.text, "@"))
+        return read_options(reader, first.rest);
     if (token_accept(&first, "!")) {
         if (!matches(&body, token_next(first), "="))
             return REFUSE_AT(reader->diagnostic, first.text,

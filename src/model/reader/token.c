@@ -109,6 +109,10 @@ bool token_is_plain_number(Span span) {
     return token.kind == TOKEN_NUMBER && !token.spaced && token_next(token).kind == TOKEN_END;
 }
 
+static bool is_separator(Token token) {
+    return span_is(token.text, ",") || span_is(token.text, ";");
+}
+
 static bool starts_item(Token token) {
     return token.kind == TOKEN_NAME && token.spaced && span_is(token_next(token).text, "=");
 }
@@ -117,7 +121,7 @@ static bool starts_item(Token token) {
 static Token skip_value(Token token) {
     for (ptrdiff_t depth = 0; token.kind != TOKEN_END; token = token_next(token)) {
         depth += span_is(token.text, "(") - span_is(token.text, ")");
-        if (starts_item(token) || (depth <= 0 && span_is(token.text, ",")))
+        if (starts_item(token) || (depth <= 0 && is_separator(token)))
             break;
     }
     return token;
@@ -127,7 +131,7 @@ static Token skip_value(Token token) {
 static Token skip_name(Token token) {
     do
         token = token_next(token);
-    while (token.kind != TOKEN_END && !token.spaced && !span_is(token.text, ",") &&
+    while (token.kind != TOKEN_END && !token.spaced && !is_separator(token) &&
            !span_is(token.text, "="));
     return token;
 }
@@ -135,7 +139,7 @@ static Token skip_name(Token token) {
 fg_status token_list(ItemList *items, Span list, Diagnostic *diagnostic) {
     *items = (ItemList){0};
     for (Token token = token_first(list); token.kind != TOKEN_END;) {
-        if (token_accept(&token, ","))
+        if (token_accept(&token, ",") || token_accept(&token, ";"))
             continue;
         const Token name = token, equals = skip_name(name);
         Item item = {.name = span_until(name.text, equals.text)};
@@ -145,7 +149,8 @@ fg_status token_list(ItemList *items, Span list, Diagnostic *diagnostic) {
             token = skip_value(value);
             item.value = span_until(value.text, token.text);
             item.has_value = true;
-            item.spaced = equals.spaced || value.spaced;
+            item.space_before = equals.spaced;
+            item.space_after = value.spaced;
             TRY(token_check_comma(item.value, token, diagnostic));
         }
         PUSH(list.source->arena, *items, item);

@@ -30,10 +30,10 @@ bool token_is_plain_number(Span span);
 typedef struct {
     Span name, value;
     bool has_value;
-    bool spaced; /* there is white space beside the = */
+    bool space_before, space_after; /* the = */
 } Item;
 
 typedef LIST(Item) ItemList;
 
-/* list = (NAME ["=" VALUE])*, split by commas or spaces */
+/* list = (NAME ["=" VALUE])*, split by commas, semicolons or spaces */
 fg_status token_list(ItemList *items, Span list, Diagnostic *diagnostic);
