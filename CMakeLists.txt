@@ -19,8 +19,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
-pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
-find_library(HDF5_HL NAMES hdf5_hl hdf5_serial_hl HINTS ${HDF5_LIBRARY_DIRS} REQUIRED)
+include(cmake/hdf5.cmake)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih libxxhash zlib)
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
@@ -38,7 +37,7 @@ add_library(feigen_interface INTERFACE)
 target_include_directories(feigen_interface INTERFACE include src analyses)
 target_compile_definitions(feigen_interface INTERFACE _GNU_SOURCE
     FEIGEN_VERSION="${PROJECT_VERSION}" FEIGEN_AVX512=$<BOOL:${FEIGEN_AVX512}>)
-target_link_libraries(feigen_interface INTERFACE OpenMP::OpenMP_C ${HDF5_HL} PkgConfig::HDF5
+target_link_libraries(feigen_interface INTERFACE OpenMP::OpenMP_C feigen_hdf5
     PkgConfig::LIBRARIES ${CMAKE_DL_LIBS} m)
 
 file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS src/*.c analyses/*.c)
