@@ -9,3 +9,5 @@ target_compile_definitions(feigen_tests PRIVATE
 target_link_libraries(feigen_tests PRIVATE feigen_core PkgConfig::CRITERION)
 set_target_properties(feigen_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_test(NAME feigen_tests COMMAND feigen_tests)
+
+add_subdirectory(fuzz)
