@@ -52,6 +52,7 @@ Test(statements, functions_have_their_own_arguments) {
         loaded("par a=10\nx'=f(f(1,2),g(x))\nf(x,t)=a*x+t+w\ng(a)=f(a,0)\nw=0.5\nx(0)=3");
     cr_expect_eq(rule_of(model, "x"), 156);
     cr_expect_eq(rule_of(loaded("ceil(x)=7\npar max=2\nx'=ceil(0)+max(max,1)"), "x"), 9);
+    cr_expect_eq(rule_of(loaded("g.na(k)=sum(1,k)of(i')\nh(k)=g.na(k)\nx'=h(4)"), "x"), 10);
     expect_refusal("x'=1\nf(y)=y*nope", "unknown name 'nope'");
     expect_refusal("x'=f(1)\nf(y)=g(1)\ng(z)=y", "unknown name 'y'");
     expect_refusal("x'=1\nf(a,A)=a", "two arguments are named 'a'");

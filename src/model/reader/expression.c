@@ -304,7 +304,8 @@ fg_status expression_number(double *value, Scope *scope, Span text, const char *
 }
 
 fg_status expression_whole(long *value, const Parser *parser, Node node, Span place) {
-    const Facts facts = scope_facts(parser->scope, node);
+    const Facts facts =
+        parser->scope->without_values ? (Facts){0} : scope_facts(parser->scope, node);
     if (facts.reads)
         return REFUSE_AT(parser->diagnostic, place,
                          "an index must be fixed when the model is read: use digits, or a name "

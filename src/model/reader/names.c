@@ -70,9 +70,10 @@ fg_status expression_define(Scope *scope, Symbol *symbol, Diagnostic *diagnostic
         Node values[MOST_ARGUMENTS], ignored;
         for (size_t i = 0; i < MOST_ARGUMENTS; i++)
             values[i] = graph_constant(scope->graph, 0);
-        const bool needs_values = span_find(symbol->body, "shift(") < symbol->body.length ||
-                                  span_find(symbol->body, "sum(") < symbol->body.length;
-        return needs_values ? FG_OK : expand_function(&ignored, &parser, symbol, values);
+        scope->without_values = true;
+        const fg_status status = expand_function(&ignored, &parser, symbol, values);
+        scope->without_values = false;
+        return status;
     }
     if (symbol->value != NO_NODE)
         return FG_OK;

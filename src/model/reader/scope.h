@@ -54,6 +54,7 @@ struct Scope {
     LIST(Facts) facts; /* by node */
     size_t nesting, expanded_bytes;
     size_t node_limit;
+    bool without_values;      /* a function is being checked, so any index will do */
     const Reporter *reporter; /* NULL keeps warnings back */
     bool warned[NOTICES];
 };

@@ -34,11 +34,13 @@ static size_t number_length(Span span) {
     return is_digit(byte_at(span, exponent)) ? skip_digits(span, exponent) : end;
 }
 
-/* name = letter (letter | digit)* */
+/* name = letter (["."] (letter | digit))* */
 static size_t name_length(Span span) {
     size_t length = 0;
     for (const char *cursor = span.chars; length < span.length;) {
-        const uint32_t c = decode_next(&cursor);
+        uint32_t c = decode_next(&cursor);
+        if (c == '.' && length > 0 && length + 1 < span.length)
+            c = decode_next(&cursor);
         if (!is_letter(c) && !(is_digit(c) && length > 0))
             break;
         length = (size_t)(cursor - span.chars);
