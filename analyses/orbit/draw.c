@@ -1,0 +1,283 @@
+#include "orbit/draw.h"
+
+#include "orbit/runs.h"
+
+#include <math.h>
+
+enum {
+    SHOWN_VARIABLES = 6,
+    SHOWN_EXTRAS = 2,   /* of aux values, and of conserved ones */
+    JOINED_STEPS = 130, /* longer orbits of a map are drawn as dots */
+    MARKED_STEPS = 40,  /* shorter orbits of a flow show their steps */
+    COBWEB_STEPS = 200,
+    PROBED_STEPS = 500
+};
+
+/* One column of a dataset [grid, t, column], followed through a run. */
+typedef struct {
+    const char *name;
+    Cursor *table;
+    size_t width, column;
+    double turn; /* if it is an angle, its period; or else 0 */
+} Quantity;
+
+/* Quantities against each other, or one against time. */
+typedef struct {
+    size_t count;
+    Quantity quantities[3];
+    Series **series;
+} Trace;
+
+typedef struct {
+    Runs runs;
+    Drawing *drawing;
+    bool discrete; /* a map, or the crossings of a flow */
+    LIST(Trace) traces;
+} Orbit;
+
+static Quantity quantity_of(const Orbit *orbit, Cursor *table, size_t column) {
+    return (Quantity){drawing_name(orbit->drawing, cursor_scale(table, 0), column), table,
+                      cursor_size(table, 0), column, 0};
+}
+
+static Quantity variable(const Orbit *orbit, size_t index) {
+    Quantity quantity = quantity_of(orbit, orbit->runs.state, index);
+    Cursor *turns = cursor_if_present(orbit->drawing, "angle_period", 1);
+    quantity.turn = turns ? cursor_at(turns, index) : 0;
+    return quantity;
+}
+
+static double value_of(const Orbit *orbit, const Run *run, const Quantity *quantity, size_t step) {
+    return run_value(&orbit->runs, run, quantity->table, quantity->width, step, quantity->column);
+}
+
+static SeriesStyle style_in_time(const Orbit *orbit) {
+    const size_t steps = orbit->runs.longest;
+    const bool crowded = orbit->runs.run_count > COLOUR_COUNT;
+    if (orbit->discrete && steps > JOINED_STEPS)
+        return (SeriesStyle){SERIES_POINTS, .weight = crowded ? 0.7 : 1};
+    if (!crowded && steps <= (orbit->discrete ? JOINED_STEPS : MARKED_STEPS))
+        return (SeriesStyle){SERIES_LINE_POINTS, .weight = 0.8};
+    return (SeriesStyle){SERIES_LINE, .weight = crowded ? 0.4 : 0.8};
+}
+
+static void add_trace(Orbit *orbit, Panel *panel, SeriesStyle style, Trace trace) {
+    trace.series = runs_series(&orbit->runs, panel, style);
+    PUSH(orbit->drawing->arena, orbit->traces, trace);
+}
+
+static void follow_step(const Orbit *orbit, const Run *run, const Trace *trace, size_t step,
+                        double before[3]) {
+    Series *series = trace->series[run->pen];
+    double at[3] = {0};
+    for (size_t i = 0; i < trace->count; i++) {
+        const Quantity *quantity = &trace->quantities[i];
+        at[i] = value_of(orbit, run, quantity, step);
+        if (step == 0 || (quantity->turn > 0 && fabs(at[i] - before[i]) > quantity->turn / 2))
+            series_break(series);
+        before[i] = at[i];
+    }
+    if (trace->count == 1)
+        series_add(series, run_time(&orbit->runs, run, step), at[0]);
+    else
+        series_add_3d(series, at[0], at[1], at[2]);
+}
+
+/* All traces are fed together, so that a long result is read once. */
+static void follow_traces(const Orbit *orbit) {
+    double *before = NEW(orbit->drawing->arena, double, 3 * orbit->traces.count);
+    const Runs *runs = &orbit->runs;
+    for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++)
+        for (size_t step = 0; step < run->length && orbit->drawing->status == FG_OK; step++)
+            for (size_t i = 0; i < orbit->traces.count; i++)
+                follow_step(orbit, run, &orbit->traces.items[i], step, before + 3 * i);
+}
+
+/* Runs that differ only in their step have one exact solution, and the finest shows it best. */
+static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) {
+    const Runs *runs = &orbit->runs;
+    const ResultGrid *grid = result_grid(orbit->drawing->result);
+    Cursor *table = cursor_on_grid_if_present(orbit->drawing, "exact", 2);
+    if (!table || runs->run_count > COLOUR_COUNT)
+        return;
+    const Quantity exact = {NULL, table, cursor_size(table, 0), state->column, state->turn};
+    const bool shared = grid->axis_count == 1 && string_equal(grid->axes[0].label, "dt");
+    Series *series = panel_series(
+        panel, (SeriesStyle){SERIES_DASHED, state->column == 0 ? "exact" : NULL, .weight = 0.7});
+    for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
+        if (shared && run->length < runs->longest)
+            continue;
+        const Trace trace = {1, {exact}, &series};
+        const Run alone = {run->point, run->length, 0};
+        double before[3] = {0};
+        for (size_t step = 0; step < run->length; step++)
+            follow_step(orbit, &alone, &trace, step, before);
+    }
+}
+
+static void draw_in_time(Orbit *orbit, Quantity quantity, PanelShape shape, bool last) {
+    Scale time = orbit->runs.time;
+    time.label = last ? time.label : NULL;
+    if (style_in_time(orbit).kind != SERIES_LINE) { /* Markers need room at the ends. */
+        const double room = 0.012 * (time.high - time.low);
+        time.low -= room;
+        time.high += room;
+    }
+    Panel *panel = figure_panel(orbit->drawing->figure,
+                                (PanelStyle){.shape = shape, .x = time, .y = {quantity.name}});
+    add_trace(orbit, panel, style_in_time(orbit), (Trace){1, .quantities = {quantity}});
+    if (quantity.table == orbit->runs.state)
+        draw_exact(orbit, panel, &quantity);
+}
+
+/* Strips for the variables from `first` to `end` - 1, and for the aux and conserved values. */
+static void draw_strips(Orbit *orbit, size_t first, size_t end, PanelShape first_shape) {
+    static const char *const extras[] = {"aux", "conserved"};
+    Drawing *drawing = orbit->drawing;
+    LIST(Quantity) quantities = {0};
+    for (size_t i = first; i < end && i < first + SHOWN_VARIABLES; i++)
+        PUSH(drawing->arena, quantities, variable(orbit, i));
+    if (end > first + SHOWN_VARIABLES)
+        figure_remark(drawing->figure, "the first %d of %zu variables", SHOWN_VARIABLES, end);
+    for (size_t i = 0; i < COUNT_OF(extras); i++) {
+        Cursor *table = cursor_on_grid_if_present(drawing, extras[i], 2);
+        for (size_t j = 0; table && j < cursor_size(table, 0) && j < SHOWN_EXTRAS; j++)
+            PUSH(drawing->arena, quantities, quantity_of(orbit, table, j));
+    }
+    for (size_t i = 0; i < quantities.count; i++)
+        draw_in_time(orbit, quantities.items[i], i == 0 ? first_shape : PANEL_STRIP,
+                     i + 1 == quantities.count);
+}
+
+static void draw_space(Orbit *orbit, const char *title, PanelShape shape, Trace trace) {
+    const Quantity *axes = trace.quantities;
+    Panel *panel = figure_panel(orbit->drawing->figure,
+                                (PanelStyle){title, shape, .x = {axes[0].name}, .y = {axes[1].name},
+                                             .z = {trace.count == 3 ? axes[2].name : NULL}});
+    const bool fine = shape == PANEL_HALF || orbit->runs.run_count > COLOUR_COUNT;
+    add_trace(orbit, panel,
+              orbit->discrete ? (SeriesStyle){SERIES_POINTS, .weight = fine ? 0.8 : 1}
+                              : (SeriesStyle){SERIES_LINE, .weight = fine ? 0.4 : 0.7},
+              trace);
+}
+
+static Panel *next_value_panel(const Orbit *orbit, const char *title, Scale scale) {
+    Scale next = scale;
+    next.label = string_format(orbit->drawing->arena, "next %s", scale.label);
+    return figure_panel(orbit->drawing->figure, (PanelStyle){title, PANEL_HALF, scale, .y = next});
+}
+
+static void draw_diagonal(Panel *panel, double low, double high) {
+    Series *diagonal =
+        panel_series(panel, (SeriesStyle){SERIES_DASHED, .colour = COLOUR_GREY, .weight = 0.6});
+    series_add(diagonal, low, low);
+    series_add(diagonal, high, high);
+}
+
+static void draw_cobweb(Orbit *orbit, Cursor *curves) {
+    Runs *runs = &orbit->runs;
+    const Quantity x = variable(orbit, 0);
+    Cursor *places = cursor_open(orbit->drawing, cursor_scale(curves, 0), 1);
+    const size_t count = cursor_size(curves, 0);
+    const double low = cursor_at(places, 0), high = cursor_at(places, count - 1);
+    Panel *panel = next_value_panel(orbit, "Cobweb", (Scale){x.name, .low = low, .high = high});
+    draw_diagonal(panel, low, high);
+    Series **webs = runs_series(
+        runs, panel,
+        (SeriesStyle){SERIES_LINE, .weight = runs->longest > MARKED_STEPS ? 0.35 : 0.6});
+    Series *curve = panel_series(panel, (SeriesStyle){.kind = SERIES_LINE});
+    for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
+        double before = NAN;
+        for (size_t i = 0; i < count && runs->run_count <= COLOUR_COUNT; i++) {
+            const double next = cursor_at(curves, run->point * count + i);
+            if (i == 0 || fabs(next - before) > fabs(high - low) / 3) /* a wrap or a jump */
+                series_break(curve);
+            series_add(curve, cursor_at(places, i), before = next);
+        }
+        series_break(webs[run->pen]);
+        for (size_t step = 0; step + 1 < run->length && step < COBWEB_STEPS; step++) {
+            const double now = value_of(orbit, run, &x, step);
+            series_add(webs[run->pen], now, now);
+            series_add(webs[run->pen], now, value_of(orbit, run, &x, step + 1));
+        }
+    }
+}
+
+static void draw_return_map(Orbit *orbit, const Quantity *quantity) {
+    Runs *runs = &orbit->runs;
+    Panel *panel = next_value_panel(orbit, "Return map", (Scale){.label = quantity->name});
+    Series **series = runs_series(runs, panel, (SeriesStyle){SERIES_POINTS, .weight = 0.8});
+    double low = INFINITY, high = -INFINITY;
+    for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
+        double before = NAN;
+        for (size_t step = 0; step < run->length; step++) {
+            const double now = value_of(orbit, run, quantity, step);
+            series_add(series[run->pen], before, now);
+            low = runs->pens[run->pen].failed ? low : fmin(low, now);
+            high = runs->pens[run->pen].failed ? high : fmax(high, now);
+            before = now;
+        }
+    }
+    draw_diagonal(panel, low, high);
+}
+
+/* Whether the section leaves it free, as z = 27 does not leave z. */
+static bool varies(const Orbit *orbit, size_t index) {
+    const Runs *runs = &orbit->runs;
+    double low = INFINITY, high = -INFINITY;
+    for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++)
+        for (size_t step = 0; step < run->length && step < PROBED_STEPS; step++) {
+            low = fmin(low, run_state(runs, run, step, index));
+            high = fmax(high, run_state(runs, run, step, index));
+        }
+    return high - low > 1e-9 * fmax(1, fabs(low));
+}
+
+static void draw_section(Orbit *orbit) {
+    const size_t variables = orbit->runs.variables;
+    const char *chosen = drawing_text(orbit->drawing, "variable", "");
+    size_t followed = 0, free_count = 0, free_ones[2] = {0, 1};
+    for (size_t i = 0; i < variables; i++) {
+        followed = string_equal(variable(orbit, i).name, chosen) ? i : followed;
+        if (free_count < 2 && varies(orbit, i))
+            free_ones[free_count++] = i;
+    }
+    free_ones[1] = free_count == 1 ? free_ones[0] == 0 : free_ones[1];
+    if (variables > 1)
+        draw_space(orbit, "Poincaré section", PANEL_HALF,
+                   (Trace){2, .quantities = {variable(orbit, free_ones[0]),
+                                             variable(orbit, free_ones[1])}});
+    const Quantity quantity = variable(orbit, followed);
+    draw_return_map(orbit, &quantity);
+    draw_in_time(orbit, quantity, variables > 1 ? PANEL_STRIP : PANEL_HALF, true);
+}
+
+static void draw_trajectory(Orbit *orbit) {
+    const size_t variables = orbit->runs.variables;
+    Cursor *curves = cursor_on_grid_if_present(orbit->drawing, "curve", 1);
+    if (variables == 1 && curves) {
+        draw_in_time(orbit, variable(orbit, 0), PANEL_HALF, true);
+        draw_cobweb(orbit, curves);
+        draw_strips(orbit, 1, 1, PANEL_STRIP);
+        return;
+    }
+    if (variables == 2)
+        draw_space(orbit, NULL, PANEL_FULL,
+                   (Trace){2, .quantities = {variable(orbit, 0), variable(orbit, 1)}});
+    if (variables > 2) {
+        const Quantity x = variable(orbit, 0), y = variable(orbit, 1), z = variable(orbit, 2);
+        draw_space(orbit, NULL, PANEL_HALF, (Trace){2, .quantities = {x, y}});
+        draw_space(orbit, NULL, PANEL_HALF, (Trace){3, .quantities = {x, y, z}});
+    }
+    draw_strips(orbit, 0, variables, variables == 1 ? PANEL_FULL : PANEL_STRIP);
+}
+
+fg_status orbit_draw(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic) {
+    Drawing drawing = drawing_begin(figure, result, arena, diagnostic, "Orbit");
+    const bool sampled = *drawing_text(&drawing, "sampling", "") != '\0';
+    Orbit orbit = {runs_choose(&drawing), &drawing, .discrete = sampled || !drawing.flow};
+    TRY(drawing.status);
+    (sampled ? draw_section : draw_trajectory)(&orbit);
+    follow_traces(&orbit);
+    return drawing.status;
+}

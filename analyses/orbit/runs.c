@@ -1,0 +1,101 @@
+#include "orbit/runs.h"
+
+#include "figure/colour.h"
+
+#include <math.h>
+
+enum { RUN_LIMIT = 512, SHARED_PENS = 8 };
+
+/* Padding and whatever follows a failure are NaN, so the end can be found by bisection. */
+static size_t run_length(const Runs *runs, const Run *run) {
+    size_t low = 0, high = runs->steps;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (isnan(run_time(runs, run, middle)) || isnan(run_state(runs, run, middle, 0)))
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
+static void give_own_pens(Runs *runs, const View *view, const Pass *pass) {
+    bool any_ok = false;
+    for (size_t i = 0; i < runs->run_count; i++)
+        any_ok |= pass_status(pass, runs->runs[i].point) == POINT_OK;
+    for (size_t i = 0; i < runs->run_count; i++) {
+        const PointStatus status = pass_status(pass, runs->runs[i].point);
+        const char *label = view->facets[i].label;
+        if (status != POINT_OK && label)
+            label = string_format(runs->drawing->arena, "%s (%s)", label, status_label(status));
+        else if (status != POINT_OK)
+            figure_remark(runs->drawing->figure, "status: %s", status_label(status));
+        runs->runs[i].pen = i;
+        runs->pens[i] = (Pen){label, colour_nth(i), any_ok && status != POINT_OK};
+    }
+    runs->pen_count = runs->run_count;
+}
+
+/* Neighbouring runs share a shade, and those that failed share a grey. */
+static void share_pens(Runs *runs, const View *view, const Pass *pass) {
+    static const RasterStyle shades = {.palette = PALETTE_SEQUENTIAL};
+    size_t failures = 0;
+    for (size_t i = 0; i < runs->run_count; i++) {
+        const bool ok = pass_status(pass, runs->runs[i].point) == POINT_OK;
+        const size_t pen = i * SHARED_PENS / runs->run_count;
+        if (!runs->pens[pen].label)
+            runs->pens[pen] =
+                (Pen){string_format(runs->drawing->arena, "from %s", view->facets[i].label),
+                      .colour = palette_colour(&shades, 0.85 * (double)pen / (SHARED_PENS - 1))};
+        runs->runs[i].pen = ok ? pen : SHARED_PENS;
+        failures += !ok;
+    }
+    runs->pens[SHARED_PENS] = (Pen){"did not end well", 0xb0b0b0, failures < runs->run_count};
+    runs->pen_count = SHARED_PENS + (failures > 0);
+}
+
+static void measure_time(Runs *runs) {
+    double first = INFINITY, last = -INFINITY;
+    for (Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
+        run->length = run_length(runs, run);
+        runs->longest = run->length > runs->longest ? run->length : runs->longest;
+        if (run->length > 0) {
+            first = fmin(first, run_time(runs, run, 0));
+            last = fmax(last, run_time(runs, run, run->length - 1));
+        }
+    }
+    runs->time = (Scale){"t", .whole = !runs->drawing->flow, .low = first, .high = last};
+}
+
+Runs runs_choose(Drawing *drawing) {
+    Runs runs = {.drawing = drawing, .state = cursor_on_grid(drawing, "state", 2)};
+    runs.steps = cursor_size(runs.state, 1);
+    runs.variables = cursor_size(runs.state, 0);
+    runs.times = cursor_on_grid_if_present(drawing, "time", 1);
+    runs.own_times = runs.times != NULL;
+    if (!runs.own_times)
+        runs.times = cursor_open(drawing, cursor_scale(runs.state, 1), 1);
+
+    const View view = view_choose(drawing, 0, RUN_LIMIT);
+    const Passes passes = view_passes(drawing);
+    runs.run_count = view.facet_count;
+    runs.runs = NEW(drawing->arena, Run, runs.run_count);
+    runs.pens = NEW(drawing->arena, Pen, COLOUR_COUNT);
+    for (size_t i = 0; i < runs.run_count; i++)
+        runs.runs[i].point = view.facets[i].first;
+    (runs.run_count <= COLOUR_COUNT ? give_own_pens : share_pens)(&runs, &view, &passes.items[0]);
+    measure_time(&runs);
+    return runs;
+}
+
+Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style) {
+    Series **series = NEW(runs->drawing->arena, Series *, runs->pen_count);
+    for (size_t i = 0; i < runs->pen_count; i++) {
+        style.label = runs->pens[i].label;
+        style.colour = runs->pens[i].colour;
+        style.guide = runs->pens[i].failed;
+        series[i] = panel_series(panel, style);
+        runs->pens[i].label = NULL;
+    }
+    return series;
+}
