@@ -1,0 +1,118 @@
+#include "base/rows.h"
+
+#include <math.h>
+
+LANE_KERNEL static void fill(double *row, double value) {
+    EACH_LANE(lane, LANES)
+        row[lane] = value;
+}
+
+void row_fill(double *row, double value) {
+    fill(row, value);
+}
+
+bool row_any(const double *mask, size_t lanes) {
+    for (size_t lane = 0; lane < lanes; lane++)
+        if (mask[lane] != 0)
+            return true;
+    return false;
+}
+
+LANE_KERNEL static void copy(Row *to, Row *from, size_t count, size_t lanes) {
+    for (size_t i = 0; i < count; i++)
+        for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)
+            EACH_LANE(lane, WIDEST_VECTOR)
+                to[i][first + lane] = from[i][first + lane];
+}
+
+void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {
+    copy(to, from, count, lanes);
+}
+
+LANE_KERNEL static void copy_where(Row *to, Row *from, size_t count, const double *mask,
+                                   size_t lanes) {
+    for (size_t i = 0; i < count; i++)
+        EACH_LANE(lane, lanes) {
+            const double kept = to[i][lane], taken = from[i][lane];
+            to[i][lane] = mask[lane] != 0 ? taken : kept;
+        }
+}
+
+void rows_copy_where(Row *to, Row *from, size_t count, const double *mask, size_t lanes) {
+    copy_where(to, from, count, mask, lanes);
+}
+
+typedef struct {
+    Row *to, *base;
+    const double *factor;
+    size_t count, lanes;
+    double weights[MOST_TERMS];
+    Row *terms[MOST_TERMS];
+} Sum;
+
+static const Row zeros = {0};
+
+__attribute__((always_inline)) static inline void add_terms(const Sum *sum, size_t term_count) {
+    const double *factor = sum->factor;
+    const size_t lanes = sum->lanes;
+    for (size_t i = 0; i < sum->count; i++) {
+        double *to = sum->to[i], weights[MOST_TERMS];
+        const double *base = sum->base ? sum->base[i] : zeros, *terms[MOST_TERMS];
+        for (size_t j = 0; j < term_count; j++)
+            weights[j] = sum->weights[j], terms[j] = sum->terms[j][i];
+        EACH_LANE(lane, lanes) {
+            double total = 0;
+#pragma GCC unroll 16
+            for (size_t j = 0; j < term_count; j++)
+                total = fma(weights[j], terms[j][lane], total);
+            to[lane] = fma(factor[lane], total, base[lane]);
+        }
+    }
+}
+
+/* With the count of terms known, the sum stays in a register. */
+#define UNROLLED(count) \
+    case count: add_terms(sum, count); break
+
+LANE_KERNEL static void combine(const Sum *sum, size_t term_count) {
+    switch (term_count) {
+        UNROLLED(1);
+        UNROLLED(2);
+        UNROLLED(3);
+        UNROLLED(4);
+        UNROLLED(5);
+        UNROLLED(6);
+        UNROLLED(7);
+        UNROLLED(8);
+        UNROLLED(9);
+        UNROLLED(12);
+    default: add_terms(sum, term_count);
+    }
+}
+
+void rows_combine(Row *to, Row *base, const double *factor, Combination sum, size_t count,
+                  size_t lanes) {
+    Row ones;
+    if (!factor)
+        row_fill(ones, 1);
+    Sum dense;
+    dense.to = to, dense.base = base, dense.factor = factor ? factor : ones;
+    dense.count = count, dense.lanes = lanes;
+    size_t term_count = 0;
+    for (size_t j = 0; j < sum.count; j++) {
+        dense.weights[term_count] = sum.weights[j];
+        dense.terms[term_count] = sum.terms + j * sum.stride;
+        term_count += sum.weights[j] != 0;
+    }
+    combine(&dense, term_count);
+}
+
+void lane_gather(double *values, Row *rows, size_t count, size_t lane) {
+    for (size_t i = 0; i < count; i++)
+        values[i] = rows[i][lane];
+}
+
+void lane_scatter(Row *rows, const double *values, size_t count, size_t lane) {
+    for (size_t i = 0; i < count; i++)
+        rows[i][lane] = values[i];
+}

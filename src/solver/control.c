@@ -1,0 +1,144 @@
+/* Step control for the adaptive methods. */
+#include "solver/attempt.h"
+
+#include "base/elementary.h"
+
+#include <float.h>
+#include <math.h>
+
+#define SAFETY 0.9
+#define MOST_GROWTH 6.0
+#define MOST_SHRINKING 0.2
+
+/* The pace of a lane is judged after this many attempts. */
+#define STALL_WINDOW 1e5
+
+/* An angle's error counts against its period, however many turns it has made. */
+__attribute__((always_inline)) static inline double
+allowed_error(const SolverChoice *choice, double size, double angle_period) {
+    return fma(choice->rtol, lesser(size, angle_period), choice->atol);
+}
+
+/* A tangent's error counts against its own length, so tangents steer the step even where the
+ * state is far below the absolute tolerance. The worst of the state and the tangents decides. */
+LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimate, Row *end) {
+    const SolverChoice choice = it->scheme->choice;
+    const size_t n = it->scheme->variables, lanes = it->lanes;
+    const double mean = 1 / (double)n, tangent_weight = 1 / (choice.rtol * choice.rtol);
+    EACH_LANE(lane, lanes)
+        error[lane] = 0;
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, lanes) {
+            const double size = greater(fabs(it->state[i][lane]), fabs(end[i][lane]));
+            const double ratio =
+                estimate[i][lane] / allowed_error(&choice, size, it->inputs.angle_periods[i][lane]);
+            /* end - end is NaN if the end is not finite, which rejects the step. */
+            error[lane] += mean * ratio * ratio + (end[i][lane] - end[i][lane]);
+        }
+    for (size_t first = n; first < it->scheme->width; first += n) {
+        Row missed, length;
+        EACH_LANE(lane, lanes)
+            missed[lane] = 0, length[lane] = 1e-24;
+        for (size_t i = first; i < first + n; i++)
+            EACH_LANE(lane, lanes) {
+                missed[lane] = fma(estimate[i][lane], estimate[i][lane], missed[lane]);
+                length[lane] = fma(end[i][lane], end[i][lane], length[lane]);
+            }
+        EACH_LANE(lane, lanes) {
+            const double own = tangent_weight * missed[lane] / length[lane];
+            error[lane] = isunordered(own, error[lane]) ? (double)NAN : greater(own, error[lane]);
+        }
+    }
+}
+
+void control_error(double *error, const Integrator *it, Row *estimate, Row *end) {
+    measure(error, it, estimate, end);
+}
+
+/* A hundredth of the time in which the state would change by its own size. */
+static double guess_step(const Integrator *it, Row *slope, size_t lane) {
+    double size = 0, speed = 0;
+    for (size_t i = 0; i < it->scheme->variables; i++) {
+        const double value = fabs(it->state[i][lane]);
+        const double allowed =
+            allowed_error(&it->scheme->choice, value, it->inputs.angle_periods[i][lane]);
+        size = greater(value / allowed, size);
+        speed = greater(fabs(slope[i][lane]) / allowed, speed);
+    }
+    const double horizon = it->scheme->choice.horizon;
+    const double guess = size > 1 && speed > 0 ? 0.01 * size / speed : 1e-9 * horizon;
+    return greater(lesser(guess, 1e-3 * horizon),
+                   1e3 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN);
+}
+
+LANE_KERNEL static bool any_without_step(const Integrator *it) {
+    long count = 0;
+#pragma omp simd reduction(+ : count)
+    for (size_t lane = 0; lane < lanes_padded(it->lanes); lane++)
+        count += (it->trying[lane] != 0) & (it->proposal[lane] == 0);
+    return count > 0;
+}
+
+void control_first_step(Integrator *it) {
+    if (!any_without_step(it))
+        return;
+    integrator_stage(it, it->start_time, it->state);
+    integrator_slope(it, it->spare);
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (it->trying[lane] != 0 && it->proposal[lane] == 0) {
+            it->proposal[lane] = guess_step(it, it->spare, lane);
+            it->evaluations[lane]++;
+        }
+}
+
+/* growth = error^(-1 / (2 order)), as the error is squared. Returns whether any lane is in trouble.
+ */
+LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
+    long troubled = 0;
+#pragma omp simd reduction(+ : troubled)
+    for (size_t lane = 0; lane < lanes_padded(it->lanes); lane++) {
+        const double trying = it->trying[lane], before = it->proposal[lane];
+        const double accepted = it->error[lane] <= 1 ? trying : 0;
+        const double most = it->rejected[lane] != 0 ? 1 : MOST_GROWTH;
+        const double next =
+            it->step[lane] * lesser(greater(SAFETY * growth[lane], MOST_SHRINKING), most);
+        /* A step that was cut short to land says little about the next one. */
+        const double proposal = accepted > it->regular[lane] ? greater(next, before) : next;
+        const double rejected = it->rejected[lane];
+        it->moved[lane] = accepted;
+        it->proposal[lane] = trying != 0 ? proposal : before;
+        it->rejected[lane] = trying != 0 ? 1 - accepted : rejected;
+        it->window_attempts[lane] += trying;
+        troubled +=
+            (trying != 0) & ((it->window_attempts[lane] >= STALL_WINDOW) |
+                             (proposal <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN));
+    }
+    return troubled > 0;
+}
+
+static void review_trouble(Integrator *it, size_t lane) {
+    const SolverChoice *choice = &it->scheme->choice;
+    const double now = it->start_time[lane];
+    if (it->proposal[lane] <= 4 * DBL_EPSILON * fabs(now) + DBL_MIN)
+        it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
+    if (it->window_attempts[lane] < STALL_WINDOW)
+        return;
+    if ((now - it->window_start[lane]) * choice->most_steps < choice->horizon * STALL_WINDOW)
+        it->failure[lane] = FAILURE_STALLED;
+    it->window_start[lane] = now;
+    it->window_attempts[lane] = 0;
+}
+
+void control_judge(Integrator *it) {
+    enum { ROSENBROCK_ORDER = 4 };
+    const double explicit_power = -0.5 / it->scheme->choice.method->order;
+    Row growth;
+    EACH_LANE(lane, it->lanes)
+        growth[lane] = it->used_stiff[lane] != 0 ? -0.5 / ROSENBROCK_ORDER : explicit_power;
+    elementary_lanes(growth, ELEMENTARY_POW, it->error, growth, lanes_padded(it->lanes),
+                     it->vector_width);
+    if (propose(it, growth))
+        for (size_t lane = 0; lane < it->lanes; lane++)
+            if (it->trying[lane] != 0)
+                review_trouble(it, lane);
+}

@@ -1,0 +1,177 @@
+#include "solver/integrator.h"
+
+#include "solver/attempt.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs inputs) {
+    const Method *method = scheme->choice.method;
+    const size_t width = scheme->width, n = scheme->variables;
+    const size_t slopes = method->tableau ? method->tableau->stages + 4 : 2;
+    Integrator *integrator = NEW(arena, Integrator, 1);
+    integrator->scheme = scheme;
+    integrator->inputs = inputs;
+    integrator->vector_width = lanes_vector_width();
+    integrator->time = inputs.frame[scheme->time_slot];
+    integrator->state = inputs.frame + scheme->time_slot + 1;
+    integrator->stage_time = inputs.frame[scheme->stage_slot];
+    integrator->stage = inputs.frame + scheme->stage_slot + 1;
+    integrator->clock = inputs.frame + scheme->clock_slot;
+    integrator->start = NEW(arena, Row, width);
+    integrator->end = NEW(arena, Row, width);
+    integrator->spare = NEW(arena, Row, 2 * width);
+    integrator->slopes = NEW(arena, Row, slopes * width);
+    if (method->rosenbrock)
+        integrator->increments = NEW(arena, Row, ROSENBROCK_STAGES * width);
+    if (method_memory(method))
+        integrator->history = NEW(arena, Row, (MOST_ADAMS_STEPS + 1) * width);
+    if (scheme->jacobian) {
+        integrator->jacobian = NEW(arena, Row, width * (1 + n));
+        integrator->lu = lu_new(arena, n);
+    }
+    return integrator;
+}
+
+void integrator_reset(Integrator *integrator, size_t lanes) {
+    memset(integrator, 0, offsetof(Integrator, start));
+    integrator->lanes = lanes;
+    row_fill(integrator->stiff, integrator->scheme->choice.method->family == FAMILY_ROSENBROCK);
+    integrator_resume(integrator);
+}
+
+void integrator_resume(Integrator *integrator) {
+    memcpy(integrator->clock[CLOCK_STEP], integrator->inputs.dt, sizeof(Row));
+    memcpy(integrator->clock[CLOCK_ORIGIN], integrator->time, sizeof(Row));
+    memcpy(integrator->window_start, integrator->time, sizeof(Row));
+    row_fill(integrator->clock[CLOCK_COUNT], 0);
+    row_fill(integrator->window_attempts, 0);
+    row_fill(integrator->remembered, 0);
+    row_fill(integrator->failure, FAILURE_NONE);
+    integrator->has_slope = false;
+}
+
+void integrator_slope(Integrator *integrator, Row *slope) {
+    kernel_run(integrator->scheme->slope, integrator->inputs.frame, slope, 1, integrator->lanes);
+}
+
+void integrator_stage(Integrator *integrator, const double *time, Row *state) {
+    memcpy(integrator->stage_time, time, sizeof(Row));
+    rows_copy(integrator->stage, state, integrator->scheme->width, integrator->lanes);
+}
+
+/* Times are origin + count * dt, so they do not drift. A step within round-off of `until` is a
+ * regular one that ends there. */
+LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {
+    EACH_LANE(lane, it->lanes) {
+        const double dt = it->inputs.dt[lane], goal = until[lane];
+        const double end = fma(it->clock[CLOCK_COUNT][lane] + 1, dt, it->clock[CLOCK_ORIGIN][lane]);
+        const double slack = 1e-9 * dt + 4 * DBL_EPSILON * fabs(goal);
+        const double remaining = goal - it->start_time[lane];
+        it->regular[lane] = end <= goal + slack;
+        it->step[lane] = end <= goal + slack ? dt : remaining;
+        it->end_time[lane] = end >= goal - slack ? goal : end;
+    }
+}
+
+/* The step is a difference of two doubles, so the times are exact. */
+LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) {
+    EACH_LANE(lane, it->lanes) {
+        const double now = it->start_time[lane], goal = until[lane];
+        const double wanted = lesser(it->proposal[lane], it->inputs.dt[lane]);
+        it->regular[lane] = now + 1.01 * wanted < goal;
+        it->end_time[lane] = now + 1.01 * wanted < goal ? now + wanted : goal;
+        it->step[lane] = it->end_time[lane] - now;
+    }
+}
+
+/* The fused kernel steps the frame in place, so the lanes that wait are put back. */
+static void explicit_attempt(Integrator *it) {
+    const size_t width = it->scheme->width;
+    Row count;
+    rows_copy(&count, &it->clock[CLOCK_COUNT], 1, it->lanes);
+    rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
+    kernel_run(it->scheme->step, it->inputs.frame, NULL, 1, it->lanes);
+    rows_copy(&it->clock[CLOCK_COUNT], &count, 1, it->lanes);
+    rows_copy(it->end, it->state, width, it->lanes);
+    rows_copy(it->state, it->start, width, it->lanes);
+    count_evaluations(it, it->trying, (double)it->scheme->choice.method->tableau->stages);
+}
+
+LANE_KERNEL static void tick_clock(Integrator *it) {
+    double *origin = it->clock[CLOCK_ORIGIN], *count = it->clock[CLOCK_COUNT];
+    EACH_LANE(lane, it->lanes) {
+        const bool restarts = it->moved[lane] > it->regular[lane];
+        const double end = it->end_time[lane], before = origin[lane];
+        const double remembered = it->remembered[lane] + it->moved[lane];
+        const double counted = count[lane] + it->moved[lane];
+        origin[lane] = restarts ? end : before;
+        count[lane] = restarts ? 0 : counted;
+        it->remembered[lane] = restarts ? 0 : remembered;
+    }
+}
+
+static void take_fixed_step(Integrator *it, const double *until) {
+    const Family family = it->scheme->choice.method->family;
+    plan_fixed_step(it, until);
+    rows_copy(&it->moved, &it->trying, 1, it->lanes);
+    if (family == FAMILY_EXPLICIT)
+        explicit_attempt(it);
+    else if (family == FAMILY_ADAMS)
+        adams_attempt(it);
+    else
+        implicit_attempt(it);
+    tick_clock(it);
+}
+
+static void take_adaptive_step(Integrator *it, const double *until) {
+    control_first_step(it);
+    plan_adaptive_step(it, until);
+    Row explicit;
+    EACH_LANE(lane, it->lanes) {
+        it->used_stiff[lane] = it->trying[lane] * it->stiff[lane];
+        explicit[lane] = it->trying[lane] - it->used_stiff[lane];
+    }
+    const bool any_stiff = row_any(it->used_stiff, it->lanes);
+    if (row_any(explicit, it->lanes)) {
+        embedded_attempt(it);
+        count_evaluations(it, explicit, (double)it->scheme->choice.method->tableau->stages);
+    }
+    /* Tangents are rescaled between steps, which outdates their slopes. */
+    it->has_slope = !any_stiff && it->scheme->tangents == 0;
+    if (any_stiff)
+        rosenbrock_attempt(it, it->used_stiff);
+    control_judge(it);
+    if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)
+        stiffness_review(it);
+}
+
+LANE_KERNEL static void begin_step(Integrator *it, const double *active, const double *until) {
+    EACH_LANE(lane, it->lanes) {
+        it->start_time[lane] = it->time[lane];
+        it->trying[lane] =
+            (active[lane] != 0) & (it->failure[lane] == 0) & (it->time[lane] < until[lane]) ? 1 : 0;
+    }
+}
+
+LANE_KERNEL static void end_step(Integrator *it) {
+    EACH_LANE(lane, it->lanes) {
+        const double start = it->start_time[lane], end = it->end_time[lane];
+        it->time[lane] = it->moved[lane] != 0 ? end : start;
+    }
+    rows_copy_where(it->state, it->end, it->scheme->width, it->moved, it->lanes);
+}
+
+bool integrator_step(Integrator *integrator, const double *active, const double *until) {
+    begin_step(integrator, active, until);
+    if (!row_any(integrator->trying, integrator->lanes))
+        return false;
+    rows_copy(integrator->start, integrator->state, integrator->scheme->width, integrator->lanes);
+    if (method_is_adaptive(integrator->scheme->choice.method))
+        take_adaptive_step(integrator, until);
+    else
+        take_fixed_step(integrator, until);
+    end_step(integrator);
+    return true;
+}

@@ -1,0 +1,69 @@
+/* Steps a block of trajectories of a flow. Each lane has its own time and its own step. */
+#pragma once
+
+#include "base/rows.h"
+#include "solver/lu.h"
+#include "solver/scheme.h"
+
+typedef enum {
+    FAILURE_NONE,
+    FAILURE_OVERFLOW,  /* the state left its bound */
+    FAILURE_UNDEFINED, /* the model gave NaN */
+    FAILURE_TINY_STEP, /* the step fell below the resolution of time */
+    FAILURE_STALLED,   /* the steps are so short that the run would not end */
+    FAILURE_NEWTON,    /* an implicit step had no solution that Newton's method could find */
+    FAILURE_COUNT
+} Failure;
+#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton"
+
+/* What each lane is given, and what it keeps between steps. */
+typedef struct {
+    Row *frame;
+    const double *dt;   /* the fixed step, or an adaptive method's largest */
+    Row *angle_periods; /* for each variable; infinite if it is no angle */
+} IntegratorInputs;
+
+typedef struct {
+    /* After integrator_step, the lanes in `moved` went from `start` at `start_time` to the
+     * frame's state at the frame's time. */
+    _Alignas(64) Row moved;
+    Row start_time, end_time, step;
+    Row evaluations; /* of the right-hand side, since the reset */
+    Row failure;     /* a Failure */
+
+    /* The rest belongs to the methods. */
+    Row trying, regular, error;
+    Row proposal, rejected;            /* step control */
+    Row window_start, window_attempts; /* the watch for stalling */
+    Row stiff, used_stiff, evidence, doubt;
+    Row remembered; /* earlier steps that a multistep method has */
+
+    Row *start, *end, *spare;
+    Row *slopes, *increments, *history, *jacobian;
+    LaneLu lu;
+    bool has_slope; /* the last attempt left the slope at each lane's end */
+
+    const Scheme *scheme;
+    IntegratorInputs inputs;
+    size_t lanes, vector_width;
+    double *time, *stage_time;
+    Row *state, *stage, *clock;
+} Integrator;
+
+Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs inputs);
+
+/* Forgets everything, for new points. */
+void integrator_reset(Integrator *integrator, size_t lanes);
+
+/* Takes up the frame's state after something else has changed it. */
+void integrator_resume(Integrator *integrator);
+
+/* Tries one step in each lane of `active` that has not reached `until`. No step passes `until`,
+ * and the last one lands on it exactly. Returns false if no lane had anything left to do. */
+bool integrator_step(Integrator *integrator, const double *active, const double *until);
+
+/* Evaluates the slope at the frame's stage rows. */
+void integrator_slope(Integrator *integrator, Row *slope);
+
+/* Copies a time and a state to the stage rows. */
+void integrator_stage(Integrator *integrator, const double *time, Row *state);

@@ -1,0 +1,99 @@
+#include "solver/interpolant.h"
+
+#include "solver/attempt.h"
+
+#include <math.h>
+
+enum { CUBIC = 3 };
+
+Interpolant interpolant_new(Arena *arena, Integrator *integrator) {
+    const Method *method = integrator->scheme->choice.method;
+    const size_t degree = CUBIC + (method->tableau ? method->tableau->dense_terms : 0);
+    const size_t n = integrator->scheme->variables;
+    return (Interpolant){integrator, degree, NEW(arena, Row, degree * n),
+                         NEW(arena, Row, 2 * integrator->scheme->width)};
+}
+
+LANE_KERNEL static void fit_cubic(const Interpolant *interpolant, Row *first, Row *last) {
+    const Integrator *it = interpolant->integrator;
+    const size_t n = it->scheme->variables;
+    Row *terms = interpolant->terms;
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, it->lanes) {
+            const double change = it->end[i][lane] - it->start[i][lane], h = it->step[lane];
+            terms[i][lane] = change;
+            terms[n + i][lane] = fma(h, first[i][lane], -change);
+            terms[2 * n + i][lane] = fma(-h, first[i][lane] + last[i][lane], 2 * change);
+        }
+}
+
+static void fit_fixed(const Interpolant *interpolant) {
+    Integrator *it = interpolant->integrator;
+    Row *first = interpolant->spare, *last = first + it->scheme->width;
+    integrator_stage(it, it->start_time, it->start);
+    integrator_slope(it, first);
+    integrator_stage(it, it->end_time, it->end);
+    integrator_slope(it, last);
+    fit_cubic(interpolant, first, last);
+}
+
+static void fit_embedded(const Interpolant *interpolant) {
+    Integrator *it = interpolant->integrator;
+    const Tableau *tableau = it->scheme->choice.method->tableau;
+    const size_t n = it->scheme->variables, width = it->scheme->width;
+    runge_kutta_stages(it, it->start, tableau->stages + 1, tableau->dense_stages);
+    fit_cubic(interpolant, it->slopes, it->slopes + tableau->stages * width);
+    for (size_t k = 0; k < tableau->dense_terms; k++)
+        rows_combine(interpolant->terms + (CUBIC + k) * n, NULL, it->step,
+                     (Combination){tableau->dense[k], it->slopes, tableau->dense_stages, width}, n,
+                     it->lanes);
+}
+
+static void fit_rosenbrock(const Interpolant *interpolant) {
+    const Integrator *it = interpolant->integrator;
+    const RosenbrockTable *table = it->scheme->choice.method->rosenbrock;
+    const size_t n = it->scheme->variables;
+    for (size_t k = 0; k < interpolant->degree; k++) {
+        const size_t count = k == 1 || k == 2 ? ROSENBROCK_STAGES : 0;
+        const Combination sum = {table->dense[k == 2], it->increments, count, it->scheme->width};
+        rows_combine(interpolant->spare, NULL, NULL, sum, n, it->lanes);
+        for (size_t i = 0; k == 0 && i < n; i++)
+            EACH_LANE(lane, it->lanes)
+                interpolant->spare[i][lane] = it->end[i][lane] - it->start[i][lane];
+        rows_copy_where(interpolant->terms + k * n, interpolant->spare, n, it->used_stiff,
+                        it->lanes);
+    }
+}
+
+void interpolant_fit(const Interpolant *interpolant) {
+    const Integrator *it = interpolant->integrator;
+    const Method *method = it->scheme->choice.method;
+    if (!method_is_adaptive(method)) {
+        fit_fixed(interpolant);
+        return;
+    }
+    if (method->tableau)
+        fit_embedded(interpolant);
+    if (row_any(it->used_stiff, it->lanes))
+        fit_rosenbrock(interpolant);
+}
+
+void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction) {
+    const Integrator *it = interpolant->integrator;
+    const size_t n = it->scheme->variables;
+    for (size_t i = 0; i < n; i++) {
+        double sum = 0;
+        for (size_t k = interpolant->degree; k-- > 0;)
+            sum = (sum + interpolant->terms[k * n + i][lane]) * (k % 2 ? 1 - fraction : fraction);
+        state[i] = fraction == 1 ? it->end[i][lane] : it->start[i][lane] + sum;
+    }
+}
+
+void interpolant_basis(double *values, double *slopes, size_t degree, double fraction) {
+    double value = 1, slope = 0;
+    for (size_t k = 0; k < degree; k++) {
+        const double factor = k % 2 ? 1 - fraction : fraction;
+        slopes[k] = slope = slope * factor + (k % 2 ? -value : value);
+        values[k] = value *= factor;
+    }
+}

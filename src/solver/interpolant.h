@@ -1,0 +1,26 @@
+/* Dense output: the state between the ends of a step, to the method's accuracy.
+ *
+ * With s the fraction of the step, y(s) = y0 + s (F0 + (1 - s) (F1 + s (F2 + (1 - s) (F3 + ...)))).
+ * The first three terms are the cubic through the ends and their slopes. */
+#pragma once
+
+#include "solver/integrator.h"
+
+enum { MOST_INTERPOLANT_TERMS = 7 };
+
+typedef struct {
+    Integrator *integrator;
+    size_t degree;
+    Row *terms, *spare; /* term k of variable i is terms[k * variables + i] */
+} Interpolant;
+
+Interpolant interpolant_new(Arena *arena, Integrator *integrator);
+
+/* Fits the step that the integrator has just taken, in the lanes that moved. */
+void interpolant_fit(const Interpolant *interpolant);
+
+/* The variables of one lane at `fraction` of its step. */
+void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction);
+
+/* The weight of each term in y(s) - y0, and its derivative by s. */
+void interpolant_basis(double *values, double *slopes, size_t degree, double fraction);

@@ -1,0 +1,19 @@
+/* Dense linear systems, one in each lane, by LU factors with partial pivoting. LAPACK would take
+ * them one at a time, and for the usual two or three variables its call costs more than the work.
+ * A singular lane gets infinities or NaN. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/lanes.h"
+
+typedef struct {
+    size_t size;
+    Row *matrix; /* row-major; the caller fills it, and lu_factor overwrites it */
+    Row *pivots;
+} LaneLu;
+
+LaneLu lu_new(Arena *arena, size_t size);
+void lu_factor(const LaneLu *lu, size_t lanes);
+
+/* Replaces the `size` rows of `vector` with the solution. */
+void lu_solve(const LaneLu *lu, Row *vector, size_t lanes);

@@ -1,0 +1,72 @@
+/* The integration methods, as data. */
+#pragma once
+
+#include "base/arena.h"
+
+#include <stdbool.h>
+
+enum { MOST_STAGES = 16, ROSENBROCK_STAGES = 6, MOST_ADAMS_STEPS = 4 };
+
+/* An explicit Runge-Kutta method. Row `stages` of `a` holds the weights b, so the stage of that
+ * number is the slope at the step's end. Rows after it serve dense output only. */
+typedef struct {
+    size_t stages;
+    double c[MOST_STAGES], a[MOST_STAGES][MOST_STAGES];
+    /* b minus the embedded weights. With `coarse_error` too, the estimate is
+     * fine^2 / sqrt(fine^2 + coarse^2 / 100). */
+    double error[MOST_STAGES], coarse_error[MOST_STAGES];
+    bool has_coarse_error;
+    /* The terms of the interpolant (solver/interpolant.h) after the cubic Hermite ones. */
+    size_t dense_stages, dense_terms;
+    double dense[4][MOST_STAGES];
+} Tableau;
+
+/* (1 / (gamma h) - J) u_i = f(t + alpha_i h, y + sum a_ij u_j) + sum c_ij u_j / h + d_i h df/dt.
+ * The new state is the last stage's argument plus u_6, and u_6 is the error estimate. */
+typedef struct {
+    double gamma, alpha[ROSENBROCK_STAGES], d[ROSENBROCK_STAGES];
+    double a[ROSENBROCK_STAGES][ROSENBROCK_STAGES], c[ROSENBROCK_STAGES][ROSENBROCK_STAGES];
+    double dense[2][ROSENBROCK_STAGES];
+} RosenbrockTable;
+
+/* Weights of the slopes at t + h, t, t - h... The predictor does not use the first. */
+typedef struct {
+    size_t steps;
+    double predictor[MOST_ADAMS_STEPS + 1], corrector[MOST_ADAMS_STEPS + 1];
+} AdamsTable;
+
+typedef enum {
+    FAMILY_EXPLICIT, /* these four take fixed steps */
+    FAMILY_ADAMS,
+    FAMILY_THETA,
+    FAMILY_BDF2,
+    FAMILY_EMBEDDED,
+    FAMILY_ROSENBROCK,
+    FAMILY_SWITCHING
+} Family;
+
+typedef struct {
+    const char *name;
+    Family family;
+    int order;
+    const Tableau *tableau; /* for an Adams method, the one that starts it */
+    const RosenbrockTable *rosenbrock;
+    const AdamsTable *adams;
+    double theta; /* y1 = y0 + h ((1 - theta) f0 + theta f1) */
+} Method;
+
+extern const Tableau dop853_tableau;
+extern const Method method_table[];
+extern const size_t method_count;
+
+fg_status method_find(const Method **method, Arena *arena, const char *name,
+                      Diagnostic *diagnostic);
+
+static inline bool method_is_adaptive(const Method *method) {
+    return method->family >= FAMILY_EMBEDDED;
+}
+
+/* How many earlier steps a step reads: 0 for a one-step method. */
+static inline size_t method_memory(const Method *method) {
+    return method->adams ? method->adams->steps - 1 : method->family == FAMILY_BDF2;
+}

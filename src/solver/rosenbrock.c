@@ -1,0 +1,54 @@
+#include "solver/attempt.h"
+
+#include <math.h>
+
+static Combination increments_times(const Integrator *it, const double *weights, size_t count) {
+    return (Combination){weights, it->increments, count, it->scheme->width};
+}
+
+/* Adds d h df/dt, the first column of the Jacobian. */
+LANE_KERNEL static void add_time_term(Row *increment, const Integrator *it, double d) {
+    const size_t columns = 1 + it->scheme->variables;
+    for (size_t i = 0; i < it->scheme->width; i++)
+        EACH_LANE(lane, it->lanes)
+            increment[i][lane] =
+                fma(d * it->step[lane], it->jacobian[i * columns][lane], increment[i][lane]);
+}
+
+void rosenbrock_attempt(Integrator *it, const double *mask) {
+    const RosenbrockTable *table = it->scheme->choice.method->rosenbrock;
+    const size_t width = it->scheme->width, lanes = it->lanes;
+    Row rate, shift, error;
+    EACH_LANE(lane, lanes) {
+        rate[lane] = 1 / it->step[lane];
+        shift[lane] = rate[lane] * (1 / table->gamma);
+    }
+    integrator_stage(it, it->start_time, it->state);
+    shifted_factor(it, shift);
+
+    Row *increment = it->increments;
+    for (size_t stage = 0; stage < ROSENBROCK_STAGES; stage++) {
+        increment = it->increments + stage * width;
+        if (stage > 0) {
+            EACH_LANE(lane, lanes)
+                it->stage_time[lane] =
+                    fma(table->alpha[stage], it->step[lane], it->start_time[lane]);
+            rows_combine(it->stage, it->state, NULL, increments_times(it, table->a[stage], stage),
+                         width, lanes);
+        }
+        integrator_slope(it, increment);
+        if (stage > 0)
+            rows_combine(increment, increment, rate, increments_times(it, table->c[stage], stage),
+                         width, lanes);
+        if (table->d[stage] != 0)
+            add_time_term(increment, it, table->d[stage]);
+        shifted_solve(it, increment);
+    }
+
+    const double one = 1;
+    rows_combine(it->spare, it->stage, NULL, (Combination){&one, increment, 1, 0}, width, lanes);
+    control_error(error, it, increment, it->spare);
+    rows_copy_where(it->end, it->spare, width, mask, lanes);
+    rows_copy_where(&it->error, &error, 1, mask, lanes);
+    count_evaluations(it, mask, ROSENBROCK_STAGES);
+}

@@ -1,0 +1,46 @@
+/* The kernels that move a model's state, with some number of tangent vectors.
+ *
+ * The state and its tangents are `width` rows of the frame from the model's state slot on:
+ * the variables, then each tangent vector in turn. */
+#pragma once
+
+#include "kernel/kernel.h"
+#include "model/model.h"
+#include "solver/method.h"
+
+typedef struct {
+    const Method *method; /* NULL for a map */
+    double rtol, atol;
+    double horizon;    /* the time that the whole run covers */
+    double most_steps; /* an adaptive solver gives up at a pace that would need more */
+} SolverChoice;
+
+typedef struct {
+    SolverChoice choice;
+    size_t variables, tangents, width;
+    size_t time_slot; /* the state follows it */
+
+    /* A whole step, for a map or an explicit fixed-step method; else NULL. For a flow it reads
+     * the rows from `clock_slot` on, and sets time = origin + count * step. */
+    const Kernel *step;
+    size_t clock_slot;
+
+    /* For a flow, these read the time at `stage_slot` and the `width` rows after it. `slope`
+     * gives their derivatives. `jacobian` gives, for each of those, its derivatives by time and
+     * then by each variable; it is NULL if it would be too large. */
+    const Kernel *slope, *jacobian;
+    size_t stage_slot;
+} Scheme;
+
+enum { CLOCK_STEP, CLOCK_ORIGIN, CLOCK_COUNT, CLOCK_ROWS };
+
+/* The kernel set must already have the slots for the tangents, right after the model's own. */
+void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
+                  size_t tangents);
+
+/* Refuses a model that is too large for the method. */
+fg_status scheme_check(const Model *model, const Method *method, size_t tangents,
+                       Diagnostic *diagnostic);
+
+/* The operations in one step, roughly. */
+double scheme_step_cost(const Scheme *scheme);

@@ -1,0 +1,42 @@
+/* The linear systems of implicit methods. With tangents the Jacobian is block triangular: J on the
+ * diagonal, and d(J v)/dy below it for each tangent v. So one factoring of size n serves all. */
+#include "solver/attempt.h"
+
+#include <math.h>
+
+LANE_KERNEL static void fill_matrix(const Integrator *it, const double *shift) {
+    const size_t n = it->scheme->variables;
+    for (size_t i = 0; i < n; i++) {
+        Row *to = it->lu.matrix + i * n, *from = it->jacobian + i * (1 + n) + 1;
+        for (size_t j = 0; j < n; j++)
+            EACH_LANE(lane, it->lanes)
+                to[j][lane] = -from[j][lane];
+        EACH_LANE(lane, it->lanes)
+            to[i][lane] += shift[lane];
+    }
+}
+
+void shifted_factor(Integrator *it, const double *shift) {
+    kernel_run(it->scheme->jacobian, it->inputs.frame, it->jacobian, 1, it->lanes);
+    fill_matrix(it, shift);
+    lu_factor(&it->lu, it->lanes);
+}
+
+LANE_KERNEL static void add_coupling(const Integrator *it, Row *vector) {
+    const size_t n = it->scheme->variables;
+    for (size_t i = n; i < it->scheme->width; i++)
+        for (size_t j = 0; j < n; j++) {
+            const double *coupling = it->jacobian[i * (1 + n) + 1 + j];
+            EACH_LANE(lane, it->lanes)
+                vector[i][lane] = fma(coupling[lane], vector[j][lane], vector[i][lane]);
+        }
+}
+
+void shifted_solve(Integrator *it, Row *vector) {
+    const size_t n = it->scheme->variables;
+    lu_solve(&it->lu, vector, it->lanes);
+    if (it->scheme->tangents)
+        add_coupling(it, vector);
+    for (size_t first = n; first < it->scheme->width; first += n)
+        lu_solve(&it->lu, vector + first, it->lanes);
+}

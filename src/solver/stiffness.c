@@ -1,0 +1,79 @@
+/* When the `auto` solver changes method. Both ways it looks at h rho, the step times the largest
+ * rate in the Jacobian: the explicit method is unstable beyond about 6, and is held back well
+ * before that. */
+#include "solver/attempt.h"
+
+#include <math.h>
+
+#define HELD_BACK 3.0
+
+/* Steps that must speak for a change, and steps against it that wipe the slate. */
+#define PATIENCE 15.0
+#define DOUBT 6.0
+
+/* The last two stages are both at the step's end, so their slopes differ by about rho times
+ * their distance. That distance is h times the difference of two rows of the tableau. */
+LANE_KERNEL static void explicit_reach(double *reach, Integrator *it) {
+    const Tableau *tableau = it->scheme->choice.method->tableau;
+    const size_t n = it->scheme->variables, width = it->scheme->width, last = tableau->stages;
+    double weights[MOST_STAGES];
+    for (size_t j = 0; j < last; j++)
+        weights[j] = tableau->a[last][j] - tableau->a[last - 1][j];
+    rows_combine(it->spare, NULL, NULL, (Combination){weights, it->slopes, last, width}, n,
+                 it->lanes);
+    Row change = {0}, distance = {0};
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, it->lanes) {
+            const double difference =
+                it->slopes[last * width + i][lane] - it->slopes[(last - 1) * width + i][lane];
+            change[lane] = fma(difference, difference, change[lane]);
+            distance[lane] = fma(it->spare[i][lane], it->spare[i][lane], distance[lane]);
+        }
+    EACH_LANE(lane, it->lanes)
+        reach[lane] = change[lane] / distance[lane];
+}
+
+/* The largest row of sum_j |J_ij J_ji| stands for rho^2; the variables' units cancel in it. */
+LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
+    const size_t n = it->scheme->variables;
+    Row largest = {0};
+    for (size_t i = 0; i < n; i++) {
+        Row sum = {0};
+        for (size_t j = 0; j < n; j++)
+            EACH_LANE(lane, it->lanes)
+                sum[lane] += fabs(it->jacobian[i * (1 + n) + 1 + j][lane] *
+                                  it->jacobian[j * (1 + n) + 1 + i][lane]);
+        EACH_LANE(lane, it->lanes)
+            largest[lane] = greater(sum[lane], largest[lane]);
+    }
+    EACH_LANE(lane, it->lanes) {
+        const double own = it->step[lane] * it->step[lane] * largest[lane], other = reach[lane];
+        reach[lane] = it->used_stiff[lane] != 0 ? own : other;
+    }
+}
+
+/* `reach` is (h rho)^2. Factoring makes a stiff step dearer by `cost`, so it must go that much
+ * farther to be worth it. */
+LANE_KERNEL static void weigh(Integrator *it, const double *reach, double cost) {
+    EACH_LANE(lane, it->lanes) {
+        const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane];
+        const double to_explicit = reach[lane] < HELD_BACK * HELD_BACK * cost * cost ? counts : 0;
+        const double to_stiff = reach[lane] > HELD_BACK * HELD_BACK ? counts : 0;
+        const double speaks = stiff != 0 ? to_explicit : to_stiff;
+        const double doubt = (it->doubt[lane] + counts) * (1 - speaks);
+        const double evidence = doubt >= DOUBT ? 0 : it->evidence[lane] + speaks;
+        const bool changes = evidence >= (stiff != 0 ? PATIENCE : PATIENCE * cost);
+        it->doubt[lane] = doubt;
+        it->evidence[lane] = changes ? 0 : evidence;
+        it->stiff[lane] = changes ? 1 - stiff : stiff;
+    }
+}
+
+void stiffness_review(Integrator *it) {
+    const double n = (double)it->scheme->variables;
+    Row reach;
+    explicit_reach(reach, it);
+    if (row_any(it->used_stiff, it->lanes))
+        stiff_reach(reach, it);
+    weigh(it, reach, 1 + n * n / 200);
+}
