@@ -41,6 +41,14 @@ void integrator_reset(Integrator *integrator, size_t lanes) {
     integrator_resume(integrator);
 }
 
+void integrator_forget(Integrator *it, const double *mask) {
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (mask[lane] != 0) {
+            it->proposal[lane] = it->rejected[lane] = it->evidence[lane] = it->doubt[lane] = 0;
+            it->stiff[lane] = it->scheme->choice.method->family == FAMILY_ROSENBROCK;
+        }
+}
+
 void integrator_resume(Integrator *integrator) {
     memcpy(integrator->clock[CLOCK_STEP], integrator->inputs.dt, sizeof(Row));
     memcpy(integrator->clock[CLOCK_ORIGIN], integrator->time, sizeof(Row));

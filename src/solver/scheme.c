@@ -155,17 +155,17 @@ fg_status scheme_check(const Model *model, const Method *method, size_t tangents
 }
 
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
-                  size_t tangents) {
+                  size_t tangents, size_t clock_slot) {
     const size_t n = model->variables.count;
     *scheme = (Scheme){.choice = choice,
                        .variables = n,
                        .tangents = tangents,
                        .width = n * (1 + tangents),
-                       .time_slot = model_time_slot(model)};
+                       .time_slot = model_time_slot(model),
+                       .clock_slot = clock_slot};
     Builder builder = {arena_child(graph_arena(model->graph)), model->graph, scheme, kernels, {0}};
     builder.rules = rules_with_tangents(&builder, model);
     if (choice.method) {
-        scheme->clock_slot = kernels_add_slots(kernels, CLOCK_ROWS);
         if (choice.method->family == FAMILY_EXPLICIT)
             add_runge_kutta_step(&builder, choice.method->tableau);
         add_slope_kernels(&builder);

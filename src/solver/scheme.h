@@ -34,9 +34,10 @@ typedef struct {
 
 enum { CLOCK_STEP, CLOCK_ORIGIN, CLOCK_COUNT, CLOCK_ROWS };
 
-/* The kernel set must already have the slots for the tangents, right after the model's own. */
+/* The kernel set must already have the slots for the tangents, right after the model's own,
+ * and CLOCK_ROWS from `clock_slot` on, which all schemes share. */
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
-                  size_t tangents);
+                  size_t tangents, size_t clock_slot);
 
 /* Refuses a model that is too large for the method. */
 fg_status scheme_check(const Model *model, const Method *method, size_t tangents,

@@ -1,0 +1,25 @@
+/* Polynomials on [0, 1] in Bernstein form. Such a polynomial has no more roots than its
+ * coefficients have changes of sign, so no crossing within a step can be missed. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { MOST_BERNSTEIN_DEGREE = 7 };
+
+typedef struct {
+    size_t degree;
+    double coefficients[MOST_BERNSTEIN_DEGREE + 1];
+} Bernstein;
+
+typedef struct {
+    double at;
+    bool rising;
+} Root;
+
+/* matrix[k][j] is what the value at j / degree adds to coefficient k. */
+void bernstein_from_values(double matrix[][MOST_BERNSTEIN_DEGREE + 1], size_t degree);
+
+/* The points in (0, 1] at which the polynomial reaches 0 from either side, in order. A root at 0
+ * belongs to the step before. Returns their count, which is at most the degree. */
+size_t bernstein_roots(Root *roots, const Bernstein *polynomial);

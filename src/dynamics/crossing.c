@@ -1,0 +1,180 @@
+#include "dynamics/crossing.h"
+
+#include "model/algebra.h"
+#include "model/derivative.h"
+
+#include <math.h>
+
+/* What the section kernel gives. The function is 0 on the section, and rises through it where the
+ * orientation is positive and the crossing is upward. */
+enum { SECTION_FUNCTION, SECTION_ORIENTATION, SECTION_LEFT, SECTION_OUTPUTS };
+
+/* The period of an angle that stands alone in the difference, as in theta = 1; or NO_NODE. */
+static Node angle_period_in(const Model *model, Node difference) {
+    Graph *graph = model->graph;
+    const Node one = graph_constant(graph, 1);
+    const Formula formula = formula_new(graph_arena(graph), graph, &difference, 1);
+    for (size_t i = 0; i < model->variables.count; i++) {
+        Node slope = NO_NODE;
+        if (model->variables.items[i].angle_period)
+            derivative_along(&slope, &formula, model_state_slot(model) + i, &one, 1);
+        if (slope == one || slope == algebra_negate(graph, one))
+            return model->variables.items[i].angle_period;
+    }
+    return NO_NODE;
+}
+
+const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,
+                              const Scheme *scheme) {
+    Graph *graph = model->graph;
+    Arena *arena = graph_arena(graph);
+    const Node difference = graph_op2(graph, OP_SUB, sampling->left, sampling->right);
+    Node outputs[SECTION_OUTPUTS] = {difference, graph_constant(graph, 1), sampling->left};
+    const Node period = angle_period_in(model, difference);
+    if (period) { /* sin(pi d / period) is 0 once on every turn */
+        const Node phase =
+            algebra_divide(graph, algebra_multiply(graph, graph_pi(graph), difference), period);
+        outputs[SECTION_FUNCTION] = graph_call(graph, ELEMENTARY_SIN, phase, NO_NODE);
+        outputs[SECTION_ORIENTATION] = graph_call(graph, ELEMENTARY_COS, phase, NO_NODE);
+    }
+    Node *stage = NEW(arena, Node, 1 + scheme->variables);
+    for (size_t i = 0; i <= scheme->variables; i++)
+        stage[i] = graph_input(graph, scheme->stage_slot + i);
+    const Formula formula = formula_new(arena, graph, outputs, SECTION_OUTPUTS);
+    formula_substitute(outputs, &formula, scheme->time_slot, stage, 1 + scheme->variables);
+    return kernels_add(kernels, (KernelSpec){.outputs = outputs, .output_count = SECTION_OUTPUTS});
+}
+
+/* For maxima the function is the interpolant's own derivative, which is of one degree less, and
+ * `basis` turns the interpolant's terms straight into its coefficients. For a section, `basis`
+ * gives the state at each node. */
+Crossings *crossings_new(Arena *arena, Block *block) {
+    const bool maxima = block->system->spec.sampling.kind == SAMPLING_MAXIMA;
+    Crossings *crossings = NEW(arena, Crossings, 1);
+    crossings->block = block;
+    crossings->interpolant = interpolant_new(arena, block->integrators[0]);
+    const size_t terms = crossings->interpolant.degree, degree = terms - maxima;
+    crossings->degree = degree;
+    bernstein_from_values(crossings->matrix, degree);
+    for (size_t node = 0; node <= degree; node++) {
+        double values[MOST_INTERPOLANT_TERMS], slopes[MOST_INTERPOLANT_TERMS];
+        interpolant_basis(values, slopes, terms, (double)node / (double)degree);
+        for (size_t term = 0; term < terms; term++) {
+            for (size_t k = 0; maxima && k <= degree; k++)
+                crossings->basis[k][term] += crossings->matrix[k][node] * slopes[term];
+            if (!maxima)
+                crossings->basis[node][term] = values[term];
+        }
+    }
+    return crossings;
+}
+
+void crossings_begin(Crossings *crossings) {
+    row_fill(crossings->last, NAN);
+    row_fill(crossings->low, INFINITY);
+    row_fill(crossings->high, -INFINITY);
+}
+
+LANE_KERNEL static void cover(Crossings *crossings, const double *values, const double *moved) {
+    EACH_LANE(lane, crossings->block->lanes) {
+        const double value = moved[lane] != 0 ? values[lane] : (double)NAN;
+        crossings->low[lane] = lesser(value, crossings->low[lane]);
+        crossings->high[lane] = greater(value, crossings->high[lane]);
+    }
+}
+
+static void fit_slope(Crossings *crossings) {
+    const Interpolant *interpolant = &crossings->interpolant;
+    const Integrator *it = interpolant->integrator;
+    const size_t variable = crossings->block->system->spec.sampling.variable;
+    for (size_t k = 0; k <= crossings->degree; k++) {
+        const Combination sum = {crossings->basis[k], interpolant->terms + variable,
+                                 interpolant->degree, it->scheme->variables};
+        rows_combine(&crossings->coefficients[k], NULL, NULL, sum, 1, it->lanes);
+    }
+    cover(crossings, it->start[variable], it->moved);
+    cover(crossings, it->end[variable], it->moved);
+}
+
+static void fit_section(Crossings *crossings) {
+    const Interpolant *interpolant = &crossings->interpolant;
+    Integrator *it = interpolant->integrator;
+    const size_t n = it->scheme->variables, degree = crossings->degree;
+    for (size_t node = 0; node <= degree; node++) {
+        const double fraction = (double)node / (double)degree;
+        if (node == degree) {
+            integrator_stage(it, it->end_time, it->end);
+        } else {
+            EACH_LANE(lane, it->lanes)
+                it->stage_time[lane] = fma(fraction, it->step[lane], it->start_time[lane]);
+            rows_combine(it->stage, it->start, NULL,
+                         (Combination){crossings->basis[node], interpolant->terms, degree, n}, n,
+                         it->lanes);
+        }
+        kernel_run(crossings->block->system->section, it->inputs.frame, crossings->values[node], 1,
+                   it->lanes);
+        cover(crossings, crossings->values[node][SECTION_LEFT], it->moved);
+    }
+    for (size_t k = 0; k <= degree; k++) {
+        const Combination sum = {crossings->matrix[k], crossings->values[0], degree + 1,
+                                 SECTION_OUTPUTS};
+        rows_combine(&crossings->coefficients[k], NULL, NULL, sum, 1, it->lanes);
+    }
+}
+
+/* A step starts with the sign that the last one ended with, so a crossing between two steps
+ * counts exactly once even where the interpolants' slopes do not quite meet. */
+LANE_KERNEL static void find_candidates(Crossings *crossings, const double *moved, size_t lanes) {
+    Row *c = crossings->coefficients;
+    Row least, most;
+    EACH_LANE(lane, lanes) {
+        const double last = crossings->last[lane], own = c[0][lane],
+                     end = c[crossings->degree][lane];
+        const double first = isnan(last) | (last * own > 0) ? own : last;
+        c[0][lane] = least[lane] = most[lane] = first;
+        crossings->last[lane] = moved[lane] != 0 ? end : last;
+    }
+    for (size_t k = 1; k <= crossings->degree; k++)
+        EACH_LANE(lane, lanes) {
+            least[lane] = lesser(c[k][lane], least[lane]);
+            most[lane] = greater(c[k][lane], most[lane]);
+        }
+    EACH_LANE(lane, lanes)
+        crossings->candidates[lane] =
+            (least[lane] <= 0) & (most[lane] >= 0) & (least[lane] < most[lane]) ? moved[lane] : 0;
+}
+
+bool crossings_scan(Crossings *crossings) {
+    const Integrator *it = crossings->interpolant.integrator;
+    interpolant_fit(&crossings->interpolant);
+    if (crossings->block->system->section)
+        fit_section(crossings);
+    else
+        fit_slope(crossings);
+    find_candidates(crossings, it->moved, it->lanes);
+    return row_any(crossings->candidates, it->lanes);
+}
+
+size_t crossings_locate(double *fractions, const Crossings *crossings, size_t lane) {
+    const System *system = crossings->block->system;
+    const Direction wanted = system->section ? system->spec.sampling.direction : DIRECTION_DOWN;
+    Bernstein polynomial = {.degree = crossings->degree};
+    bool falls = false;
+    for (size_t k = 0; k <= polynomial.degree; k++) {
+        polynomial.coefficients[k] = crossings->coefficients[k][lane];
+        falls |= k > 0 && polynomial.coefficients[k - 1] > 0 && polynomial.coefficients[k] <= 0;
+    }
+    if (!system->section && !falls) /* a minimum */
+        return 0;
+    Root roots[MOST_BERNSTEIN_DEGREE];
+    const size_t root_count = bernstein_roots(roots, &polynomial);
+    size_t count = 0;
+    for (size_t i = 0; i < root_count; i++) {
+        const size_t node = (size_t)(roots[i].at * (double)polynomial.degree + 0.5);
+        const bool reversed =
+            system->section && crossings->values[node][SECTION_ORIENTATION][lane] < 0;
+        if (wanted == DIRECTION_BOTH || (roots[i].rising != reversed) == (wanted == DIRECTION_UP))
+            fractions[count++] = roots[i].at;
+    }
+    return count;
+}

@@ -1,0 +1,33 @@
+/* Finds where a step of a flow crosses a section or passes a maximum, on its dense output. */
+#pragma once
+
+#include "dynamics/bernstein.h"
+#include "dynamics/block.h"
+#include "solver/interpolant.h"
+
+typedef struct {
+    _Alignas(64) Row last; /* the crossing function where the last step ended; NaN at first */
+    Row candidates;        /* the lanes whose last step may hold a crossing */
+    Row low, high;         /* what the section's left side, or the maximised variable, covered */
+    Row coefficients[MOST_BERNSTEIN_DEGREE + 1];
+    Row values[MOST_BERNSTEIN_DEGREE + 1][3];
+    double matrix[MOST_BERNSTEIN_DEGREE + 1][MOST_BERNSTEIN_DEGREE + 1];
+    double basis[MOST_BERNSTEIN_DEGREE + 1][MOST_INTERPOLANT_TERMS];
+    Block *block;
+    Interpolant interpolant;
+    size_t degree;
+} Crossings;
+
+const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,
+                              const Scheme *scheme);
+
+Crossings *crossings_new(Arena *arena, Block *block);
+
+/* Starts at the present state. A state that begins on the section has not crossed it. */
+void crossings_begin(Crossings *crossings);
+
+/* Looks at the step just taken, and returns whether any lane is a candidate. */
+bool crossings_scan(Crossings *crossings);
+
+/* The fractions of its step at which a candidate crossed in the wanted direction. */
+size_t crossings_locate(double *fractions, const Crossings *crossings, size_t lane);

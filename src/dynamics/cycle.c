@@ -1,0 +1,201 @@
+#include "dynamics/cycle.h"
+
+#include "dynamics/motion.h"
+#include "dynamics/trace.h"
+
+#include <float.h>
+#include <math.h>
+
+/* No correction moves a variable by more than this share of its scale. */
+#define LONGEST_CORRECTION 0.25
+
+Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents) {
+    const size_t n = scheme->variables;
+    Cycles *cycles = NEW(arena, Cycles, 1);
+    cycles->block = block;
+    cycles->scheme = scheme;
+    cycles->checkpoint = checkpoint_new(arena, block->system, kept_tangents);
+    cycles->point = NEW(arena, Row, n);
+    cycles->scales = NEW(arena, Row, n);
+    cycles->end = NEW(arena, Row, scheme->width);
+    cycles->monodromy = cycles->end + n;
+    cycles->correction = NEW(arena, Row, n);
+    cycles->velocity = NEW(arena, Row, n);
+    cycles->along = NEW(arena, Row, n);
+    cycles->lu = lu_new(arena, n);
+    cycles->eigen = eigen_new(arena, n);
+    return cycles;
+}
+
+/* All lanes step together, and each is copied out when its own period is up. */
+static void shoot_map(Cycles *cycles) {
+    Block *block = cycles->block;
+    for (double done = 0;;) {
+        double next = INFINITY;
+        for (size_t lane = 0; lane < block->lanes; lane++)
+            if (block->fates.active[lane] != 0 && cycles->duration[lane] > done)
+                next = lesser(cycles->duration[lane], next);
+        if (isinf(next))
+            return;
+        motion_leap(block, cycles->scheme->step, NULL, (size_t)(next - done));
+        done = next;
+        Row due;
+        EACH_LANE(lane, block->lanes)
+            due[lane] = cycles->duration[lane] == done ? block->fates.active[lane] : 0;
+        rows_copy_where(cycles->end, block->state, cycles->scheme->width, due, block->lanes);
+    }
+}
+
+static void shoot_flow(Cycles *cycles) {
+    Block *block = cycles->block;
+    Integrator *integrator = motion_begin(block, cycles->scheme);
+    Row until;
+    EACH_LANE(lane, block->lanes)
+        until[lane] = cycles->start_time[lane] + cycles->duration[lane];
+    /* Every shot starts with the same step, so that its end is a smooth function of its start. */
+    integrator_forget(integrator, block->fates.active);
+    while (motion_step(block, integrator, until))
+        continue;
+    rows_copy_where(cycles->end, block->state, cycles->scheme->width, block->fates.active,
+                    block->lanes);
+    integrator_stage(block->integrators[0], block->time, block->state);
+    integrator_slope(block->integrators[0], cycles->velocity);
+}
+
+static void shoot(Cycles *cycles) {
+    Block *block = cycles->block;
+    const size_t n = cycles->scheme->variables;
+    rows_copy(block->state - 1, &cycles->start_time, 1, block->lanes);
+    rows_copy(block->state, cycles->point, n, block->lanes);
+    for (size_t i = 0; i < n * n; i++)
+        row_fill(block->state[n + i], i % (n + 1) == 0);
+    if (block->system->is_map)
+        shoot_map(cycles);
+    else
+        shoot_flow(cycles);
+}
+
+/* Takes the part along the velocity out of `vector`, and gives it as a time. */
+static void project(double *along, const Cycles *cycles, Row *vector) {
+    const size_t n = cycles->scheme->variables;
+    for (size_t lane = 0; lane < cycles->block->lanes; lane++) {
+        if (cycles->block->fates.active[lane] == 0)
+            continue;
+        double overlap = 0, speed = 0;
+        for (size_t i = 0; i < n; i++) {
+            const double scale = cycles->scales[i][lane];
+            const double weighted = cycles->velocity[i][lane] / (scale * scale);
+            overlap += weighted * vector[i][lane];
+            speed += weighted * cycles->velocity[i][lane];
+        }
+        along[lane] = overlap / speed;
+        for (size_t i = 0; i < n; i++)
+            vector[i][lane] -= along[lane] * cycles->velocity[i][lane];
+    }
+}
+
+/* Solves (1 - M) correction = end - point. With a free period both sides are first projected across
+ * the flow, and `delay` is what the duration must lose. */
+static void find_correction(double *delay, Cycles *cycles) {
+    Row *along = cycles->along;
+    const Block *block = cycles->block;
+    const size_t n = cycles->scheme->variables, lanes = block->lanes;
+    const bool free_period = system_has_free_period(block->system);
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, lanes)
+            cycles->correction[i][lane] = wrapped_difference(
+                cycles->end[i][lane], cycles->point[i][lane], block->angle_periods[i][lane]);
+    row_fill(delay, 0);
+    if (free_period)
+        project(delay, cycles, cycles->correction);
+    for (size_t j = 0; j < n; j++) {
+        if (free_period)
+            project(along[j], cycles, cycles->monodromy + j * n);
+        for (size_t i = 0; i < n; i++)
+            EACH_LANE(lane, lanes)
+                cycles->lu.matrix[i * n + j][lane] = (i == j) - cycles->monodromy[j * n + i][lane];
+    }
+    lu_factor(&cycles->lu, lanes);
+    lu_solve(&cycles->lu, cycles->correction, lanes);
+    for (size_t j = 0; free_period && j < n; j++)
+        EACH_LANE(lane, lanes)
+            delay[lane] += along[j][lane] * cycles->correction[j][lane];
+}
+
+static bool find_multiplier(Cycles *cycles, size_t lane) {
+    const Eigen *eigen = &cycles->eigen;
+    lane_gather(eigen->matrix, cycles->monodromy, eigen->size * eigen->size, lane);
+    if (!eigen_solve(eigen))
+        return false;
+    const size_t leading = eigen_dominant(eigen);
+    cycles->multiplier[lane] =
+        eigen->imaginary[leading] == 0 ? eigen->real[leading] : eigen_modulus(eigen, leading);
+    return true;
+}
+
+static double scaled_size(const Cycles *cycles, Row *vector, size_t lane) {
+    double size = 0;
+    for (size_t i = 0; i < cycles->scheme->variables; i++) {
+        const double own = fabs(vector[i][lane]) / cycles->scales[i][lane];
+        size = isnan(own) || own > size ? own : size;
+    }
+    return size;
+}
+
+/* A map closes to round-off. A flow does so only to the solver's accuracy. */
+static bool closes(const Cycles *cycles, size_t lane, double miss) {
+    return miss <= (cycles->block->system->is_map ? 16 * DBL_EPSILON * cycles->duration[lane]
+                                                  : cycles->resolution[lane]);
+}
+
+/* Returns whether the lane needs another iteration. */
+static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay, bool first) {
+    const double resolution = cycles->resolution[lane];
+    const double size = scaled_size(cycles, cycles->correction, lane);
+    /* A cycle that has shrunk onto an equilibrium is no cycle. */
+    if (system_has_free_period(cycles->block->system) &&
+        !(scaled_size(cycles, cycles->velocity, lane) * cycles->duration[lane] > 10 * resolution))
+        return false;
+    const bool converged =
+        size <= resolution / 10 && fabs(delay) <= resolution * cycles->duration[lane];
+    const bool closed = first && closes(cycles, lane, miss);
+    if ((converged || closed) && !find_multiplier(cycles, lane))
+        return false;
+    if (closed && fabs(fabs(cycles->multiplier[lane]) - 1) <= resolution) {
+        cycles->outcome[lane] = CYCLE_NEUTRAL;
+        return false;
+    }
+    /* An orbit that repeats exactly is a cycle even if 1 - M is singular. */
+    if (converged || miss == 0)
+        cycles->outcome[lane] = converged || closed ? CYCLE_SOLVED : CYCLE_NONE;
+    if (!isfinite(size) || miss == 0)
+        return false;
+    const double damping = lesser(1, LONGEST_CORRECTION / size);
+    for (size_t i = 0; i < cycles->scheme->variables; i++)
+        cycles->point[i][lane] += damping * cycles->correction[i][lane];
+    const double change = damping * delay;
+    const bool sane = fabs(change) < LONGEST_CORRECTION * cycles->duration[lane];
+    cycles->duration[lane] -= change;
+    return !converged && sane;
+}
+
+void cycles_refine(Cycles *cycles, int most_iterations) {
+    Block *block = cycles->block;
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        cycles->outcome[lane] = CYCLE_NONE;
+    if (!row_any(cycles->wanted, block->lanes))
+        return;
+    checkpoint_save(cycles->checkpoint, block);
+    rows_copy(&block->fates.active, &cycles->wanted, 1, block->lanes);
+    for (int iteration = 0; iteration < most_iterations && block_is_running(block); iteration++) {
+        Row miss, delay;
+        shoot(cycles);
+        trace_distance(miss, block, cycles->end, cycles->point, cycles->scales);
+        find_correction(delay, cycles);
+        for (size_t lane = 0; lane < block->lanes; lane++)
+            if (block->fates.active[lane] != 0)
+                block->fates.active[lane] =
+                    iterate_lane(cycles, lane, miss[lane], delay[lane], iteration == 0);
+    }
+    checkpoint_restore(block, cycles->checkpoint);
+}

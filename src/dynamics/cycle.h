@@ -1,0 +1,46 @@
+/* Newton's method on periodic orbits, one in each lane, and their multipliers.
+ *
+ * A map, a strobe and a solver's own step have a known duration. An autonomous flow that is
+ * sampled by a section or by maxima does not: there the duration is solved for too, corrections
+ * are made across the flow, and the multiplier 1 along the flow is left out. */
+#pragma once
+
+#include "dynamics/block.h"
+#include "dynamics/eigen.h"
+
+typedef enum {
+    CYCLE_NONE,
+    CYCLE_SOLVED,
+    CYCLE_NEUTRAL /* it closes as it stands, but a multiplier of modulus 1 leaves Newton no hold */
+} CycleOutcome;
+
+typedef struct {
+    /* Set by the caller. `point` and a flow's `duration` are refined in place. */
+    _Alignas(64) Row wanted;
+    Row start_time, duration;
+    Row resolution; /* the least distance that means anything, over the scales */
+    Row *point, *scales;
+
+    /* The leading multiplier is signed if it is real, and is its modulus if it is complex. */
+    Row multiplier;
+    CycleOutcome outcome[LANES];
+    Row *monodromy; /* entry [j * variables + i] is d end_i / d point_j */
+
+    Block *block;
+    const Scheme *scheme;
+    Checkpoint *checkpoint;
+    Row *end, *correction, *velocity, *along;
+    LaneLu lu;
+    Eigen eigen;
+} Cycles;
+
+/* `scheme` has a tangent for each variable. The block's first `kept_tangents` are preserved. */
+Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents);
+
+/* Leaves the block as it found it. */
+void cycles_refine(Cycles *cycles, int most_iterations);
+
+static inline bool system_has_free_period(const System *system) {
+    const SamplingKind kind = system->spec.sampling.kind;
+    return kind == SAMPLING_SECTION || kind == SAMPLING_MAXIMA;
+}

@@ -1,0 +1,195 @@
+#include "dynamics/growth.h"
+
+#include "base/elementary.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* Limits on a squared length, and on the share of it that is left after projection. Doubling the
+ * wait squares both, so the strained limits leave room for that. */
+#define SPOILED_LENGTH 1e280
+#define STRAINED_LENGTH 1e100
+#define SPOILED_SHARE 1e-20
+#define STRAINED_SHARE 1e-8
+#define LOST_SHARE 1e-28
+
+/* The components of vector k in one lane are `stride` doubles apart. */
+typedef struct {
+    double *first;
+    size_t variables, stride;
+} Vectors;
+
+static double *component(Vectors vectors, size_t k, size_t i) {
+    return vectors.first + (k * vectors.variables + i) * vectors.stride;
+}
+
+static double overlap(Vectors vectors, size_t k, size_t j) {
+    double sum = 0;
+    for (size_t i = 0; i < vectors.variables; i++)
+        sum += *component(vectors, k, i) * *component(vectors, j, i);
+    return sum;
+}
+
+/* Scales vector k to length 1 without overflow, and returns its length. */
+static double normalise(Vectors vectors, size_t k) {
+    double largest = 0;
+    for (size_t i = 0; i < vectors.variables; i++)
+        largest = greater(fabs(*component(vectors, k, i)), largest);
+    for (size_t i = 0; largest > 0 && i < vectors.variables; i++)
+        *component(vectors, k, i) /= largest;
+    const double length = sqrt(overlap(vectors, k, k));
+    for (size_t i = 0; largest > 0 && i < vectors.variables; i++)
+        *component(vectors, k, i) /= length;
+    return largest * length;
+}
+
+/* Replaces vector k with a pseudo-random unit vector across those before it. */
+static void renew(Vectors vectors, size_t k) {
+    uint64_t seed = k + 1;
+    for (size_t i = 0; i < vectors.variables; i++) {
+        seed = (seed ^ seed >> 29) * 0x9e3779b97f4a7c15U + i;
+        *component(vectors, k, i) = (double)(seed >> 11) * 0x1p-53 - (k == 0 ? -0.5 : 0.5);
+    }
+    for (size_t j = 0; j < 2 * k; j++) {
+        const double along = overlap(vectors, k, j % k);
+        for (size_t i = 0; i < vectors.variables; i++)
+            *component(vectors, k, i) -= along * *component(vectors, j % k, i);
+    }
+    normalise(vectors, k);
+}
+
+double *growth_basis(Arena *arena, size_t variables, size_t count) {
+    const Vectors vectors = {NEW(arena, double, variables *count), variables, 1};
+    for (size_t k = 0; k < count; k++)
+        renew(vectors, k);
+    return vectors.first;
+}
+
+void growth_clear(Growth *growth, size_t count) {
+    memset(growth, 0, count * sizeof *growth);
+    for (size_t k = 0; k < count; k++)
+        row_fill(growth[k].mantissa, 1);
+}
+
+static void rescue(Growth *growth, Strain *strain, const Block *block, size_t k, size_t lane,
+                   double square_before) {
+    const size_t n = block->system->variables;
+    const Vectors vectors = {&block->state[n][lane], n, LANES};
+    double length = normalise(vectors, k);
+    const bool lost =
+        k > 0 && length * length < LOST_SHARE * square_before && isfinite(square_before);
+    if (lost) {
+        growth->lost[lane]++;
+        length = DBL_EPSILON * sqrt(square_before);
+    }
+    if (lost || !(length > 0 && isfinite(length)))
+        renew(vectors, k);
+    if (length == 0)
+        growth->vanished[lane] = 1;
+    else if (!isfinite(length))
+        strain->broken[lane] = 1;
+    else {
+        int exponent;
+        growth->mantissa[lane] *= frexp(length, &exponent);
+        growth->exponent[lane] += exponent;
+    }
+}
+
+#define INLINE __attribute__((always_inline)) static inline
+
+INLINE void dot(double *sum, Row *a, Row *b, size_t n, size_t lanes) {
+    EACH_LANE(lane, lanes)
+        sum[lane] = a[0][lane] * b[0][lane];
+    for (size_t i = 1; i < n; i++)
+        EACH_LANE(lane, lanes)
+            sum[lane] = fma(a[i][lane], b[i][lane], sum[lane]);
+}
+
+INLINE void project_out(Row *vector, Row *unit, const double *due, size_t n, size_t lanes) {
+    Row along;
+    dot(along, vector, unit, n, lanes);
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, lanes) {
+            const double kept = vector[i][lane], reduced = fma(-along[lane], unit[i][lane], kept);
+            vector[i][lane] = due[lane] != 0 ? reduced : kept;
+        }
+}
+
+INLINE bool within(double square, double before, double length_limit, double share_limit) {
+    return (square < length_limit) & (square > 1 / length_limit) & (square > share_limit * before);
+}
+
+/* Scales the sound lanes, marks the others in `extreme`, and returns whether there are any. */
+INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
+                  const double *before, const double *after, const double *due, size_t n,
+                  size_t lanes) {
+    Row factor;
+    long extremes = 0;
+#pragma omp simd reduction(+ : extremes)
+    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
+        const double sound =
+            within(after[lane], before[lane], SPOILED_LENGTH, SPOILED_SHARE) ? due[lane] : 0;
+        const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
+        extreme[lane] = due[lane] - sound;
+        extremes += extreme[lane] != 0;
+        strain->strained[lane] +=
+            within(after[lane], before[lane], STRAINED_LENGTH, STRAINED_SHARE) ? 0 : due[lane];
+        factor[lane] = 1 / length;
+        growth->mantissa[lane] *= length;
+    }
+    EACH_LANE(lane, lanes) {
+        union {
+            double value;
+            int64_t bits;
+        } product = {growth->mantissa[lane]};
+        growth->exponent[lane] += (int64_t)((uint64_t)product.bits >> 52) - 1023;
+        product.bits = (product.bits & 0xfffffffffffff) | 0x3ff0000000000000;
+        growth->mantissa[lane] = product.value;
+    }
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, lanes)
+            vector[i][lane] *= factor[lane];
+    return extremes > 0;
+}
+
+LANE_KERNEL static void orthonormalise(Growth *growth, Strain *strain, const Block *block,
+                                       size_t count, const double *due, const double *single) {
+    const size_t n = block->system->variables, lanes = block->lanes;
+    Row *vectors = block->state + n;
+    for (size_t k = 0; k < count; k++) {
+        Row *vector = vectors + k * n;
+        Row before, after, extreme;
+        dot(before, vector, vector, n, lanes);
+        for (size_t j = 0; j < k; j++)
+            project_out(vector, vectors + j * n, due, n, lanes);
+        if (k > 0)
+            dot(after, vector, vector, n, lanes);
+        if (!scale(&growth[k], strain, extreme, vector, before, k ? after : before, due, n, lanes))
+            continue;
+        for (size_t lane = 0; lane < lanes; lane++)
+            if (extreme[lane] != 0 && single[lane] != 0)
+                rescue(&growth[k], strain, block, k, lane, before[lane]);
+            else if (extreme[lane] != 0)
+                strain->spoiled[lane] = 1;
+    }
+}
+
+void growth_orthonormalise(Growth *growth, Strain *strain, const Block *block, size_t count,
+                           const double *due, const double *single) {
+    orthonormalise(growth, strain, block, count, due, single);
+}
+
+/* The mantissa is brought into [1, 2) first, so that the sum does not depend on whether a
+ * neighbour's turn has done that already. */
+void growth_logarithm(double *logarithm, const Growth *growth, size_t lanes, size_t vector_width) {
+    Row mantissa = {0}, exponent;
+    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
+        const bool small = growth->mantissa[lane] < 1;
+        mantissa[lane] = growth->mantissa[lane] * (small ? 2 : 1);
+        exponent[lane] = (double)(growth->exponent[lane] - small);
+    }
+    elementary_lanes(logarithm, ELEMENTARY_LOG, mantissa, NULL, lanes_padded(lanes), vector_width);
+    EACH_LANE(lane, lanes)
+        logarithm[lane] = fma(exponent[lane], M_LN2, logarithm[lane]);
+}

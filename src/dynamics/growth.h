@@ -1,0 +1,33 @@
+/* Keeps a block's tangent vectors orthonormal, and adds up how much each has grown. */
+#pragma once
+
+#include "dynamics/block.h"
+
+/* Each vector's growth is mantissa * 2^exponent, which needs no logarithm until it is read. */
+typedef struct {
+    Row mantissa;
+    int64_t exponent[LANES];
+    Row lost;     /* steps in which the vector sank below the round-off of those before it */
+    Row vanished; /* whether a step sent it to exactly 0 */
+} Growth;
+
+/* How near a round of orthonormalising came to losing digits or range. */
+typedef struct {
+    _Alignas(64) Row strained; /* it would not have borne twice as long a wait */
+    Row spoiled;               /* it waited too long, and the lane's sums are worthless */
+    Row broken;                /* a single step's derivative was not finite */
+} Strain;
+
+/* A fixed orthonormal basis in general position, so that no vector starts in an invariant
+ * subspace by accident. vectors[k * variables + i] is component i of vector k. */
+double *growth_basis(Arena *arena, size_t variables, size_t count);
+
+void growth_clear(Growth *growth, size_t count);
+
+/* Modified Gram-Schmidt on the lanes in `due`. Where `single` is set only one step has passed, so
+ * there is no shorter wait to fall back on, and extremes are handled with care. */
+void growth_orthonormalise(Growth *growth, Strain *strain, const Block *block, size_t count,
+                           const double *due, const double *single);
+
+/* ln of a vector's growth, in every lane. Vanishing is left out of it. */
+void growth_logarithm(double *logarithm, const Growth *growth, size_t lanes, size_t vector_width);

@@ -1,0 +1,187 @@
+#include "dynamics/motion.h"
+
+#include <math.h>
+
+/* Steps between looks at the bound. */
+enum { LEAP = 128 };
+
+/* Operations between looks at whether to stop. */
+#define WORK_BETWEEN_POLLS 1e4
+
+/* A solution that has grown this much when its step vanishes is blowing up. */
+#define BLOW_UP 1e6
+
+static double whole_steps(double duration, double step) {
+    return ceil(duration / step * (1 - 1e-12));
+}
+
+size_t motion_step_count(const Block *block, double duration) {
+    return (size_t)whole_steps(duration, block->system->is_map ? 1 : block->dt[0]);
+}
+
+void motion_goal(double *until, const Block *block, double duration) {
+    const bool fixed = system_has_fixed_step(block->system);
+    for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++)
+        until[lane] =
+            fixed ? fma(whole_steps(duration, block->dt[lane]), block->dt[lane], block->time[lane])
+                  : block->time[lane] + duration;
+}
+
+/* Marks the active lanes whose state is beyond the bound or NaN. */
+LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
+    const double bound = block->system->spec.bound;
+    const size_t lanes = block->lanes;
+    long count = 0;
+    EACH_LANE(lane, lanes)
+        strays[lane] = 0;
+    for (size_t i = 0; i < block->system->variables; i++)
+        EACH_LANE(lane, lanes)
+            strays[lane] += fabs(block->state[i][lane]) <= bound ? 0 : 1;
+#pragma omp simd reduction(+ : count)
+    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
+        strays[lane] *= block->fates.active[lane];
+        count += strays[lane] != 0;
+    }
+    return count > 0;
+}
+
+static void end_stray(Block *block, size_t lane) {
+    bool overflowed = !block->system->can_be_undefined;
+    for (size_t i = 0; i < block->system->variables; i++)
+        overflowed |= fabs(block->state[i][lane]) > block->system->spec.bound;
+    block_fail(block, lane, overflowed ? POINT_ESCAPED : POINT_UNDEFINED,
+               overflowed ? FAILURE_OVERFLOW : FAILURE_UNDEFINED);
+}
+
+static bool has_blown_up(const Block *block, size_t lane) {
+    Row *initial = block->frame + model_initial_slot(block->system->spec.model);
+    double before = 1, now = 0;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        before = greater(fabs(initial[i][lane]), before);
+        now = greater(fabs(block->state[i][lane]), now);
+    }
+    return now > BLOW_UP * before;
+}
+
+static void end_failed(Block *block, size_t lane, Failure failure) {
+    if (failure == FAILURE_UNDEFINED && !block->system->can_be_undefined)
+        failure = FAILURE_TINY_STEP;
+    if (failure == FAILURE_TINY_STEP && has_blown_up(block, lane))
+        block_fail(block, lane, POINT_ESCAPED, failure);
+    else
+        block_fail(block, lane,
+                   failure == FAILURE_UNDEFINED ? POINT_UNDEFINED : POINT_SOLVER_FAILED, failure);
+}
+
+Integrator *motion_begin(Block *block, const Scheme *scheme) {
+    Integrator *integrator = block->integrators[scheme - block->system->schemes];
+    if (integrator)
+        integrator_resume(integrator);
+    return integrator;
+}
+
+bool motion_step(Block *block, Integrator *integrator, const double *until) {
+    block->unpolled_work += scheme_step_cost(integrator->scheme) + 30;
+    if (block->unpolled_work > WORK_BETWEEN_POLLS) {
+        block->unpolled_work = 0;
+        block_is_running(block);
+    }
+    if (!integrator_step(integrator, block->fates.active, until))
+        return false;
+    Row strays;
+    if (find_strays(strays, block) || row_any(integrator->failure, block->lanes))
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+            if (strays[lane] != 0)
+                end_stray(block, lane);
+            else if (integrator->failure[lane] != 0 && block->fates.active[lane] != 0)
+                end_failed(block, lane, (Failure)integrator->failure[lane]);
+            integrator->failure[lane] = FAILURE_NONE;
+            integrator->moved[lane] *= block->fates.active[lane];
+        }
+    block_widen(block, block->state, 1);
+    return true;
+}
+
+void motion_mark(Block *block) {
+    if (block->system->can_be_undefined)
+        rows_copy(block->marked, block->state - 1, 1 + block->system->variables, block->lanes);
+}
+
+/* A kernel that never reads the time does not keep it, so the time is set here in any case. */
+LANE_KERNEL static void leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
+    const size_t lanes = block->lanes;
+    Row count;
+    if (block->system->is_map) {
+        EACH_LANE(lane, lanes)
+            count[lane] = block->time[lane] + (double)steps;
+        kernel_run(kernel, block->frame, outputs, steps, lanes);
+        EACH_LANE(lane, lanes)
+            block->time[lane] = count[lane];
+        return;
+    }
+    Row *clock = block->integrators[0]->clock;
+    EACH_LANE(lane, lanes)
+        count[lane] = clock[CLOCK_COUNT][lane] + (double)steps;
+    kernel_run(kernel, block->frame, outputs, steps, lanes);
+    EACH_LANE(lane, lanes) {
+        clock[CLOCK_COUNT][lane] = count[lane];
+        block->time[lane] = fma(count[lane], clock[CLOCK_STEP][lane], clock[CLOCK_ORIGIN][lane]);
+    }
+}
+
+void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
+    leap(block, kernel, outputs, steps);
+}
+
+void motion_rewind(Block *block, size_t steps) {
+    if (!block->system->is_map)
+        EACH_LANE(lane, block->lanes)
+            block->integrators[0]->clock[CLOCK_COUNT][lane] -= (double)steps;
+}
+
+/* Only the first bad step tells overflow from a value that is undefined, so where both can happen
+ * the steps are taken again one by one. The other lanes end where they were. */
+static void replay(Block *block, double *strays, size_t steps) {
+    rows_copy(block->state - 1, block->marked, 1 + block->system->variables, block->lanes);
+    motion_rewind(block, steps);
+    for (size_t step = 0; step < steps; step++) {
+        motion_leap(block, block->system->schemes[0].step, NULL, 1);
+        Row now;
+        if (find_strays(now, block))
+            for (size_t lane = 0; lane < block->lanes; lane++)
+                if (now[lane] != 0 && strays[lane] != 0)
+                    end_stray(block, lane);
+    }
+}
+
+void motion_check(Block *block, size_t steps) {
+    Row strays;
+    if (!find_strays(strays, block))
+        return;
+    if (block->system->can_be_undefined && steps > 1) {
+        replay(block, strays, steps);
+        return;
+    }
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (strays[lane] != 0)
+            end_stray(block, lane);
+}
+
+void motion_advance(Block *block, double duration) {
+    const Scheme *scheme = &block->system->schemes[0];
+    Integrator *integrator = motion_begin(block, scheme);
+    if (!system_leaps(block->system)) {
+        Row until;
+        motion_goal(until, block, duration);
+        while (motion_step(block, integrator, until))
+            continue;
+        return;
+    }
+    for (size_t left = motion_step_count(block, duration); left > 0 && block_is_running(block);) {
+        const size_t steps = left < LEAP ? left : LEAP;
+        motion_mark(block);
+        motion_leap(block, scheme->step, NULL, steps);
+        motion_check(block, steps);
+        left -= steps;
+    }
+}

@@ -1,0 +1,28 @@
+/* Moving a block forward, and ending the lanes that escape or fail on the way. */
+#pragma once
+
+#include "dynamics/block.h"
+
+/* Moves the active lanes on by `duration`, which a fixed step rounds up to whole steps. */
+void motion_advance(Block *block, double duration);
+
+/* The times that motion_advance would end at. */
+void motion_goal(double *until, const Block *block, double duration);
+
+/* Step by step, for a flow. motion_begin comes first whenever the state was moved by other means.
+ * motion_step is integrator_step, and afterwards `moved` leaves out the lanes that failed. */
+Integrator *motion_begin(Block *block, const Scheme *scheme);
+bool motion_step(Block *block, Integrator *integrator, const double *until);
+
+/* Many steps in one call, where system_leaps. `kernel` is a scheme's step or a recorder. A lane
+ * that leaves its bound is only noticed by motion_check, which looks at the `steps` since
+ * motion_mark. For a flow, motion_begin comes first. */
+void motion_mark(Block *block);
+void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps);
+void motion_check(Block *block, size_t steps);
+
+/* Tells a flow's clock that the caller has put the time and state back by `steps`. */
+void motion_rewind(Block *block, size_t steps);
+
+/* The whole steps in `duration`, where system_leaps. */
+size_t motion_step_count(const Block *block, double duration);

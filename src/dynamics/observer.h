@@ -1,0 +1,16 @@
+/* Evaluates expressions of a model for one lane at a time, at any time and state. */
+#pragma once
+
+#include "dynamics/block.h"
+
+typedef struct {
+    const Formula *formula;
+    const Block *block;
+    double *inputs, *scratch, *values;
+} Observer;
+
+Observer observer_new(Arena *arena, const Block *block, const Formula *formula);
+
+/* The formula's roots. They are valid until the next call. */
+const double *observer_evaluate(const Observer *observer, size_t lane, double time,
+                                const double *state);

@@ -1,0 +1,27 @@
+/* Whether a flow has come to rest, and whether it will stay there. */
+#pragma once
+
+#include "dynamics/block.h"
+#include "dynamics/eigen.h"
+
+typedef struct {
+    Block *block;
+    Row *point; /* where rest_locate ended */
+    Row *scales, *slope;
+    Eigen eigen;
+} Rest;
+
+Rest rest_new(Arena *arena, Block *block);
+
+/* Marks the active lanes that have barely moved since block_watch. */
+void rest_find_still(double *still, const Rest *rest);
+
+/* Marks the active lanes that would barely move in `duration` at their present speed. */
+void rest_find_slow(double *slow, const Rest *rest, double duration);
+
+/* Newton's method for an equilibrium, from the present state. Clears the lanes where it fails. */
+void rest_locate(double *mask, const Rest *rest);
+
+/* For the lanes in `mask`, the largest real part of an eigenvalue at `point`. It is 0 where that is
+ * lost in round-off, and NaN where it is not known. */
+void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double *mask);

@@ -1,0 +1,165 @@
+#include "dynamics/spectrum.h"
+
+#include "dynamics/motion.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Steps after which each lane's interval is reviewed. */
+enum { CHUNK = 512 };
+
+Spectrum *spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
+    Spectrum *spectrum = NEW(arena, Spectrum, 1);
+    spectrum->block = block;
+    spectrum->scheme = scheme;
+    spectrum->count = scheme->tangents;
+    spectrum->vector_width = lanes_vector_width();
+    spectrum->basis = growth_basis(arena, scheme->variables, scheme->tangents);
+    spectrum->growth = NEW(arena, Growth, scheme->tangents);
+    spectrum->saved_growth = NEW(arena, Growth, scheme->tangents);
+    spectrum->saved = NEW(arena, Row, 1 + scheme->width);
+    return spectrum;
+}
+
+void spectrum_start(Spectrum *spectrum) {
+    const size_t n = spectrum->scheme->variables;
+    for (size_t i = 0; i < n * spectrum->count; i++)
+        row_fill(spectrum->block->state[n + i], spectrum->basis[i]);
+    row_fill(spectrum->interval, spectrum->count == 1 ? 64 : 4);
+    spectrum_clear(spectrum);
+}
+
+void spectrum_clear(Spectrum *spectrum) {
+    growth_clear(spectrum->growth, spectrum->count);
+    row_fill(spectrum->elapsed, 0);
+    row_fill(spectrum->steps, 0);
+}
+
+static void end_broken(Spectrum *spectrum) {
+    Block *block = spectrum->block;
+    if (!row_any(spectrum->strain.broken, block->lanes))
+        return;
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (spectrum->strain.broken[lane] != 0 && block->fates.active[lane] != 0)
+            block_fail(block, lane, POINT_UNDEFINED, FAILURE_UNDEFINED);
+}
+
+LANE_KERNEL static size_t shortest_interval(double *single, const Spectrum *spectrum) {
+    const double *active = spectrum->block->fates.active;
+    double shortest = CHUNK;
+#pragma omp simd reduction(min : shortest)
+    for (size_t lane = 0; lane < lanes_padded(spectrum->block->lanes); lane++) {
+        const double interval = spectrum->interval[lane];
+        single[lane] = interval == 1 ? 1 : 0;
+        shortest = lesser(active[lane] != 0 ? interval : CHUNK, shortest);
+    }
+    return (size_t)shortest;
+}
+
+LANE_KERNEL static void find_due(double *due, const Spectrum *spectrum, double longest) {
+    const double *active = spectrum->block->fates.active;
+    EACH_LANE(lane, spectrum->block->lanes) {
+        const double own = active[lane];
+        due[lane] = spectrum->interval[lane] <= longest ? own : 0;
+    }
+}
+
+/* The block stops at its shortest interval, but each lane is orthonormalised only at its own. */
+static void try_chunk(Spectrum *spectrum, size_t steps) {
+    Row single, due;
+    const size_t shortest = shortest_interval(single, spectrum);
+    memset(&spectrum->strain, 0, sizeof spectrum->strain);
+    for (size_t done = 0; done < steps;) {
+        const size_t piece = steps - done < shortest ? steps - done : shortest;
+        motion_leap(spectrum->block, spectrum->scheme->step, NULL, piece);
+        done += piece;
+        find_due(due, spectrum, done == steps ? CHUNK : (double)(done & -done));
+        growth_orthonormalise(spectrum->growth, &spectrum->strain, spectrum->block, spectrum->count,
+                              due, single);
+    }
+}
+
+LANE_KERNEL static bool shorten_spoiled(Spectrum *spectrum) {
+    const double *active = spectrum->block->fates.active;
+    long count = 0;
+#pragma omp simd reduction(+ : count)
+    for (size_t lane = 0; lane < lanes_padded(spectrum->block->lanes); lane++) {
+        const bool spoiled = spectrum->strain.spoiled[lane] * active[lane] != 0;
+        const double interval = spectrum->interval[lane];
+        spectrum->interval[lane] = spoiled ? greater(interval / 4, 1) : interval;
+        count += spoiled;
+    }
+    return count > 0;
+}
+
+/* Only a chunk that was at least an interval long has put that interval to the test. */
+LANE_KERNEL static void lengthen_easy(Spectrum *spectrum, double steps) {
+    EACH_LANE(lane, spectrum->block->lanes) {
+        const double interval = spectrum->interval[lane];
+        const bool easy = (spectrum->strain.strained[lane] == 0) & (interval < steps);
+        spectrum->interval[lane] = easy ? 2 * interval : interval;
+        spectrum->steps[lane] += steps;
+    }
+}
+
+/* If a lane's interval proves too long, the whole block goes back and tries again. That gives
+ * the other lanes the same bits a second time. */
+static void advance_chunk(Spectrum *spectrum, size_t steps) {
+    Block *block = spectrum->block;
+    const size_t rows = 1 + spectrum->scheme->width, bytes = spectrum->count * sizeof(Growth);
+    rows_copy(spectrum->saved, block->state - 1, rows, block->lanes);
+    memcpy(spectrum->saved_growth, spectrum->growth, bytes);
+    motion_mark(block);
+    for (;;) {
+        try_chunk(spectrum, steps);
+        motion_check(block, steps);
+        if (!shorten_spoiled(spectrum))
+            break;
+        rows_copy(block->state - 1, spectrum->saved, rows, block->lanes);
+        memcpy(spectrum->growth, spectrum->saved_growth, bytes);
+        motion_rewind(block, steps);
+    }
+    end_broken(spectrum);
+    lengthen_easy(spectrum, (double)steps);
+}
+
+static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double duration) {
+    Block *block = spectrum->block;
+    Row until;
+    motion_goal(until, block, duration);
+    memset(&spectrum->strain, 0, sizeof spectrum->strain);
+    while (motion_step(block, integrator, until)) {
+        growth_orthonormalise(spectrum->growth, &spectrum->strain, block, spectrum->count,
+                              integrator->moved, integrator->moved);
+        EACH_LANE(lane, block->lanes)
+            spectrum->steps[lane] += integrator->moved[lane];
+    }
+    end_broken(spectrum);
+}
+
+void spectrum_advance(Spectrum *spectrum, double duration) {
+    Block *block = spectrum->block;
+    Integrator *integrator = motion_begin(block, spectrum->scheme);
+    Row began;
+    rows_copy(&began, block->state - 1, 1, block->lanes);
+    if (system_leaps(block->system))
+        for (size_t left = motion_step_count(block, duration); left && block_is_running(block);) {
+            const size_t steps = left < CHUNK ? left : CHUNK;
+            advance_chunk(spectrum, steps);
+            left -= steps;
+        }
+    else
+        advance_by_steps(spectrum, integrator, duration);
+    EACH_LANE(lane, block->lanes)
+        spectrum->elapsed[lane] += block->time[lane] - began[lane];
+}
+
+void spectrum_logarithm(double *logarithm, const Spectrum *spectrum, size_t k) {
+    growth_logarithm(logarithm, &spectrum->growth[k], spectrum->block->lanes,
+                     spectrum->vector_width);
+}
+
+bool spectrum_is_degenerate(const Spectrum *spectrum, size_t k, size_t lane) {
+    const Growth *growth = &spectrum->growth[k];
+    return growth->vanished[lane] != 0 || 2 * growth->lost[lane] > spectrum->steps[lane];
+}

@@ -1,0 +1,49 @@
+/* Turns a measurement on one block into work over a whole grid. It loads the points, carries the
+ * state along the first axis if asked to follow, and stores what became of each point. */
+#pragma once
+
+#include "dynamics/block.h"
+
+typedef enum { FOLLOW_UP, FOLLOW_DOWN, FOLLOW_BOTH, FOLLOW_NONE } Follow;
+
+/* A dataset over the grid. With FOLLOW_BOTH it has a twin, NAME_down, for the way back. */
+typedef struct {
+    DatasetId datasets[2];
+    size_t cells; /* for each point */
+} Column;
+
+/* Where the present block's results go. */
+typedef struct {
+    Block *block;
+    size_t pass;
+} Sheet;
+
+typedef struct {
+    const System *system;
+    const Grid *grid;
+    Follow follow;
+    size_t most_lanes;  /* in a block */
+    bool shares_step;   /* lanes whose dt differ are put in different blocks */
+    bool records_stops; /* adds stop_time and stop_cause */
+    void *context;
+    void *(*open)(void *context, Block *block, Arena *arena);
+    void (*measure)(void *worker, const Sheet *sheet);
+
+    Layout *layout; /* NULL if nothing is stored */
+    Column status, stop_time, stop_cause;
+} Survey;
+
+/* Adds the grid and the status to the layout. */
+void survey_describe(Survey *survey, Layout *layout);
+
+/* Adds a dataset [grid, ...], and keeps blocks small enough for sheet_cells to claim it. */
+Column survey_column(Survey *survey, Dataset dataset);
+
+/* The same for a dataset that the caller claims piece by piece. */
+Column survey_long_column(Survey *survey, Dataset dataset);
+
+/* The survey must outlive the work. */
+Work survey_work(Survey *survey);
+
+/* The cells of all the block's points, point by point. */
+void *sheet_cells(const Sheet *sheet, Column column);

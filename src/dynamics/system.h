@@ -1,0 +1,77 @@
+/* A model made ready to run over a grid: its solver, how a flow is sampled, and its kernels.
+ * It is shared by all threads, and does not change once it is built. */
+#pragma once
+
+#include "solver/scheme.h"
+#include "sweep/grid.h"
+
+/* The slot of an axis that sweeps dt. */
+#define STEP_SLOT SIZE_MAX
+
+typedef enum { DIRECTION_UP, DIRECTION_DOWN, DIRECTION_BOTH } Direction;
+
+/* How a flow is turned into a map. The points at which it is sampled are its returns. */
+typedef enum {
+    SAMPLING_NONE,
+    SAMPLING_SECTION,
+    SAMPLING_MAXIMA,
+    SAMPLING_STROBE,
+    SAMPLING_STEP /* every step of a fixed-step solver */
+} SamplingKind;
+
+typedef struct {
+    SamplingKind kind;
+    Node left, right; /* of a section's equation; `left` alone is a strobe's period */
+    Direction direction;
+    size_t variable; /* whose maxima are taken */
+    const char *description;
+} Sampling;
+
+typedef struct {
+    Model *model;
+    const Grid *grid;
+    SolverChoice solver;
+    Sampling sampling;
+    double start; /* the time of the initial state */
+    double dt;    /* a fixed step, or an adaptive solver's largest */
+    double bound; /* a state beyond it has escaped */
+} SystemSpec;
+
+enum { MOST_SCHEMES = 3 };
+
+typedef struct {
+    SystemSpec spec;
+    Arena *arena;
+    size_t variables;
+    bool is_map, is_forced;
+    bool can_be_undefined; /* if not, NaN can only have come from overflow */
+    bool has_angles;
+    bool steps_differ; /* between the lanes of a block */
+    double *parameters;
+
+    KernelSet *kernels;
+    Scheme schemes[MOST_SCHEMES]; /* the first has no tangents */
+    size_t scheme_count, clock_slot;
+    const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
+    const Kernel *section; /* at the stage rows; see crossing.c */
+} System;
+
+System *system_new(Arena *arena, SystemSpec spec, size_t most_tangents);
+
+/* These add kernels, so they come before kernels_build. */
+const Scheme *system_scheme(System *system, size_t tangents);
+
+/* A map's step that also gives `outputs`, taken at the new state. */
+const Kernel *system_recorder(System *system, const Node *outputs, size_t count);
+
+/* A guess at the operations that `duration` takes for one point. */
+double system_cost(const System *system, const Scheme *scheme, double duration);
+
+/* Whether many steps can be taken in one call of the scheme's kernel. */
+static inline bool system_leaps(const System *system) {
+    return system->schemes[0].step && !system->steps_differ;
+}
+
+static inline bool system_has_fixed_step(const System *system) {
+    return !system->is_map && !method_is_adaptive(system->spec.solver.method);
+}

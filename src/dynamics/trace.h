@@ -1,0 +1,32 @@
+/* A short run of consecutive points of a map, or returns of a flow, and how nearly it closes. */
+#pragma once
+
+#include "dynamics/returns.h"
+
+typedef struct {
+    Block *block;
+    const Kernel *recorder; /* of a map */
+    Returns returns;        /* of a flow */
+    size_t length;
+    Row *points; /* point j's variable i is points[j * variables + i]; NaN if it was not reached */
+    Row *times;
+    Row *scales; /* block_scales over the run */
+    size_t found[LANES];
+} Trace;
+
+/* The kernel that a map's trace needs; NULL for a flow. */
+const Kernel *trace_kernel(System *system);
+
+Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t longest);
+
+/* Moves the active lanes on by `length` points, but a flow by no more than `duration`. The block's
+ * extent is that of this run. */
+void trace_run(Trace *trace, size_t length, double duration);
+
+/* The largest difference between two states in any variable, over its scale. It is NaN if either
+ * is missing. */
+void trace_distance(double *distance, const Block *block, Row *a, Row *b, Row *scales);
+
+static inline Row *trace_point(const Trace *trace, size_t index) {
+    return trace->points + index * trace->block->system->variables;
+}
