@@ -33,6 +33,9 @@ const char *lettering_clean(Arena *arena, const char *text) {
             text_append(&clean, " ", 1);
         else
             text_append(&clean, text, length);
+        /* gnuplot's SVG writer passes these on as markup. A space of no width parts them. */
+        if (strncmp(text, "&#", 2) == 0 || strncmp(text, "]>", 2) == 0)
+            text_printf(&clean, "\u200B");
         text += length ? length : 1;
     }
     return clean.chars;

@@ -139,10 +139,10 @@ static void set_plane(Script *script, const Frame *frame) {
                 box->left, box->right, box->top, box->bottom);
     /* gnuplot's own border would cover the outermost pixels of an image. */
     text_printf(&script->text,
-                "unset border\nset object rect from %s to %s fs empty border lc rgb 'black' lw 1.4 "
+                "unset border\nset object rect from %s to %s fs empty border lc rgb 'black' lw 1 "
                 "noclip front\n",
-                on_page(script, box->left - 0.7, box->bottom + 0.7),
-                on_page(script, box->right + 0.7, box->top - 0.7));
+                on_page(script, box->left - 1.1, box->bottom + 1.1),
+                on_page(script, box->right + 1.1, box->top - 1.1));
     set_axis(script, "x", &frame->scales[0], &frame->ticks[0], !frame->shares_x);
     set_axis(script, "y", &frame->scales[1], &frame->ticks[1], true);
     if (panel->rasters.count)
