@@ -60,13 +60,23 @@ fg_status model_assign(size_t *slot, Model *model, const char *assignment, Diagn
     return FG_OK;
 }
 
+/* Parameters first, since initial values read them. One formula for each keeps this linear. */
 double *model_inputs(Arena *arena, const Model *model) {
+    const size_t parameters = model->parameters.count, variables = model->variables.count;
     double *inputs = NEW(arena, double, model_slot_count(model));
-    for (size_t i = 0; i < model->parameters.count; i++)
-        inputs[i] = formula_value(model->graph, model->parameters.items[i].value, NULL);
-    for (size_t i = 0; i < model->variables.count; i++)
-        inputs[model_initial_slot(model) + i] = inputs[model_state_slot(model) + i] =
-            formula_value(model->graph, model->variables.items[i].initial, inputs);
+    Arena *scratch = arena_child(arena);
+    Node *nodes = NEW(scratch, Node, parameters + variables);
+    for (size_t i = 0; i < parameters; i++)
+        nodes[i] = model->parameters.items[i].value;
+    for (size_t i = 0; i < variables; i++)
+        nodes[parameters + i] = model->variables.items[i].initial;
+    const Formula values = formula_new(scratch, model->graph, nodes, parameters);
+    const Formula initial = formula_new(scratch, model->graph, nodes + parameters, variables);
+    double *steps = NEW(scratch, double, values.length + initial.length);
+    formula_evaluate(inputs, &values, NULL, steps);
+    formula_evaluate(inputs + parameters, &initial, inputs, steps);
+    memcpy(inputs + model_state_slot(model), inputs + parameters, variables * sizeof *inputs);
+    arena_free(scratch);
     return inputs;
 }
 
