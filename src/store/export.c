@@ -76,7 +76,7 @@ static const char *number_cell(Cursor *cursor, double value) {
 static fg_status read_cell(const char **cell, Cursor *cursor, size_t element, const Result *result,
                            Diagnostic *diagnostic) {
     const ResultDataset *dataset = cursor->field->dataset;
-    if (dataset->element == ELEMENT_TEXT) {
+    if (element < cursor->word_count && dataset->element == ELEMENT_TEXT) {
         *cell = cursor->words[element];
         return FG_OK;
     }

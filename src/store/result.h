@@ -28,7 +28,7 @@ typedef struct {
 } ResultGrid;
 
 /* The file closes with the arena. A truncated or foreign file is refused in one line. */
-fg_status result_open(Result **result, Arena *arena, const char *path, Diagnostic *diagnostic);
+fg_status result_open(Result **opened, Arena *arena, const char *path, Diagnostic *diagnostic);
 
 /* Whether feigen wrote this file, in any version of the format. */
 bool result_recognised(Arena *arena, const char *path);

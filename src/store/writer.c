@@ -122,7 +122,7 @@ static fg_status aim(Target *target, Writer *writer, const Array *array, Diagnos
 static void fill_block(void *block, const Array *array, const Dimension *scale, const char *data,
                        size_t first, size_t count) {
     const size_t width = element_size(array->element);
-    if (!scale)
+    if (data)
         memcpy(block, data + first * width, count * width);
     else if (array->element == ELEMENT_I32)
         for (size_t i = 0; i < count; i++)
@@ -132,7 +132,7 @@ static void fill_block(void *block, const Array *array, const Dimension *scale, 
             ((double *)block)[i] = dimension_value(scale, first + i);
 }
 
-/* Writes the numbers of a scale, or else `data`. */
+/* Writes `data`, or else the numbers of a scale. */
 static fg_status write_known(Writer *writer, Target *target, const Dimension *scale,
                              const void *data, const Reporter *reporter, Diagnostic *diagnostic) {
     const size_t total = target->array->count;

@@ -8,7 +8,7 @@ typedef struct Writer Writer;
 
 /* Creates the file at `path`, reserves its space, and writes all that the layout holds. Messages
  * call it `shown_path`. Long scales take a while, so the reporter may cancel this. */
-fg_status writer_open(Writer **writer, Arena *arena, const char *path, const char *shown_path,
+fg_status writer_open(Writer **opened, Arena *arena, const char *path, const char *shown_path,
                       const Layout *layout, const Reporter *reporter, Diagnostic *diagnostic);
 
 /* Stores `count` elements from element `first` on, in row-major order, after giving every NaN

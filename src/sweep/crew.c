@@ -19,7 +19,8 @@ typedef struct {
     size_t thread;
     void *state;
     Tile *tile;
-    bool failed; /* to store a parcel, so that its tile is not whole */
+    Trade underway; /* as it would be at a checkpoint */
+    bool failed;    /* to hand something over, so that its tile is not whole */
 } Worker;
 
 struct Crew {
@@ -86,16 +87,31 @@ static void deliver(void *context, Parcel parcel) {
             &diagnostic);
 }
 
+static void pause_tile(void *context) {
+    Worker *worker = context;
+    const Foreman *foreman = &worker->crew->foreman;
+    Diagnostic diagnostic;
+    Offer unused;
+    if (!worker->failed)
+        worker->failed = !succeeded(worker->crew,
+                                    foreman->trade(&unused, foreman->context, worker->thread,
+                                                   worker->underway, &diagnostic),
+                                    &diagnostic);
+}
+
 /* Computes batches until the lease ends or the tile is large enough, in time or in bytes. The
  * rest goes back, so a lease that turns out slower than the last one holds nobody up. */
-static Trade compute_tile(const Worker *worker, Range lease) {
+static Trade compute_tile(Worker *worker, Offer offer) {
     const Crew *crew = worker->crew;
+    const Range lease = offer.lease;
     const double started = clock_seconds();
     double seconds, fullness;
-    size_t done = 0;
+    size_t done = offer.done;
     do {
         const size_t left = lease.count - done;
         const size_t count = left < crew->work->batch ? left : crew->work->batch;
+        worker->underway = (Trade){.lease = lease, .done = done, .paused = count};
+        tile_begin(worker->tile, done == offer.done ? offer.state : (Parcel){0});
         crew->work->compute(worker->state, worker->tile, lease.first + done, count);
         done += count;
         seconds = clock_seconds() - started;
@@ -107,10 +123,11 @@ static Trade compute_tile(const Worker *worker, Range lease) {
         tile_deliver(worker->tile,
                      started + seconds - crew->started > grace_seconds ||
                          (double)tile_bytes(worker->tile) <= cheap_bytes_per_second * seconds);
-    return (Trade){lease, done, (size_t)((double)done / fmax(fullness, 1.0 / TILE_GROWTH))};
+    const double wanted = (double)done / fmax(fullness, 1.0 / TILE_GROWTH);
+    return (Trade){.lease = lease, .done = done, .wanted = (size_t)wanted};
 }
 
-static void run_worker(const Worker *worker) {
+static void run_worker(Worker *worker) {
     Crew *crew = worker->crew;
     const Foreman *foreman = &crew->foreman;
     Diagnostic diagnostic;
@@ -124,7 +141,7 @@ static void run_worker(const Worker *worker) {
         if (offer.ended)
             announce(crew, &crew->ended);
         if (offer.lease.count > 0)
-            trade = compute_tile(worker, offer.lease);
+            trade = compute_tile(worker, offer);
         else if (await(crew, &crew->ended, idle_seconds))
             break;
         else
@@ -162,11 +179,11 @@ Crew *crew_new(Arena *arena, const Work *work, const Layout *layout, size_t size
         /* An arena each keeps the threads' small objects off one another's cache lines. */
         Arena *own = arena_child(arena);
         Worker *worker = &crew->workers[thread];
-        *worker =
-            (Worker){.crew = crew,
-                     .thread = thread,
-                     .state = work->open_worker(work->context, own),
-                     .tile = tile_new(own, layout, (TileOwner){deliver, worker, &crew->stop})};
+        *worker = (Worker){
+            .crew = crew,
+            .thread = thread,
+            .state = work->open_worker(work->context, own),
+            .tile = tile_new(own, layout, (TileOwner){deliver, pause_tile, worker, &crew->stop})};
     }
     return crew;
 }

@@ -10,7 +10,8 @@ static const double report_seconds = 0.04;
 
 typedef struct {
     Trail trail;
-    bool skipped; /* a parcel of its present tile is not in the journal */
+    size_t elements; /* stored since its last commit */
+    bool skipped;    /* a parcel of its present tile is not in the journal */
 } Seat;
 
 struct Depot {
@@ -21,10 +22,12 @@ struct Depot {
     const Reporter *reporter;
     Writer *writer;
     Schedule *schedule;
-    Journal *journal; /* NULL for a single item, which cannot be resumed */
+    Journal *journal; /* NULL for a single item without checkpoints, which cannot be resumed */
+    Replay replay;
+    atomic_size_t resumptions_offered;
     Seat *seats;
     double reported, elements_due;
-    atomic_size_t elements_stored;
+    atomic_size_t elements_stored, elements_kept;
 };
 
 fg_status depot_report(Depot *depot, Diagnostic *diagnostic) {
@@ -40,37 +43,38 @@ fg_status depot_report(Depot *depot, Diagnostic *diagnostic) {
     return CANCEL(diagnostic, "stopped");
 }
 
-static fg_status unpack(Depot *depot, Parcel parcel, Diagnostic *diagnostic) {
+static fg_status restore(void *context, Parcel parcel, Diagnostic *diagnostic) {
+    Depot *depot = context;
     size_t elements = 0;
     TRY(parcel_unpack(parcel, depot->writer, depot->layout, &elements, diagnostic));
     depot->elements_stored += elements;
-    return FG_OK;
-}
-
-static fg_status restore(void *depot, Parcel parcel, Diagnostic *diagnostic) {
-    TRY(unpack(depot, parcel, diagnostic));
+    depot->elements_kept += elements;
     return depot_report(depot, diagnostic);
 }
 
-/* Rounded down, so that 100% means all. */
-static double percent_journaled(const Depot *depot) {
-    return floor(1000 * (double)journal_items(depot->journal) / (double)depot->work->items) / 10;
+/* Rounded down, so that 100% means all. A small share keeps two digits. */
+static double percent_kept(const Depot *depot) {
+    const double percent = 100 * (double)depot->elements_kept / fmax(depot->elements_due, 1);
+    double scale = 10;
+    while (percent > 0 && percent * scale < 10)
+        scale *= 10;
+    return floor(percent * scale) / scale;
 }
 
 static fg_status resume(Depot *depot, uint64_t identity, Diagnostic *diagnostic) {
     TRY(journal_open(&depot->journal, depot->arena, depot->output->path, identity, diagnostic));
     Journal *journal = depot->journal;
-    const fg_status status = journal_replay(journal, depot->schedule, restore, depot, diagnostic);
+    depot->replay = (Replay){.schedule = depot->schedule, .restore = restore, .context = depot};
+    const fg_status status = journal_replay(journal, &depot->replay, diagnostic);
     if (status != FG_OK) {
         diagnostic_set(diagnostic, "%s. The journal %s is kept; run the same command to resume.",
                        diagnostic->message, journal_path(journal));
         return status;
     }
-    if (journal_items(journal) > 0)
-        reporter_warn(depot->reporter, "resuming: recovered %g%% of the work (%zu of %zu) from %s",
-                      percent_journaled(depot), journal_items(journal), depot->work->items,
-                      journal_path(journal));
-    if (journal_damage(journal) > 0)
+    if (journal_holds_work(journal))
+        reporter_warn(depot->reporter, "resuming: recovered %g%% of the work from %s",
+                      percent_kept(depot), journal_path(journal));
+    if (depot->replay.damaged)
         reporter_warn(depot->reporter, "%s has torn or damaged records, which are computed again",
                       journal_path(journal));
     return FG_OK;
@@ -89,11 +93,11 @@ fg_status depot_open(Depot **opened, Arena *arena, const Output *output, const L
     for (DatasetId id = 0; id < layout->datasets.count; id++)
         if (!layout->datasets.items[id].data)
             depot->elements_due += (double)layout_element_count(layout, id);
-    const uint64_t identity = journal_identity(layout, work->items);
+    const uint64_t identity = journal_identity(layout, work);
     journal_report_others(arena, output->path, identity, reporter);
     TRY(writer_open(&depot->writer, arena, output->partial_path, output->path, layout, reporter,
                     diagnostic));
-    return work->items > 1 ? resume(depot, identity, diagnostic) : FG_OK;
+    return work->items > 1 || work->checkpoints ? resume(depot, identity, diagnostic) : FG_OK;
 }
 
 void depot_expect(Depot *depot, size_t workers, size_t seats) {
@@ -102,21 +106,46 @@ void depot_expect(Depot *depot, size_t workers, size_t seats) {
         schedule_start(depot->schedule, workers, depot->work->batch);
 }
 
-fg_status depot_store(Depot *depot, size_t seat, Parcel parcel, Diagnostic *diagnostic) {
+fg_status depot_store(Depot *depot, size_t seat_number, Parcel parcel, Diagnostic *diagnostic) {
+    Seat *seat = &depot->seats[seat_number];
     if (depot->journal && parcel.journaled)
-        TRY(journal_add(depot->journal, &depot->seats[seat].trail, parcel, diagnostic));
+        TRY(journal_add(depot->journal, &seat->trail, parcel, diagnostic));
     else
-        depot->seats[seat].skipped = true;
-    return unpack(depot, parcel, diagnostic);
+        seat->skipped = true;
+    size_t elements = 0;
+    TRY(parcel_unpack(parcel, depot->writer, depot->layout, &elements, diagnostic));
+    depot->elements_stored += elements;
+    seat->elements += elements;
+    return FG_OK;
 }
 
-fg_status depot_trade(Offer *offer, Depot *depot, size_t seat, Trade trade,
+/* Tiles that were left at a checkpoint go out before any others. */
+static bool offer_resumption(Offer *offer, Depot *depot, Seat *seat) {
+    const size_t next = atomic_fetch_add(&depot->resumptions_offered, 1);
+    if (next >= depot->replay.resumptions.count)
+        return false;
+    *offer = depot->replay.resumptions.items[next].offer;
+    seat->trail = depot->replay.resumptions.items[next].trail;
+    return true;
+}
+
+fg_status depot_trade(Offer *offer, Depot *depot, size_t seat_number, Trade trade,
                       Diagnostic *diagnostic) {
-    if (depot->journal && trade.done > 0 && !depot->seats[seat].skipped)
-        TRY(journal_commit(depot->journal, &depot->seats[seat].trail,
-                           (Range){trade.lease.first, trade.done}, diagnostic));
-    depot->seats[seat] = (Seat){0};
-    *offer = schedule_trade(depot->schedule, trade);
+    Seat *seat = &depot->seats[seat_number];
+    if (depot->journal && trade.done + trade.paused > 0 && !seat->skipped) {
+        TRY(journal_commit(depot->journal, seat->trail, (Range){trade.lease.first, trade.done},
+                           trade.paused, diagnostic));
+        depot->elements_kept += seat->elements;
+        seat->elements = 0;
+    }
+    *offer = (Offer){0};
+    if (trade.paused > 0)
+        return FG_OK;
+    *seat = (Seat){0};
+    if (trade.done == trade.lease.count && offer_resumption(offer, depot, seat))
+        schedule_settle(depot->schedule, trade.done);
+    else
+        *offer = schedule_trade(depot->schedule, trade);
     return FG_OK;
 }
 
@@ -135,11 +164,11 @@ fg_status depot_close(Depot *depot, fg_status status, Diagnostic *diagnostic) {
         status = publish(depot, diagnostic);
     if (status == FG_OK)
         return FG_OK;
-    if (depot->journal && journal_items(depot->journal) > 0)
+    if (depot->journal && journal_holds_work(depot->journal))
         diagnostic_set(diagnostic,
                        "%s. %g%% of the work is kept in %s; run the same command to "
                        "resume.",
-                       diagnostic->message, percent_journaled(depot), journal_path(depot->journal));
+                       diagnostic->message, percent_kept(depot), journal_path(depot->journal));
     else if (status == FG_CANCELLED)
         diagnostic_set(diagnostic,
                        "%s before there was any work to keep; run the same command to "

@@ -8,15 +8,16 @@
 typedef struct Depot Depot;
 
 /* Starts the result file, and puts into it what an earlier run of the same job finished. */
-fg_status depot_open(Depot **depot, Arena *arena, const Output *output, const Layout *layout,
+fg_status depot_open(Depot **opened, Arena *arena, const Output *output, const Layout *layout,
                      const Work *work, const Reporter *reporter, Diagnostic *diagnostic);
 
 /* `workers` threads will come, with numbers below `seats`. */
 void depot_expect(Depot *depot, size_t workers, size_t seats);
 
 /* Workers may call these two at once. A trade finishes the tile that was being stored. */
-fg_status depot_store(Depot *depot, size_t seat, Parcel parcel, Diagnostic *diagnostic);
-fg_status depot_trade(Offer *offer, Depot *depot, size_t seat, Trade trade, Diagnostic *diagnostic);
+fg_status depot_store(Depot *depot, size_t seat_number, Parcel parcel, Diagnostic *diagnostic);
+fg_status depot_trade(Offer *offer, Depot *depot, size_t seat_number, Trade trade,
+                      Diagnostic *diagnostic);
 
 /* Reports progress, unless it has just done so. FG_CANCELLED if the reporter says to stop. */
 fg_status depot_report(Depot *depot, Diagnostic *diagnostic);

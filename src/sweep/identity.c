@@ -54,8 +54,9 @@ static void mix_dataset(uint64_t *hash, const Dataset *dataset, size_t count) {
         mix_bytes(hash, dataset->data, count * element_size(dataset->element));
 }
 
-uint64_t journal_identity(const Layout *layout, size_t items) {
-    uint64_t hash = items;
+uint64_t journal_identity(const Layout *layout, const Work *work) {
+    uint64_t hash = work->items;
+    mix_count(&hash, work->batch);
     mix_text(&hash, FEIGEN_VERSION);
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         mix_dimension(&hash, &layout->dimensions.items[id]);

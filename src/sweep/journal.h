@@ -5,13 +5,13 @@
 #include "sweep/parcel.h"
 #include "sweep/schedule.h"
 
-/* A hash of all that decides a result: the layout, the number of items and feigen's version. */
-uint64_t journal_identity(const Layout *layout, size_t items);
+/* A hash of all that decides a result: the layout, the shape of the work and feigen's version. */
+uint64_t journal_identity(const Layout *layout, const Work *work);
 
 typedef struct Journal Journal;
 
 /* Opens or creates the job's journal. If it is empty when the arena ends, it is removed. */
-fg_status journal_open(Journal **journal, Arena *arena, const char *output_path, uint64_t identity,
+fg_status journal_open(Journal **opened, Arena *arena, const char *output_path, uint64_t identity,
                        Diagnostic *diagnostic);
 
 const char *journal_path(const Journal *journal);
@@ -20,27 +20,39 @@ const char *journal_path(const Journal *journal);
 void journal_report_others(Arena *arena, const char *output_path, uint64_t identity,
                            const Reporter *reporter);
 
-/* Strikes every whole tile from the schedule and passes its parcels to `restore`. */
-typedef fg_status Restore(void *context, Parcel parcel, Diagnostic *diagnostic);
-fg_status journal_replay(Journal *journal, Schedule *schedule, Restore *restore, void *context,
-                         Diagnostic *diagnostic);
-
 /* The parcels that a worker has added since its last commit. It starts zeroed. */
 typedef struct {
     uint64_t latest, parcels;
 } Trail;
 
+/* A tile that an earlier run left at a checkpoint. */
+typedef struct {
+    Offer offer;
+    Trail trail;
+} Resumption;
+
+typedef struct {
+    Schedule *schedule;
+    fg_status (*restore)(void *context, Parcel parcel, Diagnostic *diagnostic);
+    void *context;
+    /* What the replay found. */
+    LIST(Resumption) resumptions;
+    bool damaged; /* some records could not be read, such as one that a kill cut short */
+} Replay;
+
+/* Strikes every sound tile from the schedule and passes its parcels to `restore`. */
+fg_status journal_replay(Journal *journal, Replay *replay, Diagnostic *diagnostic);
+
 /* Threads may add and commit at once, each on its own trail. */
 fg_status journal_add(Journal *journal, Trail *trail, Parcel parcel, Diagnostic *diagnostic);
 
-/* Records that the trail holds all the results of `items`, and starts it afresh. */
-fg_status journal_commit(Journal *journal, Trail *trail, Range items, Diagnostic *diagnostic);
+/* Records that the trail holds all the results of `items` and, if `paused` is not 0, those of that
+ * many more up to the checkpoint in its last parcel. */
+fg_status journal_commit(Journal *journal, Trail trail, Range items, size_t paused,
+                         Diagnostic *diagnostic);
 
-/* The items in the tiles that were replayed or committed. */
-size_t journal_items(const Journal *journal);
-
-/* The bytes that the replay could not read, such as a record that a kill cut short. */
-uint64_t journal_damage(const Journal *journal);
+/* Whether any tile was replayed or committed. */
+bool journal_holds_work(const Journal *journal);
 
 /* Once the result is in place. */
 void journal_remove(Journal *journal);

@@ -5,6 +5,8 @@ fg_status parcel_unpack(Parcel parcel, Writer *writer, const Layout *layout, siz
     for (size_t offset = 0; offset + sizeof(Patch) <= parcel.size;) {
         Patch *patch = (Patch *)((char *)parcel.bytes + offset);
         offset += sizeof(Patch);
+        if (patch->dataset == STATE_PATCH)
+            break;
         if (patch->dataset >= layout->datasets.count)
             return FAIL(diagnostic, "internal error: a tile names an unknown dataset");
         const size_t width = element_size(layout->datasets.items[patch->dataset].element);

@@ -11,6 +11,9 @@ typedef struct {
     uint64_t dataset, first, count;
 } Patch;
 
+/* In place of a dataset: the patch holds `count` bytes of a worker's state at a checkpoint. */
+#define STATE_PATCH UINT64_MAX
+
 enum { MAX_PARCEL_BYTES = MAX_CLAIM_BYTES + sizeof(Patch) };
 
 typedef struct {

@@ -6,7 +6,7 @@ static const double heartbeat_seconds = 0.2, longest_serving_seconds = 0.02;
 
 typedef enum {
     REQUEST_STORE,     /* the parcel follows on the thread's channel; no reply */
-    REQUEST_TRADE,     /* the reply comes on the thread's channel */
+    REQUEST_TRADE,     /* the reply, then any state, comes on the thread's channel */
     REQUEST_HEARTBEAT, /* the reply comes on CHANNEL_WATCH */
     REQUEST_LEAVE      /* no reply */
 } RequestKind;
@@ -23,17 +23,23 @@ typedef struct {
     bool stop;
 } Reply;
 
-typedef struct {
+struct Remote {
     Cluster *cluster;
     const Reporter *reporter;
-} Remote;
+    void **states; /* for each thread, room for the state of a resumed tile */
+};
 
-static fg_status ask(Offer *offer, Cluster *cluster, Request request, size_t channel,
+static fg_status ask(Offer *offer, const Remote *remote, Request request, size_t channel,
                      Diagnostic *diagnostic) {
+    Cluster *cluster = remote->cluster;
     Reply reply;
     cluster->send(cluster, 0, CHANNEL_REQUESTS, &request, sizeof request);
     cluster_receive(cluster, 0, channel, &reply, sizeof reply);
     *offer = reply.offer;
+    if (offer->state.size > 0) {
+        offer->state.bytes = remote->states[request.thread];
+        cluster_receive(cluster, 0, channel, offer->state.bytes, MAX_PARCEL_BYTES);
+    }
     return reply.stop ? CANCEL(diagnostic, "stopped") : FG_OK;
 }
 
@@ -53,7 +59,7 @@ static fg_status store_remotely(void *context, size_t thread, Parcel parcel,
 static fg_status trade_remotely(Offer *offer, void *context, size_t thread, Trade trade,
                                 Diagnostic *diagnostic) {
     const Request request = {.kind = REQUEST_TRADE, .thread = thread, .trade = trade};
-    return ask(offer, ((Remote *)context)->cluster, request, CHANNEL_THREADS + thread, diagnostic);
+    return ask(offer, context, request, CHANNEL_THREADS + thread, diagnostic);
 }
 
 /* A stop passes both ways, even while every worker is deep in one item. */
@@ -63,13 +69,20 @@ static fg_status beat(double *pause, void *context, Diagnostic *diagnostic) {
                              .stopping = !reporter_progress(remote->reporter, 0, 1)};
     Offer unused;
     *pause = heartbeat_seconds;
-    return ask(&unused, remote->cluster, request, CHANNEL_WATCH, diagnostic);
+    return ask(&unused, remote, request, CHANNEL_WATCH, diagnostic);
 }
 
-fg_status relay_work(Cluster *cluster, Crew *crew, double tile_seconds, const Reporter *reporter,
-                     Diagnostic *diagnostic) {
-    Remote remote = {cluster, reporter};
-    const Foreman foreman = {&remote, store_remotely, trade_remotely, beat, tile_seconds};
+Remote *relay_remote(Arena *arena, Cluster *cluster, size_t threads, const Reporter *reporter) {
+    Remote *remote = NEW(arena, Remote, 1);
+    *remote = (Remote){cluster, reporter, NEW(arena, void *, threads)};
+    for (size_t thread = 0; thread < threads; thread++)
+        remote->states[thread] = NEW(arena, char, MAX_PARCEL_BYTES);
+    return remote;
+}
+
+fg_status relay_work(Remote *remote, Crew *crew, double tile_seconds, Diagnostic *diagnostic) {
+    Cluster *cluster = remote->cluster;
+    const Foreman foreman = {remote, store_remotely, trade_remotely, beat, tile_seconds};
     const fg_status status = crew_run(crew, foreman, diagnostic);
     const Request request = {.kind = REQUEST_LEAVE};
     cluster->send(cluster, 0, CHANNEL_REQUESTS, &request, sizeof request);
@@ -140,6 +153,8 @@ static void answer(Relay *relay, size_t rank, const Request *request) {
     }
     reply.stop = relay->status != FG_OK;
     cluster->send(cluster, rank, channel, &reply, sizeof reply);
+    if (reply.offer.state.size > 0)
+        cluster->send(cluster, rank, channel, reply.offer.state.bytes, reply.offer.state.size);
 }
 
 fg_status relay_serve(double *pause, Relay *relay, fg_status status, Diagnostic *diagnostic) {

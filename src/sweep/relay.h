@@ -5,9 +5,13 @@
 #include "sweep/crew.h"
 #include "sweep/depot.h"
 
-/* On the other ranks: runs the crew with the coordinator as its foreman. */
-fg_status relay_work(Cluster *cluster, Crew *crew, double tile_seconds, const Reporter *reporter,
-                     Diagnostic *diagnostic);
+/* The other ranks' end. */
+typedef struct Remote Remote;
+
+Remote *relay_remote(Arena *arena, Cluster *cluster, size_t threads, const Reporter *reporter);
+
+/* Runs the crew with the coordinator as its foreman. */
+fg_status relay_work(Remote *remote, Crew *crew, double tile_seconds, Diagnostic *diagnostic);
 
 /* The coordinator's end. */
 typedef struct Relay Relay;

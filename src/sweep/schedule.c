@@ -88,6 +88,11 @@ bool schedule_strike(Schedule *schedule, Range items) {
     return true;
 }
 
+void schedule_hold(Schedule *schedule, size_t items) {
+    schedule->unfinished += items;
+    schedule->leased += items;
+}
+
 void schedule_start(Schedule *schedule, size_t workers, size_t batch) {
     /* The fewest rounds of batches that cover the work, with the items spread evenly over them. */
     const size_t items = schedule->unfinished > 0 ? schedule->unfinished : 1;
@@ -133,6 +138,13 @@ Offer schedule_trade(Schedule *schedule, Trade trade) {
     offer.ended = schedule->unfinished == 0;
     pthread_mutex_unlock(&schedule->lock);
     return offer;
+}
+
+void schedule_settle(Schedule *schedule, size_t items) {
+    pthread_mutex_lock(&schedule->lock);
+    schedule->unfinished -= items;
+    schedule->leased -= items;
+    pthread_mutex_unlock(&schedule->lock);
 }
 
 size_t schedule_unfinished(Schedule *schedule) {

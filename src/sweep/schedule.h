@@ -1,24 +1,27 @@
 /* Which items are still to do, and who gets how many. Threads may share a schedule. */
 #pragma once
 
-#include "base/arena.h"
-
-#include <stdbool.h>
+#include "sweep/parcel.h"
 
 typedef struct {
     size_t first, count;
 } Range;
 
-/* A worker returns its lease, of which the first `done` items are finished, and asks for more. */
+/* A worker returns its lease, of which the first `done` items are finished, and asks for more.
+ * At a checkpoint in the next `paused` items, it keeps the lease and asks for nothing. */
 typedef struct {
     Range lease;
-    size_t done, wanted;
+    size_t done, wanted, paused;
 } Trade;
 
 /* An empty lease before the end means that others hold all that is left, and may return some. */
 typedef struct {
     Range lease;
     bool ended;
+    /* A lease that an earlier run left at a checkpoint: its first `done` items are finished, and
+     * the rest go on from the parcel `state`. */
+    size_t done;
+    Parcel state;
 } Offer;
 
 typedef struct Schedule Schedule;
@@ -29,9 +32,15 @@ Schedule *schedule_new(Arena *arena, size_t items);
  * nothing, unless all of them were still to do. */
 bool schedule_strike(Schedule *schedule, Range items);
 
+/* Counts struck items as unfinished again, and as leased to a worker. */
+void schedule_hold(Schedule *schedule, size_t items);
+
 /* Sizes leases for this many workers, each of which computes up to `batch` items at once. */
 void schedule_start(Schedule *schedule, size_t workers, size_t batch);
 
 Offer schedule_trade(Schedule *schedule, Trade trade);
+
+/* Returns a lease whose items are all finished, and takes no other. */
+void schedule_settle(Schedule *schedule, size_t items);
 
 size_t schedule_unfinished(Schedule *schedule);

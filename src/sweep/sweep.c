@@ -90,10 +90,11 @@ static fg_status coordinate(Arena *arena, const Output *output, const Layout *la
     return depot_close(coordinator.depot, status, diagnostic);
 }
 
-static fg_status assist(Cluster *cluster, Crew *crew, Muster muster, const Reporter *reporter,
-                        Diagnostic *diagnostic) {
+static fg_status assist(Arena *arena, Cluster *cluster, Crew *crew, Muster muster,
+                        const Reporter *reporter, Diagnostic *diagnostic) {
+    Remote *remote = relay_remote(arena, cluster, muster.threads, reporter);
     TRY(cluster_agree(cluster, FG_OK, &muster, diagnostic));
-    return relay_work(cluster, crew, tile_seconds(cluster, muster.threads), reporter, diagnostic);
+    return relay_work(remote, crew, tile_seconds(cluster, muster.threads), diagnostic);
 }
 
 fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work, size_t threads,
@@ -104,11 +105,11 @@ fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work
     Crew *crew = crew_new(arena, work, layout, size);
     /* With no items, the other ranks add nothing, and their data (timings, say) may differ. */
     const bool shared = cluster && work->items > 0;
-    const Muster muster = {shared ? journal_identity(layout, work->items) : 0, size, size};
+    const Muster muster = {shared ? journal_identity(layout, work) : 0, size, size};
     const fg_status status =
         cluster_is_coordinator(cluster)
             ? coordinate(arena, output, layout, work, crew, muster, reporter, diagnostic)
-            : assist(cluster, crew, muster, reporter, diagnostic);
+            : assist(arena, cluster, crew, muster, reporter, diagnostic);
     arena_free(arena);
     return cluster_agree(cluster, status, NULL, diagnostic);
 }

@@ -19,6 +19,15 @@ void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count);
  * What the unfinished items wrote is then not trusted. */
 bool tile_stopped(Tile *tile);
 
+/* For items that are long chains of steps. Between steps, `compute` offers the state (at most
+ * MAX_CLAIM_BYTES) from which it could go on, and about once a second that is journaled. All its
+ * claims must be filled by then, and they end here. */
+void tile_checkpoint(Tile *tile, const void *state, size_t size);
+
+/* Called as `compute` starts. If an earlier run left a checkpoint for these very items, fills in
+ * `state` and returns true; what was claimed before that checkpoint must not be claimed again. */
+bool tile_resume(Tile *tile, void *state, size_t size);
+
 typedef struct {
     size_t items;
     size_t batch; /* the most items for one call of `compute`; whole vectors of 8 cost least */
@@ -27,6 +36,7 @@ typedef struct {
     void *(*open_worker)(void *context, Arena *arena);
     /* An item's results may depend on nothing but its number. */
     void (*compute)(void *worker, Tile *tile, size_t first, size_t count);
+    bool checkpoints; /* `compute` uses tile_checkpoint, so even a lone item can be resumed */
 } Work;
 
 /* Does work that claims nothing and leaves its results in its context, on this process alone.
@@ -48,7 +58,7 @@ typedef struct Output Output;
 
 /* Called before computing: makes the folder, proves that it is writable, locks out other runs,
  * and refuses to replace anything but a feigen result unless `force` is given. */
-fg_status output_claim(Output **output, Arena *arena, const char *path, bool force,
+fg_status output_claim(Output **claimed, Arena *arena, const char *path, bool force,
                        Cluster *cluster, Diagnostic *diagnostic);
 
 /* Does the work, resuming from a journal if one matches, and puts the complete result in place.

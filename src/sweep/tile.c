@@ -1,9 +1,13 @@
 #include "sweep/tile.h"
 
+#include "base/clock.h"
+
 #include <string.h>
 
 /* A parcel goes out when a claim would take it past this size, while it is still in the cache. */
 enum { FULL_PARCEL_BYTES = 2 << 20 };
+
+static const double checkpoint_seconds = 1;
 
 typedef struct {
     char *bytes;
@@ -15,7 +19,10 @@ struct Tile {
     TileOwner owner;
     size_t bytes, bundle_count;
     Bundle *bundles;
-    bool overflowed, abandoned;
+    Patch *checkpoint; /* room for the state */
+    Parcel resumed;
+    double checkpoint_due;
+    bool in_journal, abandoned;
 };
 
 Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
@@ -23,6 +30,7 @@ Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
     tile->owner = owner;
     tile->bundle_count = layout ? layout->datasets.count : 0;
     tile->bundles = NEW(arena, Bundle, tile->bundle_count);
+    tile->checkpoint = layout ? arena_alloc(arena, 1, MAX_PARCEL_BYTES) : NULL;
     for (DatasetId id = 0; id < tile->bundle_count; id++) {
         const Dataset *dataset = &layout->datasets.items[id];
         if (dataset->data)
@@ -59,7 +67,7 @@ void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count) {
         return bundle->bytes;
     const size_t size = count * bundle->width;
     if (bundle->last && bundle->size + size > FULL_PARCEL_BYTES) {
-        tile->overflowed = true;
+        tile->in_journal = true;
         deliver(tile, bundle, true);
     }
     if (!bundle->last || bundle->last->first + bundle->last->count != first) {
@@ -80,6 +88,34 @@ bool tile_stopped(Tile *tile) {
     return tile->abandoned;
 }
 
+void tile_begin(Tile *tile, Parcel state) {
+    tile->resumed = state;
+    tile->in_journal = tile->in_journal || state.size > 0;
+    tile->checkpoint_due = clock_seconds() + checkpoint_seconds;
+}
+
+void tile_checkpoint(Tile *tile, const void *state, size_t size) {
+    if (!tile->checkpoint || tile->abandoned || size > MAX_CLAIM_BYTES ||
+        clock_seconds() < tile->checkpoint_due)
+        return;
+    tile_deliver(tile, true);
+    *tile->checkpoint = (Patch){STATE_PATCH, 0, size};
+    memcpy(tile->checkpoint + 1, state, size);
+    tile->owner.deliver(tile->owner.context,
+                        (Parcel){tile->checkpoint, sizeof(Patch) + parcel_padded(size), true});
+    tile->owner.pause(tile->owner.context);
+    tile->in_journal = true;
+    tile->checkpoint_due = clock_seconds() + checkpoint_seconds;
+}
+
+bool tile_resume(Tile *tile, void *state, size_t size) {
+    const Patch *saved = tile->resumed.bytes;
+    if (tile->resumed.size == 0 || saved->count != size)
+        return false;
+    memcpy(state, saved + 1, size);
+    return true;
+}
+
 size_t tile_bytes(const Tile *tile) {
     return tile->bytes;
 }
@@ -90,7 +126,7 @@ bool tile_abandoned(const Tile *tile) {
 
 void tile_deliver(Tile *tile, bool journaled) {
     for (size_t i = 0; i < tile->bundle_count; i++)
-        deliver(tile, &tile->bundles[i], journaled || tile->overflowed);
+        deliver(tile, &tile->bundles[i], journaled || tile->in_journal);
     tile->bytes = 0;
-    tile->overflowed = false;
+    tile->in_journal = false;
 }

@@ -47,14 +47,18 @@ static void compute(void *context, Tile *tile, size_t first, size_t count) {
     Pattern *pattern = worker->pattern;
     pattern->threads_used += !worker->used;
     worker->used = true;
-    for (const double end = clock_seconds() + pattern->batch_seconds; clock_seconds() < end;) {
-        if (tile_stopped(tile))
-            return;
-        clock_sleep(0.001);
-    }
-    for (size_t row = 0; row < (pattern->by_column ? pattern->rows : 1); row++)
+    size_t row = 0;
+    tile_resume(tile, &row, sizeof row);
+    for (; row < (pattern->by_column ? pattern->rows : 1); row++) {
+        tile_checkpoint(tile, &row, sizeof row);
+        for (const double end = clock_seconds() + pattern->batch_seconds; clock_seconds() < end;) {
+            if (tile_stopped(tile))
+                return;
+            clock_sleep(0.001);
+        }
         fill_points(pattern, tile, row * pattern->columns + first, count);
-    pattern->computed += count;
+        pattern->computed += count;
+    }
 }
 
 static void warn(void *context, const char *message) {
@@ -87,8 +91,12 @@ fg_status pattern_run(Pattern *pattern, const char *path) {
                         {.name = "b", .count = pattern->columns, .to = 1}}};
     Layout layout = {.arena = arena};
     describe(&layout, &grid, pattern);
-    const Work work = {pattern->by_column ? pattern->columns : grid.points, LANES, pattern,
-                       open_worker, compute};
+    const Work work = {pattern->by_column ? pattern->columns : grid.points,
+                       LANES,
+                       pattern,
+                       open_worker,
+                       compute,
+                       pattern->by_column};
     const Reporter reporter = {warn, progress, pattern};
     Diagnostic *diagnostic = &pattern->diagnostic;
     Output *output;

@@ -11,7 +11,7 @@
 typedef struct {
     size_t rows, columns, samples;
     bool by_column;       /* an item is a column, as with --follow, and not a point */
-    double batch_seconds; /* how long each batch waits, polling tile_stopped */
+    double batch_seconds; /* how long each batch of points waits, polling tile_stopped */
     double stop_at;       /* the share of the work at which to ask for a stop; 0 for never */
     const char *title;
     size_t threads;
@@ -19,7 +19,8 @@ typedef struct {
     Cluster *cluster;
 
     /* What the last run did. */
-    atomic_size_t computed, threads_used;
+    atomic_size_t computed; /* points */
+    atomic_size_t threads_used;
     Text warnings;
     Diagnostic diagnostic;
 } Pattern;

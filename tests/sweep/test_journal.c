@@ -20,7 +20,7 @@ static Pattern slow_pattern(void) {
         .rows = 100, .columns = 128, .samples = 2, .batch_seconds = 0.004, .threads = 2};
 }
 
-/* Returns the items that the message says are kept, as a share in percent. */
+/* Returns the percentage that the message says is kept. */
 static double stop_part_way(Pattern *pattern, double share) {
     pattern->stop_at = share;
     cr_assert_eq(pattern_run(pattern, scratch_path("out.h5")), FG_CANCELLED);
@@ -45,8 +45,7 @@ Test(journal, a_stopped_run_resumes_with_other_threads_and_repeats_only_what_was
     pattern.threads = 5;
     finish(&pattern);
     cr_expect_float_eq(100 - 100.0 * (double)pattern.computed / POINTS, percent, 0.1);
-    const char *said = string_format(scratch_arena, "recovered %g%% of the work (%zu of %d)",
-                                     percent, POINTS - pattern.computed, POINTS);
+    const char *said = string_format(scratch_arena, "recovered %g%% of the work", percent);
     cr_expect_not_null(strstr(pattern.warnings.chars, said), "%s", pattern.warnings.chars);
     cr_expect_str_eq(scratch_listing(), "out.h5");
 }
@@ -135,6 +134,23 @@ Test(journal, survives_kills_at_random_moments) {
 Test(journal, survives_kills_while_tiles_span_many_records) {
     Pattern pattern = {.rows = 2, .columns = 512, .samples = 5000, .batch_seconds = 0.02};
     kill_and_finish(&pattern, 2);
+}
+
+Test(journal, long_items_go_on_from_their_checkpoints) {
+    /* Three tiles are under way when it stops, and one thread has to pick them all up. */
+    Pattern pattern = {.rows = 400,
+                       .columns = 100,
+                       .samples = 2,
+                       .by_column = true,
+                       .batch_seconds = 0.004,
+                       .threads = 3};
+    const double first = stop_part_way(&pattern, 0.01);
+    pattern.threads = 1;
+    pattern.batch_seconds = 0.02;
+    const double second = stop_part_way(&pattern, first / 100 + 0.01);
+    cr_expect_gt(second, first);
+    finish(&pattern);
+    cr_expect_float_eq(100 - 100.0 * (double)pattern.computed / (400 * 100), second, 0.1);
 }
 
 static void limit_file_size(rlim_t bytes) {

@@ -27,7 +27,9 @@ Test(schedule, random_strikes_and_trades_cover_each_item_once) {
             Range *lease = &leases[nrand48(seed) % WORKERS];
             const size_t done = (size_t)nrand48(seed) % (lease->count + 1);
             mark(counts, lease->first, done);
-            offer = schedule_trade(schedule, (Trade){*lease, done, (size_t)nrand48(seed) % 500});
+            offer = schedule_trade(
+                schedule,
+                (Trade){.lease = *lease, .done = done, .wanted = (size_t)nrand48(seed) % 500});
             *lease = offer.lease;
         }
         size_t once = 0;
