@@ -5,13 +5,20 @@
 #include <math.h>
 #include <string.h>
 
+/* Where --follow has got to: all that a checkpoint has to keep. */
+typedef struct {
+    size_t first_line, step; /* the steps of the way back come after those of the way out */
+    bool carries[LANES];
+    /* Each lane's time since the start or phase of the strobe, then its state. */
+    _Alignas(64) Row carried[];
+} Trek;
+
 typedef struct {
     const Survey *survey;
     Block *block;
     void *worker;
-    /* With --follow: each lane's time since the start or phase of the strobe, then its state. */
-    Row *carried;
-    bool carries[LANES];
+    Trek *trek;
+    size_t trek_bytes;
 } Surveyor;
 
 Column survey_long_column(Survey *survey, Dataset dataset) {
@@ -60,7 +67,8 @@ static void *open_surveyor(void *context, Arena *arena) {
     surveyor->survey = survey;
     surveyor->block = block_new(arena, survey->system);
     surveyor->worker = survey->open(survey->context, surveyor->block, arena);
-    surveyor->carried = NEW(arena, Row, 1 + survey->system->variables);
+    surveyor->trek_bytes = sizeof(Trek) + (1 + survey->system->variables) * sizeof(Row);
+    surveyor->trek = arena_alloc(arena, 1, surveyor->trek_bytes);
     return surveyor;
 }
 
@@ -88,20 +96,23 @@ static void pick_up(Surveyor *surveyor, size_t lane) {
     if (block->fates.active[lane] != 0)
         block_retire(block, lane);
     const PointStatus status = block->fates.status[lane];
-    surveyor->carries[lane] = status == POINT_OK || status == POINT_NO_CROSSING;
+    surveyor->trek->carries[lane] = status == POINT_OK || status == POINT_NO_CROSSING;
     const double elapsed = block->retired[0][lane] - system->spec.start;
     const double turns = elapsed / block->strobe_period[lane];
-    surveyor->carried[0][lane] = strobed ? turns - floor(turns) : system->is_forced ? elapsed : 0;
+    surveyor->trek->carried[0][lane] = strobed             ? turns - floor(turns)
+                                       : system->is_forced ? elapsed
+                                                           : 0;
     for (size_t i = 1; i <= system->variables; i++)
-        surveyor->carried[i][lane] = block->retired[i][lane];
+        surveyor->trek->carried[i][lane] = block->retired[i][lane];
 }
 
 static void hand_on(const Surveyor *surveyor, size_t lane) {
     Block *block = surveyor->block;
     const bool strobed = block->system->spec.sampling.kind == SAMPLING_STROBE;
-    block->time[lane] += surveyor->carried[0][lane] * (strobed ? block->strobe_period[lane] : 1);
+    block->time[lane] +=
+        surveyor->trek->carried[0][lane] * (strobed ? block->strobe_period[lane] : 1);
     for (size_t i = 0; i < block->system->variables; i++)
-        block->state[i][lane] = surveyor->carried[1 + i][lane];
+        block->state[i][lane] = surveyor->trek->carried[1 + i][lane];
 }
 
 /* The lanes are neighbouring lines of the grid, which go along the first axis together. */
@@ -110,20 +121,23 @@ static void follow_lines(Surveyor *surveyor, size_t first, size_t lanes) {
     const Axis *axis = &survey->grid->axes[0];
     const size_t lines = survey->grid->points / axis->count;
     const bool ascends = axis_value(axis, 0) <= axis_value(axis, axis->count - 1);
-    memset(surveyor->carries, 0, sizeof surveyor->carries);
-    for (size_t pass = 0; pass < (survey->follow == FOLLOW_BOTH ? 2U : 1U); pass++) {
+    Trek *trek = surveyor->trek;
+    Tile *tile = surveyor->block->tile;
+    const size_t steps = (survey->follow == FOLLOW_BOTH ? 2 : 1) * axis->count;
+    for (trek->first_line = first; trek->step < steps && !tile_stopped(tile); trek->step++) {
+        tile_checkpoint(tile, trek, surveyor->trek_bytes);
+        const size_t pass = trek->step / axis->count, i = trek->step % axis->count;
         const bool forward = ascends == (survey->follow != FOLLOW_DOWN && pass == 0);
-        for (size_t i = 0; i < axis->count && !tile_stopped(surveyor->block->tile); i++) {
-            const size_t index = forward ? i : axis->count - 1 - i;
-            block_load(surveyor->block, survey->grid, index * lines + first, lanes);
-            for (size_t lane = 0; lane < lanes; lane++)
-                if (surveyor->carries[lane])
-                    hand_on(surveyor, lane);
-            measure(surveyor, pass);
-            for (size_t lane = 0; lane < lanes; lane++)
-                pick_up(surveyor, lane);
-        }
+        const size_t index = forward ? i : axis->count - 1 - i;
+        block_load(surveyor->block, survey->grid, index * lines + first, lanes);
+        for (size_t lane = 0; lane < lanes; lane++)
+            if (trek->step > 0 && trek->carries[lane])
+                hand_on(surveyor, lane);
+        measure(surveyor, pass);
+        for (size_t lane = 0; lane < lanes; lane++)
+            pick_up(surveyor, lane);
     }
+    trek->step = 0;
 }
 
 /* How many of `count` points from `first` on may share a block. */
@@ -141,6 +155,10 @@ static void survey_points(void *worker, Tile *tile, size_t first, size_t count) 
     Surveyor *surveyor = worker;
     const Survey *survey = surveyor->survey;
     surveyor->block->tile = tile;
+    if (tile_resume(tile, surveyor->trek, surveyor->trek_bytes)) {
+        count -= surveyor->trek->first_line - first;
+        first = surveyor->trek->first_line;
+    }
     for (size_t lanes; count > 0; first += lanes, count -= lanes) {
         lanes = lanes_alike(survey, first, count);
         if (survey->follow != FOLLOW_NONE) {
@@ -158,5 +176,6 @@ Work survey_work(Survey *survey) {
                   .batch = survey->most_lanes,
                   .context = survey,
                   .open_worker = open_surveyor,
-                  .compute = survey_points};
+                  .compute = survey_points,
+                  .checkpoints = survey->follow != FOLLOW_NONE};
 }
