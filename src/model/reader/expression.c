@@ -69,7 +69,7 @@ fg_status parse_bracketed(Node *node, Parser *parser) {
 /* conditional = "if" bracketed "then" bracketed "else" bracketed */
 static fg_status parse_conditional(Node *node, Parser *parser) {
     static const char *const words[] = {"if", "then", "else"};
-    Node parts[3];
+    Node parts[3] = {NO_NODE};
     for (size_t i = 0; i < COUNT_OF(words); i++) {
         if (!token_accept(&parser->token, words[i]) || !at(parser, "("))
             return REFUSE_AT(parser->diagnostic, parser->token.text,
@@ -143,12 +143,13 @@ static bool at_power(const Parser *parser) {
 static fg_status parse_factor(Operand *out, Parser *parser) {
     Graph *graph = parser->scope->graph;
     const bool negative = parse_signs(parser);
-    out->shape = negative || at(parser, "not") ? SIGNED_ATOM : ATOM; /* XPPAUT's not is a sign */
+    /* XPPAUT ranks `not` as a sign. */
+    *out = (Operand){NO_NODE, negative || at(parser, "not") ? SIGNED_ATOM : ATOM};
     TRY(parse_primary(&out->node, parser));
     if (at_power(parser)) {
         advance(parser);
         const bool reciprocal = parse_signs(parser);
-        Node exponent;
+        Node exponent = NO_NODE;
         TRY(parse_primary(&exponent, parser));
         if (at_power(parser))
             return REFUSE_AT(parser->diagnostic, parser->token.text,
@@ -168,7 +169,7 @@ static fg_status parse_product(Operand *out, Parser *parser) {
     TRY(parse_factor(out, parser));
     while (at(parser, "*") || at(parser, "/")) {
         const Op op = span_is(advance(parser), "*") ? OP_MUL : OP_DIV;
-        Operand right;
+        Operand right = {0};
         TRY(parse_factor(&right, parser));
         *out = (Operand){graph_op2(parser->scope->graph, op, out->node, right.node), PRODUCT};
     }
@@ -180,7 +181,7 @@ static fg_status parse_sum(Operand *out, Parser *parser) {
     TRY(parse_product(out, parser));
     while (at(parser, "+") || at(parser, "-")) {
         const Op op = span_is(advance(parser), "+") ? OP_ADD : OP_SUB;
-        Operand right;
+        Operand right = {0};
         TRY(parse_product(&right, parser));
         *out = (Operand){graph_op2(parser->scope->graph, op, out->node, right.node), SUM};
     }
@@ -219,7 +220,7 @@ static fg_status parse_comparison(Operand *out, Parser *parser) {
     const Span sign = advance(parser), second = parser->token.text;
     if (out->shape > POWER)
         return refuse_two_readings(parser, sign, span_until(first, sign));
-    Operand right;
+    Operand right = {0};
     TRY(parse_sum(&right, parser));
     if (right.shape != ATOM && right.shape != SIGNED_ATOM)
         return refuse_two_readings(parser, sign, span_until(second, parser->token.text));
@@ -238,7 +239,7 @@ static fg_status parse_conjunction(Operand *out, Parser *parser) {
         const Span sign = advance(parser), second = parser->token.text;
         if (out->shape == SUM)
             return refuse_two_readings(parser, sign, span_until(first, sign));
-        Operand right;
+        Operand right = {0};
         TRY(parse_comparison(&right, parser));
         if (right.shape >= PRODUCT)
             return refuse_two_readings(parser, sign, span_until(second, parser->token.text));
@@ -249,7 +250,7 @@ static fg_status parse_conjunction(Operand *out, Parser *parser) {
 
 /* expression = conjunction ("|" conjunction)* */
 fg_status parse_expression(Node *node, Parser *parser) {
-    Operand operand;
+    Operand operand = {0};
     TRY(parse_conjunction(&operand, parser));
     *node = operand.node;
     while (at(parser, "|") || at(parser, "||")) {
@@ -304,8 +305,10 @@ fg_status expression_number(double *value, Scope *scope, Span text, const char *
 }
 
 fg_status expression_whole(long *value, const Parser *parser, Node node, Span place) {
-    const Facts facts =
-        parser->scope->without_values ? (Facts){0} : scope_facts(parser->scope, node);
+    *value = 0;
+    if (parser->scope->without_values)
+        return FG_OK;
+    const Facts facts = scope_facts(parser->scope, node);
     if (facts.reads)
         return REFUSE_AT(parser->diagnostic, place,
                          "an index must be fixed when the model is read: use digits, or a name "

@@ -102,7 +102,7 @@ size_t span_find(Span span, const char *chars) {
 
 bool span_starts(Span span, const char *chars) {
     size_t i = 0;
-    while (chars[i] && i < span.length && span.chars[i] == chars[i])
+    while (i < span.length && chars[i] && span.chars[i] == chars[i])
         i++;
     return !chars[i];
 }
