@@ -1,6 +1,7 @@
 #include "common/view.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     SHORT_LIST = 12,
@@ -94,6 +95,7 @@ static void split_facets(View *view, Drawing *drawing, const ResultAxis *axis, s
 View view_choose(Drawing *drawing, size_t axes, size_t facets) {
     const ResultGrid *grid = result_grid(drawing->result);
     View view = {.facet_count = 1, .facets = NEW(drawing->arena, Facet, 1)};
+    ViewAxis shown[2] = {0};
     if (grid->points == 0 && drawing->status == FG_OK)
         drawing->status = REFUSE(drawing->diagnostic, "%s is damaged: its grid is empty",
                                  result_path(drawing->result));
@@ -102,10 +104,11 @@ View view_choose(Drawing *drawing, size_t axes, size_t facets) {
         stride /= axis->size;
         const size_t room = facets / view.facet_count;
         if (view.axis_count < axes && (axis->size > 1 || (grid->points == 1 && i == 0)))
-            view.axes[view.axis_count++] = axis_of(drawing, axis, stride);
+            shown[view.axis_count++] = axis_of(drawing, axis, stride);
         else
             split_facets(&view, drawing, axis, stride, axis->size < room ? axis->size : room);
     }
+    memcpy(view.axes, shown, sizeof shown);
     return view;
 }
 

@@ -123,8 +123,9 @@ static void draw_in_time(Orbit *orbit, Quantity quantity, PanelShape shape, bool
         time.low -= room;
         time.high += room;
     }
-    Panel *panel = figure_panel(orbit->drawing->figure,
-                                (PanelStyle){.shape = shape, .x = time, .y = {quantity.name}});
+    Panel *panel =
+        figure_panel(orbit->drawing->figure,
+                     (PanelStyle){.shape = shape, .x = time, .y = {.label = quantity.name}});
     add_trace(orbit, panel, style_in_time(orbit), (Trace){1, .quantities = {quantity}});
     if (quantity.table == orbit->runs.state)
         draw_exact(orbit, panel, &quantity);
@@ -151,9 +152,10 @@ static void draw_strips(Orbit *orbit, size_t first, size_t end, PanelShape first
 
 static void draw_space(Orbit *orbit, const char *title, PanelShape shape, Trace trace) {
     const Quantity *axes = trace.quantities;
-    Panel *panel = figure_panel(orbit->drawing->figure,
-                                (PanelStyle){title, shape, .x = {axes[0].name}, .y = {axes[1].name},
-                                             .z = {trace.count == 3 ? axes[2].name : NULL}});
+    Panel *panel = figure_panel(
+        orbit->drawing->figure,
+        (PanelStyle){title, shape, .x = {.label = axes[0].name}, .y = {.label = axes[1].name},
+                     .z = {.label = trace.count == 3 ? axes[2].name : NULL}});
     const bool fine = shape == PANEL_HALF || orbit->runs.run_count > COLOUR_COUNT;
     add_trace(orbit, panel,
               orbit->discrete ? (SeriesStyle){SERIES_POINTS, .weight = fine ? 0.8 : 1}

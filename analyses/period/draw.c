@@ -155,8 +155,8 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
     const char *y =
         width > 1 ? drawing_name(drawing, names, 1) : string_format(drawing->arena, "next %s", x);
     const SeriesStyle dots = {SERIES_POINTS, .colour = COLOUR_BLUE, .weight = 1.3};
-    Panel *plane =
-        figure_panel(drawing->figure, (PanelStyle){.shape = PANEL_HALF, .x = {x}, .y = {y}});
+    Panel *plane = figure_panel(
+        drawing->figure, (PanelStyle){.shape = PANEL_HALF, .x = {.label = x}, .y = {.label = y}});
     Series *series = panel_series(plane, dots);
     for (size_t i = 0; i + (width == 1 && !cycle) < shown; i++) {
         const double a = cursor_at(points, i * width);
@@ -167,8 +167,8 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
     }
 
     const Scale steps = {drawing->flow ? "return" : "iteration", .whole = true};
-    Panel *course =
-        figure_panel(drawing->figure, (PanelStyle){.shape = PANEL_HALF, .x = steps, .y = {x}});
+    Panel *course = figure_panel(drawing->figure,
+                                 (PanelStyle){.shape = PANEL_HALF, .x = steps, .y = {.label = x}});
     series = panel_series(course,
                           (SeriesStyle){SERIES_LINE_POINTS, .colour = COLOUR_BLUE, .weight = 0.7});
     const size_t length = cycle ? 2 * cycle + 1 : count < SHOWN_STEPS ? count : SHOWN_STEPS;

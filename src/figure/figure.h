@@ -1,6 +1,6 @@
 /* A figure is described here, then written as a gnuplot script with its data, and rendered.
  *
- *     Panel *panel = figure_panel(figure, (PanelStyle){.x = {"t"}, .y = {"error", .log = true}});
+ *     Panel *panel = figure_panel(figure, (PanelStyle){.y = {"error", .log = true}});
  *     Series *series = panel_series(panel, (SeriesStyle){.label = "rk4", .colour = colour_nth(0)});
  *     series_add(series, t, error);
  *
