@@ -8,6 +8,7 @@ target_compile_definitions(feigen_tests PRIVATE
     SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 target_link_libraries(feigen_tests PRIVATE feigen_core PkgConfig::CRITERION)
 set_target_properties(feigen_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(feigen_tests feigen)
 add_test(NAME feigen_tests COMMAND feigen_tests)
 
 add_subdirectory(fuzz)

@@ -2,6 +2,8 @@
 #ifndef FEIGEN_STATUS_H
 #define FEIGEN_STATUS_H
 
+#define FG_API __attribute__((visibility("default")))
+
 typedef enum {
     FG_OK = 0,
     FG_FAILED = 1,   /* The input was sound, but the run could not finish. */

@@ -137,3 +137,9 @@ NumberText number_text(double value) {
     }
     return text;
 }
+
+double number_decimal(double count, int power) {
+    char text[64];
+    snprintf(text, sizeof text, "%.0fe%d", count, power);
+    return strtod(text, NULL) + 0.0;
+}

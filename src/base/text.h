@@ -45,3 +45,6 @@ typedef struct {
 
 /* The shortest decimal that reads back as the same double: "0.1", "1e+30", "-inf", "nan". */
 NumberText number_text(double value);
+
+/* count * 10^power for a whole count, as it would be read from text. */
+double number_decimal(double count, int power);

@@ -144,7 +144,9 @@ void checkpoint_restore(Block *block, const Checkpoint *checkpoint) {
     rows_copy(block->state - 1, checkpoint->rows, checkpoint->row_count, block->lanes);
 }
 
-double wrapped_angle(double value, double period, double from) {
+double block_wrap(const Block *block, size_t variable, size_t lane, double value) {
+    const double period = block->angle_periods[variable][lane];
+    const double from = angle_start(block->system->spec.model->kind, period);
     if (isinf(period))
         return value;
     const double wrapped = value - period * floor((value - from) / period);

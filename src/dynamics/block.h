@@ -79,5 +79,10 @@ static inline double wrapped_difference(double a, double b, double period) {
     return turns == 0 ? difference : difference - turns * period;
 }
 
-/* An angle brought into [from, from + period). Any other value stays as it is. */
-double wrapped_angle(double value, double period, double from);
+/* Where a wrapped angle begins: at 0 in a map, and half a turn below 0 in a flow. */
+static inline double angle_start(ModelKind kind, double period) {
+    return kind == MODEL_MAP ? 0 : -period / 2;
+}
+
+/* A variable's value, brought into one turn from angle_start if it is an angle. */
+double block_wrap(const Block *block, size_t variable, size_t lane, double value);

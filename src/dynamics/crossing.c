@@ -71,15 +71,15 @@ Crossings *crossings_new(Arena *arena, Block *block) {
 
 void crossings_begin(Crossings *crossings) {
     row_fill(crossings->last, NAN);
-    row_fill(crossings->low, INFINITY);
-    row_fill(crossings->high, -INFINITY);
+    row_fill(crossings->covered[0], INFINITY);
+    row_fill(crossings->covered[1], -INFINITY);
 }
 
 LANE_KERNEL static void cover(Crossings *crossings, const double *values, const double *moved) {
     EACH_LANE(lane, crossings->block->lanes) {
         const double value = moved[lane] != 0 ? values[lane] : (double)NAN;
-        crossings->low[lane] = lesser(value, crossings->low[lane]);
-        crossings->high[lane] = greater(value, crossings->high[lane]);
+        crossings->covered[0][lane] = lesser(value, crossings->covered[0][lane]);
+        crossings->covered[1][lane] = greater(value, crossings->covered[1][lane]);
     }
 }
 

@@ -8,7 +8,7 @@
 typedef struct {
     _Alignas(64) Row last; /* the crossing function where the last step ended; NaN at first */
     Row candidates;        /* the lanes whose last step may hold a crossing */
-    Row low, high;         /* what the section's left side, or the maximised variable, covered */
+    Row covered[2];        /* the least and greatest value of the sampling's subject */
     Row coefficients[MOST_BERNSTEIN_DEGREE + 1];
     Row values[MOST_BERNSTEIN_DEGREE + 1][3];
     double matrix[MOST_BERNSTEIN_DEGREE + 1][MOST_BERNSTEIN_DEGREE + 1];

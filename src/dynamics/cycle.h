@@ -39,8 +39,3 @@ Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept
 
 /* Leaves the block as it found it. */
 void cycles_refine(Cycles *cycles, int most_iterations);
-
-static inline bool system_has_free_period(const System *system) {
-    const SamplingKind kind = system->spec.sampling.kind;
-    return kind == SAMPLING_SECTION || kind == SAMPLING_MAXIMA;
-}

@@ -11,20 +11,20 @@ enum { LEAP = 128 };
 /* A solution that has grown this much when its step vanishes is blowing up. */
 #define BLOW_UP 1e6
 
-static double whole_steps(double duration, double step) {
+double motion_whole_steps(double duration, double step) {
     return ceil(duration / step * (1 - 1e-12));
 }
 
 size_t motion_step_count(const Block *block, double duration) {
-    return (size_t)whole_steps(duration, block->system->is_map ? 1 : block->dt[0]);
+    return (size_t)motion_whole_steps(duration, block->system->is_map ? 1 : block->dt[0]);
 }
 
 void motion_goal(double *until, const Block *block, double duration) {
     const bool fixed = system_has_fixed_step(block->system);
     for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++)
-        until[lane] =
-            fixed ? fma(whole_steps(duration, block->dt[lane]), block->dt[lane], block->time[lane])
-                  : block->time[lane] + duration;
+        until[lane] = fixed ? fma(motion_whole_steps(duration, block->dt[lane]), block->dt[lane],
+                                  block->time[lane])
+                            : block->time[lane] + duration;
 }
 
 /* Marks the active lanes whose state is beyond the bound or NaN. */
@@ -45,12 +45,16 @@ LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
     return count > 0;
 }
 
-static void end_stray(Block *block, size_t lane) {
+void motion_end_stray(Block *block, size_t lane, const double *state, size_t stride) {
     bool overflowed = !block->system->can_be_undefined;
     for (size_t i = 0; i < block->system->variables; i++)
-        overflowed |= fabs(block->state[i][lane]) > block->system->spec.bound;
+        overflowed |= fabs(state[i * stride]) > block->system->spec.bound;
     block_fail(block, lane, overflowed ? POINT_ESCAPED : POINT_UNDEFINED,
                overflowed ? FAILURE_OVERFLOW : FAILURE_UNDEFINED);
+}
+
+static void end_stray(Block *block, size_t lane) {
+    motion_end_stray(block, lane, &block->state[0][lane], LANES);
 }
 
 static bool has_blown_up(const Block *block, size_t lane) {
@@ -167,16 +171,21 @@ void motion_check(Block *block, size_t steps) {
             end_stray(block, lane);
 }
 
+void motion_advance_until(Block *block, const double *until) {
+    Integrator *integrator = motion_begin(block, block->system->schemes);
+    while (motion_step(block, integrator, until))
+        continue;
+}
+
 void motion_advance(Block *block, double duration) {
-    const Scheme *scheme = &block->system->schemes[0];
-    Integrator *integrator = motion_begin(block, scheme);
+    const Scheme *scheme = block->system->schemes;
     if (!system_leaps(block->system)) {
         Row until;
         motion_goal(until, block, duration);
-        while (motion_step(block, integrator, until))
-            continue;
+        motion_advance_until(block, until);
         return;
     }
+    motion_begin(block, scheme);
     for (size_t left = motion_step_count(block, duration); left > 0 && block_is_running(block);) {
         const size_t steps = left < LEAP ? left : LEAP;
         motion_mark(block);

@@ -6,6 +6,9 @@
 /* Moves the active lanes on by `duration`, which a fixed step rounds up to whole steps. */
 void motion_advance(Block *block, double duration);
 
+/* Moves the active lanes of a flow to exactly these times. */
+void motion_advance_until(Block *block, const double *until);
+
 /* The times that motion_advance would end at. */
 void motion_goal(double *until, const Block *block, double duration);
 
@@ -21,8 +24,15 @@ void motion_mark(Block *block);
 void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps);
 void motion_check(Block *block, size_t steps);
 
+/* Ends a lane as escaped or undefined, by its first state that is out of bounds, whose variables
+ * are `stride` doubles apart. */
+void motion_end_stray(Block *block, size_t lane, const double *state, size_t stride);
+
 /* Tells a flow's clock that the caller has put the time and state back by `steps`. */
 void motion_rewind(Block *block, size_t steps);
 
 /* The whole steps in `duration`, where system_leaps. */
 size_t motion_step_count(const Block *block, double duration);
+
+/* duration / step, rounded up unless it is whole but for round-off. */
+double motion_whole_steps(double duration, double step);

@@ -5,9 +5,8 @@
 #include <math.h>
 
 Returns returns_new(Arena *arena, Block *block) {
-    const SamplingKind kind = block->system->spec.sampling.kind;
-    const bool crosses = kind == SAMPLING_SECTION || kind == SAMPLING_MAXIMA;
-    return (Returns){block, crosses ? crossings_new(arena, block) : NULL,
+    return (Returns){block,
+                     system_has_free_period(block->system) ? crossings_new(arena, block) : NULL,
                      NEW(arena, double, block->system->variables)};
 }
 

@@ -31,7 +31,6 @@ void spectrum_start(Spectrum *spectrum) {
 
 void spectrum_clear(Spectrum *spectrum) {
     growth_clear(spectrum->growth, spectrum->count);
-    row_fill(spectrum->elapsed, 0);
     row_fill(spectrum->steps, 0);
 }
 
@@ -140,8 +139,6 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
 void spectrum_advance(Spectrum *spectrum, double duration) {
     Block *block = spectrum->block;
     Integrator *integrator = motion_begin(block, spectrum->scheme);
-    Row began;
-    rows_copy(&began, block->state - 1, 1, block->lanes);
     if (system_leaps(block->system))
         for (size_t left = motion_step_count(block, duration); left && block_is_running(block);) {
             const size_t steps = left < CHUNK ? left : CHUNK;
@@ -150,8 +147,6 @@ void spectrum_advance(Spectrum *spectrum, double duration) {
         }
     else
         advance_by_steps(spectrum, integrator, duration);
-    EACH_LANE(lane, block->lanes)
-        spectrum->elapsed[lane] += block->time[lane] - began[lane];
 }
 
 void spectrum_logarithm(double *logarithm, const Spectrum *spectrum, size_t k) {

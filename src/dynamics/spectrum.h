@@ -5,8 +5,8 @@
 
 typedef struct {
     Strain strain;
-    Row interval;       /* each lane's steps between orthonormalisations, a power of 2 */
-    Row elapsed, steps; /* what `growth` covers */
+    Row interval; /* each lane's steps between orthonormalisations, a power of 2 */
+    Row steps;    /* that `growth` covers */
     Block *block;
     const Scheme *scheme;
     size_t count, vector_width;

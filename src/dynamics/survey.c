@@ -55,6 +55,15 @@ void survey_describe(Survey *survey, Layout *layout) {
                                         .flag_meanings = FAILURE_MEANINGS});
 }
 
+const char *survey_table(const Survey *survey, const char *names) {
+    Text table = text_new(survey->layout->arena);
+    const StringList words = string_split(table.arena, names, ' ');
+    text_printf(&table, "%s", names);
+    for (size_t i = 0; survey->follow == FOLLOW_BOTH && i < words.count; i++)
+        text_printf(&table, " %s_down", words.items[i]);
+    return table.chars;
+}
+
 void *sheet_cells(const Sheet *sheet, Column column) {
     const Block *block = sheet->block;
     return tile_claim(block->tile, column.datasets[sheet->pass], block->first_point * column.cells,

@@ -42,6 +42,9 @@ Column survey_column(Survey *survey, Dataset dataset);
 /* The same for a dataset that the caller claims piece by piece. */
 Column survey_long_column(Survey *survey, Dataset dataset);
 
+/* Datasets' names, split by spaces, followed by their twins' if they have any. */
+const char *survey_table(const Survey *survey, const char *names);
+
 /* The survey must outlive the work. */
 Work survey_work(Survey *survey);
 

@@ -20,13 +20,6 @@ static bool has_domain(const Operation *step) {
     return false;
 }
 
-static bool is_swept(const Grid *grid, size_t slot) {
-    for (size_t i = 0; i < grid->axis_count; i++)
-        if (grid->axes[i].slot == slot)
-            return true;
-    return false;
-}
-
 static void add_setup(System *system) {
     const Model *model = system->spec.model;
     const size_t n = system->variables;
@@ -36,7 +29,7 @@ static void add_setup(System *system) {
         const Variable *variable = &model->variables.items[i];
         const size_t slot = model_initial_slot(model) + i;
         const Node initial =
-            is_swept(system->spec.grid, slot) ? graph_input(model->graph, slot) : variable->initial;
+            grid_axis_of(system->spec.grid, slot) ? graph_input(model->graph, slot) : variable->initial;
         assignments[i] = (Assignment){slot, initial};
         assignments[n + i] = (Assignment){model_state_slot(model) + i, initial};
         periods[i] = variable->angle_period
@@ -60,7 +53,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t most_tangents) {
         .variables = n,
         .is_map = model->kind == MODEL_MAP,
         .is_forced = model_is_forced(model),
-        .steps_differ = is_swept(spec.grid, STEP_SLOT),
+        .steps_differ = grid_axis_of(spec.grid, STEP_SLOT) != NULL,
         .parameters = model_inputs(arena, model),
         .kernels = kernels_new(arena, model->graph, model_slot_count(model) + n * most_tangents)};
     const Formula rules = model_rules(arena, model);

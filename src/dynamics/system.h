@@ -5,9 +5,6 @@
 #include "solver/scheme.h"
 #include "sweep/grid.h"
 
-/* The slot of an axis that sweeps dt. */
-#define STEP_SLOT SIZE_MAX
-
 typedef enum { DIRECTION_UP, DIRECTION_DOWN, DIRECTION_BOTH } Direction;
 
 /* How a flow is turned into a map. The points at which it is sampled are its returns. */
@@ -25,6 +22,7 @@ typedef struct {
     Direction direction;
     size_t variable; /* whose maxima are taken */
     const char *description;
+    const char *subject; /* a section's left side, or the variable whose maxima are taken */
 } Sampling;
 
 typedef struct {
@@ -74,4 +72,10 @@ static inline bool system_leaps(const System *system) {
 
 static inline bool system_has_fixed_step(const System *system) {
     return !system->is_map && !method_is_adaptive(system->spec.solver.method);
+}
+
+/* Whether returns come when the state says so, and not by the clock. */
+static inline bool system_has_free_period(const System *system) {
+    const SamplingKind kind = system->spec.sampling.kind;
+    return kind == SAMPLING_SECTION || kind == SAMPLING_MAXIMA;
 }

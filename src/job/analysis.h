@@ -20,6 +20,7 @@ typedef struct {
     const Reporter *reporter;
     Layout layout;
     Work work;
+    const char *engine; /* the one that its kernels run on, if it has any */
     void *state; /* the analysis's own, from `check` to `prepare` */
 } Plan;
 
@@ -42,6 +43,10 @@ typedef struct {
                            Diagnostic *diagnostic);
     fg_status (*draw)(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic);
 } Analysis;
+
+static inline bool analysis_takes(const Analysis *analysis, OptionId option) {
+    return !option_is_stored(option) || (analysis->options >> option & 1);
+}
 
 /* Defined in analyses/registry.c. The list ends with NULL. */
 extern const Analysis *const analysis_registry[];

@@ -16,12 +16,14 @@ typedef enum {
     OPTION_DT,
     OPTION_RTOL,
     OPTION_ATOL,
+    OPTION_MAX_STEPS,
     OPTION_SECTION,
     OPTION_DIRECTION,
     OPTION_STROBE,
     OPTION_MAXIMA,
     OPTION_VARIABLE,
     OPTION_RANGE,
+    OPTION_FOUND_RANGE,
     OPTION_BINS,
     OPTION_KEEP,
     OPTION_BRANCHES,
@@ -47,7 +49,7 @@ typedef enum {
 typedef uint64_t OptionSet;
 #define OPTION_BIT(name) ((OptionSet)1 << OPTION_##name)
 #define OPTIONS_OF_SOLVER \
-    (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | OPTION_BIT(START))
+    (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | OPTION_BIT(MAX_STEPS))
 #define OPTIONS_OF_SECTION \
     (OPTION_BIT(SECTION) | OPTION_BIT(DIRECTION) | OPTION_BIT(STROBE) | OPTION_BIT(MAXIMA))
 
@@ -62,7 +64,8 @@ typedef enum {
 } ValueKind;
 
 typedef struct {
-    const char *name, *placeholder, *help;
+    const char *name, *placeholder;
+    const char *help; /* NULL for what a run works out and stores, and no user gives */
     ValueKind kind;
     double least, most;
 } Option;

@@ -15,6 +15,8 @@ typedef struct {
 fg_status settings_give(Settings *settings, OptionId option, const char *value,
                         Diagnostic *diagnostic);
 
+Settings *settings_copy(Arena *arena, const Settings *settings);
+
 bool settings_has(const Settings *settings, OptionId option);
 void settings_clear(Settings *settings, OptionId option);
 
@@ -29,6 +31,10 @@ bool settings_flag(const Settings *settings, OptionId option);
 
 /* The position of the chosen word among the option's choices. */
 size_t settings_choice(Settings *settings, OptionId option, size_t fallback);
+
+/* Reads a finite constant expression. `origin` names where it came from. */
+fg_status settings_parse_number(double *value, Arena *arena, const char *text, const char *origin,
+                                Diagnostic *diagnostic);
 
 /* Reads LOW:HIGH, two constant expressions with LOW below HIGH. */
 fg_status settings_parse_range(double range[2], Arena *arena, const char *text, const char *origin,

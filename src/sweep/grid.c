@@ -26,6 +26,28 @@ double axis_value(const Axis *axis, size_t index) {
     return copysign(elementary_binary(ELEMENTARY_POW, 10, exponent), axis->from);
 }
 
+static double axis_extreme(const Axis *axis, double (*pick)(double, double)) {
+    double extreme = pick(axis->from, axis->to);
+    for (size_t i = 0; axis->spacing == SPACING_LIST && i < axis->count; i++)
+        extreme = pick(extreme, axis->listed[i]);
+    return extreme;
+}
+
+double axis_least(const Axis *axis) {
+    return axis_extreme(axis, fmin);
+}
+
+double axis_greatest(const Axis *axis) {
+    return axis_extreme(axis, fmax);
+}
+
+const Axis *grid_axis_of(const Grid *grid, size_t slot) {
+    for (size_t i = 0; i < grid->axis_count; i++)
+        if (grid->axes[i].slot == slot)
+            return &grid->axes[i];
+    return NULL;
+}
+
 size_t grid_index(const Grid *grid, size_t point, size_t axis) {
     for (size_t faster = axis + 1; faster < grid->axis_count; faster++)
         point /= grid->axes[faster].count;

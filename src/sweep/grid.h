@@ -3,6 +3,11 @@
 
 #include "store/layout.h"
 
+#include <stdint.h>
+
+/* The slot of an axis that sweeps dt. */
+#define STEP_SLOT SIZE_MAX
+
 typedef struct {
     const char *name;
     size_t slot; /* of the parameter, initial value or step that it sets */
@@ -19,6 +24,12 @@ typedef struct {
 
 /* The ends are exactly `from` and `to`. */
 double axis_value(const Axis *axis, size_t index);
+
+double axis_least(const Axis *axis);
+double axis_greatest(const Axis *axis);
+
+/* The axis that sets a slot, or NULL. */
+const Axis *grid_axis_of(const Grid *grid, size_t slot);
 
 /* A point's index along one axis. */
 size_t grid_index(const Grid *grid, size_t point, size_t axis);

@@ -1,0 +1,144 @@
+/* feigen bifurcation: where the orbit goes, at each point of the grid. */
+#include "bifurcation/draw.h"
+#include "bifurcation/range.h"
+#include "bifurcation/tree.h"
+#include "common/outcomes.h"
+#include "common/sampling.h"
+#include "model/query.h"
+
+#include <math.h>
+
+/* A cheap step leaves the histograms as the bottleneck, and those of fewer lanes stay in cache. */
+enum { CHEAP_STEP = 16, CHEAP_LANES = 16 };
+
+static fg_status check(Plan *plan, Diagnostic *diagnostic) {
+    Settings *settings = plan->settings;
+    Tree *tree = plan->state = NEW(plan->arena, Tree, 1);
+    TRY(setup_resolve(&tree->setup, plan,
+                      (SetupNeeds){.iterations = 50000, .sampling = SAMPLED_BY_DEFAULT},
+                      diagnostic));
+    if (plan->model->kind == MODEL_MAP && tree->setup.time > UINT32_MAX)
+        return REFUSE(diagnostic, "--time %g: a bin counts at most %u points", tree->setup.time,
+                      UINT32_MAX);
+    /* The model's range belongs to its own variable and its own axis. */
+    const char *variable = model_default(plan->model, "variable");
+    if (!settings_has(settings, OPTION_VARIABLE) && !settings_has(settings, OPTION_FOUND_RANGE) &&
+        (plan->model->kind == MODEL_MAP || variable))
+        TRY(setup_adopt(plan, OPTION_RANGE, diagnostic));
+    double range[2] = {NAN, NAN};
+    if (settings_has(settings, OPTION_RANGE))
+        TRY(settings_parse_range(range, plan->arena, settings_text(settings, OPTION_RANGE, NULL),
+                                 "--range", diagnostic));
+    TRY(sampling_observable(&tree->observable, &tree->label, plan, &tree->setup.spec.sampling,
+                            range[0], diagnostic));
+    tree->binning = (Binning){range[0], range[1], settings_count(settings, OPTION_BINS, 1000),
+                              settings_count(settings, OPTION_KEEP, 32)};
+    return FG_OK;
+}
+
+static fg_status settle_range(Tree *tree, Plan *plan, const System *system,
+                              Diagnostic *diagnostic) {
+    if (settings_has(plan->settings, OPTION_RANGE))
+        return FG_OK;
+    const char *stored = settings_text(plan->settings, OPTION_FOUND_RANGE, NULL);
+    double range[2];
+    if (stored)
+        TRY(settings_parse_range(range, plan->arena, stored, "found-range", diagnostic));
+    else
+        TRY(range_find(range, plan, &tree->setup, system, &tree->sampler, diagnostic));
+    settings_text(plan->settings, OPTION_FOUND_RANGE,
+                  string_format(plan->arena, "%s:%s", number_text(range[0]).chars,
+                                number_text(range[1]).chars));
+    tree->binning.low = range[0];
+    tree->binning.high = range[1];
+    return FG_OK;
+}
+
+static double bin_centre(const void *context, size_t bin) {
+    const Binning *binning = context;
+    return binning->low +
+           (binning->high - binning->low) * ((double)bin + 0.5) / (double)binning->bins;
+}
+
+static void describe(Tree *tree, Plan *plan) {
+    Layout *layout = &plan->layout;
+    Survey *survey = &tree->survey;
+    const DimensionId bin =
+        layout_dimension(layout, (Dimension){"bin", "the centre of each bin", tree->binning.bins,
+                                             .coordinate = bin_centre, .context = &tree->binning});
+    const DimensionId sample = layout_dimension(
+        layout, (Dimension){"sample", "the last points, oldest first", .size = tree->binning.keep});
+    tree->density = survey_column(
+        survey, (Dataset){"density", "points in each bin", ELEMENT_U32, 1, .dimensions = {bin}});
+    tree->samples = survey_column(survey, (Dataset){"samples", "the last points, exactly",
+                                                    ELEMENT_F64, 1, .dimensions = {sample}});
+    tree->outside = survey_column(
+        survey, (Dataset){"outside", "points outside the bins", .element = ELEMENT_U32});
+    tree->covered = coverage_column(survey, plan);
+    layout_attribute(layout, (Attribute){"variable", .text = tree->label});
+    layout_attribute(layout, (Attribute){"range_low", .number = tree->binning.low});
+    layout_attribute(layout, (Attribute){"range_high", .number = tree->binning.high});
+    layout_attribute(layout, (Attribute){"table", .text = survey_table(survey, "status samples")});
+}
+
+static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
+    Tree *tree = plan->state;
+    System *system = system_new(plan->arena, tree->setup.spec, 1);
+    tree->sampler = sampler_plan(system, tree->observable);
+    if (system->is_map)
+        tree->tangent_scheme = system_scheme(system, 1);
+    setup_build(plan, system,
+                system_cost(system, system->schemes, tree->setup.spec.solver.horizon));
+    TRY(settle_range(tree, plan, system, diagnostic));
+    tree->survey = (Survey){.context = tree, .open = tree_open, .measure = tree_measure};
+    setup_survey(&tree->survey, plan, &tree->setup, system);
+    if (system->is_map && kernel_cost(tree->sampler.recorder) < CHEAP_STEP &&
+        string_equal(plan->engine, "compiled"))
+        tree->survey.most_lanes = CHEAP_LANES;
+    describe(tree, plan);
+    plan->work = survey_work(&tree->survey);
+    return FG_OK;
+}
+
+static void add_up(void *context, const double *values, size_t first, size_t count) {
+    (void)first;
+    for (size_t i = 0; i < count; i++)
+        *(double *)context += values[i];
+}
+
+static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
+                           Diagnostic *diagnostic) {
+    Outcomes outcomes;
+    double outside = 0;
+    TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(outcomes_scan(result, "outside", add_up, &outside, arena, diagnostic));
+    const char *variable = result_text_attribute(result, "variable");
+    const char *range =
+        string_format(arena, "%.10g:%.10g", result_number_attribute(result, "range_low"),
+                      result_number_attribute(result, "range_high"));
+    summary_text(summary, "variable", "%s", variable ? variable : "");
+    summary_text(summary, "range", "%s", range);
+    summary_number(summary, "outside", outside, 15);
+    if (outside > 0)
+        summary_warn(
+            summary,
+            "%.0f points lie outside the range %s and are not drawn; a wider --range shows them",
+            outside, range);
+    return FG_OK;
+}
+
+const Analysis bifurcation_analysis = {
+    .name = "bifurcation",
+    .purpose = "draw the attractor against a parameter",
+    .examples = "feigen bifurcation logistic\n"
+                "feigen bifurcation henon --sweep a=1:1.1 --follow both\n"
+                "feigen bifurcation rossler --sweep c=2:6 --maxima x\n"
+                "feigen bifurcation verhulst --solver euler --sweep dt=0.05:0.1",
+    .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(VARIABLE) | OPTION_BIT(RANGE) |
+               OPTION_BIT(FOUND_RANGE) | OPTION_BIT(BINS) | OPTION_BIT(KEEP),
+    .sweeps_by_default = true,
+    .axis_points = 2000,
+    .check = check,
+    .prepare = prepare,
+    .summarise = summarise,
+    .draw = bifurcation_draw};

@@ -1,0 +1,87 @@
+#include "bifurcation/histogram.h"
+
+#include "base/rows.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { CACHE_LINE_COUNTS = 16, RUN = 128 };
+
+Histogram *histogram_new(Arena *arena, Binning binning, size_t most_lanes) {
+    Histogram *histogram = NEW(arena, Histogram, 1);
+    /* An odd number of cache lines, so that the lanes' busy bins do not fall in the same sets. */
+    const size_t stride = ((binning.bins / CACHE_LINE_COUNTS + 1) | 1) * CACHE_LINE_COUNTS;
+    const size_t lanes = lanes_padded(most_lanes);
+    *histogram =
+        (Histogram){binning, .stride = stride, .counts = NEW(arena, uint32_t, lanes * stride),
+                    .kept = NEW(arena, double, lanes *binning.keep)};
+    return histogram;
+}
+
+void histogram_clear_lane(Histogram *histogram, size_t lane) {
+    memset(histogram->counts + lane * histogram->stride, 0, histogram->stride * sizeof(uint32_t));
+    histogram->taken[lane] = 0;
+}
+
+void histogram_clear(Histogram *histogram, size_t lanes) {
+    histogram->lanes = lanes;
+    for (size_t lane = 0; lane < lanes; lane++)
+        histogram_clear_lane(histogram, lane);
+}
+
+__attribute__((always_inline)) static inline int32_t bin_of(double value, double low, double high,
+                                                            double scale, double bins) {
+    const double place = lesser((value - low) * scale, bins - 1);
+    return (int32_t)((value >= low) & (value <= high) ? place : bins);
+}
+
+static void keep(Histogram *histogram, size_t lane, double value) {
+    const size_t ring = histogram->binning.keep, taken = histogram->taken[lane]++;
+    if (ring)
+        histogram->kept[lane * ring + taken % ring] = value;
+}
+
+void histogram_add(Histogram *histogram, size_t lane, double value) {
+    const Binning *binning = &histogram->binning;
+    const double bins = (double)binning->bins;
+    const int32_t bin =
+        bin_of(value, binning->low, binning->high, bins / (binning->high - binning->low), bins);
+    histogram->counts[lane * histogram->stride + (size_t)bin]++;
+    keep(histogram, lane, value);
+}
+
+/* One vector of lanes at a time, whose counts fit the fastest cache. Going round the lanes keeps
+ * an orbit that stays in one bin from waiting on its own last increment. */
+LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count) {
+    const double low = histogram->binning.low, high = histogram->binning.high;
+    const double bins = (double)histogram->binning.bins, scale = bins / (high - low);
+    const int32_t stride = (int32_t)histogram->stride;
+    for (size_t first = 0; first < histogram->lanes; first += WIDEST_VECTOR) {
+        uint32_t *counts = histogram->counts + first * histogram->stride;
+        _Alignas(64) uint32_t cells[RUN][WIDEST_VECTOR];
+        for (size_t i = 0; i < count; i++)
+            EACH_LANE(lane, WIDEST_VECTOR)
+                cells[i][lane] = (uint32_t)(bin_of(rows[i][first + lane], low, high, scale, bins) +
+                                            (int32_t)lane * stride);
+        for (size_t i = 0; i < count; i++)
+#pragma GCC unroll 8
+            for (size_t lane = 0; lane < WIDEST_VECTOR; lane++)
+                counts[cells[i][lane]]++;
+    }
+}
+
+void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, bool last) {
+    for (size_t done = 0; done < count; done += RUN)
+        count_rows(histogram, rows + done, count - done < RUN ? count - done : RUN);
+    for (size_t i = 0; last && i < count; i++)
+        for (size_t lane = 0; lane < histogram->lanes; lane++)
+            keep(histogram, lane, rows[i][lane]);
+}
+
+void histogram_copy_kept(double *values, const Histogram *histogram, size_t lane) {
+    const size_t ring = histogram->binning.keep, taken = histogram->taken[lane];
+    const size_t oldest = taken > ring ? taken - ring : 0;
+    for (size_t i = 0; i < ring; i++)
+        values[i] =
+            oldest + i < taken ? histogram->kept[lane * ring + (oldest + i) % ring] : (double)NAN;
+}

@@ -1,0 +1,36 @@
+/* Runs a block on its attractor, and hands over the drawn variable's values as they come. */
+#pragma once
+
+#include "dynamics/observer.h"
+#include "dynamics/returns.h"
+
+typedef struct {
+    const Kernel *recorder; /* for a map */
+    Formula observable;     /* for a flow */
+} SamplerPlan;
+
+/* A map gives rows of values, one for each lane. A flow gives them one by one. */
+typedef struct {
+    void (*take_rows)(void *context, Row *rows, size_t count);
+    void (*take)(void *context, size_t lane, double value);
+    void *context;
+} Receiver;
+
+typedef struct {
+    Block *block;
+    const SamplerPlan *plan;
+    Receiver receiver;
+    Row *recorded;
+    Returns returns;
+    Observer observer;
+} Sampler;
+
+SamplerPlan sampler_plan(System *system, Node observable);
+Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver);
+
+/* Discards the transient. */
+void sampler_begin(Sampler *sampler, double transient);
+void sampler_run(Sampler *sampler, double duration);
+
+/* The drawn variable at a lane's present state, in a flow. */
+double sampler_present_value(const Sampler *sampler, size_t lane);

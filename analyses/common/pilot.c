@@ -1,0 +1,54 @@
+#include "common/pilot.h"
+
+#include <math.h>
+
+const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t most_points) {
+    Grid *thinned = NEW(arena, Grid, 1);
+    *thinned = *grid;
+    while (thinned->points > most_points) {
+        Axis *longest = thinned->axes;
+        for (size_t i = 1; i < grid->axis_count; i++)
+            if (thinned->axes[i].count > longest->count)
+                longest = &thinned->axes[i];
+        thinned->points /= longest->count;
+        longest->count = (longest->count + 1) / 2;
+        thinned->points *= longest->count;
+    }
+    for (size_t i = 0; i < grid->axis_count; i++) {
+        Axis *axis = &thinned->axes[i];
+        const size_t gaps = axis->count > 1 ? axis->count - 1 : 1;
+        double *values = NEW(arena, double, axis->count);
+        for (size_t j = 0; j < axis->count; j++)
+            values[j] = axis_value(&grid->axes[i], j * (grid->axes[i].count - 1) / gaps);
+        axis->spacing = SPACING_LIST;
+        axis->listed = values;
+    }
+    return thinned;
+}
+
+fg_status pilot_run(Survey *survey, const Plan *plan, Diagnostic *diagnostic) {
+    survey->layout = NULL;
+    const Work work = survey_work(survey);
+    Arena *scratch = arena_child(plan->arena);
+    const fg_status status =
+        sweep_locally(&work, plan->threads, scratch, plan->reporter, diagnostic);
+    arena_free(scratch);
+    return status;
+}
+
+void pilot_round_range(double range[2], double margin) {
+    if (!(range[0] <= range[1]))
+        range[0] = 0, range[1] = 1;
+    const double size = fmax(fabs(range[0]), fabs(range[1]));
+    double room = margin * (range[1] - range[0]);
+    if (size < 1e-30)
+        room = 0.5;
+    else if (range[1] - range[0] < 1e-6 * size)
+        room = 0.05 * size;
+    int power = -40;
+    while (number_decimal(2, power + 1) < room)
+        power++;
+    const double unit = number_decimal(1, power);
+    range[0] = number_decimal(floor((range[0] - room) / unit), power);
+    range[1] = number_decimal(ceil((range[1] + room) / unit), power);
+}

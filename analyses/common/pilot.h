@@ -1,0 +1,15 @@
+/* A trial run whose findings stay in memory, for what must be known before the result is laid out.
+ */
+#pragma once
+
+#include "common/setup.h"
+
+/* The grid thinned to at most `most_points`, keeping the ends of each axis while it can. */
+const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t most_points);
+
+/* Runs a survey that claims nothing. */
+fg_status pilot_run(Survey *survey, const Plan *plan, Diagnostic *diagnostic);
+
+/* Widens a range by `margin` of its width at each end, and on to round numbers. A range that is
+ * one value, or none, gets a width. */
+void pilot_round_range(double range[2], double margin);

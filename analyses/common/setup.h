@@ -1,0 +1,46 @@
+/* From a job's settings to a system that can be run, with every default resolved. */
+#pragma once
+
+#include "dynamics/survey.h"
+#include "job/analysis.h"
+
+#define OPTIONS_OF_MOTION                                                             \
+    (OPTION_BIT(SET) | OPTION_BIT(SWEEP) | OPTION_BIT(TRANSIENT) | OPTION_BIT(TIME) | \
+     OPTION_BIT(START) | OPTION_BIT(BOUND) | OPTIONS_OF_SOLVER)
+#define OPTIONS_OF_ATTRACTOR (OPTIONS_OF_MOTION | OPTIONS_OF_SECTION | OPTION_BIT(FOLLOW))
+
+typedef enum {
+    SAMPLED_IF_ASKED,   /* only by the job's own options */
+    SAMPLED_BY_DEFAULT, /* or else by the model's, or else at the first variable's maxima */
+    SAMPLED_FOR_PHASE   /* not at all, but a strobe tells --follow the phase of the drive */
+} SamplingUse;
+
+typedef struct {
+    bool trajectory;   /* the way there is of interest, and not only the attractor */
+    double iterations; /* the default --time of a map */
+    SamplingUse sampling;
+    bool needs_tangents;
+} SetupNeeds;
+
+typedef struct {
+    SystemSpec spec;
+    double transient, time;
+    Follow follow;
+} Setup;
+
+fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *diagnostic);
+
+/* Takes the model's suggestion for an option that the job leaves out. */
+fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
+
+/* Starts a survey of the plan's grid, and describes the grid and the run in the layout. */
+void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system);
+
+/* Builds the kernels for work of about `operations` at each point. */
+void setup_build(Plan *plan, System *system, double operations);
+
+/* Adds the attribute `parameters`: those that are not swept, as a caption. */
+void setup_describe_parameters(Plan *plan);
+
+/* Adds the dimension `variable`, with the variables' names. */
+DimensionId setup_variable_dimension(Plan *plan);

@@ -1,0 +1,31 @@
+/* The exponents of a block's points, with error bars from batch means. */
+#pragma once
+
+#include "common/setup.h"
+
+typedef struct {
+    Setup setup;
+    size_t count; /* of exponents */
+    const Scheme *scheme;
+    Survey survey;
+    Column exponents, errors, dimension, convergence;
+} Lyapunov;
+
+/* How the measured time is cut: into batches for the error, and those into segments, at whose
+ * ends the running estimate is recorded. With fixed steps the cuts fall on whole steps. */
+typedef struct {
+    double time, step; /* the step is 0 for an adaptive solver */
+    size_t batches, segments;
+} Cuts;
+
+Cuts cuts_new(const System *system, double time, double dt);
+
+/* The time from the start of measuring to the end of segment number `segment`, from 1 on. */
+double cuts_time(const Cuts *cuts, size_t segment);
+
+/* A Survey's two functions, with the Lyapunov as its context. */
+void *estimate_open(void *lyapunov, Block *block, Arena *arena);
+void estimate_measure(void *worker, const Sheet *sheet);
+
+/* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */
+double kaplan_yorke(const double *exponents, const double *errors, size_t count, size_t variables);

@@ -1,0 +1,90 @@
+/* feigen lyapunov: how fast nearby orbits part, at each point of the grid. */
+#include "lyapunov/draw.h"
+#include "lyapunov/estimate.h"
+#include "lyapunov/summary.h"
+
+static fg_status check(Plan *plan, Diagnostic *diagnostic) {
+    const size_t n = plan->model->variables.count;
+    Lyapunov *lyapunov = plan->state = NEW(plan->arena, Lyapunov, 1);
+    const SetupNeeds needs = {
+        .iterations = 100000, .sampling = SAMPLED_FOR_PHASE, .needs_tangents = true};
+    TRY(setup_resolve(&lyapunov->setup, plan, needs, diagnostic));
+    lyapunov->count = settings_count(plan->settings, OPTION_EXPONENTS, n);
+    if (lyapunov->count > n)
+        return REFUSE(diagnostic,
+                      "--exponents %zu: the model has %zu variable%s, and as many exponents",
+                      lyapunov->count, n, n == 1 ? "" : "s");
+    if (scheme_check(plan->model, lyapunov->setup.spec.solver.method, lyapunov->count,
+                     diagnostic) != FG_OK)
+        return REFUSE(diagnostic, "%s; ask for fewer with --exponents", diagnostic->message);
+    return FG_OK;
+}
+
+static double index_from_one(const void *context, size_t index) {
+    (void)context;
+    return (double)index + 1;
+}
+
+static double segment_end(const void *cuts, size_t index) {
+    return cuts_time(cuts, index + 1);
+}
+
+static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
+    Layout *layout = &plan->layout;
+    Survey *survey = &lyapunov->survey;
+    const DimensionId index =
+        layout_dimension(layout, (Dimension){"index", "1 for the largest exponent", lyapunov->count,
+                                             .coordinate = index_from_one});
+    lyapunov->exponents = survey_column(
+        survey, (Dataset){"exponents", "Lyapunov exponents, base e, per iteration or unit of time",
+                          ELEMENT_F64, 1, .dimensions = {index}});
+    lyapunov->errors =
+        survey_column(survey, (Dataset){"exponent_error", "half the width of a 95% interval",
+                                        ELEMENT_F64, 1, .dimensions = {index}});
+    lyapunov->dimension = survey_column(
+        survey, (Dataset){"kaplan_yorke", "the Kaplan-Yorke dimension", .element = ELEMENT_F64});
+    layout_attribute(layout, (Attribute){"duration", .number = lyapunov->setup.time});
+    layout_attribute(
+        layout, (Attribute){"table", .text = survey_table(
+                                         survey, "status exponents exponent_error kaplan_yorke")});
+    if (plan->grid.axis_count > 0)
+        return;
+    Cuts *cuts = NEW(plan->arena, Cuts, 1);
+    *cuts = cuts_new(system, lyapunov->setup.time, system->spec.dt);
+    const DimensionId t =
+        layout_dimension(layout, (Dimension){"t", "the time measured so far", cuts->segments,
+                                             .coordinate = segment_end, .context = cuts});
+    lyapunov->convergence =
+        survey_column(survey, (Dataset){"convergence", "the running estimates", ELEMENT_F64, 2,
+                                        .dimensions = {t, index}});
+}
+
+static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
+    (void)diagnostic;
+    Lyapunov *lyapunov = plan->state;
+    System *system = system_new(plan->arena, lyapunov->setup.spec, lyapunov->count);
+    system->steps_differ = false; /* the survey keeps different steps in different blocks */
+    lyapunov->scheme = system_scheme(system, lyapunov->count);
+    setup_build(plan, system, system_cost(system, lyapunov->scheme, system->spec.solver.horizon));
+    lyapunov->survey = (Survey){.shares_step = true,
+                                .context = lyapunov,
+                                .open = estimate_open,
+                                .measure = estimate_measure};
+    setup_survey(&lyapunov->survey, plan, &lyapunov->setup, system);
+    describe(lyapunov, plan, system);
+    plan->work = survey_work(&lyapunov->survey);
+    return FG_OK;
+}
+
+const Analysis lyapunov_analysis = {
+    .name = "lyapunov",
+    .purpose = "measure Lyapunov exponents, with error bars",
+    .examples =
+        "feigen lyapunov lorenz\n"
+        "feigen lyapunov logistic --sweep r=3.4:4\n"
+        "feigen lyapunov henon --sweep a=0:1.4 --sweep b=-0.3:0.3 --exponents 1 --time 10000",
+    .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(EXPONENTS),
+    .check = check,
+    .prepare = prepare,
+    .summarise = lyapunov_summarise,
+    .draw = lyapunov_draw};

@@ -1,0 +1,116 @@
+#include "lyapunov/summary.h"
+
+#include "common/outcomes.h"
+
+#include <math.h>
+
+/* Shear alone stretches a tangent by a power of the time. Growth by less than e to this power over
+ * the whole run is therefore no evidence of chaos. */
+#define TELLING_GROWTH 10.0
+
+enum { MOST_LISTED_POINTS = 12 };
+
+/* 1, 0 or -1, with 0 wherever the run cannot tell. */
+static int sign_of(double exponent, double error, double duration) {
+    const double margin = fmax(2 * error, (exponent > 0 ? TELLING_GROWTH : 1) / duration);
+    return (exponent > margin) - (exponent < -margin);
+}
+
+static const char *verdict(const Result *result, const double *exponents, const double *errors,
+                           size_t count) {
+    const char *kind = result_text_attribute(result, "kind");
+    const bool has_zero =
+        kind && string_equal(kind, "flow") && result_number_attribute(result, "autonomous") == 1;
+    const double duration = result_number_attribute(result, "duration");
+    const int first = sign_of(exponents[0], errors[0], duration);
+    const int second = count > 1 ? sign_of(exponents[1], errors[1], duration) : 0;
+    if (first > 0)
+        return second > 0 ? "chaotic, in more than one direction" : "chaotic";
+    if (first < 0)
+        return has_zero ? "at rest, on a stable equilibrium" : "a stable fixed point or cycle";
+    if (has_zero && second < 0)
+        return "a cycle: one exponent is zero, and the next is negative";
+    return "undecided: the largest exponent is zero within its error; `feigen period` can tell "
+           "more";
+}
+
+/* Enough digits to show two of the error. */
+static int digits_for(double value, double error) {
+    if (!(error > 0) || !isfinite(value) || value == 0)
+        return 6;
+    return (int)fmin(fmax(floor(log10(fabs(value))) - floor(log10(error)) + 2, 1), 15);
+}
+
+static fg_status summarise_point(Summary *summary, const Result *result, bool settled,
+                                 Diagnostic *diagnostic) {
+    double *exponents, *errors, dimension;
+    size_t count, error_count;
+    TRY(result_numbers(&exponents, &count, result, "exponents", diagnostic));
+    TRY(result_numbers(&errors, &error_count, result, "exponent_error", diagnostic));
+    TRY(result_read(&dimension, result, "kaplan_yorke", 0, 1, diagnostic));
+    if (count == 0 || count != error_count || isnan(exponents[0]))
+        return FG_OK;
+    const char *const columns[] = {"index", "exponent", "error"};
+    SummaryTable *table = summary_table(summary, "exponents", columns, COUNT_OF(columns));
+    for (size_t k = 0; k < count; k++) {
+        table_count(table, k + 1);
+        table_number(table, exponents[k], digits_for(exponents[k], errors[k]));
+        table_number(table, errors[k], 2);
+    }
+    summary_number(summary, "kaplan_yorke", dimension, 4);
+    if (settled)
+        summary_text(summary, "verdict", "%s", verdict(result, exponents, errors, count));
+    return FG_OK;
+}
+
+static fg_status list_points(Summary *summary, const Result *result, size_t width, Arena *arena,
+                             Diagnostic *diagnostic) {
+    const char *const columns[] = {"point", "largest_exponent", "error"};
+    SummaryTable *table = summary_table(summary, "points", columns, COUNT_OF(columns));
+    for (size_t point = 0; point < result_grid(result)->points; point++) {
+        const char *place;
+        double exponent, error;
+        TRY(outcomes_place(&place, result, point, arena, diagnostic));
+        TRY(result_read(&exponent, result, "exponents", point * width, 1, diagnostic));
+        TRY(result_read(&error, result, "exponent_error", point * width, 1, diagnostic));
+        table_text(table, place);
+        table_number(table, exponent, digits_for(exponent, error));
+        table_number(table, error, 2);
+    }
+    return FG_OK;
+}
+
+typedef struct {
+    size_t width, positive;
+    double least, greatest, telling;
+} Span;
+
+static void span_largest(void *context, const double *values, size_t first, size_t count) {
+    Span *span = context;
+    for (size_t i = (span->width - first % span->width) % span->width; i < count;
+         i += span->width) {
+        span->least = values[i] < span->least || isnan(span->least) ? values[i] : span->least;
+        span->greatest =
+            values[i] > span->greatest || isnan(span->greatest) ? values[i] : span->greatest;
+        span->positive += values[i] > span->telling;
+    }
+}
+
+fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *arena,
+                             Diagnostic *diagnostic) {
+    Outcomes outcomes;
+    const ResultDataset *exponents;
+    TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(result_grid_dataset(&exponents, result, "exponents", 1, diagnostic));
+    if (outcomes.points == 1)
+        return summarise_point(summary, result, outcomes.counts[POINT_OK] == 1, diagnostic);
+    Span span = {exponents->sizes[exponents->rank - 1], 0, NAN, NAN,
+                 TELLING_GROWTH / result_number_attribute(result, "duration")};
+    if (outcomes.points <= MOST_LISTED_POINTS)
+        return list_points(summary, result, span.width, arena, diagnostic);
+    TRY(outcomes_scan(result, "exponents", span_largest, &span, arena, diagnostic));
+    summary_number(summary, "largest_exponent_from", span.least, 3);
+    summary_number(summary, "largest_exponent_to", span.greatest, 3);
+    summary_count(summary, "clearly_positive", span.positive);
+    return FG_OK;
+}

@@ -1,0 +1,21 @@
+/* Stores the orbits of a block. */
+#pragma once
+
+#include "orbit/logbook.h"
+#include "orbit/travel.h"
+
+typedef struct {
+    TravelPlan travel;
+    LogPlan log;
+    Survey survey;
+    Column covered;
+
+    /* For the cobweb of a map of one variable: its rule at the values of an axis. */
+    Column curve;
+    Axis curve_axis;
+    Formula rule;
+} OrbitPlan;
+
+/* A Survey's two functions, with the OrbitPlan as its context. */
+void *record_open(void *plan, Block *block, Arena *arena);
+void record_measure(void *worker, const Sheet *sheet);

@@ -1,0 +1,188 @@
+#include "period/search.h"
+
+#include "common/sampling.h"
+#include "dynamics/motion.h"
+
+#include <math.h>
+
+/* An orbit has reached a cycle when it is within this many resolutions of it. No shorter period
+ * may close to within a few times that, or the cycle might be a shorter one gone round twice. */
+#define REACHED 30.0
+#define DISTINCT 100.0
+
+enum { NEAR_ITERATIONS = 6 };
+
+void *search_open(void *context, Block *block, Arena *arena) {
+    const PeriodPlan *plan = context;
+    Search *search = NEW(arena, Search, 1);
+    search->plan = plan;
+    search->block = block;
+    search->trace = trace_new(arena, block, plan->recorder, 2 * plan->longest + 1);
+    search->cycles = cycles_new(arena, block, plan->monodromy_scheme, 0);
+    search->spectrum = spectrum_new(arena, block, plan->tangent_scheme);
+    if (!block->system->is_map)
+        search->rest = rest_new(arena, block);
+    search->probe = checkpoint_new(arena, block->system, 1);
+    search->trial = checkpoint_new(arena, block->system, 0);
+    search->distances = NEW(arena, Row, plan->longest + 1);
+    search->spare = NEW(arena, Row, 2 * block->system->variables);
+    return search;
+}
+
+static void collapse(Search *search, size_t lane, double multiplier) {
+    search->block->fates.status[lane] = POINT_COLLAPSED;
+    search->multiplier[lane] = multiplier;
+    block_retire(search->block, lane);
+}
+
+static void settle_rest(Search *search) {
+    Block *block = search->block;
+    Row still, rates;
+    rest_find_still(still, &search->rest);
+    rest_growth_rates(rates, &search->rest, block->state, still);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (still[lane] == 0)
+            continue;
+        if (rates[lane] > 0) {
+            collapse(search, lane, NAN);
+        } else {
+            search->regime[lane] = REGIME_EQUILIBRIUM;
+            block_retire(block, lane);
+        }
+    }
+}
+
+static void settle_cycles(Search *search) {
+    const Block *block = search->block;
+    const Cycles *cycles = search->cycles;
+    const Closure *closure = &search->closure;
+    Row gate, distance;
+    EACH_LANE(lane, block->lanes)
+        gate[lane] = closure->earlier[lane] > DISTINCT * search->resolution[lane]
+                         ? search->resolution[lane]
+                         : 0;
+    closure_refine(search, gate, NEAR_ITERATIONS);
+    trace_distance(distance, block, cycles->point, search->trace->points, cycles->scales);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        const CycleOutcome outcome = cycles->outcome[lane];
+        if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane]))
+            continue;
+        if (outcome == CYCLE_NEUTRAL || fabs(cycles->multiplier[lane]) < 1)
+            closure_accept(search, lane, closure->period[lane]);
+        else if (closure->miss[lane] == 0)
+            collapse(search, lane, cycles->multiplier[lane]);
+    }
+}
+
+static bool can_rest(const System *system) {
+    return !system->is_map && !system->is_forced && system->spec.sampling.kind != SAMPLING_STEP;
+}
+
+/* Leaves the orbit and its tangent where they were, but keeps what became of the lanes. */
+static void probe(Search *search) {
+    Block *block = search->block;
+    checkpoint_save(search->probe, block);
+    closure_probe(search);
+    if (search->trace->returns.crossings)
+        rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2,
+                        search->probe->fates.active, block->lanes);
+    if (can_rest(block->system))
+        settle_rest(search);
+    settle_cycles(search);
+    search->probe->fates = block->fates;
+    checkpoint_restore(block, search->probe);
+}
+
+static void run_with_probes(Search *search) {
+    static const double shares[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2, 1};
+    Block *block = search->block;
+    const double time = search->plan->setup.time;
+    probe(search);
+    spectrum_start(search->spectrum);
+    for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
+        for (size_t lane = 0; shares[i] == 1 && lane < block->lanes; lane++)
+            search->halfway_width[lane] = closure_width(search, lane);
+        spectrum_clear(search->spectrum);
+        spectrum_advance(search->spectrum, time * (shares[i] - (i ? shares[i - 1] : 0)));
+        double *growth = search->growth[shares[i] == 1];
+        spectrum_logarithm(growth, search->spectrum, 0);
+        for (size_t lane = 0; lane < block->lanes; lane++)
+            if (spectrum_is_degenerate(search->spectrum, 0, lane))
+                growth[lane] = -INFINITY;
+        probe(search);
+    }
+}
+
+static void look_closer(Search *search) {
+    Block *block = search->block;
+    Row width;
+    bool crossed[LANES];
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        width[lane] = closure_width(search, lane);
+        crossed[lane] = search->trace->found[lane] > 0;
+    }
+    slow_find_cycles(search);
+    if (can_rest(block->system))
+        slow_find_rest(search);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (block->fates.active[lane] != 0 && !crossed[lane]) {
+            block->fates.status[lane] = POINT_NO_CROSSING;
+            block_retire(block, lane);
+        }
+    regime_classify(search, width);
+}
+
+/* With nothing swept: the returns from where the search ended. */
+static void store_points(Search *search, const Sheet *sheet) {
+    Block *block = search->block;
+    const size_t n = block->system->variables, count = search->plan->points.cells / n;
+    const Fates fates = block->fates;
+    const bool sound = isnan(fates.stop_time[0]);
+    rows_copy(block->state - 1, block->retired, 1 + n, 1);
+    block->fates.active[0] = sound;
+    trace_run(search->trace, count, search->plan->setup.time);
+    block->fates = fates;
+    double *cells = sheet_cells(sheet, search->plan->points);
+    for (size_t i = 0; i < count * n; i++)
+        cells[i] = sound ? block_wrap(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
+    if (!block->system->is_map && search->regime[0] == REGIME_EQUILIBRIUM)
+        for (size_t i = 0; i < count * n; i++)
+            cells[i] = i < n ? block->retired[1 + i][0] : (double)NAN;
+}
+
+static void store(Search *search, const Sheet *sheet) {
+    const PeriodPlan *plan = search->plan;
+    const Block *block = search->block;
+    int32_t *periods = sheet_cells(sheet, plan->period);
+    uint8_t *regimes = sheet_cells(sheet, plan->regime);
+    double *multipliers = sheet_cells(sheet, plan->multiplier);
+    double *times = plan->period_time.cells ? sheet_cells(sheet, plan->period_time) : NULL;
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        periods[lane] = (int32_t)search->period[lane];
+        regimes[lane] = block->fates.status[lane] == POINT_ESCAPED ? REGIME_ESCAPED
+                                                                   : (uint8_t)search->regime[lane];
+        multipliers[lane] = search->multiplier[lane];
+        if (times)
+            times[lane] = search->period_time[lane];
+    }
+}
+
+void search_measure(void *worker, const Sheet *sheet) {
+    Search *search = worker;
+    Block *block = search->block;
+    row_fill(search->period, 0);
+    row_fill(search->regime, REGIME_UNDECIDED);
+    row_fill(search->multiplier, NAN);
+    row_fill(search->period_time, NAN);
+    row_fill(search->covered[0], NAN);
+    row_fill(search->covered[1], NAN);
+    motion_advance(block, search->plan->setup.transient);
+    if (block_is_running(block))
+        run_with_probes(search);
+    if (block_is_running(block))
+        look_closer(search);
+    store(search, sheet);
+    coverage_store(sheet, search->plan->covered, search->covered);
+    if (search->plan->points.cells)
+        store_points(search, sheet);
+}

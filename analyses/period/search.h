@@ -1,0 +1,72 @@
+/* The search for each point's period and regime.
+ *
+ * The orbit runs on with one tangent, and is probed a few times on the way. A probe that nearly
+ * closes is handed to Newton's method, and the lane retires if that gives a stable cycle which the
+ * orbit has reached. The lanes that are left at the end get a closer look. */
+#pragma once
+
+#include "common/setup.h"
+#include "dynamics/cycle.h"
+#include "dynamics/rest.h"
+#include "dynamics/spectrum.h"
+#include "dynamics/trace.h"
+
+typedef struct {
+    Setup setup;
+    size_t longest; /* period */
+    const Kernel *recorder;
+    const Scheme *tangent_scheme, *monodromy_scheme;
+    bool can_be_quasiperiodic;
+    Survey survey;
+    Column period, regime, multiplier, period_time, covered, points;
+} PeriodPlan;
+
+/* The period after which each lane's trace comes nearest to closing; 0 if it has none. */
+typedef struct {
+    _Alignas(64) Row period;
+    Row miss;    /* the distance after that period */
+    Row earlier; /* the least distance after any shorter one */
+} Closure;
+
+typedef struct {
+    Closure closure;
+    Row resolution; /* the least distance between returns that means anything */
+    Row growth[2];  /* ln of the tangent's growth in the second quarter, and in the second half */
+    Row halfway_width;
+    Row covered[2]; /* in each lane's last probe */
+    Row period, regime, multiplier, period_time;
+
+    const PeriodPlan *plan;
+    Block *block;
+    Trace *trace;
+    Cycles *cycles;
+    Spectrum *spectrum;
+    Rest rest;
+    Checkpoint *probe, *trial;
+    Row *distances, *spare;
+} Search;
+
+/* A Survey's two functions, with the PeriodPlan as its context. */
+void *search_open(void *plan, Block *block, Arena *arena);
+void search_measure(void *worker, const Sheet *sheet);
+
+/* closure.c */
+
+/* Traces the active lanes, and finds how nearly they close. */
+void closure_probe(Search *search);
+
+/* Refines the closures that miss by no more than `gate`, from the start of the trace. */
+void closure_refine(Search *search, const double *gate, int most_iterations);
+
+/* Retires a lane with the cycle that was last refined. */
+void closure_accept(Search *search, size_t lane, double period);
+
+/* The widest extent of the last trace, in the variables' own units. */
+double closure_width(const Search *search, size_t lane);
+
+/* slow.c: orbits that are still on their way to a cycle or to rest. These move the block. */
+void slow_find_cycles(Search *search);
+void slow_find_rest(Search *search);
+
+/* regime.c: gives the lanes that are left a regime. */
+void regime_classify(Search *search, const double *final_width);

@@ -1,0 +1,140 @@
+/* Near a bifurcation an orbit may be far from its attractor even after a long run. Newton's method
+ * finds the attractor all the same, and it is accepted if it is stable and the orbit closes in on
+ * it at no less than half the rate that its multiplier or eigenvalue predicts. */
+#include "period/search.h"
+
+#include "base/elementary.h"
+
+#include <math.h>
+
+/* Closures that miss by more than this share of the scale are not worth refining. */
+#define FARTHEST_MISS 0.1
+
+/* With this much growth of ln |tangent| in the second half, the orbit is closing in on nothing. */
+#define CLEARLY_GROWING 5.0
+
+enum { FAR_ITERATIONS = 40, NEAR_ITERATIONS = 6 };
+
+static bool is_stable(const Cycles *cycles, size_t lane) {
+    return cycles->outcome[lane] == CYCLE_SOLVED &&
+           fabs(cycles->multiplier[lane]) < 1 - cycles->resolution[lane];
+}
+
+static void keep_stable(Search *search) {
+    for (size_t lane = 0; lane < search->block->lanes; lane++)
+        search->block->fates.active[lane] *= is_stable(search->cycles, lane);
+}
+
+/* The period may be a multiple of the cycle's own, so it is found again from the cycle itself. */
+static void find_least_cycle(Search *search) {
+    Block *block = search->block;
+    Row gate;
+    for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++)
+        gate[lane] = search->growth[1][lane] < CLEARLY_GROWING ? FARTHEST_MISS : -1;
+    closure_refine(search, gate, FAR_ITERATIONS);
+    keep_stable(search);
+    if (!block_is_running(block))
+        return;
+    rows_copy(block->state - 1, &search->cycles->start_time, 1, block->lanes);
+    rows_copy(block->state, search->cycles->point, block->system->variables, block->lanes);
+    closure_probe(search);
+    EACH_LANE(lane, block->lanes)
+        gate[lane] = 10 * search->resolution[lane];
+    closure_refine(search, gate, NEAR_ITERATIONS);
+    keep_stable(search);
+}
+
+/* The largest distance between returns a period apart, over a trace of twice the longest period.
+ * Gives how many returns the trace took, which is 0 if they were too few. */
+static void measure_residual(double *residual, double *returns, Search *search) {
+    const Block *block = search->block;
+    const Trace *trace = search->trace;
+    const size_t n = block->system->variables;
+    trace_run(search->trace, 2 * search->plan->longest + 1, search->plan->setup.time);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        const size_t period = (size_t)search->closure.period[lane], found = trace->found[lane];
+        residual[lane] = 0;
+        returns[lane] = block->fates.active[lane] != 0 && found > period ? (double)found : 0;
+        for (size_t cell = 0; returns[lane] != 0 && cell < (found - period) * n; cell++) {
+            const double gap =
+                wrapped_difference(trace->points[cell + period * n][lane],
+                                   trace->points[cell][lane], block->angle_periods[cell % n][lane]);
+            residual[lane] =
+                greater(fabs(gap) / search->cycles->scales[cell % n][lane], residual[lane]);
+        }
+    }
+}
+
+/* Puts the block back where the last probe left it, with only the lanes that are active now. */
+static void go_back(Search *search) {
+    const Fates fates = search->block->fates;
+    checkpoint_restore(search->block, search->trial);
+    search->block->fates = fates;
+}
+
+void slow_find_cycles(Search *search) {
+    Block *block = search->block;
+    Row early, late, gap, late_returns, closing_in = {0};
+    checkpoint_save(search->trial, block);
+    find_least_cycle(search);
+    if (block_is_running(block)) {
+        go_back(search);
+        measure_residual(early, gap, search);
+        measure_residual(late, late_returns, search);
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+            if (gap[lane] == 0 || late_returns[lane] == 0)
+                continue;
+            const double shrinking =
+                elementary_binary(ELEMENTARY_POW, fabs(search->cycles->multiplier[lane]),
+                                  gap[lane] / search->closure.period[lane] / 2);
+            closing_in[lane] =
+                late[lane] <= greater(shrinking * early[lane], search->resolution[lane]);
+        }
+    }
+    checkpoint_restore(block, search->trial);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (closing_in[lane] != 0)
+            closure_accept(search, lane, search->closure.period[lane]);
+}
+
+/* How far the next trace strays from the equilibrium. */
+static void measure_reach(double *reach, Search *search) {
+    const Block *block = search->block;
+    Row below;
+    trace_run(search->trace, 2 * search->plan->longest + 1, search->plan->setup.time / 4);
+    trace_distance(below, block, block->low, search->rest.point, search->rest.scales);
+    trace_distance(reach, block, block->high, search->rest.point, search->rest.scales);
+    EACH_LANE(lane, block->lanes)
+        reach[lane] = greater(below[lane], reach[lane]);
+}
+
+void slow_find_rest(Search *search) {
+    Block *block = search->block;
+    Row rates, early, late, gap, closing_in = {0};
+    checkpoint_save(search->trial, block);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        block->fates.active[lane] *= search->growth[1][lane] < CLEARLY_GROWING;
+    block_watch(block);
+    rest_locate(block->fates.active, &search->rest);
+    rest_growth_rates(rates, &search->rest, search->rest.point, block->fates.active);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        block->fates.active[lane] *= rates[lane] < 0;
+    if (block_is_running(block)) {
+        measure_reach(early, search);
+        EACH_LANE(lane, block->lanes)
+            gap[lane] = block->time[lane] - search->trial->rows[0][lane];
+        measure_reach(late, search);
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+            const double shrinking = elementary_unary(ELEMENTARY_EXP, rates[lane] * gap[lane] / 2);
+            closing_in[lane] =
+                block->fates.active[lane] != 0 && gap[lane] > 0 &&
+                late[lane] <= greater(shrinking * early[lane], search->resolution[lane]);
+        }
+    }
+    checkpoint_restore(block, search->trial);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (closing_in[lane] != 0) {
+            search->regime[lane] = REGIME_EQUILIBRIUM;
+            block_retire(block, lane);
+        }
+}

@@ -1,0 +1,106 @@
+#include "period/summary.h"
+
+#include "common/outcomes.h"
+
+#include <math.h>
+
+enum { MOST_LISTED_POINTS = 12, MOST_LISTED_PERIOD = 8 };
+
+typedef struct {
+    const char *regime;
+    double period, multiplier, time;
+} Finding;
+
+static fg_status read_finding(Finding *finding, const Result *result, size_t point, Arena *arena,
+                              Diagnostic *diagnostic) {
+    double regime;
+    finding->time = NAN;
+    TRY(result_read(&regime, result, "regime", point, 1, diagnostic));
+    TRY(result_read(&finding->period, result, "period", point, 1, diagnostic));
+    TRY(result_read(&finding->multiplier, result, "multiplier", point, 1, diagnostic));
+    if (result_find(result, "period_time"))
+        TRY(result_read(&finding->time, result, "period_time", point, 1, diagnostic));
+    finding->regime =
+        flag_word(arena, REGIME_MEANINGS,
+                  regime >= 0 && regime < REGIME_COUNT ? (size_t)regime : REGIME_COUNT);
+    return FG_OK;
+}
+
+static fg_status summarise_point(Summary *summary, const Result *result, const Outcomes *outcomes,
+                                 Arena *arena, Diagnostic *diagnostic) {
+    Finding finding;
+    TRY(read_finding(&finding, result, 0, arena, diagnostic));
+    summary_text(summary, "regime", "%s", finding.regime);
+    summary_number(summary, "period", finding.period, 9);
+    if (!isnan(finding.time))
+        summary_number(summary, "period_time", finding.time, 7);
+    if (!isnan(finding.multiplier))
+        summary_number(summary, "multiplier", finding.multiplier, 6);
+    if (outcomes->counts[POINT_OK] && string_equal(finding.regime, "undecided"))
+        summary_warn(summary,
+                     "no regime could be confirmed; a longer --time or a larger --max-period may "
+                     "settle it, unless the point lies on a bifurcation");
+    return FG_OK;
+}
+
+static fg_status list_points(Summary *summary, const Result *result, Arena *arena,
+                             Diagnostic *diagnostic) {
+    const char *const columns[] = {"point", "regime", "period", "multiplier", "period_time"};
+    const bool timed = result_find(result, "period_time") != NULL;
+    SummaryTable *table = summary_table(summary, "points", columns, COUNT_OF(columns) - !timed);
+    for (size_t point = 0; point < result_grid(result)->points; point++) {
+        const char *place;
+        Finding finding;
+        TRY(outcomes_place(&place, result, point, arena, diagnostic));
+        TRY(read_finding(&finding, result, point, arena, diagnostic));
+        table_text(table, place);
+        table_text(table, finding.regime);
+        table_number(table, finding.period, 9);
+        table_number(table, finding.multiplier, 6);
+        if (timed)
+            table_number(table, finding.time, 7);
+    }
+    return FG_OK;
+}
+
+/* Counts the whole numbers below `limit`, and all others in the last place. */
+typedef struct {
+    size_t limit, counts[MOST_LISTED_PERIOD + 2];
+} Counter;
+
+static void count_values(void *context, const double *values, size_t first, size_t count) {
+    (void)first;
+    Counter *counter = context;
+    const double limit = (double)counter->limit;
+    for (size_t i = 0; i < count; i++)
+        counter->counts[(int)(values[i] >= 0 && values[i] < limit ? values[i] : limit)]++;
+}
+
+static void add_count(SummaryTable *table, const char *label, size_t count) {
+    if (count == 0)
+        return;
+    table_text(table, label);
+    table_count(table, count);
+}
+
+fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
+                           Diagnostic *diagnostic) {
+    Outcomes outcomes;
+    TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    if (outcomes.points == 1)
+        return summarise_point(summary, result, &outcomes, arena, diagnostic);
+    if (outcomes.points <= MOST_LISTED_POINTS)
+        return list_points(summary, result, arena, diagnostic);
+    Counter regimes = {.limit = REGIME_COUNT}, periods = {.limit = MOST_LISTED_PERIOD + 1};
+    TRY(outcomes_scan(result, "regime", count_values, &regimes, arena, diagnostic));
+    TRY(outcomes_scan(result, "period", count_values, &periods, arena, diagnostic));
+    SummaryTable *table =
+        summary_table(summary, "regimes", (const char *[]){"regime", "points"}, 2);
+    for (size_t regime = 0; regime < REGIME_COUNT; regime++)
+        add_count(table, flag_word(arena, REGIME_MEANINGS, regime), regimes.counts[regime]);
+    table = summary_table(summary, "periods", (const char *[]){"period", "points"}, 2);
+    for (size_t period = 1; period <= periods.limit; period++)
+        add_count(table, period < periods.limit ? string_format(arena, "%zu", period) : "longer",
+                  periods.counts[period]);
+    return FG_OK;
+}

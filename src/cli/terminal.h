@@ -1,0 +1,22 @@
+/* What the command line says on stderr: progress, warnings and errors. */
+#pragma once
+
+#include <stdbool.h>
+
+typedef struct {
+    bool speaks; /* only one rank of a cluster does */
+    bool quiet, interactive, bar_shown;
+    double phase_began, first_done, last_done, last_total, last_drawn;
+} Terminal;
+
+void terminal_open(Terminal *terminal, bool speaks);
+
+/* From now on SIGINT and SIGTERM make terminal_progress ask for a stop. A second one kills. */
+void terminal_catch_signals(void);
+
+/* A Reporter's callbacks, with the Terminal as their context. */
+bool terminal_progress(void *terminal, double done, double total);
+void terminal_warn(void *terminal, const char *message);
+
+void terminal_error(Terminal *terminal, const char *message);
+void terminal_clear_bar(Terminal *terminal);

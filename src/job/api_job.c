@@ -1,0 +1,143 @@
+#include "job/guard.h"
+#include "job/handle.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    fg_job *handle;
+    const char *key, *value;
+    Arena *scratch; /* freed when the call ends, which closes its files */
+} Call;
+
+const char *fg_version(void) {
+    return FEIGEN_VERSION;
+}
+
+fg_job *fg_job_new(void) {
+    fg_job *handle = calloc(1, sizeof *handle);
+    Arena *arena = handle ? arena_new() : NULL;
+    if (!arena) {
+        free(handle);
+        return NULL;
+    }
+    handle->arena = handle->job.settings.arena = arena;
+    return handle;
+}
+
+void fg_job_free(fg_job *job) {
+    if (job)
+        arena_free(job->arena);
+    free(job);
+}
+
+static fg_status enter(fg_job *handle, fg_status (*body)(void *), const char *key,
+                       const char *value) {
+    if (!key || !value)
+        return REFUSE(&handle->diagnostic, "an argument is NULL");
+    Call call = {handle, key, value, NULL};
+    const fg_status status = guard_entry(handle->arena, body, &call, &handle->diagnostic);
+    arena_free(call.scratch);
+    return status;
+}
+
+static fg_status set_key(void *context) {
+    const Call *call = context;
+    return job_give(&call->handle->job, call->key, call->value, &call->handle->diagnostic);
+}
+
+fg_status fg_job_set(fg_job *job, const char *key, const char *value) {
+    return enter(job, set_key, key, value);
+}
+
+static fg_status set_model_text(void *context) {
+    const Call *call = context;
+    call->handle->job.model = string_copy(call->handle->arena, call->value, strlen(call->value));
+    call->handle->job.source = SOURCE_INLINE;
+    return FG_OK;
+}
+
+fg_status fg_job_set_model_text(fg_job *job, const char *text) {
+    return enter(job, set_model_text, "", text);
+}
+
+static fg_status recall(void *context) {
+    Call *call = context;
+    Result *result;
+    call->scratch = arena_child(call->handle->arena);
+    TRY(result_open(&result, call->scratch, call->value, &call->handle->diagnostic));
+    return job_recall(&call->handle->job, result, &call->handle->diagnostic);
+}
+
+fg_status fg_job_set_from_result(fg_job *job, const char *path) {
+    return enter(job, recall, "", path);
+}
+
+void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress, fg_warning_callback *warning,
+                          void *context) {
+    job->reporter = (Reporter){warning, progress, context};
+}
+
+static void forget_product(Call *call) {
+    fg_job *handle = call->handle;
+    call->scratch = arena_child(handle->arena);
+    call->value = string_format(call->scratch, "%s", call->value); /* it may be the old result's path */
+    arena_free(handle->product_arena);
+    handle->result_path = handle->summary_text = handle->summary_json = NULL;
+    handle->product_arena = NULL;
+}
+
+static void keep_product(fg_job *handle, const Product *product) {
+    if (!product->summary)
+        return;
+    Arena *arena = handle->product_arena = arena_child(handle->arena);
+    handle->result_path = string_format(arena, "%s", product->result_path);
+    handle->summary_text = string_format(arena, "%s", summary_as_text(product->summary));
+    handle->summary_json = string_format(arena, "%s", summary_as_json(product->summary));
+}
+
+static fg_status run(void *context) {
+    Call *call = context;
+    fg_job *handle = call->handle;
+    Product product;
+    forget_product(call);
+    TRY(job_run(&product, &handle->job, call->scratch, handle->cluster, &handle->reporter,
+                &handle->diagnostic));
+    keep_product(handle, &product);
+    return FG_OK;
+}
+
+fg_status fg_job_run(fg_job *job) {
+    return enter(job, run, "", "");
+}
+
+static fg_status plot(void *context) {
+    Call *call = context;
+    fg_job *handle = call->handle;
+    Product product;
+    forget_product(call);
+    TRY(job_present(&product, call->value, settings_copy(call->scratch, &handle->job.settings),
+                    call->scratch, &handle->reporter, &handle->diagnostic));
+    keep_product(handle, &product);
+    return FG_OK;
+}
+
+fg_status fg_job_plot(fg_job *job, const char *path) {
+    return enter(job, plot, "", path);
+}
+
+const char *fg_job_error(const fg_job *job) {
+    return job->diagnostic.message;
+}
+
+const char *fg_job_result_path(const fg_job *job) {
+    return job->result_path;
+}
+
+const char *fg_job_summary_text(const fg_job *job) {
+    return job->summary_text;
+}
+
+const char *fg_job_summary_json(const fg_job *job) {
+    return job->summary_json;
+}

@@ -1,0 +1,18 @@
+#include "job/guard.h"
+
+#include <locale.h>
+
+fg_status guard_entry(Arena *arena, fg_status (*body)(void *context), void *context,
+                      Diagnostic *diagnostic) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!arena || !plain) {
+        if (plain)
+            freelocale(plain);
+        return FAIL(diagnostic, "out of memory");
+    }
+    locale_t callers = uselocale(plain);
+    const fg_status status = arena_guard(arena, body, context, diagnostic);
+    uselocale(callers);
+    freelocale(plain);
+    return status;
+}

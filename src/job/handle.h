@@ -1,0 +1,15 @@
+/* What stands behind the public fg_job. */
+#pragma once
+
+#include "feigen/job.h"
+#include "job/run.h"
+
+struct fg_job {
+    Arena *arena;
+    Job job;
+    Reporter reporter;
+    Cluster *cluster; /* set by feigen-mpi */
+    Diagnostic diagnostic;
+    Arena *product_arena;
+    const char *result_path, *summary_text, *summary_json;
+};

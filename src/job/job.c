@@ -1,0 +1,126 @@
+#include "job/job.h"
+
+#include "base/decode.h"
+#include "job/axes.h"
+
+#include <string.h>
+
+static fg_status refuse_key(Arena *arena, const char *key, Diagnostic *diagnostic) {
+    StringList known = {0};
+    PUSH(arena, known, "analysis");
+    PUSH(arena, known, "model");
+    for (OptionId option = 0; option < OPTION_COUNT; option++)
+        if (option_table[option].help)
+            PUSH(arena, known, option_table[option].name);
+    return REFUSE(diagnostic, "there is no option '%s'%s", decode_printable(arena, key),
+                  string_suggestion(arena, key, known.items, known.count));
+}
+
+fg_status job_give(Job *job, const char *key, const char *value, Diagnostic *diagnostic) {
+    Arena *arena = job->settings.arena;
+    if (string_equal(key, "analysis"))
+        return analysis_find(&job->analysis, arena, value, diagnostic);
+    if (string_equal(key, "model")) {
+        job->source = SOURCE_NAME_OR_PATH;
+        job->model = string_copy(arena, value, strlen(value));
+        return FG_OK;
+    }
+    const OptionId option = option_find(key);
+    if (option == OPTION_COUNT)
+        return refuse_key(arena, key, diagnostic);
+    return settings_give(&job->settings, option, value, diagnostic);
+}
+
+static fg_status read_text(const char **text, Arena *arena, const Result *result, const char *name,
+                           Diagnostic *diagnostic) {
+    const char **strings;
+    size_t count;
+    TRY(result_strings(&strings, &count, result, name, diagnostic));
+    if (count != 1)
+        return REFUSE(diagnostic, "%s: '%s' is not one text", result_path(result), name);
+    *text = string_copy(arena, strings[0], strlen(strings[0]));
+    return FG_OK;
+}
+
+fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic) {
+    Arena *arena = job->settings.arena;
+    const char *line, *name = result_text_attribute(result, "model_name");
+    TRY(read_text(&job->model, arena, result, "model", diagnostic));
+    TRY(read_text(&line, arena, result, "settings", diagnostic));
+    job->source = *job->model ? SOURCE_STORED : SOURCE_NONE;
+    job->model_name = string_format(arena, "%s", name && !strchr(name, '/') ? name : "model");
+    for (OptionId option = 0; option_is_stored(option); option++)
+        settings_clear(&job->settings, option);
+    for (size_t length; *line; line += length + (line[length] != '\0')) {
+        length = strcspn(line, "\n");
+        const char *equals = memchr(line, '=', length);
+        const char *key = string_trim(arena, line, equals ? (size_t)(equals - line) : length);
+        /* A file may say what to compute, but not what to read or where to write. */
+        if (!equals || !(string_equal(key, "analysis") || option_is_stored(option_find(key))))
+            return REFUSE(diagnostic, "%s: its settings hold '%s', which this version does not know",
+                          result_path(result), decode_printable(arena, key));
+        TRY(job_give(job, key, string_trim(arena, equals + 1, (size_t)(line + length - equals - 1)),
+                     diagnostic));
+    }
+    return FG_OK;
+}
+
+static fg_status load_model(Plan *plan, const Job *job, Diagnostic *diagnostic) {
+    switch (job->source) {
+    case SOURCE_NAME_OR_PATH:
+        return model_load(&plan->model, plan->arena, job->model, plan->reporter, diagnostic);
+    case SOURCE_INLINE:
+        return model_parse_inline(&plan->model, plan->arena, job->model, plan->reporter, diagnostic);
+    case SOURCE_STORED:
+        return model_parse(&plan->model, plan->arena, job->model, job->model_name, "the stored model",
+                           plan->reporter, diagnostic);
+    case SOURCE_NONE: break;
+    }
+    if (job->analysis->model_optional)
+        return FG_OK;
+    return REFUSE(diagnostic,
+                  "%s needs a model: a name from `feigen models`, the path of a .ode file, or -e TEXT",
+                  job->analysis->name);
+}
+
+fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter *reporter,
+                    Diagnostic *diagnostic) {
+    const Analysis *analysis = job->analysis;
+    if (!analysis)
+        return REFUSE(diagnostic, "the job names no analysis");
+    for (OptionId option = 0; option_is_stored(option); option++)
+        if (settings_has(&job->settings, option) && !analysis_takes(analysis, option))
+            return REFUSE(diagnostic, "%s does not take --%s", analysis->name,
+                          option_table[option].name);
+    Plan *plan = *checked = NEW(arena, Plan, 1);
+    plan->arena = plan->layout.arena = arena;
+    plan->settings = settings_copy(arena, &job->settings);
+    plan->threads = settings_count(plan->settings, OPTION_THREADS, 0);
+    plan->reporter = reporter;
+    TRY(load_model(plan, job, diagnostic));
+    TRY(axes_resolve(plan, analysis, diagnostic));
+    settings_text(plan->settings, OPTION_OUTPUT,
+                  string_format(arena, "results/%s-%s.h5",
+                                plan->model ? plan->model->name : "universal", analysis->name));
+    return analysis->check(plan, diagnostic);
+}
+
+const char *plan_settings_text(const Plan *plan, const Analysis *analysis) {
+    return string_format(plan->arena, "analysis = %s\n%s", analysis->name,
+                         settings_as_text(plan->settings));
+}
+
+bool plan_matches(const Plan *plan, const Analysis *analysis, const Result *result) {
+    const char *version = result_text_attribute(result, "feigen_version");
+    Job stored = {.settings = {.arena = plan->arena}};
+    Diagnostic ignored;
+    if (!version || !string_equal(version, FEIGEN_VERSION) ||
+        job_recall(&stored, result, &ignored) != FG_OK)
+        return false;
+    for (OptionId option = 0; option < OPTION_COUNT; option++)
+        if (!option_table[option].help && !settings_has(plan->settings, option))
+            settings_clear(&stored.settings, option);
+    return stored.analysis == analysis &&
+           string_equal(stored.model, plan->model ? plan->model->source : "") &&
+           string_equal(settings_as_text(&stored.settings), settings_as_text(plan->settings));
+}

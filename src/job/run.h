@@ -1,0 +1,18 @@
+/* Running a job from its checked plan to its result, summary and figure. */
+#pragma once
+
+#include "job/job.h"
+
+/* What a run or a plot leaves behind. Everything lives in the arena that was given. */
+typedef struct {
+    const char *result_path;
+    const char *figure_path; /* NULL if no figure was drawn */
+    Summary *summary;        /* NULL on a rank that is not the coordinator */
+} Product;
+
+fg_status job_run(Product *product, const Job *job, Arena *arena, Cluster *cluster,
+                  const Reporter *reporter, Diagnostic *diagnostic);
+
+/* Summarises and draws a result file. Of the settings it reads output, figure and force. */
+fg_status job_present(Product *product, const char *path, Settings *settings, Arena *arena,
+                      const Reporter *reporter, Diagnostic *diagnostic);
