@@ -178,21 +178,25 @@ static const char *describe_solver(const Plan *plan, const SystemSpec *spec) {
     return string_format(plan->arena, "%s, dt %g", method->name, spec->dt);
 }
 
-void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system) {
+void setup_describe_run(Plan *plan, const System *system) {
     Layout *layout = &plan->layout;
-    const SystemSpec *spec = &setup->spec;
-    survey->system = system;
-    survey->grid = &plan->grid;
-    survey->follow = setup->follow;
-    survey->most_lanes = LANES;
-    survey->records_stops |= !system->is_map;
-    survey_describe(survey, layout);
+    const SystemSpec *spec = &system->spec;
     setup_describe_parameters(plan);
     if (!system->is_map)
         layout_attribute(layout, (Attribute){"solver", .text = describe_solver(plan, spec)});
     if (spec->sampling.description)
         layout_attribute(layout, (Attribute){"sampling", .text = spec->sampling.description});
     layout_attribute(layout, (Attribute){"autonomous", .number = !system->is_forced});
+}
+
+void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system) {
+    survey->system = system;
+    survey->grid = &plan->grid;
+    survey->follow = setup->follow;
+    survey->most_lanes = LANES;
+    survey->records_stops |= !system->is_map;
+    survey_describe(survey, &plan->layout);
+    setup_describe_run(plan, system);
 }
 
 void setup_build(Plan *plan, System *system, double operations) {

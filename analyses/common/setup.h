@@ -33,6 +33,9 @@ fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *
 /* Takes the model's suggestion for an option that the job leaves out. */
 fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
 
+/* Adds the attributes that say how the system is run: its parameters, solver and sampling. */
+void setup_describe_run(Plan *plan, const System *system);
+
 /* Starts a survey of the plan's grid, and describes the grid and the run in the layout. */
 void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system);
 
