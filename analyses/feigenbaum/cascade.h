@@ -1,0 +1,70 @@
+/* The period doublings of a family of maps, from a stable cycle on. */
+#pragma once
+
+#include "feigenbaum/estimate.h"
+#include "feigenbaum/walk.h"
+
+/* A stable cycle that the survey of the range came upon. */
+typedef struct {
+    double parameter;
+    size_t period;
+    const double *state;
+} Seed;
+
+typedef struct {
+    double from, to;   /* the range; cascades that run this way are preferred */
+    size_t period;     /* of the cycle that the cascade starts from */
+    size_t levels;     /* the most doublings to solve */
+    size_t decimals;   /* of delta, after which to stop; 0 to solve all the levels */
+    const Seed *seeds; /* in the order of the range */
+    size_t seed_count;
+} Goal;
+
+typedef struct {
+    Cycle cycle;      /* with a multiplier of -1, and its tip first */
+    double slope;     /* of the flip test by the parameter */
+    double tolerance; /* to which the parameter was solved */
+    size_t phase;     /* the steps by which the point has been moved on from the first tip */
+    mpfr_ptr spacing; /* for each variable, between the two points nearest to the fold */
+} Level;
+
+typedef struct {
+    LIST(Level) levels;
+    double direction; /* 1 or -1 */
+    double accuracy;  /* of each level, over its distance from the one before */
+    Ending ending;
+    double end_parameter;
+    size_t end_period;
+} Cascade;
+
+/* Tries the seeds until one leads to a cascade. Otherwise gives the attempt that went furthest. */
+Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena);
+
+/* Solves a seed. Returns false unless it is a stable cycle that has its period as the least. */
+bool seed_solve(Cycle *cycle, const Seed *seed, MapFamily *family, Arena *arena);
+
+/* Whether the doublings were still going on where the search stopped. */
+bool cascade_is_unbroken(const Cascade *cascade);
+
+/* Limits over all the levels. A broken cascade has none. */
+Estimate cascade_delta(const Cascade *cascade, Arena *arena);
+Estimate cascade_alpha(const Cascade *cascade, const MapFamily *family, Arena *arena);
+Estimate cascade_accumulation(const Cascade *cascade, Arena *arena);
+
+/* Each level's spacing, in the variable that shows it best; NaN where it has none. */
+mpfr_ptr cascade_spacings(const Cascade *cascade, const MapFamily *family, Arena *arena);
+
+/* From level k - 1 to level k. */
+static inline double cascade_gap(const Cascade *cascade, size_t k) {
+    return parameter_difference(cascade->levels.items[k].cycle.parameter,
+                                cascade->levels.items[k - 1].cycle.parameter);
+}
+
+static inline const Level *cascade_last(const Cascade *cascade) {
+    return &cascade->levels.items[cascade->levels.count - 1];
+}
+
+enum {
+    LEAST_LEVELS = 5,              /* from which anything is extrapolated */
+    LEVEL_ERROR_MAGNIFICATION = 64 /* from the levels' accuracy to that of a ratio's limit */
+};

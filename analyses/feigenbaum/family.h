@@ -1,0 +1,44 @@
+/* A family of maps with one parameter: a model's own map, or the return map of a flow. */
+#pragma once
+
+#include "dynamics/system.h"
+#include "feigenbaum/workforce.h"
+#include "kernel/precise.h"
+
+typedef struct MapFamily MapFamily;
+
+struct MapFamily {
+    size_t size;
+    const double *scales; /* each variable's typical magnitude */
+    double noise;         /* in a state, over its scale; 0 if only the precision limits it */
+    mpfr_ptr periods;     /* of angles, at the latest parameter value; 0 for other variables */
+    Workforce *workforce;
+
+    /* Applies the map `count` times, at the precision of `state`, and gives the row-major Jacobian
+     * of the whole unless that is NULL. Returns false if the orbit is lost or the run stopped. */
+    bool (*advance)(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_srcptr parameter,
+                    size_t count);
+    void *context;
+};
+
+/* A map in MPFR, with the parameter in `slot`. */
+MapFamily *family_of_map(Arena *arena, const Model *model, size_t slot, const double *scales,
+                         Workforce *workforce);
+
+/* The times between a flow's returns. */
+typedef struct {
+    double shortest, longest;
+} FlowPace;
+
+/* The return map of a flow, in double precision. The system's first axis is the parameter, and its
+ * kernels have been built with a tangent for each variable. */
+MapFamily *family_of_flow(Arena *arena, System *system, FlowPace pace, const double *scales,
+                          Workforce *workforce);
+
+/* a - b for one variable, the short way round if it is an angle. */
+static inline void family_subtract(mpfr_ptr out, const MapFamily *family, size_t variable,
+                                   mpfr_srcptr a, mpfr_srcptr b) {
+    mpfr_sub(out, a + variable, b + variable, MPFR_RNDN);
+    if (!mpfr_zero_p(family->periods + variable))
+        mpfr_remainder(out, out, family->periods + variable, MPFR_RNDN);
+}

@@ -1,0 +1,152 @@
+#include "feigenbaum/level.h"
+
+#include "feigenbaum/root.h"
+
+#include <math.h>
+
+enum { GUARD_BITS = 30, LIMB_BITS = 64, FOLD_LEVEL = 2, FIRST_MOVED_LEVEL = 6, MOST_STRETCH = 20 };
+
+typedef struct {
+    Cycle *cycle, first;
+    size_t solves;
+    double accuracy;
+    const Walker *walker;
+} Flip;
+
+mpfr_prec_t level_bits(double accuracy, double separation, double parameter, double gap) {
+    const double smallest = fmin(separation, fabs(gap) / fmax(fabs(parameter), fabs(gap)));
+    const mpfr_prec_t bits = GUARD_BITS - ilogb(accuracy) - ilogb(fmin(smallest, 1));
+    return bits / LIMB_BITS * LIMB_BITS + LIMB_BITS -
+           1; /* MPFR is fastest just below whole limbs */
+}
+
+static bool flip_test(void *context, double *value, mpfr_srcptr parameter) {
+    Flip *flip = context;
+    Cycle *cycle = flip->cycle;
+    cycle_shift(cycle, parameter_difference(parameter, cycle->parameter));
+    mpfr_set(cycle->parameter, parameter, MPFR_RNDN);
+    if (!cycle_solve(cycle, flip->walker->family, flip->accuracy, flip->walker->arena))
+        return false;
+    if (flip->solves == 0)
+        cycle_assign(&flip->first, cycle);
+    if (flip->solves++ == 1)
+        cycle_measure_drift(cycle, &flip->first, flip->walker->family);
+    *value = cycle->flip_test;
+    return true;
+}
+
+/* Moves the level's cycle by at most `reach`, to where its largest multiplier is -1. */
+static bool solve(Level *level, double accuracy, double reach, const Walker *walker) {
+    Cycle *cycle = &level->cycle;
+    const mpfr_prec_t bits = mpfr_get_prec(cycle->points);
+    const double noise = cycle_noise(cycle, walker->family) / cycle->separation;
+    const double attainable = fmax(accuracy, 4 * noise);
+    Flip flip = {cycle, cycle_copy(walker->arena, cycle, bits), 0, accuracy / 16, walker};
+    RootSearch search = {.function = flip_test,
+                         .context = &flip,
+                         .reach = reach,
+                         .tolerance = attainable * fabs(cycle->flip_cofactor / level->slope),
+                         .slope = level->slope};
+    mpfr_ptr parameter = precise_numbers(walker->arena, 1, bits);
+    mpfr_set(parameter, cycle->parameter, MPFR_RNDN);
+    if (!(search.tolerance > 0) || !root_find(parameter, &search))
+        return false;
+    mpfr_set(cycle->parameter, parameter, MPFR_RNDN);
+    level->slope = search.slope;
+    level->tolerance = search.tolerance;
+    cycle_turn_to_tip(cycle);
+    return fabs(creal(cycle->multiplier) + 1) + fabs(cimag(cycle->multiplier)) <
+           fmax(1e-6, 100 * attainable);
+}
+
+bool level_from_walk(Level *level, const Cascade *cascade, const Cycle *cycle, Walk walk,
+                     const Walker *walker) {
+    const mpfr_prec_t bits = level_bits(cascade->accuracy, cycle->separation,
+                                        mpfr_get_d(cycle->parameter, MPFR_RNDN), walk.step);
+    *level = (Level){.cycle = cycle_copy(walker->arena, cycle, bits), .slope = walk.slope};
+    return solve(level, cascade->accuracy, 2 * fabs(walk.step), walker) &&
+           level->cycle.separation > cycle->separation / 3;
+}
+
+static bool is_near(double a, double b, double factor) {
+    return a / b > 1 / factor && a / b < factor;
+}
+
+/* The tip moves with the parameter, and by a remainder that shrinks as the separation does. */
+static void predict_tip(Cycle *next, const Cycle *last, const Cycle *before, double gap,
+                        const MapFamily *family) {
+    const double shrink = last->separation / before->separation;
+    const double last_gap = parameter_difference(last->parameter, before->parameter);
+    cycle_shift(next, gap);
+    for (size_t i = 0; i < next->size; i++) {
+        const double remainder =
+            state_difference(family, i, last->points, before->points) - before->drift[i] * last_gap;
+        mpfr_add_d(next->points + i, next->points + i, shrink * remainder, MPFR_RNDN);
+        next->drift[i] += (last->drift[i] - before->drift[i]) * shrink * last_gap / gap;
+    }
+    next->period *= 2;
+    next->separation *= shrink;
+}
+
+bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walker) {
+    const size_t k = cascade->levels.count - 1;
+    if (cascade->levels.count < 4)
+        return false;
+    const double ratio = cascade_gap(cascade, k - 1) / cascade_gap(cascade, k);
+    if (!is_near(ratio, cascade_gap(cascade, k - 2) / cascade_gap(cascade, k - 1), 1.2))
+        return false;
+    const Level *last = cascade_last(cascade), *before = last - 1;
+    const double gap = cascade_gap(cascade, k) / ratio;
+    const double separation =
+        last->cycle.separation * (last->cycle.separation / before->cycle.separation);
+    const mpfr_prec_t bits = level_bits(cascade->accuracy, separation,
+                                        mpfr_get_d(last->cycle.parameter, MPFR_RNDN), gap);
+    *level = (Level){.cycle = cycle_copy(walker->arena, &last->cycle, bits),
+                     .slope = last->slope * (last->slope / before->slope)};
+    predict_tip(&level->cycle, &last->cycle, &before->cycle, gap, walker->family);
+    /* The separation shows that the cycle has its full period, and is the one that was meant. */
+    return solve(level, cascade->accuracy, fabs(gap) / 3, walker) &&
+           is_near(level->cycle.separation, separation, 2);
+}
+
+/* A few steps before the tip the orbit has not been folded yet, so distances scale with alpha. */
+static void measure_spacing(Level *level, const Cascade *cascade, const Walker *walker) {
+    if (cascade->levels.count <= FOLD_LEVEL)
+        return;
+    MapFamily *family = walker->family;
+    const size_t n = family->size;
+    const size_t half = level->cycle.period / 2;
+    const size_t steps =
+        half - (cascade->levels.items[FOLD_LEVEL].cycle.period + level->phase) % half;
+    const Cycle pair = cycle_copy(walker->arena, &level->cycle, mpfr_get_prec(level->cycle.points));
+    if (!family->advance(family, pair.points, NULL, pair.parameter, steps) ||
+        !family->advance(family, pair.points + n, NULL, pair.parameter, steps))
+        return;
+    for (size_t i = 0; i < n; i++)
+        family_subtract(pair.points + i, family, i, pair.points, pair.points + n);
+    level->spacing = pair.points;
+}
+
+/* With several variables, the tip is sharp only once the dissipation has had some steps to flatten
+ * it. A third of a period on, the orbit is also furthest from its near passes of the fold. */
+static void move_to_sharp_tip(Level *level, const Cascade *cascade, const Walker *walker) {
+    const size_t steps = level->cycle.period / 3;
+    Level moved = *level;
+    moved.cycle = cycle_copy(walker->arena, &level->cycle, mpfr_get_prec(level->cycle.points));
+    moved.phase += steps;
+    for (size_t i = 0; i < moved.cycle.size; i++)
+        moved.cycle.drift[i] = 0;
+    if (walker->family->advance(walker->family, moved.cycle.points, NULL, moved.cycle.parameter,
+                                steps) &&
+        solve(&moved, cascade->accuracy, fabs(cascade_gap(cascade, cascade->levels.count - 1)) / 64,
+              walker))
+        *level = moved;
+}
+
+void level_finish(Level *level, const Cascade *cascade, const Walker *walker) {
+    level->phase = cascade->levels.count > 0 ? cascade_last(cascade)->phase : 0;
+    if (cascade->levels.count >= FIRST_MOVED_LEVEL && level->cycle.stretch > MOST_STRETCH &&
+        level->cycle.stretch > 1.5 * cascade_last(cascade)->cycle.stretch)
+        move_to_sharp_tip(level, cascade, walker);
+    measure_spacing(level, cascade, walker);
+}

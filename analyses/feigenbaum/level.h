@@ -1,0 +1,17 @@
+/* Solving the next doubling of a cascade. */
+#pragma once
+
+#include "feigenbaum/cascade.h"
+
+/* The precision for a cycle of this separation, at this distance from the level before. */
+mpfr_prec_t level_bits(double accuracy, double separation, double parameter, double gap);
+
+/* From a cycle that has walked up to its flip. */
+bool level_from_walk(Level *level, const Cascade *cascade, const Cycle *cycle, Walk walk,
+                     const Walker *walker);
+
+/* From the scaling of the levels before, if they have begun to scale. */
+bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walker);
+
+/* Readies a solved level to be added to the cascade: sets its phase and its spacing. */
+void level_finish(Level *level, const Cascade *cascade, const Walker *walker);

@@ -1,0 +1,52 @@
+/* A look at the attractor over many values of the parameter, in double precision. It gives the
+ * stable cycles that the search for a cascade starts from, and the trees of the figure. */
+#pragma once
+
+#include "dynamics/trace.h"
+#include "feigenbaum/cascade.h"
+
+/* What a scan is run on. */
+typedef struct {
+    const System *system;
+    const Kernel *recorder;
+    Formula shown;          /* the quantity that the tree shows */
+    double transient, time; /* iterations, or model time */
+    size_t samples, longest_period;
+} Scanner;
+
+/* The orbit at one value. Its points are a map's iterates or a flow's returns. */
+typedef struct {
+    double parameter;
+    PointStatus status;
+    size_t sample_count, state_count;
+    double *samples; /* of the shown quantity */
+    double *states;  /* the last points, the latest first */
+    double *scales;
+    FlowPace pace;
+    size_t period; /* that the orbit is closing in on, or 0; set by scan_find_periods */
+} Sounding;
+
+typedef struct {
+    size_t count, variables;
+    Sounding *soundings;
+} Scan;
+
+/* Orbits begin at `start`, or at the model's initial state if that is NULL. */
+fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *start, Arena *arena,
+                   Workforce *workforce, Diagnostic *diagnostic);
+
+void scan_find_periods(Scan *scan, Arena *arena);
+
+/* Gives the goal its seeds: the cycles of its period times a power of two. The scales and the pace
+ * are taken over those, or over all the orbits if there are none. */
+void scan_sow(Goal *goal, double *scales, FlowPace *pace, const Scan *scan, Arena *arena);
+
+/* What the orbits do over the range, in words. It confirms each period, or sets it to 0. */
+const char *scan_census(Scan *scan, MapFamily *family, size_t goal_period, Arena *arena);
+
+/* Adds histograms of the samples as `name`[along, `bin_name`]. */
+void scan_record(Layout *layout, const Scan *scan, DimensionId along, const char *name,
+                 const char *bin_name);
+
+/* The value below which `share` of the numbers lie. It sorts them. */
+double quantile(double *numbers, size_t count, double share);

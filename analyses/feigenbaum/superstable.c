@@ -1,0 +1,225 @@
+#include "feigenbaum/superstable.h"
+
+#include "feigenbaum/root.h"
+
+#include <math.h>
+
+/* Near a flat maximum the slope cancels to a power of the distance, so it needs more bits. */
+enum { SLOPE_PRECISION_FACTOR = 3, MOST_WIDENINGS = 40, LONGEST_SEARCHED_PERIOD = 1 << 12 };
+
+typedef struct {
+    MapFamily *family;
+    size_t period;
+    mpfr_ptr parameter;
+    mpfr_ptr critical, probe, slope; /* at the higher precision */
+    double width, tolerance;         /* of the search for the critical point */
+    mpfr_ptr state, spacing;
+} Orbit;
+
+static bool slope_at(void *context, double *value, mpfr_srcptr x) {
+    Orbit *orbit = context;
+    mpfr_set(orbit->probe, x, MPFR_RNDN);
+    if (!orbit->family->advance(orbit->family, orbit->probe, orbit->slope, orbit->parameter, 1))
+        return false;
+    *value = mpfr_get_d(orbit->slope, MPFR_RNDN);
+    return !isnan(*value);
+}
+
+/* The critical point is the sign change of the slope between `critical` and `critical + span`. */
+static bool solve_critical_point(Orbit *orbit, double span) {
+    RootSearch search = {.function = slope_at,
+                         .context = orbit,
+                         .reach = fabs(span),
+                         .tolerance = orbit->tolerance,
+                         .first_step = span};
+    return root_find(orbit->critical, &search);
+}
+
+/* Finds the critical point again after the parameter has moved. Mostly it has stayed in place. */
+static bool track_critical_point(Orbit *orbit) {
+    double below = 0, above = 0, radius = orbit->tolerance;
+    for (size_t i = 0; i < MOST_WIDENINGS; i++) {
+        mpfr_add_d(orbit->probe, orbit->critical, radius, MPFR_RNDN);
+        if (!slope_at(orbit, &above, orbit->probe))
+            return false;
+        mpfr_sub_d(orbit->probe, orbit->critical, radius, MPFR_RNDN);
+        if (!slope_at(orbit, &below, orbit->probe))
+            return false;
+        if ((below < 0) != (above < 0)) {
+            if (i == 0)
+                return true;
+            mpfr_sub_d(orbit->critical, orbit->critical, radius, MPFR_RNDN);
+            return solve_critical_point(orbit, 2 * radius);
+        }
+        radius = i == 0 ? orbit->width / 1024 : 1.5 * radius;
+    }
+    return false;
+}
+
+/* Two points of a doubled cycle, half a period apart, lie on either side of the critical point. */
+static bool locate_critical_point(Orbit *orbit, const Cycle *cycle, Arena *arena) {
+    const Cycle pair = cycle_copy(arena, cycle, mpfr_get_prec(cycle->points));
+    MapFamily *family = orbit->family;
+    mpfr_set(orbit->parameter, cycle->parameter, MPFR_RNDN);
+    for (size_t step = 0; step < cycle->period / 2; step++) {
+        double first = 0, second = 0;
+        if (!slope_at(orbit, &first, pair.points) || !slope_at(orbit, &second, pair.points + 1))
+            return false;
+        if ((first < 0) != (second < 0)) {
+            mpfr_set(orbit->critical, pair.points, MPFR_RNDN);
+            return solve_critical_point(orbit,
+                                        state_difference(family, 0, pair.points + 1, pair.points));
+        }
+        if (!family->advance(family, pair.points, NULL, pair.parameter, 1) ||
+            !family->advance(family, pair.points + 1, NULL, pair.parameter, 1))
+            return false;
+    }
+    return false;
+}
+
+/* f^period(c) - c */
+static bool miss(void *context, double *value, mpfr_srcptr parameter) {
+    Orbit *orbit = context;
+    MapFamily *family = orbit->family;
+    const size_t half = orbit->period / 2;
+    mpfr_set(orbit->parameter, parameter, MPFR_RNDN);
+    if (!track_critical_point(orbit))
+        return false;
+    mpfr_set(orbit->state, orbit->critical, MPFR_RNDN);
+    if (!family->advance(family, orbit->state, NULL, parameter, half))
+        return false;
+    family_subtract(orbit->spacing, family, 0, orbit->state, orbit->critical);
+    if (!family->advance(family, orbit->state, NULL, parameter, orbit->period - half))
+        return false;
+    *value = state_difference(family, 0, orbit->state, orbit->critical);
+    return true;
+}
+
+/* How far before its doubling a cycle is superstable, over the way in which its multiplier would
+ * go from 0 to -1 at its final rate. The share at the level before is a close guess. */
+static double lead_share(const Superstable *found, const Cascade *cascade, size_t k) {
+    const Level *level = &cascade->levels.items[k];
+    return fabs(level->slope * parameter_difference(level->cycle.parameter, found->parameters + k));
+}
+
+static bool solve_level(Superstable *found, Orbit *orbit, const Cascade *cascade, size_t k) {
+    const Level *level = &cascade->levels.items[k];
+    const bool follows = k > 1 && !mpfr_nan_p(found->parameters + k - 1);
+    double lead = (follows ? lead_share(found, cascade, k - 1) : 1) / fabs(level->slope);
+    if (k > 0)
+        lead = fmin(lead, 0.9 * fabs(cascade_gap(cascade, k)));
+    RootSearch search = {.function = miss,
+                         .context = orbit,
+                         .reach = k > 0 ? fabs(cascade_gap(cascade, k)) / 2 : lead,
+                         .tolerance = level->tolerance,
+                         .first_step = cascade->direction * lead * 1e-9};
+    mpfr_ptr parameter = found->parameters + k;
+    mpfr_sub_d(parameter, level->cycle.parameter, cascade->direction * lead, MPFR_RNDN);
+    orbit->period = level->cycle.period;
+    double residual = 0;
+    if (!root_find(parameter, &search) || !miss(orbit, &residual, parameter))
+        return false;
+    /* The root must be no jump, lie where the cycle is stable, and not be the parent's. */
+    const double spacing = mpfr_get_d(orbit->spacing, MPFR_RNDN);
+    const double before =
+        cascade->direction * parameter_difference(level->cycle.parameter, parameter);
+    if (!(fabs(residual) < 1e-6 * (k > 0 ? fabs(spacing) : orbit->width)) || before <= 0 ||
+        (k > 0 && before >= fabs(cascade_gap(cascade, k))))
+        return false;
+    mpfr_set(found->critical_points + k, orbit->critical, MPFR_RNDN);
+    if (level->cycle.doubled)
+        mpfr_set(found->spacings + k, orbit->spacing, MPFR_RNDN);
+    return true;
+}
+
+static Orbit orbit_new(MapFamily *family, const Cascade *cascade, size_t k, Arena *arena) {
+    const Cycle *cycle = &cascade->levels.items[k > 0 ? k : 1].cycle;
+    const mpfr_prec_t bits = mpfr_get_prec(cycle->points);
+    mpfr_ptr plain = precise_numbers(arena, 3, bits);
+    mpfr_ptr fine = precise_numbers(arena, 3, SLOPE_PRECISION_FACTOR * bits);
+    const double width = cycle->separation * family->scales[0];
+    return (Orbit){.family = family,
+                   .parameter = plain,
+                   .state = plain + 1,
+                   .spacing = plain + 2,
+                   .critical = fine,
+                   .probe = fine + 1,
+                   .slope = fine + 2,
+                   .width = width,
+                   .tolerance = cascade->accuracy * width};
+}
+
+static void find_level(Superstable *found, MapFamily *family, const Cascade *cascade, size_t k,
+                       Arena *arena) {
+    const Cycle *cycle = &cascade->levels.items[k].cycle;
+    mpfr_srcptr known = found->critical_points + (k > 0 ? k - 1 : 1);
+    Orbit orbit = orbit_new(family, cascade, k, arena);
+    mpfr_set(orbit.critical, known, MPFR_RNDN);
+    if (!mpfr_nan_p(known) && solve_level(found, &orbit, cascade, k))
+        return;
+    if (cycle->doubled && cycle->period <= LONGEST_SEARCHED_PERIOD &&
+        locate_critical_point(&orbit, cycle, arena) && solve_level(found, &orbit, cascade, k))
+        return;
+    mpfr_set_nan(found->parameters + k);
+}
+
+/* The slope grows by 2^(order - 1) when the distance from the critical point is doubled. */
+static double measure_order(MapFamily *family, const Superstable *found, const Cascade *cascade,
+                            Arena *arena) {
+    const size_t last = cascade->levels.count - 1;
+    Orbit orbit = orbit_new(family, cascade, last, arena);
+    const double distance = sqrt(cascade->accuracy) * orbit.width, multiples[] = {1, -1, 2, -2};
+    double slopes[COUNT_OF(multiples)];
+    mpfr_set(orbit.parameter, found->parameters + last, MPFR_RNDN);
+    for (size_t i = 0; i < COUNT_OF(multiples); i++) {
+        mpfr_add_d(orbit.probe, found->critical_points + last, multiples[i] * distance, MPFR_RNDN);
+        if (!slope_at(&orbit, &slopes[i], orbit.probe))
+            return NAN;
+    }
+    const double growth = (slopes[2] - slopes[3]) / (slopes[0] - slopes[1]);
+    return 1 + elementary_unary(ELEMENTARY_LOG, growth) / M_LN2;
+}
+
+/* The limits over the last unbroken run of levels. */
+static void extrapolate(Superstable *found, const Cascade *cascade, Arena *arena) {
+    const size_t count = cascade->levels.count;
+    size_t first = count;
+    while (first > 0 && !mpfr_nan_p(found->parameters + first - 1))
+        first--;
+    if (!cascade_is_unbroken(cascade) || count - first < LEAST_LEVELS)
+        return;
+    mpfr_srcptr parameters = found->parameters + first;
+    mpfr_ptr gaps = precise_numbers(arena, count, mpfr_get_prec(parameters));
+    for (size_t k = 1; k < count - first; k++)
+        mpfr_sub(gaps + k - 1, parameters + k, parameters + k - 1, MPFR_RNDN);
+    const double floor = LEVEL_ERROR_MAGNIFICATION * cascade->accuracy;
+    const size_t spaced = first > 0 ? first : 1;
+    found->delta = estimate_plus(estimate_ratio_limit(arena, gaps, count - first - 1), floor);
+    found->alpha =
+        estimate_plus(estimate_ratio_limit(arena, found->spacings + spaced, count - spaced), floor);
+    if (found->delta.value)
+        found->accumulation = estimate_plus(estimate_limit(arena, parameters, count - first),
+                                            4 * cascade_last(cascade)->tolerance);
+}
+
+Superstable superstable_find(MapFamily *family, const Cascade *cascade, Arena *arena) {
+    const size_t count = cascade->levels.count;
+    const mpfr_prec_t bits = count ? mpfr_get_prec(cascade_last(cascade)->cycle.points) : 64;
+    mpfr_ptr numbers = precise_numbers(arena, 3 * count, bits);
+    for (size_t i = 0; i < 3 * count; i++)
+        mpfr_set_nan(numbers + i);
+    Superstable found = {.parameters = numbers,
+                         .critical_points = numbers + count,
+                         .spacings = numbers + 2 * count,
+                         .order = NAN};
+    if (family->size != 1 || family->noise > 0 || count < 2)
+        return found;
+    /* The first cycle has no pair of points to show the critical point, so it comes last. */
+    for (size_t k = 1; k <= count; k++) {
+        find_level(&found, family, cascade, k % count, arena);
+        family->workforce->done += k < count ? ldexp(1, (int)k) : 0;
+    }
+    found.order = measure_order(family, &found, cascade, arena);
+    extrapolate(&found, cascade, arena);
+    return found;
+}
