@@ -206,6 +206,7 @@ static void begin(Script *script, const char *name, FigureFormat format) {
         "small = face.',%g'; normal = face.',%g'; heading = face.' Bold,%g'\n\n"
         "# The data and the picture lie beside this script, wherever it is run from.\n"
         "name = %s\n"
+        "picture = name\n"
         "folder = exists('ARG0') ? ARG0 : ''\n"
         "while (folder ne '' && folder[strlen(folder):*] ne '/') {\n"
         "    folder = folder[1:strlen(folder) - 1]\n"
@@ -237,7 +238,7 @@ static void begin(Script *script, const char *name, FigureFormat format) {
         "        fontscale 0.36 linewidth 0.72\n"
         "    marker = 0.42\n"
         "}\n"
-        "set output folder.name.'.'.format.suffix\n"
+        "set output folder.picture.'.'.format.suffix\n"
         "set multiplot\n");
 }
 
