@@ -8,6 +8,9 @@
 enum { FACET_LIMIT = 6 };
 #define HEADROOM 0.012 /* of the range: a branch at its very edge stays clear of the frame */
 
+/* A blue and an orange that make black where the two passes agree. */
+static const Colour pass_inks[] = {0x145ac8, 0xdc4b14};
+
 typedef struct {
     Drawing drawing;
     Passes passes;
@@ -60,7 +63,7 @@ static void draw_trees(Diagram *diagram) {
             Cursor *density = pass_cursor(drawing, pass, "density", 1);
             Cursor *outside = pass_cursor(drawing, pass, "outside", 0);
             Tree *tree = tree_begin(panel, (TreeStyle){diagram->bins, diagram->low, diagram->high,
-                                                       pass->label ? pass->colour : TREE_INK,
+                                                       pass->label ? pass_inks[i] : TREE_INK,
                                                        pass->label, axis->scale.name_count > 0});
             for (size_t j = 0; j < axis->size && drawing->status == FG_OK; j++) {
                 read_column(diagram, density, outside, facet->first + j * axis->stride);
@@ -70,6 +73,8 @@ static void draw_trees(Diagram *diagram) {
             }
             tree_end(tree);
         }
+        if (diagram->passes.count > 1)
+            panel_raster(panel, (RasterStyle){PALETTE_INK, "both", .ink = 0x111111});
         chart_tint_failures(panel, axis, facet, &diagram->passes);
     }
 }

@@ -9,7 +9,7 @@ static const struct {
     Colour solid, tint;
 } status_colours[POINT_STATUS_COUNT] = {
     [POINT_ESCAPED] = {0x7d7d7d, 0xd4d4d4},       [POINT_UNDEFINED] = {0x9d8fb0, 0xdccbef},
-    [POINT_COLLAPSED] = {0xee33bb, 0xffb3e0},     [POINT_NO_CROSSING] = {0xbfae94, 0xe8dac2},
+    [POINT_COLLAPSED] = {0xee33bb, 0xffcdeb},     [POINT_NO_CROSSING] = {0xbfae94, 0xe8dac2},
     [POINT_SOLVER_FAILED] = {0x55c9a6, 0xb4ead8},
 };
 

@@ -10,7 +10,7 @@ Drawing drawing_begin(Figure *figure, const Result *result, Arena *arena, Diagno
     Drawing drawing = {figure, result, arena, diagnostic, FG_OK, false};
     drawing.flow = string_equal(drawing_text(&drawing, "kind", "map"), "flow");
     figure_remark(figure, "%s", subject);
-    static const char *const remarked[] = {"sampling", "parameters"};
+    static const char *const remarked[] = {"sampling", "parameters", "solver"};
     for (size_t i = 0; i < COUNT_OF(remarked); i++)
         if (*drawing_text(&drawing, remarked[i], ""))
             figure_remark(figure, "%s", drawing_text(&drawing, remarked[i], ""));

@@ -14,7 +14,7 @@ enum {
 
 /* Where the values of one exponent lie, from a sample of the finite ones. */
 typedef struct {
-    double least, low, median, high, most; /* low and high leave out 2% and 0.5% */
+    double least, low, median, most; /* a twentieth of them lie below `low` */
 } Spread;
 
 typedef struct {
@@ -47,9 +47,9 @@ static Spread spread_of(Arena *parent, Cursor *table, size_t rows, size_t index)
         count += isfinite(sample[count]) != 0;
     }
     qsort(sample, count, sizeof *sample, ascending);
-    const Spread spread = count == 0 ? (Spread){0}
-                                     : (Spread){sample[0], sample[count / 50], sample[count / 2],
-                                                sample[count - 1 - count / 200], sample[count - 1]};
+    const Spread spread =
+        count == 0 ? (Spread){0}
+                   : (Spread){sample[0], sample[count / 20], sample[count / 2], sample[count - 1]};
     arena_free(arena);
     return spread;
 }
@@ -169,8 +169,8 @@ static void draw_charts(Spectrum *spectrum) {
     const bool skips_zero = drawing->flow && spectrum->count > 1 &&
                             result_number_attribute(drawing->result, "autonomous") == 1;
     const Spread *spreads = spectrum->spreads;
-    const double low = fmin(skips_zero ? spreads[1].low : spreads[0].low, 0);
-    const double high = fmax(spreads[0].high, 0), least = 0.05 * (high - low);
+    const double low = fmin(floor_of(&spreads[skips_zero]), 0);
+    const double high = fmax(spreads[0].most, 0), least = 0.05 * (high - low);
     RasterStyle style = {PALETTE_DIVERGING, .low = fmin(low, -least), .high = fmax(high, least)};
     const char *label = skips_zero ? "λ₁, or λ₂ where λ₁ = 0" : "largest exponent";
     const size_t panels = view->facet_count * spectrum->passes.count;
@@ -239,10 +239,9 @@ static void measure_spreads(Spectrum *spectrum) {
             /* A curve must show its highest peak, however thin. */
             for (size_t point = 0; spectrum->view.axis_count == 1 && point < points; point++)
                 one.most = fmax(one.most, cursor_at(exponents, point * spectrum->count + index));
-            *all = i == 0
-                       ? one
-                       : (Spread){fmin(all->least, one.least), fmin(all->low, one.low), all->median,
-                                  fmax(all->high, one.high), fmax(all->most, one.most)};
+            *all = i == 0 ? one
+                          : (Spread){fmin(all->least, one.least), fmin(all->low, one.low),
+                                     all->median, fmax(all->most, one.most)};
         }
     }
 }

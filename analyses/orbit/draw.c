@@ -10,7 +10,8 @@ enum {
     JOINED_STEPS = 130, /* longer orbits of a map are drawn as dots */
     MARKED_STEPS = 40,  /* shorter orbits of a flow show their steps */
     COBWEB_STEPS = 200,
-    PROBED_STEPS = 500
+    PROBED_STEPS = 500,
+    PROBED_PLACES = 32
 };
 
 /* One column of a dataset [grid, t, column], followed through a run. */
@@ -56,13 +57,13 @@ static SeriesStyle style_in_time(const Orbit *orbit) {
     const bool crowded = orbit->runs.run_count > COLOUR_COUNT;
     if (orbit->discrete && steps > JOINED_STEPS)
         return (SeriesStyle){SERIES_POINTS, .weight = crowded ? 0.7 : 1};
-    if (!crowded && steps <= (orbit->discrete ? JOINED_STEPS : MARKED_STEPS))
-        return (SeriesStyle){SERIES_LINE_POINTS, .weight = 0.8};
-    return (SeriesStyle){SERIES_LINE, .weight = crowded ? 0.4 : 0.8};
+    return crowded ? (SeriesStyle){SERIES_LINE, .weight = 0.4}
+                   : (SeriesStyle){SERIES_LINE_POINTS, .weight = 0.85};
 }
 
 static void add_trace(Orbit *orbit, Panel *panel, SeriesStyle style, Trace trace) {
-    trace.series = runs_series(&orbit->runs, panel, style);
+    trace.series =
+        runs_series(&orbit->runs, panel, style, orbit->discrete ? JOINED_STEPS : MARKED_STEPS);
     PUSH(orbit->drawing->arena, orbit->traces, trace);
 }
 
@@ -96,16 +97,16 @@ static void follow_traces(const Orbit *orbit) {
 /* Runs that differ only in their step have one exact solution, and the finest shows it best. */
 static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) {
     const Runs *runs = &orbit->runs;
-    const ResultGrid *grid = result_grid(orbit->drawing->result);
+
     Cursor *table = cursor_on_grid_if_present(orbit->drawing, "exact", 2);
     if (!table || runs->run_count > COLOUR_COUNT)
         return;
     const Quantity exact = {NULL, table, cursor_size(table, 0), state->column, state->turn};
-    const bool shared = grid->axis_count == 1 && string_equal(grid->axes[0].label, "dt");
+
     Series *series = panel_series(
         panel, (SeriesStyle){SERIES_DASHED, state->column == 0 ? "exact" : NULL, .weight = 0.7});
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
-        if (shared && run->length < runs->longest)
+        if (runs->finest && run != runs->finest)
             continue;
         const Trace trace = {1, {exact}, &series};
         const Run alone = {run->point, run->length, 0};
@@ -118,7 +119,8 @@ static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) 
 static void draw_in_time(Orbit *orbit, Quantity quantity, PanelShape shape, bool last) {
     Scale time = orbit->runs.time;
     time.label = last ? time.label : NULL;
-    if (style_in_time(orbit).kind != SERIES_LINE) { /* Markers need room at the ends. */
+    if (orbit->discrete ||
+        orbit->runs.longest <= MARKED_STEPS) { /* Markers need room at the ends. */
         const double room = 0.012 * (time.high - time.low);
         time.low -= room;
         time.high += room;
@@ -176,6 +178,17 @@ static void draw_diagonal(Panel *panel, double low, double high) {
     series_add(diagonal, high, high);
 }
 
+/* They do not if only the initial value is swept. */
+static bool curves_differ(const Runs *runs, Cursor *curves) {
+    const size_t count = cursor_size(curves, 0), last = runs->runs[runs->run_count - 1].point;
+    for (size_t i = 0; i < count; i += count / PROBED_PLACES + 1) {
+        const double first = cursor_at(curves, runs->runs[0].point * count + i);
+        if (fabs(cursor_at(curves, last * count + i) - first) > 0)
+            return true;
+    }
+    return false;
+}
+
 static void draw_cobweb(Orbit *orbit, Cursor *curves) {
     Runs *runs = &orbit->runs;
     const Quantity x = variable(orbit, 0);
@@ -185,12 +198,17 @@ static void draw_cobweb(Orbit *orbit, Cursor *curves) {
     Panel *panel = next_value_panel(orbit, "Cobweb", (Scale){x.name, .low = low, .high = high});
     draw_diagonal(panel, low, high);
     Series **webs = runs_series(
-        runs, panel,
-        (SeriesStyle){SERIES_LINE, .weight = runs->longest > MARKED_STEPS ? 0.35 : 0.6});
-    Series *curve = panel_series(panel, (SeriesStyle){.kind = SERIES_LINE});
+        runs, panel, (SeriesStyle){SERIES_LINE, .weight = runs->longest > MARKED_STEPS ? 0.4 : 0.7},
+        0);
+    Series *shared = panel_series(panel, (SeriesStyle){.kind = SERIES_LINE});
+    Series **own = curves_differ(runs, curves)
+                       ? runs_series(runs, panel, (SeriesStyle){.weight = 1.1}, 0)
+                       : NULL;
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
+        Series *curve = own ? own[run->pen] : shared;
         double before = NAN;
-        for (size_t i = 0; i < count && runs->run_count <= COLOUR_COUNT; i++) {
+        const bool first_of_its_kind = run == runs->runs || (own && run->pen != run[-1].pen);
+        for (size_t i = 0; i < count && first_of_its_kind; i++) {
             const double next = cursor_at(curves, run->point * count + i);
             if (i == 0 || fabs(next - before) > fabs(high - low) / 3) /* a wrap or a jump */
                 series_break(curve);
@@ -208,15 +226,15 @@ static void draw_cobweb(Orbit *orbit, Cursor *curves) {
 static void draw_return_map(Orbit *orbit, const Quantity *quantity) {
     Runs *runs = &orbit->runs;
     Panel *panel = next_value_panel(orbit, "Return map", (Scale){.label = quantity->name});
-    Series **series = runs_series(runs, panel, (SeriesStyle){SERIES_POINTS, .weight = 0.8});
+    Series **series = runs_series(runs, panel, (SeriesStyle){SERIES_POINTS, .weight = 0.8}, 0);
     double low = INFINITY, high = -INFINITY;
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
         double before = NAN;
         for (size_t step = 0; step < run->length; step++) {
             const double now = value_of(orbit, run, quantity, step);
             series_add(series[run->pen], before, now);
-            low = runs->pens[run->pen].failed ? low : fmin(low, now);
-            high = runs->pens[run->pen].failed ? high : fmax(high, now);
+            low = runs->pens[run->pen].strays ? low : fmin(low, now);
+            high = runs->pens[run->pen].strays ? high : fmax(high, now);
             before = now;
         }
     }

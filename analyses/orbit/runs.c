@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { RUN_LIMIT = 512, SHARED_PENS = 8 };
+enum { RUN_LIMIT = 512, SHARED_PENS = 8, PROBES = 200, BLOWN_UP = 5 /* times the true size */ };
 
 /* Padding and whatever follows a failure are NaN, so the end can be found by bisection. */
 static size_t run_length(const Runs *runs, const Run *run) {
@@ -31,7 +31,7 @@ static void give_own_pens(Runs *runs, const View *view, const Pass *pass) {
         else if (status != POINT_OK)
             figure_remark(runs->drawing->figure, "status: %s", status_label(status));
         runs->runs[i].pen = i;
-        runs->pens[i] = (Pen){label, colour_nth(i), any_ok && status != POINT_OK};
+        runs->pens[i] = (Pen){label, colour_nth(i), .strays = any_ok && status != POINT_OK};
     }
     runs->pen_count = runs->run_count;
 }
@@ -50,7 +50,8 @@ static void share_pens(Runs *runs, const View *view, const Pass *pass) {
         runs->runs[i].pen = ok ? pen : SHARED_PENS;
         failures += !ok;
     }
-    runs->pens[SHARED_PENS] = (Pen){"did not end well", 0xb0b0b0, failures < runs->run_count};
+    runs->pens[SHARED_PENS] =
+        (Pen){"did not end well", 0xb0b0b0, .strays = failures < runs->run_count};
     runs->pen_count = SHARED_PENS + (failures > 0);
 }
 
@@ -59,12 +60,34 @@ static void measure_time(Runs *runs) {
     for (Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
         run->length = run_length(runs, run);
         runs->longest = run->length > runs->longest ? run->length : runs->longest;
+        if (run->length > runs->pens[run->pen].length)
+            runs->pens[run->pen].length = run->length;
         if (run->length > 0) {
             first = fmin(first, run_time(runs, run, 0));
             last = fmax(last, run_time(runs, run, run->length - 1));
         }
     }
     runs->time = (Scale){"t", .whole = !runs->drawing->flow, .low = first, .high = last};
+}
+
+static double run_size(const Runs *runs, const Run *run) {
+    double size = 0;
+    for (size_t back = 0; back < run->length; back += run->length / PROBES + 1)
+        for (size_t i = 0; i < runs->variables; i++)
+            size = fmax(size, fabs(run_state(runs, run, run->length - 1 - back, i)));
+    return size;
+}
+
+/* An unstable step must not flatten the runs that follow the true solution. */
+static void compare_steps(Runs *runs) {
+    const ResultGrid *grid = result_grid(runs->drawing->result);
+    if (grid->axis_count != 1 || !string_equal(grid->axes[0].label, "dt"))
+        return;
+    for (runs->finest = runs->runs; runs->finest->length < runs->longest;)
+        runs->finest++;
+    const double limit = BLOWN_UP * run_size(runs, runs->finest);
+    for (size_t i = 0; i < runs->run_count && runs->run_count <= COLOUR_COUNT; i++)
+        runs->pens[i].strays |= run_size(runs, &runs->runs[i]) > limit;
 }
 
 Runs runs_choose(Drawing *drawing) {
@@ -85,15 +108,19 @@ Runs runs_choose(Drawing *drawing) {
         runs.runs[i].point = view.facets[i].first;
     (runs.run_count <= COLOUR_COUNT ? give_own_pens : share_pens)(&runs, &view, &passes.items[0]);
     measure_time(&runs);
+    compare_steps(&runs);
     return runs;
 }
 
-Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style) {
+Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style, size_t marked) {
+    const SeriesKind kind = style.kind;
     Series **series = NEW(runs->drawing->arena, Series *, runs->pen_count);
     for (size_t i = 0; i < runs->pen_count; i++) {
         style.label = runs->pens[i].label;
         style.colour = runs->pens[i].colour;
-        style.guide = runs->pens[i].failed;
+        style.guide = runs->pens[i].strays;
+        style.kind =
+            kind == SERIES_LINE_POINTS && runs->pens[i].length > marked ? SERIES_LINE : kind;
         series[i] = panel_series(panel, style);
         runs->pens[i].label = NULL;
     }

@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     const char *label;
     Colour colour;
-    bool failed; /* its run did not end well, and others did: it may leave the panel */
+    bool strays;   /* its run failed or blew up, and others did not: it may leave the panel */
+    size_t length; /* of its longest run */
 } Pen;
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     Run *runs;
     Pen *pens;
     Scale time;
+    const Run *finest; /* if the runs differ only in their step; or else NULL */
 } Runs;
 
 Runs runs_choose(Drawing *drawing);
@@ -43,5 +45,6 @@ static inline double run_state(const Runs *runs, const Run *run, size_t step, si
     return run_value(runs, run, runs->state, runs->variables, step, variable);
 }
 
-/* One series for each pen, in the given style. Only the first panel to ask gets the legend. */
-Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style);
+/* One series for each pen, in the given style. Only the first panel to ask gets the legend.
+ * A line with more than `marked` points has no markers. */
+Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style, size_t marked);

@@ -100,9 +100,9 @@ static void draw_steps(Drawing *drawing, const ViewAxis *axis, const Passes *pas
         add_regime_classes(&verdicts, raster, false);
         Series *steps = panel_series(
             panel, (SeriesStyle){SERIES_LINE, pass->label, pass->label ? pass->colour : 0x0b3c74,
-                                 .weight = passes->count > 1 && i == 0 ? 4 : 1.9});
+                                 .weight = passes->count > 1 && i == 0 ? 3.4 : 1.6});
         Series *risers =
-            panel_series(panel, (SeriesStyle){SERIES_LINE, .colour = pass->colour, .weight = 0.4});
+            panel_series(panel, (SeriesStyle){SERIES_LINE, .colour = COLOUR_GREY, .weight = 0.4});
         double before = 0;
         for (size_t j = 0; j < axis->size && drawing->status == FG_OK; j++) {
             const size_t point = j * axis->stride;

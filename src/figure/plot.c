@@ -49,7 +49,7 @@ const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count) {
     Text pen = text_new(arena);
     text_printf(&pen, "lc rgb '#%06x' lw %.2f", style->colour, width);
     if (style->kind == SERIES_DASHED)
-        text_printf(&pen, " dt (8,8)");
+        text_printf(&pen, " dt (%.0f,%.0f)", ceil(34 / width), ceil(26 / width)); /* in widths */
     if (marked)
         text_printf(&pen, " pt %d ps %.2f*marker", point_types[style->marker], size);
     return pen.chars;

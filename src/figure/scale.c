@@ -78,7 +78,7 @@ static const char *number_label(Arena *arena, double value, int place, bool scie
 }
 
 static double spacing_needed(const TickList *ticks, Along along) {
-    return along == ALONG_X ? fmax(ticks_width(ticks) + 30, 95) : 52;
+    return along == ALONG_X ? fmax(ticks_width(ticks) + 34, 78) : 52;
 }
 
 /* The finest step of 1, 2 or 5 times a power of ten that leaves room for the labels. */

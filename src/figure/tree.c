@@ -141,16 +141,19 @@ static void develop(Tree *tree, double left, double right) {
 
 void tree_add(Tree *tree, double from, double to, const double *counts) {
     const size_t bins = tree->style.bins;
-    double total = 0, occupied = 0;
-    for (size_t bin = 0; bin < bins; bin++) {
-        total += counts[bin] > 0 ? counts[bin] : 0;
-        occupied += counts[bin] > 0;
-    }
-    /* Counts are taken relative to the mean of the occupied bins, so that a band shows its
-     * structure however wide it is. A narrow one gets more ink, and leads over into the branches.
+    double total = 0, roots = 0, occupied = 0;
+    for (size_t bin = 0; bin < bins; bin++)
+        if (counts[bin] > 0) {
+            total += counts[bin];
+            roots += sqrt(counts[bin]);
+            occupied++;
+        }
+    /* Counts are taken relative to a typical occupied bin (a mean of roots, which one spike does
+     * not sway), so that a band shows its structure however wide it is. A narrow one gets more ink,
+     * and leads over into the branches.
      */
-    const double mean = total / occupied;
-    const double gain = (0.5 + 45 / (occupied * tree->bin_height)) / mean;
+    const double mean = total / occupied, typical = pow(roots / occupied, 2);
+    const double gain = (0.5 + 36 / (occupied * tree->bin_height)) / typical;
     const bool sparse = mean >= BRANCH_VISITS && tree->bin_height <= 4 &&
                         occupied * fmin(tree->bin_height, 1) <= BRANCH_LIMIT;
     /* Next to a doubling the orbit settles slowly, and smears its branches. */
