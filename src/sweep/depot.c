@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "sweep/journal.h"
+#include "sweep/tally.h"
 
 #include <math.h>
 #include <stdatomic.h>
@@ -23,6 +24,7 @@ struct Depot {
     Writer *writer;
     Schedule *schedule;
     Journal *journal; /* NULL for a single item without checkpoints, which cannot be resumed */
+    Tally journaling;
     Replay replay;
     atomic_size_t resumptions_offered;
     Seat *seats;
@@ -108,10 +110,13 @@ void depot_expect(Depot *depot, size_t workers, size_t seats) {
 
 fg_status depot_store(Depot *depot, size_t seat_number, Parcel parcel, Diagnostic *diagnostic) {
     Seat *seat = &depot->seats[seat_number];
-    if (depot->journal && parcel.journaled)
+    if (depot->journal && parcel.journaled) {
+        const double started = clock_seconds();
         TRY(journal_add(depot->journal, &seat->trail, parcel, diagnostic));
-    else
+        tally_add(&depot->journaling, 0, parcel.size, started);
+    } else {
         seat->skipped = true;
+    }
     size_t elements = 0;
     TRY(parcel_unpack(parcel, depot->writer, depot->layout, &elements, diagnostic));
     depot->elements_stored += elements;
@@ -133,8 +138,10 @@ fg_status depot_trade(Offer *offer, Depot *depot, size_t seat_number, Trade trad
                       Diagnostic *diagnostic) {
     Seat *seat = &depot->seats[seat_number];
     if (depot->journal && trade.done + trade.paused > 0 && !seat->skipped) {
+        const double started = clock_seconds();
         TRY(journal_commit(depot->journal, seat->trail, (Range){trade.lease.first, trade.done},
                            trade.paused, diagnostic));
+        tally_add(&depot->journaling, 1, 0, started);
         depot->elements_kept += seat->elements;
         seat->elements = 0;
     }
@@ -152,8 +159,11 @@ fg_status depot_trade(Offer *offer, Depot *depot, size_t seat_number, Trade trad
 static fg_status publish(Depot *depot, Diagnostic *diagnostic) {
     TRY(writer_finish(depot->writer, diagnostic));
     TRY(output_publish(depot->output, diagnostic));
+    const double started = clock_seconds();
     if (depot->journal)
         journal_remove(depot->journal);
+    tally_add(&depot->journaling, 0, 0, started);
+    tally_report(&depot->journaling, "journal", depot->reporter);
     if (depot->work->items > 0)
         reporter_progress(depot->reporter, (double)depot->work->items, (double)depot->work->items);
     return FG_OK;

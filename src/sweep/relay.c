@@ -1,6 +1,9 @@
 #include "sweep/relay.h"
 
 #include "base/clock.h"
+#include "sweep/tally.h"
+
+#include <math.h>
 
 static const double heartbeat_seconds = 0.2, longest_serving_seconds = 0.02;
 
@@ -96,6 +99,7 @@ struct Relay {
     size_t seats_per_rank, working_ranks;
     void *buffer;
     double last_request;
+    Tally relaying;
     fg_status status;
     Diagnostic diagnostic;
 };
@@ -166,6 +170,9 @@ fg_status relay_serve(double *pause, Relay *relay, fg_status status, Diagnostic 
          relay->cluster->poll(relay->cluster, &rank, CHANNEL_REQUESTS, &request, sizeof request);
          rank = ANY_RANK) {
         answer(relay, rank, &request);
+        tally_add(&relay->relaying, request.trade.done > 0,
+                  sizeof request + (request.kind == REQUEST_STORE ? request.size : sizeof(Reply)),
+                  fmax(started, relay->last_request));
         relay->last_request = clock_seconds();
     }
     *pause = cluster_pause(clock_seconds() - relay->last_request);
@@ -174,10 +181,13 @@ fg_status relay_serve(double *pause, Relay *relay, fg_status status, Diagnostic 
     return relay->status;
 }
 
-fg_status relay_finish(Relay *relay, fg_status status, Diagnostic *diagnostic) {
+fg_status relay_finish(Relay *relay, fg_status status, const Reporter *reporter,
+                       Diagnostic *diagnostic) {
     for (double pause;; clock_sleep(pause)) {
         status = relay_serve(&pause, relay, status, diagnostic);
         if (relay->working_ranks == 0)
-            return status;
+            break;
     }
+    tally_report(&relay->relaying, "relay", reporter);
+    return status;
 }

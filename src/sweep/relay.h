@@ -26,4 +26,5 @@ void relay_seat(Relay *relay, size_t seats_per_rank);
 fg_status relay_serve(double *pause, Relay *relay, fg_status status, Diagnostic *diagnostic);
 
 /* Serves until every rank has left. */
-fg_status relay_finish(Relay *relay, fg_status status, Diagnostic *diagnostic);
+fg_status relay_finish(Relay *relay, fg_status status, const Reporter *reporter,
+                       Diagnostic *diagnostic);

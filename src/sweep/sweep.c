@@ -86,7 +86,7 @@ static fg_status coordinate(Arena *arena, const Output *output, const Layout *la
                              tile_seconds(cluster, muster.threads)};
     fg_status status = crew_run(crew, foreman, diagnostic);
     if (cluster)
-        status = relay_finish(coordinator.relay, status, diagnostic);
+        status = relay_finish(coordinator.relay, status, reporter, diagnostic);
     return depot_close(coordinator.depot, status, diagnostic);
 }
 
