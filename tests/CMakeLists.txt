@@ -9,6 +9,11 @@ target_compile_definitions(feigen_tests PRIVATE
 target_link_libraries(feigen_tests PRIVATE feigen_core PkgConfig::CRITERION)
 set_target_properties(feigen_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_dependencies(feigen_tests feigen)
+if(TARGET feigen-mpi AND MPIEXEC_EXECUTABLE)
+  add_dependencies(feigen_tests feigen-mpi)
+  set_source_files_properties(sweep/test_cluster.c PROPERTIES
+      COMPILE_DEFINITIONS MPIEXEC="${MPIEXEC_EXECUTABLE}")
+endif()
 add_test(NAME feigen_tests COMMAND feigen_tests)
 
 add_subdirectory(fuzz)

@@ -93,7 +93,7 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     tree->survey = (Survey){.context = tree, .open = tree_open, .measure = tree_measure};
     setup_survey(&tree->survey, plan, &tree->setup, system);
     if (system->is_map && kernel_cost(tree->sampler.recorder) < CHEAP_STEP &&
-        string_equal(plan->engine, "compiled"))
+        string_equal(plan->engine, "compiled") && tree->setup.follow == FOLLOW_NONE)
         tree->survey.most_lanes = CHEAP_LANES;
     describe(tree, plan);
     plan->work = survey_work(&tree->survey);

@@ -21,6 +21,8 @@ static fg_status dispatch(void *context) {
     TRY(arguments_parse(&call->arguments, call->arena, call->argc, call->argv, call->diagnostic));
     const Arguments *arguments = &call->arguments;
     call->terminal.quiet = arguments->quiet;
+    if (!call->terminal.speaks && (arguments->version || arguments->help || !arguments->command))
+        return FG_OK;
     if (arguments->version) {
         printf("feigen %s\n", fg_version());
         return FG_OK;
@@ -48,7 +50,10 @@ int cli_main(int argc, char **argv, Cluster *cluster) {
         return FG_FAILED;
     }
     Diagnostic diagnostic;
-    Invocation call = {.argc = argc, .argv = argv, .arena = arena_new(), .job = fg_job_new(),
+    Invocation call = {.argc = argc,
+                       .argv = argv,
+                       .arena = arena_new(),
+                       .job = fg_job_new(),
                        .diagnostic = &diagnostic};
     terminal_open(&call.terminal, cluster_is_coordinator(cluster));
     fg_status status = FAIL(&diagnostic, "out of memory");
@@ -59,6 +64,7 @@ int cli_main(int argc, char **argv, Cluster *cluster) {
     }
     if (status == FG_OK && (fflush(stdout) != 0 || ferror(stdout)))
         status = FAIL(&diagnostic, "cannot write to standard output: %s", strerror(errno));
+    status = cluster_disband(cluster, status, &diagnostic);
     if (status != FG_OK)
         terminal_error(&call.terminal, diagnostic.message);
     fg_job_free(call.job);

@@ -40,7 +40,8 @@ fg_status command_analyse(Invocation *call) {
     const size_t models = arguments->operands.count + (arguments->model_text != NULL);
     if (models > 1)
         return REFUSE(call->diagnostic,
-                      "%s takes one model, and '%s' would be a second; each NAME=VALUE needs its own --set or --sweep",
+                      "%s takes one model, and '%s' would be a second; each NAME=VALUE needs its "
+                      "own --set or --sweep",
                       arguments->command, arguments->operands.items[arguments->operands.count - 1]);
     if (arguments->dataset)
         return REFUSE(call->diagnostic, "only export takes --dataset");
@@ -126,14 +127,15 @@ const size_t command_count = COUNT_OF(command_table);
 fg_status command_run(const Command *command, Invocation *call) {
     const Arguments *arguments = &call->arguments;
     const size_t least = command->usage[0] == '[' ? 0 : 1;
-    if (arguments->operands.count < least || arguments->operands.count > 1 || arguments->model_text ||
-        (arguments->dataset && command->run != export_result))
+    if (arguments->operands.count < least || arguments->operands.count > 1 ||
+        arguments->model_text || (arguments->dataset && command->run != export_result))
         return REFUSE(call->diagnostic, "usage: feigen %s %s", command->name, command->usage);
     for (size_t i = 0; i < arguments->options.count; i++)
         if (!(command->options >> arguments->options.items[i].option & 1))
             return REFUSE(call->diagnostic, "%s does not take --%s", command->name,
                           option_table[arguments->options.items[i].option].name);
-    return command->run(call);
+    /* Only jobs are shared among ranks. */
+    return call->terminal.speaks || command->run == run_file ? command->run(call) : FG_OK;
 }
 
 fg_status command_find(const Command **command, const Analysis **analysis, Arena *arena,

@@ -6,6 +6,7 @@
 
 typedef struct {
     fg_status status;
+    bool leaving;
     Muster muster;
     Diagnostic diagnostic;
 } Vote;
@@ -25,6 +26,9 @@ void cluster_receive(Cluster *cluster, size_t rank, size_t channel, void *bytes,
 }
 
 static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
+    const bool at_odds =
+        vote->muster.identity != verdict->muster.identity || vote->leaving != verdict->leaving;
+    verdict->leaving = verdict->leaving || vote->leaving;
     verdict->muster.threads += vote->muster.threads;
     if (vote->muster.most_threads > verdict->muster.most_threads)
         verdict->muster.most_threads = vote->muster.most_threads;
@@ -33,7 +37,7 @@ static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
     if (vote->status != FG_OK) {
         verdict->status = vote->status;
         diagnostic_set(&verdict->diagnostic, "rank %zu: %s", rank, vote->diagnostic.message);
-    } else if (vote->muster.identity != verdict->muster.identity) {
+    } else if (at_odds) {
         verdict->status = FAIL(&verdict->diagnostic,
                                "rank %zu has a different job than rank 0; all ranks need the same "
                                "model, settings and version of feigen",
@@ -41,31 +45,40 @@ static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
     }
 }
 
-fg_status cluster_agree(Cluster *cluster, fg_status status, Muster *muster,
-                        Diagnostic *diagnostic) {
-    if (!cluster || cluster->failed)
-        return status;
-    Vote verdict = {.status = status, .muster = muster ? *muster : (Muster){0}};
-    if (status != FG_OK)
-        verdict.diagnostic = *diagnostic;
+/* Turns this rank's vote into the verdict of all. */
+static fg_status hold_vote(Cluster *cluster, Vote *verdict, Diagnostic *diagnostic) {
+    if (verdict->status != FG_OK)
+        verdict->diagnostic = *diagnostic;
     if (cluster_is_coordinator(cluster)) {
         for (size_t rank = 1; rank < cluster->size; rank++) {
             Vote vote;
             cluster_receive(cluster, rank, CHANNEL_VOTES, &vote, sizeof vote);
-            count_vote(&verdict, &vote, rank);
+            count_vote(verdict, &vote, rank);
         }
         for (size_t rank = 1; rank < cluster->size; rank++)
-            cluster->send(cluster, rank, CHANNEL_VOTES, &verdict, sizeof verdict);
+            cluster->send(cluster, rank, CHANNEL_VOTES, verdict, sizeof *verdict);
     } else {
-        cluster->send(cluster, 0, CHANNEL_VOTES, &verdict, sizeof verdict);
-        cluster_receive(cluster, 0, CHANNEL_VOTES, &verdict, sizeof verdict);
+        cluster->send(cluster, 0, CHANNEL_VOTES, verdict, sizeof *verdict);
+        cluster_receive(cluster, 0, CHANNEL_VOTES, verdict, sizeof *verdict);
     }
-    cluster->failed = verdict.status != FG_OK;
+    cluster->disbanded = verdict->leaving;
+    cluster->failed = verdict->status != FG_OK;
     if (cluster->failed)
-        *diagnostic = verdict.diagnostic;
+        *diagnostic = verdict->diagnostic;
+    return verdict->status;
+}
+
+fg_status cluster_agree(Cluster *cluster, fg_status status, Muster *muster,
+                        Diagnostic *diagnostic) {
+    if (!cluster || cluster->failed || (cluster->disbanded && status != FG_OK))
+        return status;
+    if (cluster->disbanded)
+        return FAIL(diagnostic, "a rank has left");
+    Vote vote = {.status = status, .muster = muster ? *muster : (Muster){0}};
+    status = hold_vote(cluster, &vote, diagnostic);
     if (muster)
-        *muster = verdict.muster;
-    return verdict.status;
+        *muster = vote.muster;
+    return status;
 }
 
 fg_status cluster_end_job(Cluster *cluster, fg_status status, Diagnostic *diagnostic) {
@@ -73,4 +86,10 @@ fg_status cluster_end_job(Cluster *cluster, fg_status status, Diagnostic *diagno
     if (cluster)
         cluster->failed = false;
     return status;
+}
+
+fg_status cluster_disband(Cluster *cluster, fg_status status, Diagnostic *diagnostic) {
+    if (!cluster || cluster->disbanded)
+        return status;
+    return hold_vote(cluster, &(Vote){.status = status, .leaving = true}, diagnostic);
 }

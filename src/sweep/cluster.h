@@ -17,7 +17,8 @@ struct Cluster {
     void (*send)(Cluster *cluster, size_t rank, size_t channel, const void *bytes, size_t size);
     /* Takes a message if one is waiting from `*rank`, which may be ANY_RANK, and sets `*rank`. */
     bool (*poll)(Cluster *cluster, size_t *rank, size_t channel, void *bytes, size_t capacity);
-    bool failed; /* the ranks have agreed that the present job has failed */
+    bool failed;    /* the ranks have agreed that the present job has failed */
+    bool disbanded; /* they have agreed to talk no more */
 };
 
 /* How long to sleep before polling again, after a wait of `waited` seconds so far. Ranks share

@@ -7,7 +7,8 @@
 
 typedef struct Depot Depot;
 
-/* Starts the result file, and puts into it what an earlier run of the same job finished. */
+/* Starts the result file, and puts into it what an earlier run of the same job finished.
+ * `opened` is set whatever the status. */
 fg_status depot_open(Depot **opened, Arena *arena, const Output *output, const Layout *layout,
                      const Work *work, const Reporter *reporter, Diagnostic *diagnostic);
 

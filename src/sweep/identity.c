@@ -56,7 +56,7 @@ static void mix_dataset(uint64_t *hash, const Dataset *dataset, size_t count) {
 
 uint64_t journal_identity(const Layout *layout, const Work *work) {
     uint64_t hash = work->items;
-    mix_count(&hash, work->batch);
+    mix_count(&hash, work->checkpoints ? work->batch : 0);
     mix_text(&hash, FEIGEN_VERSION);
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         mix_dimension(&hash, &layout->dimensions.items[id]);

@@ -104,18 +104,15 @@ struct Relay {
     Diagnostic diagnostic;
 };
 
-Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot) {
+Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot, size_t seats_per_rank) {
     Relay *relay = NEW(arena, Relay, 1);
     *relay = (Relay){.cluster = cluster,
                      .depot = depot,
+                     .seats_per_rank = seats_per_rank,
                      .working_ranks = cluster->size - 1,
                      .buffer = NEW(arena, char, MAX_PARCEL_BYTES),
                      .last_request = clock_seconds()};
     return relay;
-}
-
-void relay_seat(Relay *relay, size_t seats_per_rank) {
-    relay->seats_per_rank = seats_per_rank;
 }
 
 /* Tiles that come in while the run is stopping are kept, but not those after a failure. */

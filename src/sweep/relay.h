@@ -16,10 +16,8 @@ fg_status relay_work(Remote *remote, Crew *crew, double tile_seconds, Diagnostic
 /* The coordinator's end. */
 typedef struct Relay Relay;
 
-Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot);
-
 /* Thread t of rank r takes the depot's seat r * seats_per_rank + t. */
-void relay_seat(Relay *relay, size_t seats_per_rank);
+Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot, size_t seats_per_rank);
 
 /* Answers the requests that are waiting, and says how long to rest. A status other than FG_OK,
  * the coordinator's own or one that arises here, stops the other ranks and is returned. */

@@ -67,49 +67,60 @@ static fg_status watch_here(double *pause, void *context, Diagnostic *diagnostic
     return coordinator->relay ? relay_serve(pause, coordinator->relay, status, diagnostic) : status;
 }
 
-static fg_status coordinate(Arena *arena, const Output *output, const Layout *layout,
-                            const Work *work, Crew *crew, Muster muster, const Reporter *reporter,
-                            Diagnostic *diagnostic) {
-    Cluster *cluster = output->cluster;
+/* What every rank knows of a sweep once they have met. */
+typedef struct {
+    Arena *arena;
+    Cluster *cluster;
+    const Reporter *reporter;
+    Crew *crew;
+    size_t threads; /* of this rank */
+    Muster muster;
+} Sweep;
+
+static fg_status coordinate(const Sweep *sweep, const Output *output, const Layout *layout,
+                            const Work *work, Diagnostic *diagnostic) {
+    Cluster *cluster = sweep->cluster;
+    const Muster *muster = &sweep->muster;
     Coordinator coordinator = {0};
-    const fg_status opened =
-        depot_open(&coordinator.depot, arena, output, layout, work, reporter, diagnostic);
+    fg_status status = depot_open(&coordinator.depot, sweep->arena, output, layout, work,
+                                  sweep->reporter, diagnostic);
+    depot_expect(coordinator.depot, muster->threads,
+                 muster->most_threads * (cluster ? cluster->size : 1));
     if (cluster)
-        coordinator.relay = relay_new(arena, cluster, coordinator.depot);
-    TRY(cluster_agree(cluster, opened, &muster, diagnostic));
-    depot_expect(coordinator.depot, muster.threads,
-                 muster.most_threads * (cluster ? cluster->size : 1));
-    if (cluster)
-        relay_seat(coordinator.relay, muster.most_threads);
+        coordinator.relay =
+            relay_new(sweep->arena, cluster, coordinator.depot, muster->most_threads);
+    TRY(cluster_agree(cluster, status, NULL, diagnostic));
 
     const Foreman foreman = {&coordinator, store_here, trade_here, watch_here,
-                             tile_seconds(cluster, muster.threads)};
-    fg_status status = crew_run(crew, foreman, diagnostic);
+                             tile_seconds(cluster, muster->threads)};
+    status = crew_run(sweep->crew, foreman, diagnostic);
     if (cluster)
-        status = relay_finish(coordinator.relay, status, reporter, diagnostic);
+        status = relay_finish(coordinator.relay, status, sweep->reporter, diagnostic);
     return depot_close(coordinator.depot, status, diagnostic);
 }
 
-static fg_status assist(Arena *arena, Cluster *cluster, Crew *crew, Muster muster,
-                        const Reporter *reporter, Diagnostic *diagnostic) {
-    Remote *remote = relay_remote(arena, cluster, muster.threads, reporter);
-    TRY(cluster_agree(cluster, FG_OK, &muster, diagnostic));
-    return relay_work(remote, crew, tile_seconds(cluster, muster.threads), diagnostic);
+static fg_status assist(const Sweep *sweep, Diagnostic *diagnostic) {
+    Remote *remote = relay_remote(sweep->arena, sweep->cluster, sweep->threads, sweep->reporter);
+    TRY(cluster_agree(sweep->cluster, FG_OK, NULL, diagnostic));
+    return relay_work(remote, sweep->crew, tile_seconds(sweep->cluster, sweep->muster.threads),
+                      diagnostic);
 }
 
 fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work, size_t threads,
                           const Reporter *reporter, Diagnostic *diagnostic) {
     Cluster *cluster = output->cluster;
-    Arena *arena = arena_child(output->arena);
-    const size_t size = crew_size(threads, work);
-    Crew *crew = crew_new(arena, work, layout, size);
+    Sweep sweep = {arena_child(output->arena), cluster, reporter,
+                   .threads = crew_size(threads, work)};
+    sweep.crew = crew_new(sweep.arena, work, layout, sweep.threads);
     /* With no items, the other ranks add nothing, and their data (timings, say) may differ. */
     const bool shared = cluster && work->items > 0;
-    const Muster muster = {shared ? journal_identity(layout, work) : 0, size, size};
-    const fg_status status =
-        cluster_is_coordinator(cluster)
-            ? coordinate(arena, output, layout, work, crew, muster, reporter, diagnostic)
-            : assist(arena, cluster, crew, muster, reporter, diagnostic);
-    arena_free(arena);
+    sweep.muster =
+        (Muster){shared ? journal_identity(layout, work) : 0, sweep.threads, sweep.threads};
+    fg_status status = cluster_agree(cluster, FG_OK, &sweep.muster, diagnostic);
+    if (status == FG_OK)
+        status = cluster_is_coordinator(cluster)
+                     ? coordinate(&sweep, output, layout, work, diagnostic)
+                     : assist(&sweep, diagnostic);
+    arena_free(sweep.arena);
     return cluster_agree(cluster, status, NULL, diagnostic);
 }

@@ -36,7 +36,8 @@ typedef struct {
     void *(*open_worker)(void *context, Arena *arena);
     /* An item's results may depend on nothing but its number. */
     void (*compute)(void *worker, Tile *tile, size_t first, size_t count);
-    bool checkpoints; /* `compute` uses tile_checkpoint, so even a lone item can be resumed */
+    /* `compute` uses tile_checkpoint. Then `batch` may depend on the job, but not on the engine. */
+    bool checkpoints;
 } Work;
 
 /* Does work that claims nothing and leaves its results in its context, on this process alone.
@@ -52,6 +53,10 @@ bool cluster_is_coordinator(const Cluster *cluster);
 /* Every rank calls this once at the end of a job, however it ended. All get the status and the
  * diagnostic of the first rank that failed, even if it failed before the others got to work. */
 fg_status cluster_end_job(Cluster *cluster, fg_status status, Diagnostic *diagnostic);
+
+/* Every rank calls this last of all, and gets its status as from cluster_end_job. A rank that comes
+ * here early makes the others' jobs fail, so that they do not wait for it. */
+fg_status cluster_disband(Cluster *cluster, fg_status status, Diagnostic *diagnostic);
 
 /* One run's hold on its output file, which ends with the arena. */
 typedef struct Output Output;

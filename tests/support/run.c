@@ -44,7 +44,9 @@ static _Noreturn void become_feigen(StringList words, const char *out, const cha
     setenv("FEIGEN_CACHE", BUILD_FOLDER "/test-kernels", 1);
     for (size_t i = 0; i < words.count; i++) {
         char *word = string_format(scratch_arena, "%s", words.items[i]);
-        if (count == 1 && word[0] != '-' && strchr(word, '='))
+        if (count == 1 && word[0] == '/')
+            arguments[0] = word;
+        else if (count == 1 && word[0] != '-' && strchr(word, '='))
             putenv(word);
         else
             arguments[count++] = word;
@@ -56,21 +58,40 @@ static _Noreturn void become_feigen(StringList words, const char *out, const cha
     _exit(127);
 }
 
-static Ran run(const char *command) {
-    const char *out = scratch_path(".stdout"), *err = scratch_path(".stderr");
+static Running start(const char *command) {
+    static int serial;
+    const char *out = scratch_path(string_format(scratch_arena, ".stdout-%d", ++serial));
+    const char *err = scratch_path(string_format(scratch_arena, ".stderr-%d", serial));
     const StringList words = split_words(command);
+    scratch_write(out, "", 0);
+    scratch_write(err, "", 0);
     const pid_t child = fork();
     cr_assert_geq(child, 0);
     if (child == 0)
         become_feigen(words, out, err);
+    return (Running){child, command, out, err};
+}
+
+Running feigen_start(const char *format, ...) {
+    FORMATTED(command, format);
+    return start(command);
+}
+
+Ran feigen_wait(Running running) {
     int status;
-    cr_assert_eq(waitpid(child, &status, 0), child);
-    const Ran ran = {WEXITSTATUS(status), scratch_read(out, NULL), scratch_read(err, NULL)};
-    unlink(out);
-    unlink(err);
-    cr_assert(WIFEXITED(status) && !strstr(ran.err, "Sanitizer") &&
-                  !strstr(ran.err, "runtime error"),
-              "feigen %s crashed: %s", command, ran.err);
+    cr_assert_eq(waitpid(running.pid, &status, 0), running.pid);
+    const Ran ran = {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+                     scratch_read(running.out, NULL), scratch_read(running.err, NULL)};
+    unlink(running.out);
+    unlink(running.err);
+    cr_assert(!strstr(ran.err, "Sanitizer") && !strstr(ran.err, "runtime error"),
+              "feigen %s crashed: %s", running.command, ran.err);
+    return ran;
+}
+
+static Ran run(const char *command) {
+    const Ran ran = feigen_wait(start(command));
+    cr_assert_lt(ran.status, 128, "feigen %s crashed: %s", command, ran.err);
     return ran;
 }
 

@@ -6,12 +6,25 @@
 #include "store/result.h"
 #include "support/scratch.h"
 
+#include <sys/types.h>
+
 typedef struct {
     int status;
     const char *out, *err;
 } Ran;
 
 PRINTF_LIKE(1) Ran feigen(const char *format, ...);
+
+typedef struct {
+    pid_t pid;
+    const char *command, *out, *err; /* the files that take its output */
+} Running;
+
+/* Does not wait. A first word that starts with / names another program, such as mpirun. */
+PRINTF_LIKE(1) Running feigen_start(const char *format, ...);
+
+/* A program that a signal ended has the status 128 plus that signal. */
+Ran feigen_wait(Running running);
 
 typedef struct {
     const Result *result;

@@ -72,13 +72,15 @@ fg_status world_join(Cluster **cluster, Diagnostic *diagnostic) {
     World *world = malloc(sizeof *world);
     if (!world)
         return FAIL(diagnostic, "out of memory");
-    *world = (World){{(size_t)rank, (size_t)size, send_message, poll_message, false},
+    *world = (World){{(size_t)rank, (size_t)size, send_message, poll_message, .failed = false},
                      PTHREAD_MUTEX_INITIALIZER};
     *cluster = &world->cluster;
     return FG_OK;
 }
 
 void world_leave(Cluster *cluster) {
+    if (cluster && !cluster->disbanded)
+        MPI_Abort(MPI_COMM_WORLD, FG_FAILED);
     MPI_Finalize();
     free(cluster);
 }

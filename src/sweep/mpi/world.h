@@ -3,8 +3,9 @@
 
 #include "sweep/sweep.h"
 
-/* Sets `cluster` to NULL if this process is the only one. Whatever the status, call world_leave. */
+/* Sets `cluster` to NULL if this process is the only one. After a failure the process must
+ * exit, which ends the others. */
 fg_status world_join(Cluster **cluster, Diagnostic *diagnostic);
 
-/* Waits for the other ranks. */
+/* Waits for the other ranks, or ends them if the cluster was not disbanded. */
 void world_leave(Cluster *cluster);
