@@ -1,12 +1,15 @@
 #include "job/analysis.h"
 
-extern const Analysis bifurcation_analysis, period_analysis, lyapunov_analysis, orbit_analysis;
-extern const Analysis feigenbaum_analysis;
+extern const Analysis bifurcation_analysis, period_analysis, lyapunov_analysis, orbit_analysis,
+    accuracy_analysis, feigenbaum_analysis;
 
-const Analysis *const analysis_registry[] = {
-    &bifurcation_analysis, &period_analysis,     &lyapunov_analysis,
-    &orbit_analysis,       &feigenbaum_analysis, NULL,
-};
+const Analysis *const analysis_registry[] = {&bifurcation_analysis,
+                                             &period_analysis,
+                                             &lyapunov_analysis,
+                                             &feigenbaum_analysis,
+                                             &orbit_analysis,
+                                             &accuracy_analysis,
+                                             NULL};
 
 fg_status analysis_find(const Analysis **analysis, Arena *arena, const char *name,
                         Diagnostic *diagnostic) {

@@ -207,7 +207,7 @@ void setup_build(Plan *plan, System *system, double operations) {
     const Engine wanted = (Engine)settings_choice(plan->settings, OPTION_ENGINE, ENGINE_AUTO);
     const Engine engine =
         kernels_build(system->kernels, wanted, operations * points * idle, plan->reporter);
-    plan->engine = engine == ENGINE_COMPILED ? "compiled" : "interpreted";
+    plan->engine = engine_name(engine);
 }
 
 DimensionId setup_variable_dimension(Plan *plan) {

@@ -28,8 +28,8 @@ static void add_setup(System *system) {
     for (size_t i = 0; i < n; i++) {
         const Variable *variable = &model->variables.items[i];
         const size_t slot = model_initial_slot(model) + i;
-        const Node initial =
-            grid_axis_of(system->spec.grid, slot) ? graph_input(model->graph, slot) : variable->initial;
+        const Node initial = grid_axis_of(system->spec.grid, slot) ? graph_input(model->graph, slot)
+                                                                   : variable->initial;
         assignments[i] = (Assignment){slot, initial};
         assignments[n + i] = (Assignment){model_state_slot(model) + i, initial};
         periods[i] = variable->angle_period
@@ -93,6 +93,13 @@ const Kernel *system_recorder(System *system, const Node *outputs, size_t count)
     const size_t timeless = !system->is_forced && !formula_reads(&formula, time_slot, 1);
     return kernels_add(system->kernels, (KernelSpec){assignments + timeless, 1 + n - timeless,
                                                      recorded, count, false});
+}
+
+void system_set_tolerances(System *system, double rtol, double atol) {
+    system->spec.solver.rtol = rtol;
+    system->spec.solver.atol = atol;
+    for (size_t i = 0; i < system->scheme_count; i++)
+        system->schemes[i].choice = system->spec.solver;
 }
 
 double system_cost(const System *system, const Scheme *scheme, double duration) {

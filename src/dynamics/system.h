@@ -62,6 +62,9 @@ const Scheme *system_scheme(System *system, size_t tangents);
 /* A map's step that also gives `outputs`, taken at the new state. */
 const Kernel *system_recorder(System *system, const Node *outputs, size_t count);
 
+/* For a thread's own copy of a system, whose kernels stay shared. */
+void system_set_tolerances(System *system, double rtol, double atol);
+
 /* A guess at the operations that `duration` takes for one point. */
 double system_cost(const System *system, const Scheme *scheme, double duration);
 

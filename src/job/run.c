@@ -45,7 +45,7 @@ static fg_status draw(Product *product, const Analysis *analysis, const Result *
                       Settings *settings, Arena *arena, const Reporter *reporter,
                       Diagnostic *diagnostic) {
     const FigureFormat format = figure_format(settings);
-    if (format == FIGURE_NONE)
+    if (format == FIGURE_NONE || !analysis->draw)
         return FG_OK;
     const char *stem = stem_of(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
     Figure *figure = figure_new(arena, attribute_or(result, "title", analysis->name));
@@ -109,9 +109,10 @@ static fg_status check_output_name(const char *path, Diagnostic *diagnostic) {
     const char *ending = strrchr(path, '.');
     for (FigureFormat format = 0; ending && format < FIGURE_NONE; format++)
         if (strcasecmp(ending + 1, figure_format_name(format)) == 0)
-            return REFUSE(diagnostic,
-                          "-o %s: name the HDF5 result, ending in .h5; --figure %s puts the figure beside it",
-                          path, figure_format_name(format));
+            return REFUSE(
+                diagnostic,
+                "-o %s: name the HDF5 result, ending in .h5; --figure %s puts the figure beside it",
+                path, figure_format_name(format));
     return FG_OK;
 }
 
@@ -123,7 +124,8 @@ static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *
     const bool force = settings_flag(plan->settings, OPTION_FORCE);
     TRY(check_output_name(path, diagnostic));
     if (cluster_is_coordinator(cluster))
-        TRY(figure_check_paths(stem_of(arena, path), figure_format(plan->settings), force, diagnostic));
+        TRY(figure_check_paths(stem_of(arena, path), figure_format(plan->settings), force,
+                               diagnostic));
     Output *output;
     TRY(output_claim(&output, arena, path, force, cluster, diagnostic));
     TRY(job->analysis->prepare(plan, diagnostic));
@@ -140,8 +142,8 @@ fg_status job_run(Product *product, const Job *job, Arena *arena, Cluster *clust
     TRY(cluster_end_job(cluster, status, diagnostic));
     if (status != FG_OK || !cluster_is_coordinator(cluster))
         return status;
-    TRY(job_present(product, settings_text(plan->settings, OPTION_OUTPUT, NULL), plan->settings, arena,
-                    reporter, diagnostic));
+    TRY(job_present(product, settings_text(plan->settings, OPTION_OUTPUT, NULL), plan->settings,
+                    arena, reporter, diagnostic));
     if (plan->engine)
         summary_text(product->summary, "engine", "%s", plan->engine);
     return FG_OK;

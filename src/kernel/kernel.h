@@ -8,6 +8,10 @@
 
 typedef enum { ENGINE_AUTO, ENGINE_COMPILED, ENGINE_INTERPRETED } Engine;
 
+static inline const char *engine_name(Engine engine) {
+    return engine == ENGINE_COMPILED ? "compiled" : "interpreted";
+}
+
 typedef struct {
     size_t slot;
     Node value;

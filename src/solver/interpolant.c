@@ -78,14 +78,20 @@ void interpolant_fit(const Interpolant *interpolant) {
         fit_rosenbrock(interpolant);
 }
 
+double interpolant_change(const double *terms, size_t stride, size_t degree, double fraction) {
+    double sum = 0;
+    for (size_t k = degree; k-- > 0;)
+        sum = (sum + terms[k * stride]) * (k % 2 ? 1 - fraction : fraction);
+    return sum;
+}
+
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction) {
     const Integrator *it = interpolant->integrator;
     const size_t n = it->scheme->variables;
     for (size_t i = 0; i < n; i++) {
-        double sum = 0;
-        for (size_t k = interpolant->degree; k-- > 0;)
-            sum = (sum + interpolant->terms[k * n + i][lane]) * (k % 2 ? 1 - fraction : fraction);
-        state[i] = fraction == 1 ? it->end[i][lane] : it->start[i][lane] + sum;
+        const double change = interpolant_change(&interpolant->terms[i][lane], n * LANES,
+                                                 interpolant->degree, fraction);
+        state[i] = fraction == 1 ? it->end[i][lane] : it->start[i][lane] + change;
     }
 }
 

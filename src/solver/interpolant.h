@@ -22,5 +22,8 @@ void interpolant_fit(const Interpolant *interpolant);
 /* The variables of one lane at `fraction` of its step. */
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction);
 
+/* y(s) - y0 of one variable, whose terms are `stride` doubles apart. */
+double interpolant_change(const double *terms, size_t stride, size_t degree, double fraction);
+
 /* The weight of each term in y(s) - y0, and its derivative by s. */
 void interpolant_basis(double *values, double *slopes, size_t degree, double fraction);

@@ -1,0 +1,181 @@
+/* feigen accuracy: each solver's error over step sizes or tolerances. */
+#include "accuracy/draw.h"
+#include "accuracy/summary.h"
+#include "accuracy/tables.h"
+#include "job/axes.h"
+
+#include <math.h>
+
+enum { MOST_SETTINGS = 500, USUAL_TOLERANCES = 10, FEWEST_HALVINGS = 2, MOST_HALVINGS = 15 };
+#define MOST_STEPS 1e10
+
+static fg_status resolve_methods(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
+    Text usual = text_new(plan->arena);
+    for (size_t i = 0; i < method_count; i++)
+        if (method_table[i].family != FAMILY_SWITCHING &&
+            scheme_check(plan->model, &method_table[i], 0, diagnostic) == FG_OK)
+            text_printf(&usual, "%s%s", usual.length ? "," : "", method_table[i].name);
+    const StringList names =
+        string_split(plan->arena, settings_text(plan->settings, OPTION_SOLVER, usual.chars), ',');
+    for (size_t i = 0; i < names.count; i++) {
+        const Method *method;
+        TRY(method_find(&method, plan->arena, names.items[i], diagnostic));
+        TRY(scheme_check(plan->model, method, 0, diagnostic));
+        for (size_t j = 0; j < i; j++)
+            if (accuracy->methods.items[j] == method)
+                return REFUSE(diagnostic, "--solver: %s is named twice", method->name);
+        PUSH(plan->arena, accuracy->methods, method);
+    }
+    return FG_OK;
+}
+
+/* By default the steps halve, from a quarter of the span on, so that each divides it. */
+static fg_status resolve_steps(Accuracy *accuracy, Plan *plan, double time,
+                               Diagnostic *diagnostic) {
+    Settings *settings = plan->settings;
+    const Axis *swept = grid_axis_of(&plan->grid, STEP_SLOT);
+    if (plan->grid.axis_count > (swept != NULL))
+        return REFUSE(diagnostic, "accuracy sweeps only dt; fix the other values with --set");
+    if (swept && settings_has(settings, OPTION_DT))
+        return REFUSE(diagnostic, "give either --dt or --sweep dt");
+    if (swept) {
+        accuracy->steps = *swept;
+    } else {
+        Text list = text_new(plan->arena);
+        for (int halvings = MOST_HALVINGS; halvings >= FEWEST_HALVINGS; halvings--)
+            text_printf(&list, "%s%s", list.length ? "," : "",
+                        number_text(ldexp(time, -halvings)).chars);
+        const char *given = settings_text(settings, OPTION_DT, NULL);
+        if (!given)
+            settings_record(settings, OPTION_SWEEP,
+                            string_format(plan->arena, "dt=%s", list.chars));
+        TRY(axis_parse_values(&accuracy->steps, plan->arena, given ? given : list.chars, "--dt",
+                              diagnostic));
+    }
+    if (accuracy->steps.count > MOST_SETTINGS)
+        return REFUSE(diagnostic, "--sweep dt: accuracy takes at most %d steps", MOST_SETTINGS);
+    if (time / axis_least(&accuracy->steps) > MOST_STEPS)
+        return REFUSE(diagnostic, "a step of %g would be taken more than %g times",
+                      axis_least(&accuracy->steps), MOST_STEPS);
+    return FG_OK;
+}
+
+static fg_status resolve_tolerances(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
+    Settings *settings = plan->settings;
+    Axis *axis = &accuracy->tolerances;
+    const char *one = settings_text(settings, OPTION_RTOL, NULL);
+    if (one && settings_has(settings, OPTION_TOLERANCES))
+        return REFUSE(diagnostic, "give either --rtol or --tolerances");
+    TRY(axis_parse_values(axis, plan->arena,
+                          one ? one : settings_text(settings, OPTION_TOLERANCES, "1e-3:1e-12:10"),
+                          "--tolerances", diagnostic));
+    if (axis->spacing == SPACING_LINEAR)
+        axis->spacing = SPACING_LOG;
+    axis->count = axis->count ? axis->count : USUAL_TOLERANCES;
+    const Option *limits = &option_table[OPTION_RTOL];
+    if (axis_least(axis) < limits->least || axis_greatest(axis) > limits->most ||
+        axis->count > MOST_SETTINGS)
+        return REFUSE(diagnostic, "--tolerances: give at most %d, each from %g to %g",
+                      MOST_SETTINGS, limits->least, limits->most);
+    if (settings_has(settings, OPTION_ATOL))
+        accuracy->trials.atol = settings_number(settings, OPTION_ATOL, 0);
+    return FG_OK;
+}
+
+static fg_status check(Plan *plan, Diagnostic *diagnostic) {
+    static const Grid one_point = {.points = 1};
+    Settings *settings = plan->settings;
+    if (plan->model->kind == MODEL_MAP)
+        return REFUSE(
+            diagnostic,
+            "accuracy compares solvers of differential equations, and this model is a map");
+    if (settings_number(settings, OPTION_TRANSIENT, 0) != 0)
+        return REFUSE(
+            diagnostic,
+            "--transient: errors build up from the initial value on, so accuracy discards nothing");
+    Accuracy *accuracy = plan->state = NEW(plan->arena, Accuracy, 1);
+    TRY(setup_adopt(plan, OPTION_TIME, diagnostic));
+    TRY(setup_adopt(plan, OPTION_START, diagnostic));
+    const double time = settings_number(settings, OPTION_TIME, 10),
+                 start = settings_number(settings, OPTION_START, 0);
+    if (fabs(start) > MOST_STEPS * time)
+        return REFUSE(diagnostic, "--time %g is lost in round-off beside the time %g", time, start);
+    accuracy->spec = (SystemSpec){
+        plan->model,
+        &one_point,
+        {.horizon = time, .most_steps = settings_number(settings, OPTION_MAX_STEPS, 1e7)},
+        .start = start,
+        .dt = INFINITY,
+        .bound = settings_number(settings, OPTION_BOUND, 1e300)};
+    accuracy->trials.start = start;
+    accuracy->trials.end = start + time;
+    TRY(resolve_methods(accuracy, plan, diagnostic));
+    TRY(resolve_steps(accuracy, plan, time, diagnostic));
+    TRY(resolve_tolerances(accuracy, plan, diagnostic));
+    return truth_check_exact(&accuracy->trials.truth, plan, start, start + time, diagnostic);
+}
+
+/* All solvers run on one engine, or their seconds could not be compared. */
+static void build_systems(Accuracy *accuracy, Plan *plan) {
+    const double worth_compiling = 2e6;
+    double steps = 0;
+    for (size_t i = 0; i < accuracy->steps.count; i++)
+        steps += accuracy->spec.solver.horizon / axis_value(&accuracy->steps, i);
+    Engine engine = (Engine)settings_choice(plan->settings, OPTION_ENGINE, ENGINE_AUTO);
+    if (engine == ENGINE_AUTO)
+        engine = steps > worth_compiling ? ENGINE_COMPILED : ENGINE_INTERPRETED;
+    for (size_t i = 0; i < accuracy->methods.count; i++) {
+        SystemSpec spec = accuracy->spec;
+        spec.solver.method = accuracy->methods.items[i];
+        System *system = system_new(plan->arena, spec, 0);
+        engine = kernels_build(system->kernels, engine, 0, plan->reporter);
+        PUSH(plan->arena, accuracy->trials.systems, system);
+        const Axis *axis =
+            method_is_adaptive(spec.solver.method) ? &accuracy->tolerances : &accuracy->steps;
+        for (size_t j = 0; j < axis->count; j++)
+            PUSH(plan->arena, accuracy->trials.trials,
+                 (Trial){.solver = i, .setting = axis_value(axis, j)});
+    }
+    plan->engine = engine_name(engine);
+}
+
+static fg_status find_reference(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
+    SystemSpec spec = accuracy->spec;
+    TRY(method_find(&spec.solver.method, plan->arena, "auto", diagnostic));
+    spec.solver.most_steps = 1e9;
+    spec.dt = spec.solver.horizon / 100;
+    System *system = system_new(plan->arena, spec, 0);
+    kernels_build(system->kernels, ENGINE_INTERPRETED, 0, plan->reporter);
+    return truth_compute_reference(&accuracy->trials.truth, plan, system, accuracy->trials.end,
+                                   diagnostic);
+}
+
+static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
+    Accuracy *accuracy = plan->state;
+    const Model *model = plan->model;
+    Node *conserved = NEW(plan->arena, Node, model->conserved.count);
+    for (size_t i = 0; i < model->conserved.count; i++)
+        conserved[i] = model->conserved.items[i].value;
+    accuracy->trials.conserved =
+        formula_new(plan->arena, model->graph, conserved, model->conserved.count);
+    if (!accuracy->trials.truth.is_exact)
+        TRY(find_reference(accuracy, plan, diagnostic));
+    build_systems(accuracy, plan);
+    const Work work = trials_work(&accuracy->trials);
+    TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    tables_describe(plan, accuracy);
+    return FG_OK;
+}
+
+const Analysis accuracy_analysis = {
+    .name = "accuracy",
+    .purpose = "compare solvers' errors over step sizes",
+    .examples = "feigen accuracy logistic-flow\n"
+                "feigen accuracy logistic-flow --solver euler,rk4 --sweep dt=0.001:0.5:20:log\n"
+                "feigen accuracy van-der-pol --solver dopri5,dop853 --tolerances 1e-4:1e-10:7",
+    .options = OPTIONS_OF_MOTION | OPTION_BIT(TOLERANCES),
+    .axis_points = 16,
+    .check = check,
+    .prepare = prepare,
+    .summarise = accuracy_summarise,
+    .draw = NULL};
