@@ -63,6 +63,7 @@ fg_status job_present(Product *product, const char *path, Settings *settings, Ar
     Result *result;
     const Analysis *analysis;
     TRY(result_open(&result, arena, path, diagnostic));
+    result_watch(result, reporter);
     TRY(analysis_find(&analysis, arena, attribute_or(result, "analysis", ""), diagnostic));
     *product = (Product){.result_path = result_path(result), .summary = summary_new(arena)};
     summarise_job(product->summary, result, arena);

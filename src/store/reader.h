@@ -11,6 +11,8 @@ struct Result {
     ResultGrid grid;
     LIST(ResultDataset) datasets;
     LIST(hid_t) ids; /* of the datasets, in the same order */
+    const Reporter *reporter;
+    double *next_report; /* a reading of the clock; NULL if nobody watches */
 };
 
 /* NULL or NaN if the attribute is absent, or is not one value of that kind. */

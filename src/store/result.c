@@ -1,11 +1,30 @@
 #include "store/reader.h"
 
+#include "base/clock.h"
 #include "base/text.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { WIDENED_AT_ONCE = 1024 };
+
+static const double report_seconds = 0.2;
+
+void result_watch(Result *result, const Reporter *reporter) {
+    result->reporter = reporter;
+    result->next_report = NEW(result->arena, double, 1);
+    *result->next_report = clock_seconds() + report_seconds;
+}
+
+static fg_status heed_reporter(const Result *result, Diagnostic *diagnostic) {
+    if (!result->next_report || clock_seconds() < *result->next_report)
+        return FG_OK;
+    *result->next_report = clock_seconds() + report_seconds;
+    if (reporter_progress(result->reporter, 1, 1))
+        return FG_OK;
+    return CANCEL(diagnostic, "stopped. %s is complete; `feigen plot` summarises and draws it.",
+                  result->path);
+}
 
 const ResultGrid *result_grid(const Result *result) {
     return &result->grid;
@@ -114,6 +133,7 @@ fg_status result_read(double *values, const Result *result, const char *name, si
         return REFUSE(diagnostic, "%s is damaged: '%s' is too short", result->path, name);
     if (count == 0)
         return FG_OK;
+    TRY(heed_reporter(result, diagnostic));
     const hid_t type = hdf5_type(result->arena, dataset->element);
     const size_t width = element_size(dataset->element);
     char *stored = (char *)values + count * (sizeof(double) - width);

@@ -1,6 +1,7 @@
 /* Reading a result file. Summaries, figures and exports are made from this alone. */
 #pragma once
 
+#include "base/reporter.h"
 #include "store/layout.h"
 
 typedef struct Result Result;
@@ -29,6 +30,9 @@ typedef struct {
 
 /* The file closes with the arena. A truncated or foreign file is refused in one line. */
 fg_status result_open(Result **opened, Arena *arena, const char *path, Diagnostic *diagnostic);
+
+/* Lets the reporter cancel result_read, so that a pass over a vast result can be stopped. */
+void result_watch(Result *result, const Reporter *reporter);
 
 /* Whether feigen wrote this file, in any version of the format. */
 bool result_recognised(Arena *arena, const char *path);

@@ -1,3 +1,4 @@
+#include "base/clock.h"
 #include "store/info.h"
 #include "store/sample.h"
 
@@ -65,6 +66,20 @@ Test(result, refuses_a_dataset_of_the_wrong_kind_or_shape) {
     cr_expect_eq(result_grid_dataset(&dataset, result, "absent", 0, &diagnostic), FG_REFUSED);
     cr_expect_eq(result_numbers(&values, NULL, result, "model", &diagnostic), FG_REFUSED);
     cr_expect_eq(result_strings(&strings, NULL, result, "state", &diagnostic), FG_REFUSED);
+}
+
+static bool refuse_to_go_on(void *context, double done, double total) {
+    (void)context, (void)done, (void)total;
+    return false;
+}
+
+Test(result, a_long_reading_can_be_stopped) {
+    Result *result = open_sample();
+    result_watch(result, &(Reporter){.progress = refuse_to_go_on});
+    clock_sleep(0.25);
+    Diagnostic diagnostic;
+    double value;
+    cr_expect_eq(result_read(&value, result, "state", 0, 1, &diagnostic), FG_CANCELLED);
 }
 
 Test(result, opens_with_named_axes_in_other_tools) {
