@@ -178,4 +178,4 @@ const Analysis accuracy_analysis = {
     .check = check,
     .prepare = prepare,
     .summarise = accuracy_summarise,
-    .draw = NULL};
+    .draw = accuracy_draw};

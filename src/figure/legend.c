@@ -46,21 +46,42 @@ bool frame_has_legend(const Frame *frame, Arena *arena) {
     return legend_entries(frame->panel, arena).count > 0;
 }
 
+static double entry_width(const SeriesStyle *entry) {
+    return sample_width(entry) + TEXT_GAP + lettering_width(entry->label, TYPE_SMALL);
+}
+
+/* Fills in where each column starts when the entries are set in rows of `columns`, and returns the
+ * width of them all. */
+static double measure_columns(double *starts, const Entries *entries, size_t columns) {
+    double x = 0;
+    for (size_t column = 0; column < columns; column++) {
+        starts[column] = x;
+        for (size_t i = column; i < entries->count; i += columns)
+            x = fmax(x, starts[column] + entry_width(&entries->items[i]) + ENTRY_GAP);
+    }
+    return x - ENTRY_GAP;
+}
+
 double frame_place_legend(Frame *frame, Arena *arena, double left, double right, double top) {
     const Entries entries = legend_entries(frame->panel, arena);
-    double x = left, y = top + 0.5 * ROW;
+    if (entries.count == 0)
+        return 0;
+    for (SeriesStyle *entry = entries.items; entry < entries.items + entries.count; entry++)
+        entry->label =
+            lettering_fit(arena, entry->label, TYPE_SMALL, right - left - SAMPLE_WIDTH - TEXT_GAP);
+    double starts[ENTRY_LIMIT] = {0};
+    size_t columns = entries.count;
+    while (columns > 1 && measure_columns(starts, &entries, columns) > right - left)
+        columns--;
+    double y = top;
     for (size_t i = 0; i < entries.count; i++) {
-        const char *label = lettering_fit(arena, entries.items[i].label, TYPE_SMALL,
-                                          right - left - SAMPLE_WIDTH - TEXT_GAP);
-        const double sample = sample_width(&entries.items[i]);
-        const double width = sample + TEXT_GAP + lettering_width(label, TYPE_SMALL);
-        if (x > left && x + width > right) {
-            x = left;
-            y += ROW;
-        }
-        PUSH(arena, frame->samples, (Sample){entries.items[i], x, y});
-        PUSH(arena, frame->captions, (Caption){label, x + sample + TEXT_GAP, y, .em = TYPE_SMALL});
-        x += width + ENTRY_GAP;
+        const SeriesStyle *entry = &entries.items[i];
+        const double x = left + starts[i % columns];
+        y += i % columns == 0 ? ROW : 0;
+        PUSH(arena, frame->samples, (Sample){*entry, x, y - 0.5 * ROW});
+        PUSH(arena, frame->captions,
+             (Caption){entry->label, x + sample_width(entry) + TEXT_GAP, y - 0.5 * ROW,
+                       .em = TYPE_SMALL});
     }
-    return entries.count ? y + 0.5 * ROW + 8 - top : 0;
+    return y + 8 - top;
 }

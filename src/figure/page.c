@@ -69,26 +69,23 @@ static double room_below(const Frame *frame) {
 
 /* Gives each frame its left and right, and the page its width. Returns the left margin. */
 static double place_across(Page *page) {
-    double left = 0;
-    for (size_t i = 0; i < page->frames.count; i++)
-        if (!page->frames.items[i].panel->on_right)
-            left = fmax(left, left_room(&page->frames.items[i]));
-    left += EDGE;
+    double left = EDGE, second = FULL_WIDTH - HALF_WIDTH; /* from `left` to the right halves */
+    for (const Frame *frame = page->frames.items; frame < page->frames.items + page->frames.count;
+         frame++)
+        if (frame->panel->on_right)
+            second = fmax(second, (double)frame[-1].panel->size[0] +
+                                      fmax(right_room(frame - 1), EDGE) + left_room(frame));
+        else
+            left = fmax(left, EDGE + left_room(frame));
     page->width = left + HALF_WIDTH + EDGE;
     for (size_t i = 0; i < page->frames.count; i++) {
         Frame *frame = &page->frames.items[i];
-        const double width = (double)frame->panel->size[0];
-        frame->box.left = left;
-        frame->box.right = left + width;
-        if (frame->panel->on_right) {
-            const Frame *beside = frame - 1;
-            frame->box.left =
-                fmax(left + FULL_WIDTH - width,
-                     beside->box.right + fmax(right_room(beside), EDGE) + left_room(frame));
-            /* An image keeps its pixels; anything else narrows to keep the right edge straight. */
-            frame->box.right =
-                frame->panel->rasters.count ? frame->box.left + width : left + FULL_WIDTH;
-        }
+        const Panel *panel = frame->panel;
+        frame->box.left = left + (panel->on_right ? second : 0);
+        /* An image keeps its pixels; anything else narrows to keep the right edge straight. */
+        frame->box.right = panel->on_right && panel->rasters.count == 0
+                               ? left + FULL_WIDTH
+                               : frame->box.left + (double)panel->size[0];
         page->width = fmax(page->width, frame->box.right + right_room(frame) + EDGE);
     }
     return left;
@@ -120,10 +117,10 @@ static void caption_axis(Frame *frame, Arena *arena, const char *label, double x
                        .centred = true, .upright = upright && !is_one_letter(label)});
 }
 
-static void caption_axes(Frame *frame, Arena *arena, double left_margin) {
+static void caption_axes(Frame *frame, Arena *arena) {
     const Box *box = &frame->box;
     const double middle = (box->top + box->bottom) / 2;
-    const double left = frame->panel->on_right ? box->left - left_room(frame) : left_margin;
+    const double left = frame->panel->on_right ? box->left - left_room(frame) : EDGE;
     caption_axis(frame, arena, frame->scales[0].label, (box->left + box->right) / 2,
                  box->bottom + 1.5 * LINE + 8, false);
     caption_axis(frame, arena, frame->scales[1].label, left + 0.5 * TYPE_NORMAL, middle, true);
@@ -185,7 +182,7 @@ Page page_lay_out(Arena *arena, const Figure *figure) {
             frame->box.bottom = frame_top + (double)frame->panel->size[1];
             top = fmax(top, frame->box.bottom + room_below(frame) + ROW_GAP);
             if (frame->panel->dimensions == 2) {
-                caption_axes(frame, arena, EDGE);
+                caption_axes(frame, arena);
                 frame_place_notes(frame, arena);
             }
         }

@@ -1,0 +1,56 @@
+/* An accuracy result as its figure reads it: fixed-step and adaptive solvers alike. */
+#pragma once
+
+#include "accuracy/fit.h"
+#include "common/drawing.h"
+
+typedef struct {
+    size_t index;
+    const char *name;
+    Colour colour;
+    bool adaptive;
+    size_t count;        /* of its settings: steps or tolerances */
+    const size_t *order; /* of the settings, from the coarsest */
+    Cursor *settings, *errors, *statuses, *roles;
+} Solver;
+
+typedef struct {
+    Drawing *drawing;
+    size_t solver_count;
+    Solver *solvers;
+    bool any_fixed;
+} Scores;
+
+Scores scores_read(Drawing *drawing);
+
+/* The dataset [solver, setting, `inner_rank` more] for this kind of solver. */
+Cursor *scores_table(const Scores *scores, const Solver *solver, const char *name,
+                     size_t inner_rank);
+
+static inline size_t solver_cell(const Solver *solver, size_t setting) {
+    return solver->index * solver->count + setting;
+}
+
+FitRole solver_role(const Solver *solver, size_t setting);
+bool solver_is_unstable(const Solver *solver, size_t setting);
+
+/* A run to draw against time. */
+typedef struct {
+    const Solver *solver;
+    size_t cell;
+    const char *label;
+    Colour colour;
+    bool strays; /* it is unstable, and may leave the panel */
+} Pick;
+
+typedef struct {
+    const char *title;
+    size_t count;
+    Pick *items;
+} Picks;
+
+typedef enum { PICK_COARSEST, PICK_MIDDLE } PickRule;
+
+/* A lone solver at several settings, or else every solver at one step and one tolerance: the
+ * coarsest or the middle one of those at which the most solvers are stable. */
+Picks scores_pick(const Scores *scores, PickRule rule, const char *subject);
