@@ -114,11 +114,13 @@ Runs runs_choose(Drawing *drawing) {
 
 Series **runs_series(Runs *runs, Panel *panel, SeriesStyle style, size_t marked) {
     const SeriesKind kind = style.kind;
+    const double weight = style.weight;
     Series **series = NEW(runs->drawing->arena, Series *, runs->pen_count);
     for (size_t i = 0; i < runs->pen_count; i++) {
         style.label = runs->pens[i].label;
         style.colour = runs->pens[i].colour;
         style.guide = runs->pens[i].strays;
+        style.weight = style.guide ? 0.4 * weight : weight;
         style.kind =
             kind == SERIES_LINE_POINTS && runs->pens[i].length > marked ? SERIES_LINE : kind;
         series[i] = panel_series(panel, style);

@@ -12,6 +12,11 @@ const char *lettering_clean(Arena *arena, const char *text);
 /* A slightly generous estimate of its width in Arial. */
 double lettering_width(const char *text, double em);
 
+/* Such a label reads better level than turned along its axis. */
+static inline bool lettering_is_one_letter(const char *text) {
+    return lettering_width(text, 1) < 1;
+}
+
 /* The text, cut short with an ellipsis if it is wider than `width`. */
 const char *lettering_fit(Arena *arena, const char *text, double em, double width);
 

@@ -103,10 +103,6 @@ static double place_heading(Page *page, Arena *arena, const char *text, Caption 
     return (double)lines.count * pitch;
 }
 
-static bool is_one_letter(const char *label) {
-    return lettering_width(label, 1) < 1;
-}
-
 static void caption_axis(Frame *frame, Arena *arena, const char *label, double x, double y,
                          bool upright) {
     const Box *box = &frame->box;
@@ -114,7 +110,7 @@ static void caption_axis(Frame *frame, Arena *arena, const char *label, double x
     if (label)
         PUSH(arena, frame->captions,
              (Caption){lettering_fit(arena, label, TYPE_NORMAL, room), x, y, TYPE_NORMAL,
-                       .centred = true, .upright = upright && !is_one_letter(label)});
+                       .centred = true, .upright = upright && !lettering_is_one_letter(label)});
 }
 
 static void caption_axes(Frame *frame, Arena *arena) {

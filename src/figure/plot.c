@@ -37,15 +37,17 @@ static size_t put_series(Script *script, const Frame *frame, const Series *serie
     return records;
 }
 
-const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count) {
+const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count, double grain) {
     static const int point_types[] = {
         [MARKER_DISC] = 7,          [MARKER_SQUARE] = 5,        [MARKER_TRIANGLE] = 9,
         [MARKER_DIAMOND] = 13,      [MARKER_OPEN_DISC] = 6,     [MARKER_OPEN_SQUARE] = 4,
         [MARKER_OPEN_TRIANGLE] = 8, [MARKER_OPEN_DIAMOND] = 12, [MARKER_CROSS] = 2,
         [MARKER_PLUS] = 1};
     const bool marked = style->kind == SERIES_POINTS || style->kind == SERIES_LINE_POINTS;
-    const double size = style->weight * fmin(fmax(6 / pow((double)count + 1, 1 / 3.0), 0.22), 1.5);
-    const double width = style->kind == SERIES_POINTS ? fmin(2, 1.4 * size) : 2.4 * style->weight;
+    const double usual = fmin(fmax(6 / cbrt((double)count + 1), 0.22), 1.5);
+    const double size = fmax(style->weight * usual, 0.3 * grain);
+    const double width =
+        style->kind == SERIES_POINTS ? fmin(2, 1.4 * size) : fmax(2.4 * style->weight, 1.2 * grain);
     Text pen = text_new(arena);
     text_printf(&pen, "lc rgb '#%06x' lw %.2f", style->colour, width);
     if (style->kind == SERIES_DASHED)
@@ -75,7 +77,7 @@ static void plot_series(Script *script, const Frame *frame, const Series *series
                     style.kind == SERIES_POINTS        ? "points"
                     : style.kind == SERIES_LINE_POINTS ? "linespoints"
                                                        : "lines",
-                    script_pen(script->arena, &style, count));
+                    script_pen(script->arena, &style, count, series->grain));
 }
 
 /* The image has its own even axes, x2 and y2, so it suits log axes too. */

@@ -22,6 +22,7 @@ struct Series {
     bool broken;  /* the next vertex starts a line */
     bool turns;   /* x has both risen and fallen */
     int heading;  /* the sign of the last change in x */
+    double grain; /* if it was thinned more coarsely than pixels: the size of a cell; or else 0 */
     Sieve *sieve; /* NULL until the series is first thinned */
 };
 

@@ -58,12 +58,12 @@ static void set_sample(Script *script, const Sample *sample) {
     part.weight = fmin(fmax(style->weight, 1), 2.5);
     if (style->kind != SERIES_POINTS)
         text_printf(&script->text, "set arrow from %s to %s nohead %s\n", on_page(script, left, y),
-                    on_page(script, right, y), script_pen(script->arena, &part, 1));
+                    on_page(script, right, y), script_pen(script->arena, &part, 1, 0));
     part.kind = SERIES_POINTS;
     part.weight = 1;
     if (style->kind == SERIES_POINTS || style->kind == SERIES_LINE_POINTS)
         text_printf(&script->text, "set label '' at %s point %s front\n",
-                    on_page(script, (left + right) / 2, y), script_pen(script->arena, &part, 1));
+                    on_page(script, (left + right) / 2, y), script_pen(script->arena, &part, 1, 0));
 }
 
 /* gnuplot reads a tick's label as a printf format. */
@@ -179,7 +179,7 @@ static void set_space(Script *script, const Frame *frame) {
             "noenhanced%s\n",
             axes[i], i < 2 ? -0.3 : 0, axes[i],
             script_quote(script->arena, lettering_fit(script->arena, label, TYPE_NORMAL, 150)),
-            offsets[i], i == 2 ? " rotate by 90" : "");
+            offsets[i], i == 2 && !lettering_is_one_letter(label) ? " rotate by 90" : "");
     }
 }
 

@@ -23,8 +23,9 @@ const char *script_of_figure(Arena *arena, const Figure *figure, const char *nam
 /* The `plot` or `splot` command of a frame. */
 void script_plot(Script *script, const Frame *frame);
 
-/* How a series' lines and markers look, if it has `count` points. */
-const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count);
+/* How a series' lines and markers look, if it has `count` points. They are broad enough to
+ * cover cells of `grain` pixels, or a filled area would show a pattern that is not in the data. */
+const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count, double grain);
 
 /* A string that gnuplot reads back byte for byte, and in which it runs and expands nothing. */
 const char *script_quote(Arena *arena, const char *text);

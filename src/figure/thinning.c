@@ -196,6 +196,12 @@ static size_t capacity(const Series *series) {
     return share > LEAST_CAPACITY ? share : LEAST_CAPACITY;
 }
 
+static void coarsen(Series *series) {
+    for (size_t i = 0; i < series->panel->dimensions; i++)
+        series->sieve->cells[i] = ceil(COARSENING * series->sieve->cells[i]);
+    series->grain = fmax(series->grain, 1) / COARSENING;
+}
+
 void series_keep(Series *series, Vertex vertex) {
     if (series->sieve)
         sift(series, vertex);
@@ -212,8 +218,7 @@ void series_keep(Series *series, Vertex vertex) {
     } else if (series->vertices.count >= capacity(series)) {
         for (sift_again(series); 4 * series->vertices.count > 3 * capacity(series);
              sift_again(series))
-            for (size_t i = 0; i < series->panel->dimensions; i++)
-                series->sieve->cells[i] = ceil(COARSENING * series->sieve->cells[i]);
+            coarsen(series);
     }
 }
 

@@ -1,8 +1,11 @@
 /* The figures of real runs. SVG is used where the words in a figure are looked for. */
+#include "figure/page.h"
+#include "job/analysis.h"
 #include "support/run.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 TestSuite(figure_analyses, .init = scratch_open, .fini = scratch_close);
@@ -110,4 +113,64 @@ Test(figure_analyses, a_window_far_thinner_than_a_pixel_reaches_the_picture) {
                    "pixels = numpy.array(Image.open('a.png').convert('RGB'))\n"
                    "row = pixels[len(pixels) // 2]\n"
                    "assert (row == (0xf5, 0xb3, 0x35)).all(axis=1).sum() == 1\n");
+}
+
+/* Each dataset in turn is removed, or filled with what no run would store. */
+static const char damaging_script[] =
+    "import h5py, numpy, shutil\n"
+    "with h5py.File('a.h5') as whole:\n"
+    "    names = [name for name in whole if whole[name].dtype.kind in 'fiu']\n"
+    "count = 0\n"
+    "for name in names:\n"
+    "    for value in (None, numpy.nan, -numpy.inf, 1e308, 0, 200):\n"
+    "        shutil.copy('a.h5', f'{count}.h5')\n"
+    "        with h5py.File(f'{count}.h5', 'r+') as copy:\n"
+    "            if value is None:\n"
+    "                del copy[name]\n"
+    "            else:\n"
+    "                copy[name][...] = numpy.full(copy[name].shape, value, float)\n"
+    "        count += 1\n"
+    "open('count', 'w').write(str(count))\n";
+
+static void expect_drawn_or_refused(const char *path) {
+    Arena *arena = arena_child(scratch_arena);
+    Diagnostic diagnostic = {""};
+    Result *result = NULL;
+    const Analysis *analysis = NULL;
+    Figure *figure = figure_new(arena, "");
+    fg_status status = result_open(&result, arena, path, &diagnostic);
+    if (status == FG_OK)
+        status =
+            analysis_find(&analysis, arena, result_text_attribute(result, "analysis"), &diagnostic);
+    if (status == FG_OK)
+        status = analysis->draw(figure, result, arena, &diagnostic);
+    if (status == FG_OK) {
+        const Page page = page_lay_out(arena, figure);
+        cr_expect(page.width < 2000 && page.height < 4000, "%s", path);
+    } else {
+        cr_expect_eq(status, FG_REFUSED, "%s", path);
+        expect_text(diagnostic.message, path);
+    }
+    arena_free(arena);
+}
+
+Test(figure_analyses, a_damaged_result_is_drawn_or_refused) {
+    static const char *const commands[] = {
+        "bifurcation logistic --sweep r=3:4:3:log --sweep x=0.2,0.3 --bins 9 --time 99",
+        "period logistic",
+        "period henon --sweep a=1:1.4:3 --follow both",
+        "lyapunov henon --time 999",
+        "lyapunov henon --sweep a=1:1.4:3 --sweep b=0:0.3:5 --time 999",
+        "orbit migration --sweep n=1,2",
+        "orbit lorenz --section z=27 --time 5",
+        "accuracy decay --solver euler,dopri5 --sweep dt=0.01:0.1:4:log --rtol 1e-4"};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        cr_assert_eq(feigen("%s --engine interpreted --figure none -o a.h5", commands[i]).status,
+                     0);
+        scratch_python(damaging_script);
+        const long count = strtol(scratch_read(scratch_path("count"), NULL), NULL, 10);
+        cr_assert_gt(count, 20);
+        for (long copy = 0; copy < count; copy++)
+            expect_drawn_or_refused(scratch_path(string_format(scratch_arena, "%ld.h5", copy)));
+    }
 }
