@@ -53,3 +53,10 @@ hid_t hdf5_type(Arena *arena, Element element) {
     H5Tset_cset(text, H5T_CSET_UTF8);
     return text;
 }
+
+hid_t hdf5_text_transfer(Arena *arena) {
+    enum { BUFFER_BYTES = 4096 };
+    const hid_t transfer = hdf5_own(arena, H5Pcreate(H5P_DATASET_XFER));
+    H5Pset_buffer(transfer, BUFFER_BYTES, NULL, NULL);
+    return transfer;
+}

@@ -30,3 +30,6 @@ hid_t hdf5_file_access(Arena *arena);
 
 /* The type of an element in memory. */
 hid_t hdf5_type(Arena *arena, Element element);
+
+/* Transfer properties for text. By default HDF5 would clear megabytes of buffers for it. */
+hid_t hdf5_text_transfer(Arena *arena);

@@ -171,7 +171,7 @@ fg_status result_strings(const char ***strings, size_t *count, const Result *res
     TRY(require_kind(&dataset, result, name, true, diagnostic));
     const hid_t id = id_of(result, dataset), type = hdf5_own(result->arena, H5Dget_type(id));
     char **stored = NEW(result->arena, char *, dataset->count);
-    if (H5Dread(id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, stored) < 0)
+    if (H5Dread(id, type, H5S_ALL, H5S_ALL, hdf5_text_transfer(result->arena), stored) < 0)
         return refuse_unreadable(result, name, diagnostic);
     /* A caller that expects a scalar may read the first string without looking at the count. */
     *strings = NEW(result->arena, const char *, dataset->count + 1);

@@ -140,7 +140,7 @@ static bool create_array(Array *array, hid_t file, const char *description,
     const char **valid = NEW(arena, const char *, array->count);
     for (size_t i = 0; i < array->count; i++)
         valid[i] = utf8_repair(arena, strings && strings[i] ? strings[i] : "");
-    return H5Dwrite(array->id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, valid) >= 0;
+    return H5Dwrite(array->id, type, H5S_ALL, H5S_ALL, hdf5_text_transfer(arena), valid) >= 0;
 }
 
 static bool create_scale(Array *scale, hid_t file, const Dimension *dimension, Arena *arena) {

@@ -11,7 +11,7 @@
 enum { TILE_BYTES = 1 << 20, TILE_GROWTH = 4 };
 
 /* Early in a run, only tiles that produce data slowly are worth journaling. */
-static const double grace_seconds = 0.5, cheap_bytes_per_second = 1e7;
+static const double grace_seconds = 0.5, cheap_bytes_per_second = 5e6;
 static const double idle_seconds = 0.01;
 
 typedef struct {

@@ -1,5 +1,20 @@
 #include "sweep/parcel.h"
 
+#include <sys/mman.h>
+
+static void unmap(void *room) {
+    munmap(room, MAX_PARCEL_BYTES);
+}
+
+/* The arena would clear recycled memory, and so touch all of it. */
+void *parcel_room(Arena *arena) {
+    void *room = mmap(NULL, MAX_PARCEL_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED)
+        return arena_alloc(arena, 1, MAX_PARCEL_BYTES);
+    arena_defer(arena, unmap, room);
+    return room;
+}
+
 fg_status parcel_unpack(Parcel parcel, Writer *writer, const Layout *layout, size_t *elements,
                         Diagnostic *diagnostic) {
     for (size_t offset = 0; offset + sizeof(Patch) <= parcel.size;) {

@@ -26,6 +26,9 @@ static inline size_t parcel_padded(size_t size) {
     return (size + 7) & ~(size_t)7;
 }
 
+/* Room for the largest parcel. Only the pages that get used take up memory. */
+void *parcel_room(Arena *arena);
+
 /* Hands every patch to the writer, and adds the number of their elements to `elements`. */
 fg_status parcel_unpack(Parcel parcel, Writer *writer, const Layout *layout, size_t *elements,
                         Diagnostic *diagnostic);

@@ -79,7 +79,7 @@ Remote *relay_remote(Arena *arena, Cluster *cluster, size_t threads, const Repor
     Remote *remote = NEW(arena, Remote, 1);
     *remote = (Remote){cluster, reporter, NEW(arena, void *, threads)};
     for (size_t thread = 0; thread < threads; thread++)
-        remote->states[thread] = NEW(arena, char, MAX_PARCEL_BYTES);
+        remote->states[thread] = parcel_room(arena);
     return remote;
 }
 
@@ -110,7 +110,7 @@ Relay *relay_new(Arena *arena, Cluster *cluster, Depot *depot, size_t seats_per_
                      .depot = depot,
                      .seats_per_rank = seats_per_rank,
                      .working_ranks = cluster->size - 1,
-                     .buffer = NEW(arena, char, MAX_PARCEL_BYTES),
+                     .buffer = parcel_room(arena),
                      .last_request = clock_seconds()};
     return relay;
 }

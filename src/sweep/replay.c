@@ -115,7 +115,7 @@ static fg_status scan(uint64_t *useful, Reader *reader, Diagnostic *diagnostic) 
 fg_status journal_replay(Journal *journal, Replay *replay, Diagnostic *diagnostic) {
     Reader reader = {.journal = journal,
                      .replay = replay,
-                     .buffer = NEW(journal->arena, char, MAX_PARCEL_BYTES)};
+                     .buffer = parcel_room(journal->arena)};
     uint64_t useful = 0;
     TRY(scan(&useful, &reader, diagnostic));
     for (size_t i = 0; i < reader.checkpoints.count; i++) {

@@ -30,7 +30,7 @@ Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
     tile->owner = owner;
     tile->bundle_count = layout ? layout->datasets.count : 0;
     tile->bundles = NEW(arena, Bundle, tile->bundle_count);
-    tile->checkpoint = layout ? arena_alloc(arena, 1, MAX_PARCEL_BYTES) : NULL;
+    tile->checkpoint = layout ? parcel_room(arena) : NULL;
     for (DatasetId id = 0; id < tile->bundle_count; id++) {
         const Dataset *dataset = &layout->datasets.items[id];
         if (dataset->data)
@@ -38,7 +38,7 @@ Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
         Bundle *bundle = &tile->bundles[id];
         bundle->width = element_size(dataset->element);
         bundle->largest_claim = MAX_CLAIM_BYTES / bundle->width;
-        bundle->bytes = NEW(arena, char, MAX_PARCEL_BYTES); /* Only the pages in use take memory. */
+        bundle->bytes = parcel_room(arena);
     }
     return tile;
 }

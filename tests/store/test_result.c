@@ -55,6 +55,25 @@ Test(result, reads_any_run_of_elements) {
     cr_expect_eq(result_read(values, result, "n", SIZE_MAX, 2, &diagnostic), FG_REFUSED);
 }
 
+Test(result, long_text_and_many_labels_come_back_whole) {
+    enum { LABELS = 3000, LENGTH = 200000 };
+    const char **labels = NEW(scratch_arena, const char *, LABELS), **strings;
+    for (size_t i = 0; i < LABELS; i++)
+        labels[i] = string_format(scratch_arena, "x%zu", i);
+    const char *text = memset(NEW(scratch_arena, char, LENGTH + 1), 'a', LENGTH);
+    Layout layout = {.arena = scratch_arena};
+    layout_dimension(&layout, (Dimension){.name = "variable", .size = LABELS, .labels = labels});
+    layout_text(&layout, "model", NULL, text);
+    layout_attribute(&layout, (Attribute){.name = "title", .text = text});
+    const Result *result = write_and_open(&layout);
+    Diagnostic diagnostic;
+    ASSERT_OK(result_strings(&strings, NULL, result, "variable", &diagnostic));
+    cr_expect_str_eq(strings[LABELS - 1], "x2999");
+    ASSERT_OK(result_strings(&strings, NULL, result, "model", &diagnostic));
+    cr_expect(string_equal(strings[0], text));
+    cr_expect(string_equal(result_text_attribute(result, "title"), text));
+}
+
 Test(result, refuses_a_dataset_of_the_wrong_kind_or_shape) {
     const Result *result = open_sample();
     Diagnostic diagnostic;
