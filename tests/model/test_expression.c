@@ -197,6 +197,7 @@ Test(expression, a_long_line_is_shown_around_the_caret) {
 Test(expression, control_characters_stay_out_of_messages) {
     const char *message = reading_of("x'=\x1b[2J\a # \xc2\x9b").message;
     cr_expect_not_null(strstr(message, "x'=?[2J? # ?"), "%s", message);
+    expect_refusal("\x1b[32mx'=1", "control character (0x1b");
     cr_expect_null(strpbrk(message, "\x1b\a\x9b"));
 }
 

@@ -280,10 +280,22 @@ static bool is_ornament(Span line) {
     return line.length == 0 || line.length >= 3;
 }
 
+/* A message shows a control character as '?', so it has to be named. */
+static fg_status check_controls(const Reader *reader, Span line) {
+    for (size_t i = 0; i < line.length; i++)
+        if ((unsigned char)line.chars[i] < ' ' || line.chars[i] == 0x7f)
+            return REFUSE_AT(reader->diagnostic, span_from(line, i),
+                             "a hidden control character (0x%02x%s) stands here; delete it",
+                             (unsigned)line.chars[i],
+                             line.chars[i] == 0x1b ? ", as in a terminal's colour codes" : "");
+    return FG_OK;
+}
+
 /* statement = "@" list | "!" NAME "=" expression | KEYWORD ... | definition */
 fg_status read_statement(Reader *reader, Span line) {
     Token first = token_first(line);
     Span body;
+    TRY(check_controls(reader, line));
     if (is_ornament(line))
         return FG_OK;
     if (span_is(first.text, "@"))
