@@ -63,7 +63,7 @@ static void draw_trees(Diagram *diagram) {
             Cursor *density = pass_cursor(drawing, pass, "density", 1);
             Cursor *outside = pass_cursor(drawing, pass, "outside", 0);
             Tree *tree = tree_begin(panel, (TreeStyle){diagram->bins, diagram->low, diagram->high,
-                                                       pass->label ? pass_inks[i] : TREE_INK,
+                                                       pass->label ? pass_inks[i > 0] : TREE_INK,
                                                        pass->label, axis->scale.name_count > 0});
             for (size_t j = 0; j < axis->size && drawing->status == FG_OK; j++) {
                 read_column(diagram, density, outside, facet->first + j * axis->stride);
