@@ -233,12 +233,17 @@ static void measure_spreads(Spectrum *spectrum) {
         spectrum->view.axis_count == 2 && spectrum->shown > 2 ? 2 : spectrum->shown;
     for (size_t i = 0; i < spectrum->passes.count; i++) {
         Cursor *exponents = pass_cursor(drawing, &spectrum->passes.items[i], "exponents", 1);
+        Cursor *errors = pass_cursor(drawing, &spectrum->passes.items[i], "exponent_error", 1);
         for (size_t index = 0; index < needed; index++) {
             Spread *all = &spectrum->spreads[index];
             Spread one = spread_of(drawing->arena, exponents, points, index);
-            /* A curve must show its highest peak, however thin. */
-            for (size_t point = 0; spectrum->view.axis_count == 1 && point < points; point++)
-                one.most = fmax(one.most, cursor_at(exponents, point * spectrum->count + index));
+            /* A curve shows its highest peak, however thin, and its band unless that is huge. */
+            const double widest = (fmax(one.most, 0) - one.low) / 4;
+            for (size_t point = 0; spectrum->view.axis_count == 1 && point < points; point++) {
+                const size_t element = point * spectrum->count + index;
+                one.most = fmax(one.most, cursor_at(exponents, element) +
+                                              fmin(fmax(cursor_at(errors, element), 0), widest));
+            }
             *all = i == 0 ? one
                           : (Spread){fmin(all->least, one.least), fmin(all->low, one.low),
                                      all->median, fmax(all->most, one.most)};

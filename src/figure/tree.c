@@ -8,7 +8,8 @@
 enum {
     BRANCH_LIMIT = 128, /* a column with more occupied bins is shaded as an area */
     BRANCH_VISITS = 3,  /* how often an orbit must return to a bin for it to count as a branch */
-    JOIN_REACH = 14     /* in pixels: a branch that moves farther has jumped */
+    JOIN_REACH = 22,    /* in pixels: a branch that moves farther has jumped */
+    BLUR_LIMIT = 14     /* in pixels */
 };
 #define FAINTEST 0.13 /* the ink of a pixel that was visited at all */
 
@@ -100,7 +101,11 @@ static void join(Tree *tree, Branches *few, Branches *many) {
     const double reach = JOIN_REACH + 2 * fabs(middle(many) - middle(few));
     for (size_t i = 0; i < many->count; i++) {
         const size_t parent = i * few->count / many->count;
-        if (fabs(many->heights[i] - few->heights[parent]) > reach)
+        /* A fork opens like a square root, so steeply, but evenly to both sides. */
+        const double rise = many->heights[i] - few->heights[parent];
+        const bool fork = many->count > few->count &&
+                          fabs(rise + many->heights[i ^ 1] - few->heights[parent]) < fabs(rise) / 2;
+        if (fabs(rise) > (fork ? 4 : 1) * reach)
             continue;
         stroke(tree, radius(many), middle(few), few->heights[parent], middle(many),
                many->heights[i]);
@@ -157,7 +162,7 @@ void tree_add(Tree *tree, double from, double to, const double *counts) {
     const bool sparse = mean >= BRANCH_VISITS && tree->bin_height <= 4 &&
                         occupied * fmin(tree->bin_height, 1) <= BRANCH_LIMIT;
     /* Next to a doubling the orbit settles slowly, and smears its branches. */
-    const bool blurred = occupied * tree->bin_height <= JOIN_REACH;
+    const bool blurred = occupied * tree->bin_height <= BLUR_LIMIT;
     Branches now = {.left = raster_position(tree->raster, ALONG_X, from),
                     .right = raster_position(tree->raster, ALONG_X, to)};
     for (size_t first = 0, end = 0; first < bins; first = end + 1) {
