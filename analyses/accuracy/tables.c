@@ -151,7 +151,7 @@ static FitPoint fit_point(const Tables *tables, const Trial *trial, double limit
     const Trials *trials = &tables->accuracy->trials;
     const double steps = (trials->end - trials->start) / trial->setting;
     const double floor =
-        4 * DBL_EPSILON * tables->size * sqrt(steps + 16) + 10 * trials->truth.error;
+        DBL_EPSILON * tables->size * (16 + sqrt(steps) / 2) + 10 * trials->truth.error;
     const bool blew_up = trial->status != POINT_OK || trial->error > BLOWN_UP * tables->size;
     return (FitPoint){trial->setting, trial->error, floor, blew_up || trial->setting > limit,
                       FIT_ABSENT};

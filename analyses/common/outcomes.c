@@ -90,6 +90,7 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
         [FAILURE_STALLED] =
             "the steps are so short that the run would pass --max-steps; the model is "
             "stiff (try --solver rosenbrock) or chatters across a discontinuity",
+        [FAILURE_SLOWING] = "the solution has grown a millionfold and moves ever faster",
         [FAILURE_NEWTON] =
             "Newton's method found no solution for an implicit step; try a smaller --dt"};
     double time, cause;

@@ -3,19 +3,24 @@
 #include "dynamics/collapse.h"
 #include "dynamics/motion.h"
 #include "dynamics/rest.h"
+#include "lyapunov/tapers.h"
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
-enum { BATCHES = 32, MOST_SEGMENTS_IN_BATCH = 8, LEAST_STEPS_IN_SEGMENT = 512 };
+enum { FEWEST_SEGMENTS = 24, USUAL_STEPS_IN_SEGMENT = 512 };
+
+/* The share of --time for which tangents align, and in which a flow at rest barely moves. */
+#define BRIEF (1.0 / 32)
 
 Cuts cuts_new(const System *system, double time, double dt) {
     if (!system->is_map && !system_has_fixed_step(system))
-        return (Cuts){time, 0, BATCHES, BATCHES * MOST_SEGMENTS_IN_BATCH};
-    const double steps = motion_whole_steps(time, dt), batches = lesser(BATCHES, steps);
-    const double each = floor(steps / (batches * LEAST_STEPS_IN_SEGMENT));
-    return (Cuts){steps * dt, dt, (size_t)batches,
-                  (size_t)(batches * greater(1, lesser(each, MOST_SEGMENTS_IN_BATCH)))};
+        return (Cuts){time, 0, MOST_SEGMENTS};
+    const double steps = motion_whole_steps(time, dt);
+    const double wanted =
+        greater(ceil(steps / USUAL_STEPS_IN_SEGMENT), lesser(FEWEST_SEGMENTS, steps));
+    return (Cuts){steps * dt, dt, (size_t)lesser(wanted, MOST_SEGMENTS)};
 }
 
 static double steps_until(const Cuts *cuts, size_t segment) {
@@ -32,13 +37,17 @@ static double segment_length(const Cuts *cuts, size_t segment) {
                       : cuts->time / (double)cuts->segments;
 }
 
-/* One exponent's batches, by Welford's update. */
 typedef struct {
-    _Alignas(64) Row total; /* ln of the growth so far */
-    Row latest, mean, squares;
+    _Alignas(64) Row total; /* ln of one vector's growth so far */
+    Row rate, error;
+    Row sums[MOST_TAPERS];
 } Tally;
 
 typedef struct {
+    _Alignas(64) Row late_growth; /* of the first vector, in the last quarter */
+    Cuts cuts;
+    Tapers tapers;
+    double lengths[MOST_SEGMENTS];
     const Lyapunov *lyapunov;
     Spectrum *spectrum;
     Tally *tallies;
@@ -63,7 +72,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
  * lasting directions before anything is counted. One variable has only one direction. */
 static void discard_transient(const Estimator *estimator, Block *block, const Cuts *cuts) {
     double transient = estimator->lyapunov->setup.transient;
-    double aligning = block->system->variables == 1 ? 0 : lesser(transient, cuts->time / BATCHES);
+    double aligning = block->system->variables == 1 ? 0 : lesser(transient, cuts->time * BRIEF);
     if (cuts->step) {
         const double steps = motion_whole_steps(aligning, cuts->step);
         transient = (motion_whole_steps(transient, cuts->step) - steps) * cuts->step;
@@ -77,50 +86,58 @@ static void discard_transient(const Estimator *estimator, Block *block, const Cu
     spectrum_clear(estimator->spectrum);
 }
 
-LANE_KERNEL static void close_batch(Tally *tally, const double *total, double length, size_t number,
-                                    size_t lanes) {
-    const double rate = 1 / length, weight = 1 / (double)number;
-    EACH_LANE(lane, lanes) {
-        const double value = (total[lane] - tally->total[lane]) * rate,
-                     gap = value - tally->mean[lane];
-        tally->total[lane] = total[lane];
-        tally->latest[lane] = value;
-        tally->mean[lane] += gap * weight;
-        tally->squares[lane] += gap * (value - tally->mean[lane]);
-    }
+static void choose_cuts(Estimator *estimator, const Block *block) {
+    const Cuts cuts = cuts_new(block->system, estimator->lyapunov->setup.time, block->dt[0]);
+    if (cuts.segments == estimator->cuts.segments && cuts.step == estimator->cuts.step)
+        return;
+    estimator->cuts = cuts;
+    for (size_t i = 0; i < cuts.segments; i++)
+        estimator->lengths[i] = segment_length(&cuts, i + 1);
+    tapers_prepare(&estimator->tapers, estimator->lengths, cuts.segments);
 }
 
-static void run_segments(const Estimator *estimator, const Sheet *sheet, const Cuts *cuts) {
+static void close_segment(Estimator *estimator, size_t k, size_t segment) {
+    const size_t lanes = estimator->spectrum->block->lanes;
+    const bool late = k == 0 && 4 * (segment + 1) > 3 * estimator->cuts.segments;
+    Tally *tally = &estimator->tallies[k];
+    Row total, growth;
+    spectrum_logarithm(total, estimator->spectrum, k);
+    EACH_LANE(lane, lanes) {
+        growth[lane] = total[lane] - tally->total[lane];
+        tally->total[lane] = total[lane];
+        estimator->late_growth[lane] += late ? growth[lane] : 0;
+    }
+    tapers_add(tally->sums, &estimator->tapers, segment, growth, lanes);
+}
+
+static double running_estimate(const Estimator *estimator, size_t k, size_t segment) {
+    if (estimator->spectrum->block->fates.active[0] == 0)
+        return NAN;
+    if (spectrum_is_degenerate(estimator->spectrum, k, 0))
+        return -INFINITY;
+    return estimator->tallies[k].total[0] / cuts_time(&estimator->cuts, segment + 1);
+}
+
+static void run_segments(Estimator *estimator, const Sheet *sheet) {
     const Lyapunov *lyapunov = estimator->lyapunov;
-    const Block *block = sheet->block;
-    const size_t each = cuts->segments / cuts->batches;
+    const size_t lanes = sheet->block->lanes;
     double *history =
         lyapunov->convergence.cells ? sheet_cells(sheet, lyapunov->convergence) : NULL;
-    for (size_t k = 0; k < lyapunov->count; k++)
-        estimator->tallies[k] = (Tally){0};
-    for (size_t segment = 1; segment <= cuts->segments; segment++) {
-        spectrum_advance(estimator->spectrum, segment_length(cuts, segment));
-        const double time = cuts_time(cuts, segment);
-        for (size_t k = 0; k < lyapunov->count && (history || segment % each == 0); k++) {
-            Row total;
-            spectrum_logarithm(total, estimator->spectrum, k);
-            if (segment % each == 0)
-                close_batch(&estimator->tallies[k], total, time - cuts_time(cuts, segment - each),
-                            segment / each, block->lanes);
+    memset(estimator->tallies, 0, lyapunov->count * sizeof(Tally));
+    row_fill(estimator->late_growth, 0);
+    for (size_t segment = 0; segment < estimator->cuts.segments; segment++) {
+        spectrum_advance(estimator->spectrum, estimator->lengths[segment]);
+        for (size_t k = 0; k < lyapunov->count; k++) {
+            close_segment(estimator, k, segment);
             if (history)
-                *history++ = block->fates.active[0] == 0                         ? (double)NAN
-                             : spectrum_is_degenerate(estimator->spectrum, k, 0) ? -(double)INFINITY
-                                                                                 : total[0] / time;
+                *history++ = running_estimate(estimator, k, segment);
         }
     }
-}
-
-/* Half the width of a 95% interval for the mean of the batches. Student's quantile is expanded in
- * 1 / freedom, and its last term is set to match one degree of freedom. */
-static double batch_error(double squares, size_t batches) {
-    const double freedom = (double)batches - 1, x = 1 / freedom;
-    const double quantile = 1.96 + x * (2.372 + x * (2.822 + x * 5.552));
-    return batches > 1 ? quantile * sqrt(squares / freedom / (double)batches) : (double)INFINITY;
+    for (Tally *tally = estimator->tallies; tally < estimator->tallies + lyapunov->count; tally++) {
+        EACH_LANE(lane, lanes)
+            tally->rate[lane] = tally->total[lane] / estimator->cuts.time;
+        tapers_error(tally->error, &estimator->tapers, tally->sums, tally->rate, lanes);
+    }
 }
 
 static void estimate_lane(double *exponents, double *errors, const Estimator *estimator,
@@ -129,11 +146,11 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
     const SolverChoice *solver = &spectrum->scheme->choice;
     for (size_t k = 0; k < spectrum->count; k++) {
         const Tally *tally = &estimator->tallies[k];
-        double exponent = tally->total[lane] / cuts->time;
-        /* Batches do not show what every step gets wrong alike: round-off and the tolerance. */
+        double exponent = tally->rate[lane];
+        /* The scatter does not show what every step gets wrong alike: round-off and the tolerance.
+         */
         const double per_step = 4 * DBL_EPSILON + solver->rtol;
-        double error = batch_error(tally->squares[lane], cuts->batches) +
-                       4 * DBL_EPSILON * fabs(exponent) +
+        double error = tally->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
                        per_step * spectrum->steps[lane] / cuts->time;
         if (spectrum_is_degenerate(spectrum, k, lane))
             exponent = -INFINITY, error = 0;
@@ -162,12 +179,12 @@ double kaplan_yorke(const double *exponents, const double *errors, size_t count,
 static void find_collapsed(const Estimator *estimator, Block *block, const Cuts *cuts) {
     Row suspects = {0}, slow, rates;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        suspects[lane] = estimator->tallies[0].latest[lane] > 0;
+        suspects[lane] = estimator->late_growth[lane] > 0;
     if (block->system->is_map) {
         collapse_check(&estimator->collapse, suspects);
         return;
     }
-    rest_find_slow(slow, &estimator->rest, cuts->time / BATCHES);
+    rest_find_slow(slow, &estimator->rest, cuts->time * BRIEF);
     EACH_LANE(lane, block->lanes)
         slow[lane] *= suspects[lane];
     rest_growth_rates(rates, &estimator->rest, block->state, slow);
@@ -177,13 +194,14 @@ static void find_collapsed(const Estimator *estimator, Block *block, const Cuts 
 }
 
 void estimate_measure(void *worker, const Sheet *sheet) {
-    const Estimator *estimator = worker;
+    Estimator *estimator = worker;
     const Lyapunov *lyapunov = estimator->lyapunov;
     Block *block = sheet->block;
     const size_t count = lyapunov->count;
-    const Cuts cuts = cuts_new(block->system, lyapunov->setup.time, block->dt[0]);
+    choose_cuts(estimator, block);
+    const Cuts cuts = estimator->cuts;
     discard_transient(estimator, block, &cuts);
-    run_segments(estimator, sheet, &cuts);
+    run_segments(estimator, sheet);
 
     double *exponents = sheet_cells(sheet, lyapunov->exponents);
     double *errors = sheet_cells(sheet, lyapunov->errors);

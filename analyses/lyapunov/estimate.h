@@ -1,4 +1,4 @@
-/* The exponents of a block's points, with error bars from batch means. */
+/* The exponents of a block's points, with their error bars. */
 #pragma once
 
 #include "common/setup.h"
@@ -11,11 +11,11 @@ typedef struct {
     Column exponents, errors, dimension, convergence;
 } Lyapunov;
 
-/* How the measured time is cut: into batches for the error, and those into segments, at whose
- * ends the running estimate is recorded. With fixed steps the cuts fall on whole steps. */
+/* How the measured time is cut into segments, for the error and for the running estimate. With
+ * fixed steps the cuts fall on whole steps. */
 typedef struct {
     double time, step; /* the step is 0 for an adaptive solver */
-    size_t batches, segments;
+    size_t segments;
 } Cuts;
 
 Cuts cuts_new(const System *system, double time, double dt);

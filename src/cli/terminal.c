@@ -20,16 +20,25 @@ static double seconds_now(void) {
 }
 
 void terminal_open(Terminal *terminal, bool speaks) {
-    *terminal = (Terminal){.speaks = speaks, .interactive = isatty(STDERR_FILENO), .last_total = -1};
+    *terminal =
+        (Terminal){.speaks = speaks, .interactive = isatty(STDERR_FILENO), .last_total = -1};
 }
 
+/* timeout and schedulers send their signal twice at once, so only a later one kills. */
 static void note_signal(int number) {
+    static volatile sig_atomic_t first_second;
+    const sig_atomic_t second = (sig_atomic_t)(time(NULL) % 1000000);
+    if (!interrupted)
+        first_second = second;
     interrupted = number;
+    if (second > first_second + 1) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
 }
 
 void terminal_catch_signals(void) {
-    const struct sigaction action = {.sa_handler = note_signal,
-                                     .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     /* Past a limit on file size, a write fails with a message instead of killing the run. */
@@ -49,7 +58,8 @@ static void draw_bar(Terminal *terminal, double share, double rate, double secon
     fprintf(stderr, "\r[%s] %3.0f%%", bar, 100 * share);
     if (rate > 0 && seconds_left < 1e9) {
         const long left = (long)(seconds_left + 0.5);
-        fprintf(stderr, "  %.3g/s  %ld:%02ld:%02ld left", rate, left / 3600, left / 60 % 60, left % 60);
+        fprintf(stderr, "  %.3g/s  %ld:%02ld:%02ld left", rate, left / 3600, left / 60 % 60,
+                left % 60);
     }
     fputs("\033[K", stderr);
     terminal->bar_shown = true;
@@ -66,7 +76,8 @@ bool terminal_progress(void *context, double done, double total) {
     }
     terminal->last_done = done;
     terminal->last_total = total;
-    if (now - terminal->phase_began > FIRST_DRAW_SECONDS && now - terminal->last_drawn > REDRAW_SECONDS) {
+    if (now - terminal->phase_began > FIRST_DRAW_SECONDS &&
+        now - terminal->last_drawn > REDRAW_SECONDS) {
         const double rate = (done - terminal->first_done) / (now - terminal->phase_began);
         draw_bar(terminal, done / total, rate, (total - done) / rate);
         terminal->last_drawn = now;

@@ -11,7 +11,7 @@ typedef struct {
 
 void terminal_open(Terminal *terminal, bool speaks);
 
-/* From now on SIGINT and SIGTERM make terminal_progress ask for a stop. A second one kills. */
+/* From now on SIGINT and SIGTERM make terminal_progress ask for a stop. Another, later, kills. */
 void terminal_catch_signals(void);
 
 /* A Reporter's callbacks, with the Terminal as their context. */

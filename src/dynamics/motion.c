@@ -8,7 +8,7 @@ enum { LEAP = 128 };
 /* Operations between looks at whether to stop. */
 #define WORK_BETWEEN_POLLS 1e4
 
-/* A solution that has grown this much when its step vanishes is blowing up. */
+/* A solution that has grown this much when its step vanishes, or keeps shrinking, is escaping. */
 #define BLOW_UP 1e6
 
 double motion_whole_steps(double duration, double step) {
@@ -70,9 +70,9 @@ static bool has_blown_up(const Block *block, size_t lane) {
 static void end_failed(Block *block, size_t lane, Failure failure) {
     if (failure == FAILURE_UNDEFINED && !block->system->can_be_undefined)
         failure = FAILURE_TINY_STEP;
-    if (failure == FAILURE_TINY_STEP && has_blown_up(block, lane))
+    if ((failure == FAILURE_TINY_STEP || failure == FAILURE_SLOWING) && has_blown_up(block, lane))
         block_fail(block, lane, POINT_ESCAPED, failure);
-    else
+    else if (failure != FAILURE_SLOWING)
         block_fail(block, lane,
                    failure == FAILURE_UNDEFINED ? POINT_UNDEFINED : POINT_SOLVER_FAILED, failure);
 }

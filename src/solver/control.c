@@ -10,8 +10,13 @@
 #define MOST_GROWTH 6.0
 #define MOST_SHRINKING 0.2
 
-/* The pace of a lane is judged after this many attempts. */
-#define STALL_WINDOW 1e5
+/* A lane's pace is the time that it gains in an attempt. It is judged over windows of attempts,
+ * each twice as long as the last. */
+#define FIRST_WINDOW 2048.0
+#define LEAST_STALLED_WINDOW 32768.0
+#define SLOWER 0.75
+#define FASTER 1.5
+enum { SLOWING_WINDOWS = 3 };
 
 /* An angle's error counts against its period, however many turns it has made. */
 __attribute__((always_inline)) static inline double
@@ -108,25 +113,35 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
         it->moved[lane] = accepted;
         it->proposal[lane] = trying != 0 ? proposal : before;
         it->rejected[lane] = trying != 0 ? 1 - accepted : rejected;
-        it->window_attempts[lane] += trying;
+        it->attempts[lane] += trying;
+        it->window_time[lane] += accepted != 0 ? it->step[lane] : 0;
         troubled +=
-            (trying != 0) & ((it->window_attempts[lane] >= STALL_WINDOW) |
+            (trying != 0) & ((it->attempts[lane] >= 2 * it->window_start[lane] + FIRST_WINDOW) |
                              (proposal <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN));
     }
     return troubled > 0;
 }
 
-static void review_trouble(Integrator *it, size_t lane) {
+static void review_pace(Integrator *it, size_t lane) {
     const SolverChoice *choice = &it->scheme->choice;
-    const double now = it->start_time[lane];
-    if (it->proposal[lane] <= 4 * DBL_EPSILON * fabs(now) + DBL_MIN)
-        it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
-    if (it->window_attempts[lane] < STALL_WINDOW)
-        return;
-    if ((now - it->window_start[lane]) * choice->most_steps < choice->horizon * STALL_WINDOW)
+    const double window = it->attempts[lane] - it->window_start[lane];
+    const double pace = it->window_time[lane] / window, before = it->pace[lane];
+    it->slowing[lane] = pace < SLOWER * before ? it->slowing[lane] + 1 : 0;
+    if (window >= LEAST_STALLED_WINDOW && pace < FASTER * before &&
+        pace * choice->most_steps < choice->horizon)
         it->failure[lane] = FAILURE_STALLED;
-    it->window_start[lane] = now;
-    it->window_attempts[lane] = 0;
+    else if (it->slowing[lane] >= SLOWING_WINDOWS)
+        it->failure[lane] = FAILURE_SLOWING;
+    it->pace[lane] = pace;
+    it->window_start[lane] = it->attempts[lane];
+    it->window_time[lane] = 0;
+}
+
+static void review_trouble(Integrator *it, size_t lane) {
+    if (it->attempts[lane] >= 2 * it->window_start[lane] + FIRST_WINDOW)
+        review_pace(it, lane);
+    if (it->proposal[lane] <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN)
+        it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }
 
 void control_judge(Integrator *it) {

@@ -52,9 +52,7 @@ void integrator_forget(Integrator *it, const double *mask) {
 void integrator_resume(Integrator *integrator) {
     memcpy(integrator->clock[CLOCK_STEP], integrator->inputs.dt, sizeof(Row));
     memcpy(integrator->clock[CLOCK_ORIGIN], integrator->time, sizeof(Row));
-    memcpy(integrator->window_start, integrator->time, sizeof(Row));
     row_fill(integrator->clock[CLOCK_COUNT], 0);
-    row_fill(integrator->window_attempts, 0);
     row_fill(integrator->remembered, 0);
     row_fill(integrator->failure, FAILURE_NONE);
     integrator->has_slope = false;

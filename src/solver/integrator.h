@@ -12,9 +12,11 @@ typedef enum {
     FAILURE_TINY_STEP, /* the step fell below the resolution of time */
     FAILURE_STALLED,   /* the steps are so short that the run would not end */
     FAILURE_NEWTON,    /* an implicit step had no solution that Newton's method could find */
+    FAILURE_SLOWING,   /* the steps keep shrinking, which is fatal only if the state is running away
+                        */
     FAILURE_COUNT
 } Failure;
-#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton"
+#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton slowing"
 
 /* What each lane is given, and what it keeps between steps. */
 typedef struct {
@@ -33,8 +35,8 @@ typedef struct {
 
     /* The rest belongs to the methods. */
     Row trying, regular, error;
-    Row proposal, rejected;            /* step control */
-    Row window_start, window_attempts; /* the watch for stalling */
+    Row proposal, rejected;                                 /* step control */
+    Row attempts, window_start, window_time, pace, slowing; /* the watch on its pace */
     Row stiff, used_stiff, evidence, doubt;
     Row remembered; /* earlier steps that a multistep method has */
 

@@ -146,3 +146,10 @@ Test(orbit, a_map_that_escapes_says_when) {
     cr_expect_eq(value_of(run, "stop_time", 0), 3);
     cr_expect(isnan(value_of(run, "state", 3)));
 }
+
+/* Rossler's y then grows as e^(a t), and the orbit turns ever faster with it. */
+Test(orbit, an_escape_that_starves_the_solver_is_noticed) {
+    const Computed run = computed("orbit rossler --set c=0.45 --time 250");
+    cr_expect_eq(value_of(run, "status", 0), POINT_ESCAPED);
+    cr_expect_eq(value_of(run, "stop_cause", 0), FAILURE_SLOWING);
+}
