@@ -8,7 +8,8 @@ static void unmap(void *room) {
 
 /* The arena would clear recycled memory, and so touch all of it. */
 void *parcel_room(Arena *arena) {
-    void *room = mmap(NULL, MAX_PARCEL_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *room =
+        mmap(NULL, MAX_PARCEL_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (room == MAP_FAILED)
         return arena_alloc(arena, 1, MAX_PARCEL_BYTES);
     arena_defer(arena, unmap, room);

@@ -113,9 +113,7 @@ static fg_status scan(uint64_t *useful, Reader *reader, Diagnostic *diagnostic) 
 }
 
 fg_status journal_replay(Journal *journal, Replay *replay, Diagnostic *diagnostic) {
-    Reader reader = {.journal = journal,
-                     .replay = replay,
-                     .buffer = parcel_room(journal->arena)};
+    Reader reader = {.journal = journal, .replay = replay, .buffer = parcel_room(journal->arena)};
     uint64_t useful = 0;
     TRY(scan(&useful, &reader, diagnostic));
     for (size_t i = 0; i < reader.checkpoints.count; i++) {
