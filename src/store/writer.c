@@ -9,10 +9,11 @@
 #include <math.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { BLOCK_ELEMENTS = 1 << 16, LEAST_WRITE_BACK_BYTES = 64 << 10 };
+enum { BLOCK_ELEMENTS = 1 << 16, LEAST_WRITE_BACK_BYTES = 64 << 10, METADATA_BYTES = 64 << 10 };
 
 /* Where an array's numbers go. */
 typedef struct {
@@ -27,6 +28,7 @@ struct Writer {
     const char *path, *shown_path;
     hid_t file;
     int descriptor;
+    bool flushed; /* HDF5 has written all that it has to */
     pthread_mutex_t hdf5_lock;
     size_t dataset_count;
     Target *datasets;
@@ -41,6 +43,20 @@ static bool close_file(Writer *writer) {
     const bool closed = writer->file < 0 || H5Fclose(writer->file) >= 0;
     writer->file = H5I_INVALID_HID;
     return closed;
+}
+
+/* HDF5 cannot close a file that it cannot write to, and is left in disorder if it tries. So the
+ * last writes to a file that is being given up go to memory instead. */
+static void divert_if_unfinished(void *resource) {
+    const Writer *writer = resource;
+    void *handle;
+    if (writer->flushed || H5Fget_vfd_handle(writer->file, H5P_DEFAULT, &handle) < 0)
+        return;
+    const int sink = memfd_create("feigen", MFD_CLOEXEC);
+    if (sink >= 0) {
+        dup2(sink, *(int *)handle);
+        close(sink);
+    }
 }
 
 static void release(void *resource) {
@@ -72,18 +88,25 @@ static bool put(const Writer *writer, Target *target, size_t first, size_t count
     return true;
 }
 
-/* A full disk is best found before any work is done. */
-static fg_status create_file(Writer *writer, double bytes, Arena *arena, Diagnostic *diagnostic) {
-    unlink(writer->path);
-    writer->descriptor = open(writer->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (writer->descriptor < 0)
-        return fail_to_write(writer, diagnostic);
+/* A full disk, or a limit on the size of files, is best found before any work is done. */
+static fg_status check_room(const Writer *writer, double bytes, Diagnostic *diagnostic) {
     struct statvfs disk;
     const bool known = fstatvfs(writer->descriptor, &disk) == 0 && disk.f_blocks > 0;
     const double room = known ? (double)disk.f_bavail * (double)disk.f_frsize : 0x1p62;
     if (bytes > room)
         return FAIL(diagnostic, "cannot write %s: it needs %.4g MB, and the disk has %.4g MB free",
                     writer->shown_path, bytes / 1e6, room / 1e6);
+    if (ftruncate(writer->descriptor, (off_t)bytes) != 0)
+        return fail_to_write(writer, diagnostic);
+    return FG_OK;
+}
+
+static fg_status create_file(Writer *writer, double bytes, Arena *arena, Diagnostic *diagnostic) {
+    unlink(writer->path);
+    writer->descriptor = open(writer->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (writer->descriptor < 0)
+        return fail_to_write(writer, diagnostic);
+    TRY(check_room(writer, bytes + METADATA_BYTES, diagnostic));
 
     /* netCDF readers need the order of creation. HDF5 1.8's format checksums its metadata. */
     const unsigned order = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
@@ -92,16 +115,22 @@ static fg_status create_file(Writer *writer, double bytes, Arena *arena, Diagnos
     H5Pset_attr_creation_order(creation, order);
     H5Pset_obj_track_times(creation, false);
     const hid_t access = hdf5_file_access(arena);
+    H5Pset_fapl_sec2(access);
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
     errno = 0;
     writer->file = H5Fcreate(writer->path, H5F_ACC_TRUNC, creation, access);
     if (writer->file < 0)
         return fail_to_write(writer, diagnostic);
-    if (bytes > 0 && fallocate(writer->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0 &&
-        (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
-        return fail_to_write(writer, diagnostic);
-    errno = 0;
     return FG_OK;
+}
+
+/* File systems that cannot reserve space do without. */
+static bool reserve(const Writer *writer, double bytes) {
+    if (bytes > 0 && fallocate(writer->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0 &&
+        (errno == ENOSPC || errno == EDQUOT))
+        return false;
+    errno = 0;
+    return true;
 }
 
 static fg_status aim(Target *target, Writer *writer, const Array *array, Diagnostic *diagnostic) {
@@ -163,8 +192,10 @@ fg_status writer_open(Writer **opened, Arena *arena, const char *path, const cha
     arena_defer(arena, release, writer);
     Skeleton skeleton = skeleton_plan(layout, arena);
     TRY(create_file(writer, skeleton.plain_bytes, writer->objects, diagnostic));
-    if (!skeleton_create(&skeleton, writer->file, layout, writer->objects) ||
-        H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
+    const bool created = reserve(writer, skeleton.plain_bytes) &&
+                         skeleton_create(&skeleton, writer->file, layout, writer->objects);
+    arena_defer(writer->objects, divert_if_unfinished, writer); /* before the datasets close */
+    if (!created || H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
         return fail_to_write(writer, diagnostic);
 
     for (DimensionId id = 0; id < layout->dimensions.count; id++) {
@@ -201,6 +232,7 @@ fg_status writer_finish(Writer *writer, Diagnostic *diagnostic) {
     errno = 0;
     if (H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
         return fail_to_write(writer, diagnostic);
+    writer->flushed = true;
     arena_free(writer->objects);
     writer->objects = NULL;
     if (!close_file(writer) || fsync(writer->descriptor) != 0)
