@@ -71,7 +71,8 @@ static fg_status replay_tile(bool *taken, const Reader *reader, const Record *co
         }
     if (!schedule_strike(replay->schedule, (Range){commit->first, commit->count + commit->paused}))
         return FG_OK;
-    *taken = reader->journal->holds_work = true;
+    reader->journal->holds_work = true;
+    *taken = true;
     for (Trail trail = commit->before; trail.parcels > 0;) {
         if (!step_back(&parcel, &trail, reader))
             return FAIL(diagnostic, "%s changed while it was being read", reader->journal->path);
