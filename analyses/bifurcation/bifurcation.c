@@ -1,4 +1,5 @@
 /* feigen bifurcation: where the orbit goes, at each point of the grid. */
+#include "bifurcation/branches.h"
 #include "bifurcation/draw.h"
 #include "bifurcation/range.h"
 #include "bifurcation/tree.h"
@@ -33,7 +34,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
                             range[0], diagnostic));
     tree->binning = (Binning){range[0], range[1], settings_count(settings, OPTION_BINS, 1000),
                               settings_count(settings, OPTION_KEEP, 32)};
-    return FG_OK;
+    return branches_check(&tree->atlas, plan, diagnostic);
 }
 
 static fg_status settle_range(Tree *tree, Plan *plan, const System *system,
@@ -96,6 +97,8 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
         string_equal(plan->engine, "compiled") && tree->setup.follow == FOLLOW_NONE)
         tree->survey.most_lanes = CHEAP_LANES;
     describe(tree, plan);
+    if (tree->atlas)
+        TRY(branches_prepare(tree->atlas, tree->observable, diagnostic));
     plan->work = survey_work(&tree->survey);
     return FG_OK;
 }
@@ -124,7 +127,7 @@ static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
             summary,
             "%.0f points lie outside the range %s and are not drawn; a wider --range shows them",
             outside, range);
-    return FG_OK;
+    return branches_summarise(summary, result, arena, diagnostic);
 }
 
 const Analysis bifurcation_analysis = {
@@ -132,10 +135,11 @@ const Analysis bifurcation_analysis = {
     .purpose = "draw the attractor against a parameter",
     .examples = "feigen bifurcation logistic\n"
                 "feigen bifurcation henon --sweep a=1:1.1 --follow both\n"
+                "feigen bifurcation logistic --branches --period 4\n"
                 "feigen bifurcation rossler --sweep c=2:6 --maxima x\n"
                 "feigen bifurcation verhulst --solver euler --sweep dt=0.05:0.1",
     .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(VARIABLE) | OPTION_BIT(RANGE) |
-               OPTION_BIT(FOUND_RANGE) | OPTION_BIT(BINS) | OPTION_BIT(KEEP),
+               OPTION_BIT(FOUND_RANGE) | OPTION_BIT(BINS) | OPTION_BIT(KEEP) | OPTIONS_OF_BRANCHES,
     .sweeps_by_default = true,
     .axis_points = 2000,
     .check = check,

@@ -1,5 +1,6 @@
 #include "bifurcation/draw.h"
 
+#include "bifurcation/branches.h"
 #include "common/chart.h"
 #include "figure/tree.h"
 
@@ -76,6 +77,7 @@ static void draw_trees(Diagram *diagram) {
         if (diagram->passes.count > 1)
             panel_raster(panel, (RasterStyle){PALETTE_INK, "both", .ink = 0x111111});
         chart_tint_failures(panel, axis, facet, &diagram->passes);
+        branches_overlay(panel, drawing, diagram->high - diagram->low);
     }
 }
 

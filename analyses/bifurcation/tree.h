@@ -4,6 +4,7 @@
 #include "bifurcation/histogram.h"
 #include "bifurcation/sampler.h"
 #include "common/setup.h"
+#include "equilibria/atlas.h"
 
 typedef struct {
     Setup setup;
@@ -14,6 +15,7 @@ typedef struct {
     const Scheme *tangent_scheme; /* of a map, to test for a collapse */
     Survey survey;
     Column density, samples, outside, covered;
+    Atlas *atlas; /* with --branches */
 } Tree;
 
 /* A Survey's two functions, with the Tree as its context. */

@@ -33,7 +33,7 @@ const Option option_table[OPTION_COUNT] = {
     [OPTION_TOLERANCES] = {"tolerances", "FROM:TO[:COUNT]", "for the adaptive solvers, or A,B,C", .kind = VALUE_TEXT},
     [OPTION_REGION] = {"region", "NAME=LOW:HIGH", "where to search in one variable; repeatable", .kind = VALUE_LIST},
     [OPTION_LEVELS] = {"levels", "N", "doublings to solve", VALUE_WHOLE, 1, 30},
-    [OPTION_PERIOD] = {"period", "P", "the period to start from", VALUE_WHOLE, 1, 1024},
+    [OPTION_PERIOD] = {"period", "P", "the period of the cycles, or that a cascade starts from", VALUE_WHOLE, 1, 1024},
     [OPTION_DIGITS] = {"digits", "N", "decimals wanted", VALUE_WHOLE, 1, 1e6},
     [OPTION_ORDER] = {"order", "Z", "the order of the maximum", VALUE_POSITIVE, 0, 1e3},
     [OPTION_OUTPUT] = {"output", "FILE.h5", "or -o; results/MODEL-ANALYSIS.h5 by default", .kind = VALUE_TEXT},

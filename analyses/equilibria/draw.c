@@ -1,0 +1,125 @@
+/* The equilibria at one setting: where they lie, and their eigenvalues. */
+#include "equilibria/present.h"
+
+#include <math.h>
+
+enum { MOST_NOTES = 12, CIRCLE_POINTS = 180 };
+
+static const SeriesStyle point_styles[STABILITY_COUNT] = {
+    [STABILITY_UNSTABLE] = {SERIES_POINTS, NULL, COLOUR_VERMILION, MARKER_OPEN_DISC, .weight = 1.6},
+    [STABILITY_STABLE] = {SERIES_POINTS, NULL, COLOUR_BLUE, MARKER_DISC, .weight = 1.6},
+    [STABILITY_MARGINAL] = {SERIES_POINTS, NULL, COLOUR_GREEN, MARKER_DIAMOND, .weight = 1.6},
+    [STABILITY_UNDECIDED] = {SERIES_POINTS, NULL, COLOUR_GREY, MARKER_CROSS, .weight = 1.6}};
+
+/* Opens a series when its first point comes, so that the legend names only what is there. */
+static Series *series_for(Series **series, Panel *panel, Stability stability, bool with_legend) {
+    SeriesStyle style = point_styles[stability];
+    style.label = with_legend ? stability_label(stability) : NULL;
+    if (!series[stability])
+        series[stability] = panel_series(panel, style);
+    return series[stability];
+}
+
+static void note_number(Panel *panel, const StoredAtlas *atlas, size_t point, double x, double y) {
+    if (atlas->points > 1 && atlas->points <= MOST_NOTES)
+        panel_note(panel, x, y, drawing_number(atlas->drawing, cursor_at(atlas->branch, point)),
+                   point_styles[stored_stability(atlas, point)].colour);
+}
+
+static void add_curve(Series *series, Cursor *curve) {
+    for (size_t i = 0; i < cursor_size(curve, 1); i++)
+        series_add(series, cursor_at(curve, 2 * i), cursor_at(curve, 2 * i + 1));
+}
+
+/* The rule meets the diagonal, or zero, at each equilibrium. */
+static Panel *draw_graph(const StoredAtlas *atlas, Cursor *curve) {
+    Drawing *drawing = atlas->drawing;
+    const char *name = drawing_name(drawing, "variable", 0);
+    const double low = cursor_at(curve, 0);
+    const double high = cursor_at(curve, 2 * cursor_size(curve, 1) - 2);
+    Scale up = {.label = drawing->flow
+                             ? string_format(drawing->arena, "%s′", name)
+                             : string_format(drawing->arena, "%s(t+%g)", name,
+                                             result_number_attribute(drawing->result, "period"))};
+    if (!drawing->flow && atlas->points > 0)
+        up.low = low, up.high = high + (high - low) / 4;
+    Panel *panel = figure_panel(
+        drawing->figure, (PanelStyle){NULL, PANEL_HALF, {name, .low = low, .high = high}, .y = up});
+    Series *rest =
+        panel_series(panel, (SeriesStyle){SERIES_DASHED, .colour = COLOUR_GREY, .weight = 0.6});
+    series_add(rest, low, drawing->flow ? 0 : low);
+    series_add(rest, high, drawing->flow ? 0 : high);
+    add_curve(panel_series(panel, (SeriesStyle){SERIES_LINE, .colour = COLOUR_BLACK}), curve);
+    return panel;
+}
+
+static Panel *draw_plane(const StoredAtlas *atlas, Cursor *curve) {
+    Drawing *drawing = atlas->drawing;
+    Panel *panel = figure_panel(drawing->figure,
+                                (PanelStyle){.shape = PANEL_HALF,
+                                             .x = {.label = drawing_name(drawing, "variable", 0)},
+                                             .y = {.label = drawing_name(drawing, "variable", 1)}});
+    if (curve)
+        add_curve(panel_series(panel, (SeriesStyle){SERIES_LINE, "line of equilibria",
+                                                    .colour = COLOUR_GREY}),
+                  curve);
+    return panel;
+}
+
+static void draw_states(const StoredAtlas *atlas) {
+    const size_t n = atlas->variables;
+    Panel *panel = n == 1 ? draw_graph(atlas, cursor_open(atlas->drawing, "curve", 2))
+                          : draw_plane(atlas, cursor_if_present(atlas->drawing, "curve", 2));
+    Series *series[STABILITY_COUNT] = {0};
+    for (size_t point = 0; point < atlas->points; point++) {
+        const double x = cursor_at(atlas->state, point * n);
+        const double y = n > 1                  ? cursor_at(atlas->state, point * n + 1)
+                         : atlas->drawing->flow ? 0
+                                                : x;
+        series_add(series_for(series, panel, stored_stability(atlas, point), true), x, y);
+        note_number(panel, atlas, point, x, y);
+    }
+}
+
+static void draw_eigenvalues(const StoredAtlas *atlas) {
+    const bool flow = atlas->drawing->flow;
+    Panel *panel =
+        figure_panel(atlas->drawing->figure, (PanelStyle){.shape = PANEL_HALF,
+                                                          .x = {.label = "eigenvalues: real part"},
+                                                          .y = {.label = "imaginary part"}});
+    Series *boundary =
+        panel_series(panel, (SeriesStyle){SERIES_DASHED, .colour = COLOUR_GREY, .weight = 0.6});
+    for (int i = 0; i <= CIRCLE_POINTS && !flow; i++)
+        series_add(boundary, cos(2 * M_PI * i / CIRCLE_POINTS), sin(2 * M_PI * i / CIRCLE_POINTS));
+    if (flow) {
+        series_add(boundary, 0, 0);
+        panel_rule(panel, ALONG_X, 0, NULL);
+    }
+    Series *series[STABILITY_COUNT] = {0};
+    for (size_t i = 0; i < atlas->points * atlas->variables; i++) {
+        const size_t point = i / atlas->variables;
+        const double x = cursor_at(atlas->real, i), y = cursor_at(atlas->imaginary, i);
+        if (cursor_at(atlas->phase, point) != 0)
+            continue;
+        series_add(series_for(series, panel, stored_stability(atlas, point), false), x, y);
+        if (atlas->variables <= 4 && isfinite(x))
+            note_number(panel, atlas, point, x, y);
+    }
+}
+
+fg_status equilibria_draw(Figure *figure, const Result *result, Arena *arena,
+                          Diagnostic *diagnostic) {
+    Drawing drawing =
+        drawing_begin(figure, result, arena, diagnostic, atlas_subject(result, arena));
+    const StoredAtlas atlas = stored_atlas_open(&drawing);
+    TRY(drawing.status);
+    if (atlas.points == 0)
+        figure_remark(figure, "none found");
+    if (atlas.swept) {
+        branches_draw_panels(&atlas);
+    } else {
+        draw_states(&atlas);
+        draw_eigenvalues(&atlas);
+    }
+    return drawing.status;
+}
