@@ -36,6 +36,8 @@ static bool is_on_rim(Newton *newton, double *root, double *direction, const dou
     if (!linear_factor(newton->linear, u, AT_ONE_PARAMETER))
         return false;
     const double blur = linear_solve(direction, newton->linear, newton->field->residual_error, 0);
+    if (isinf(blur))
+        return true;
     return blur > STRIDE / 100 && (land(root, newton, u, direction, STRIDE / blur) ||
                                    land(root, newton, u, direction, -STRIDE / blur));
 }

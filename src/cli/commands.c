@@ -1,5 +1,7 @@
 #include "cli/commands.h"
 
+#include "base/decode.h"
+#include "job/study.h"
 #include "model/catalog.h"
 #include "store/export.h"
 #include "store/info.h"
@@ -108,7 +110,36 @@ static fg_status export_result(Invocation *call) {
     return result_export(stdout, result, call->arguments.dataset, call->arena, call->diagnostic);
 }
 
+static void announce_job(void *context, const Study *study, const StudyJob *job) {
+    Invocation *call = context;
+    const char *name = decode_printable(call->arena, job->section->name);
+    terminal_clear_bar(&call->terminal);
+    if (job->error)
+        terminal_error(&call->terminal, string_format(call->arena, "[%s] %s", name, job->error));
+    else if (call->terminal.speaks && !call->terminal.quiet)
+        fprintf(stderr, "%td/%zu %s: %s\n", job - study->jobs + 1, study->job_count, name,
+                job_outcome_label(job->outcome));
+}
+
+static fg_status run_study(Invocation *call, const char *path) {
+    char *text;
+    Study *study;
+    TRY(give_options(call));
+    TRY(decode_file(&text, call->arena, path, MOST_STUDY_BYTES, call->diagnostic));
+    TRY(study_parse(&study, call->arena, text, path, &call->job->job.settings, call->diagnostic));
+    terminal_catch_signals();
+    const fg_status status = study_run(study, call->job->cluster, &call->job->reporter,
+                                       (StudyListener){announce_job, call}, call->diagnostic);
+    if (study->jobs[0].outcome != JOB_NOT_RUN) {
+        const Summary *summary = study_summarise(study);
+        print_summary(call, summary_as_text(summary), summary_as_json(summary));
+    }
+    return status;
+}
+
 static fg_status run_file(Invocation *call) {
+    if (study_is_text(call->arguments.operands.items[0]))
+        return run_study(call, call->arguments.operands.items[0]);
     TRY(relay(call, fg_job_set_from_result(call->job, call->arguments.operands.items[0])));
     return run_job(call);
 }

@@ -8,8 +8,7 @@
 
 #define MOST_RESULT_BYTES 1e12
 
-/* A result's path, or a figure's, without its ending. */
-static const char *stem_of(Arena *arena, const char *path) {
+const char *job_stem(Arena *arena, const char *path) {
     const char *const endings[] = {".h5", ".hdf5", ".nc"};
     const size_t length = strlen(path);
     for (size_t i = 0; i < COUNT_OF(endings); i++) {
@@ -47,7 +46,7 @@ static fg_status draw(Product *product, const Analysis *analysis, const Result *
     const FigureFormat format = figure_format(settings);
     if (format == FIGURE_NONE || !analysis->draw)
         return FG_OK;
-    const char *stem = stem_of(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
+    const char *stem = job_stem(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
     Figure *figure = figure_new(arena, attribute_or(result, "title", analysis->name));
     TRY(analysis->draw(figure, result, arena, diagnostic));
     TRY(figure_write(figure, stem, format, settings_flag(settings, OPTION_FORCE), reporter,
@@ -117,16 +116,23 @@ static fg_status check_output_name(const char *path, Diagnostic *diagnostic) {
     return FG_OK;
 }
 
+fg_status plan_check_output(const Plan *plan, Diagnostic *diagnostic) {
+    const char *path = settings_text(plan->settings, OPTION_OUTPUT, NULL);
+    const bool force = settings_flag(plan->settings, OPTION_FORCE);
+    TRY(check_output_name(path, diagnostic));
+    TRY(figure_check_paths(job_stem(plan->arena, path), figure_format(plan->settings), force,
+                           diagnostic));
+    return output_check(plan->arena, path, force, diagnostic);
+}
+
 static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *cluster,
                          const Reporter *reporter, Diagnostic *diagnostic) {
     TRY(job_check(checked, job, arena, reporter, diagnostic));
     Plan *plan = *checked;
     const char *path = settings_text(plan->settings, OPTION_OUTPUT, NULL);
     const bool force = settings_flag(plan->settings, OPTION_FORCE);
-    TRY(check_output_name(path, diagnostic));
     if (cluster_is_coordinator(cluster))
-        TRY(figure_check_paths(stem_of(arena, path), figure_format(plan->settings), force,
-                               diagnostic));
+        TRY(plan_check_output(plan, diagnostic));
     Output *output;
     TRY(output_claim(&output, arena, path, force, cluster, diagnostic));
     TRY(job->analysis->prepare(plan, diagnostic));

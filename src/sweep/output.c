@@ -1,6 +1,6 @@
 #include "sweep/output.h"
 
-#include "base/text.h"
+#include "base/path.h"
 #include "store/result.h"
 #include "sweep/cluster.h"
 
@@ -37,16 +37,11 @@ static fg_status check_replaceable(const Output *output, Diagnostic *diagnostic)
     return FG_OK;
 }
 
-static fg_status make_folder(const Output *output, Diagnostic *diagnostic) {
-    char *path = string_format(output->arena, "%s/", output->folder);
-    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        if (access(path, F_OK) != 0 && mkdir(path, 0777) != 0 && errno != EEXIST)
-            return FAIL(diagnostic, "cannot write %s: cannot make the folder %s: %s", output->path,
-                        path, strerror(errno));
-        *slash = '/';
-    }
-    return FG_OK;
+fg_status output_check(Arena *arena, const char *path, bool force, Diagnostic *diagnostic) {
+    if (!*path || path[strlen(path) - 1] == '/')
+        return REFUSE(diagnostic, "the output '%s' is not the name of a file", path);
+    const Output output = {.arena = arena, .force = force, .path = follow_link(arena, path)};
+    return check_replaceable(&output, diagnostic);
 }
 
 static void release(void *resource) {
@@ -93,14 +88,12 @@ static fg_status lock(Output *output, Diagnostic *diagnostic) {
 
 static fg_status claim(Output *output, const char *path, Diagnostic *diagnostic) {
     Arena *arena = output->arena;
-    if (!*path || path[strlen(path) - 1] == '/')
-        return REFUSE(diagnostic, "the output '%s' is not the name of a file", path);
+    TRY(output_check(arena, path, output->force, diagnostic));
     output->path = follow_link(arena, path);
     output->folder = dirname(string_format(arena, "%s", output->path));
     output->partial_path = string_format(arena, "%s.feigen-partial", output->path);
     output->lock_path = string_format(arena, "%s.feigen-lock", output->path);
-    TRY(check_replaceable(output, diagnostic));
-    TRY(make_folder(output, diagnostic));
+    TRY(path_make_folder(arena, output->folder, output->path, diagnostic));
     TRY(lock(output, diagnostic));
     /* A lock file that was already there proves nothing about the folder. */
     if (access(output->folder, W_OK | X_OK) != 0)

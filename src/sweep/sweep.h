@@ -61,6 +61,9 @@ fg_status cluster_disband(Cluster *cluster, fg_status status, Diagnostic *diagno
 /* One run's hold on its output file, which ends with the arena. */
 typedef struct Output Output;
 
+/* Refuses what output_claim would, and changes nothing. */
+fg_status output_check(Arena *arena, const char *path, bool force, Diagnostic *diagnostic);
+
 /* Called before computing: makes the folder, proves that it is writable, locks out other runs,
  * and refuses to replace anything but a feigen result unless `force` is given. */
 fg_status output_claim(Output **claimed, Arena *arena, const char *path, bool force,
