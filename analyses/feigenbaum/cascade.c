@@ -182,11 +182,11 @@ static bool try_seed(Cascade *best, Search *search, const Seed *seed) {
     return true;
 }
 
-/* Extrapolating n levels gives up to n^2 / 10 digits, and the levels need several more. */
+/* Extrapolating n levels gives up to n^2 / 14 digits, and the levels need several more. */
 static double accuracy_for(const Goal *goal) {
-    const int for_levels = (int)(goal->levels * goal->levels / 3);
+    const int for_levels = (int)(goal->levels * goal->levels / 4);
     const int for_decimals = goal->decimals ? 4 * (int)goal->decimals + 16 : for_levels;
-    return ldexp(1, -32 - (for_levels < for_decimals ? for_levels : for_decimals));
+    return ldexp(1, -26 - (for_levels < for_decimals ? for_levels : for_decimals));
 }
 
 Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena) {

@@ -11,9 +11,10 @@ enum {
     MOST_MAP_DECIMALS = 30,
     MOST_FLOW_DECIMALS = 5,
     MOST_LEVELS = 30, /* for a cascade from period 1 */
-    USUAL_FLOW_LEVELS = 9,
+    USUAL_FLOW_LEVELS = 10,
     FEWEST_USUAL_LEVELS = 10,
-    USUAL_WORK = 1 << 21 /* the last level's period times the cost of a step */
+    MOST_USUAL_LEVELS = 17, /* enough for the digits of a double */
+    USUAL_WORK = 1 << 23 /* the last level's period times the cost of a step */
 };
 
 /* A step with its Jacobian, in multiplications. */
@@ -34,7 +35,7 @@ static size_t usual_levels(const Plan *plan, const Goal *goal) {
     if (goal->decimals) /* n levels give about n^2 / 20 decimals */
         return 5 + (size_t)sqrt(22 * (double)goal->decimals);
     const int affordable = ilogb(USUAL_WORK / (step_cost(plan) * (double)goal->period));
-    return affordable > FEWEST_USUAL_LEVELS ? (size_t)affordable : FEWEST_USUAL_LEVELS;
+    return (size_t)fmin(fmax(affordable, FEWEST_USUAL_LEVELS), MOST_USUAL_LEVELS);
 }
 
 static fg_status resolve_goal(Goal *goal, Plan *plan, Diagnostic *diagnostic) {
@@ -82,7 +83,7 @@ static void tighten_tolerances(SolverChoice *solver, Settings *settings, const S
     const struct {
         OptionId option;
         double *value, usual;
-    } tolerances[] = {{OPTION_RTOL, &solver->rtol, 1e-13}, {OPTION_ATOL, &solver->atol, 1e-15}};
+    } tolerances[] = {{OPTION_RTOL, &solver->rtol, 1e-12}, {OPTION_ATOL, &solver->atol, 1e-14}};
     for (size_t i = 0; i < COUNT_OF(tolerances); i++) {
         if (settings_has(given, tolerances[i].option))
             continue;

@@ -14,6 +14,7 @@ typedef struct {
     mpfr_ptr critical, probe, slope; /* at the higher precision */
     double width, tolerance;         /* of the search for the critical point */
     mpfr_ptr state, spacing;
+    double miss;
 } Orbit;
 
 static bool slope_at(void *context, double *value, mpfr_srcptr x) {
@@ -91,7 +92,7 @@ static bool miss(void *context, double *value, mpfr_srcptr parameter) {
     family_subtract(orbit->spacing, family, 0, orbit->state, orbit->critical);
     if (!family->advance(family, orbit->state, NULL, parameter, orbit->period - half))
         return false;
-    *value = state_difference(family, 0, orbit->state, orbit->critical);
+    *value = orbit->miss = state_difference(family, 0, orbit->state, orbit->critical);
     return true;
 }
 
@@ -116,14 +117,13 @@ static bool solve_level(Superstable *found, Orbit *orbit, const Cascade *cascade
     mpfr_ptr parameter = found->parameters + k;
     mpfr_sub_d(parameter, level->cycle.parameter, cascade->direction * lead, MPFR_RNDN);
     orbit->period = level->cycle.period;
-    double residual = 0;
-    if (!root_find(parameter, &search) || !miss(orbit, &residual, parameter))
+    if (!root_find(parameter, &search))
         return false;
     /* The root must be no jump, lie where the cycle is stable, and not be the parent's. */
     const double spacing = mpfr_get_d(orbit->spacing, MPFR_RNDN);
     const double before =
         cascade->direction * parameter_difference(level->cycle.parameter, parameter);
-    if (!(fabs(residual) < 1e-6 * (k > 0 ? fabs(spacing) : orbit->width)) || before <= 0 ||
+    if (!(fabs(orbit->miss) < 1e-6 * (k > 0 ? fabs(spacing) : orbit->width)) || before <= 0 ||
         (k > 0 && before >= fabs(cascade_gap(cascade, k))))
         return false;
     mpfr_set(found->critical_points + k, orbit->critical, MPFR_RNDN);
