@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_SEEDS_TRIED = 24 };
+enum { MOST_MAP_SEEDS = 24, MOST_FLOW_SEEDS = 6 };
 
 /* A level is not attempted if the noise would exceed this share of its separation. */
 static const double MOST_NOISE = 1e-3;
@@ -39,7 +39,8 @@ static bool walk_to_level(Level *level, Cascade *cascade, Cycle *cycle, const Wa
     const Walk walk = walk_while_stable(cycle, walker, step);
     if (walk.ending == END_FLIP && level_from_walk(level, cascade, cycle, walk, walker))
         return true;
-    end(cascade, walk.ending == END_FLIP ? END_LOST : walk.ending, cycle);
+    const bool noisy = walker->family->measure_noise && cascade->levels.count >= LEAST_LEVELS;
+    end(cascade, walk.ending != END_FLIP ? walk.ending : noisy ? END_PRECISION : END_LOST, cycle);
     return false;
 }
 
@@ -150,6 +151,8 @@ bool seed_solve(Cycle *cycle, const Seed *seed, MapFamily *family, Arena *arena)
     mpfr_set_d(cycle->parameter, seed->parameter, MPFR_RNDN);
     for (size_t i = 0; i < family->size; i++)
         mpfr_set_d(cycle->points + i, seed->state[i], MPFR_RNDN);
+    if (family->measure_noise)
+        family->measure_noise(family, cycle->points, cycle->parameter, cycle->period);
     return cycle_solve(cycle, family, SEED_ACCURACY, arena) && cycle_is_stable(cycle) &&
            cycle_has_least_period(cycle, family, arena);
 }
@@ -195,11 +198,12 @@ Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena) {
         .walker = {family, arena, fmin(goal->from, goal->to), fmax(goal->from, goal->to)},
         .accuracy = accuracy_for(goal)};
     Cascade best = {.ending = END_NO_CYCLE, .end_parameter = NAN};
+    const size_t most = family->measure_noise ? MOST_FLOW_SEEDS : MOST_MAP_SEEDS;
     size_t longest = 0, tried = 0;
     for (size_t i = 0; i < goal->seed_count; i++)
         longest = goal->seeds[i].period > longest ? goal->seeds[i].period : longest;
     for (size_t period = goal->period; period <= longest; period *= 2) {
-        for (size_t i = 0; i < goal->seed_count && tried < MOST_SEEDS_TRIED; i++) {
+        for (size_t i = 0; i < goal->seed_count && tried < most; i++) {
             const Seed *seed = &goal->seeds[i];
             if (is_complete(&best) || seed->period != period ||
                 is_covered(&search, seed->parameter))

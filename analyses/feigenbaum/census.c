@@ -14,7 +14,7 @@ enum {
 
 /* An orbit is closing in on a cycle if it misses by less than NEAR of each variable's spread over
  * the range, and by no more than on the turn before. Misses below SETTLED are noise. */
-static const double NEAR = 1e-4, SETTLED = 1e-8;
+static const double NEAR = 1e-4, NEAR_WITH_JITTER = 5e-3, SETTLED = 1e-8;
 
 static double *find_spreads(const Scan *scan, Arena *arena) {
     double *spreads = NEW(arena, double, scan->variables);
@@ -45,7 +45,8 @@ void scan_find_periods(Scan *scan, Arena *arena) {
         for (size_t period = 1; 2 * period < at->state_count && !at->period; period++) {
             const double latest = miss(at, 0, period, spreads, scan->variables);
             const double earlier = miss(at, period, period, spreads, scan->variables);
-            if (earlier < NEAR && latest <= earlier + SETTLED)
+            if (scan->jitters ? fmax(earlier, latest) < NEAR_WITH_JITTER
+                              : earlier < NEAR && latest <= earlier + SETTLED)
                 at->period = period;
         }
     }

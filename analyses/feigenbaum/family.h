@@ -18,6 +18,11 @@ struct MapFamily {
      * of the whole unless that is NULL. Returns false if the orbit is lost or the run stopped. */
     bool (*advance)(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_srcptr parameter,
                     size_t count);
+
+    /* Sets `noise` from the orbit of a cycle. It is NULL where only the precision limits a state.
+     */
+    void (*measure_noise)(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
+                          size_t period);
     void *context;
 };
 

@@ -14,6 +14,8 @@ static const double ROUNDING_NOISE = 2e-13;
 /* A return is awaited for this many times the longest that the scan saw. */
 static const double PATIENCE = 8;
 
+enum { NOISE_PROBES = 8 };
+
 typedef struct {
     Block *block;
     const Scheme *with_tangents;
@@ -85,42 +87,50 @@ static void slide_tangents(const Flow *flow) {
     }
 }
 
+/* Sets the end of one return. Tangents are left in the block. */
+static bool reach_return(Flow *flow, bool with_tangents) {
+    Block *block = flow->block;
+    const System *system = block->system;
+    if (flow->returns.crossings)
+        return run_to_section(flow) && (!with_tangents || run_until(flow, flow->with_tangents));
+    block_load(block, &flow->grid, 0, 1);
+    const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
+    flow->end_time = system->spec.start + (strobed ? block->strobe_period[0] : block->dt[0]);
+    const bool reached = run_until(flow, with_tangents ? flow->with_tangents : system->schemes);
+    lane_gather(flow->end, block->state, system->variables, 0);
+    return reached;
+}
+
 /* Every return is integrated afresh, so that n of them are one map applied n times, whatever the
  * solver's error. That map has the same constants as the flow. */
 static bool shoot(Flow *flow, bool with_tangents) {
-    Block *block = flow->block;
-    const System *system = block->system;
-    const size_t n = system->variables;
-    const bool crosses = flow->returns.crossings != NULL;
-    if (crosses) {
-        if (!run_to_section(flow) || (with_tangents && !run_until(flow, flow->with_tangents)))
-            return false;
-    } else {
-        block_load(block, &flow->grid, 0, 1);
-        const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
-        flow->end_time = system->spec.start + (strobed ? block->strobe_period[0] : block->dt[0]);
-        if (!run_until(flow, with_tangents ? flow->with_tangents : system->schemes))
-            return false;
-        lane_gather(flow->end, block->state, n, 0);
-    }
+    const Block *block = flow->block;
+    const size_t n = block->system->variables;
+    if (!reach_return(flow, with_tangents))
+        return false;
     if (with_tangents)
         lane_gather(flow->tangents, block->state + n, n * n, 0);
-    if (with_tangents && crosses)
+    if (with_tangents && flow->returns.crossings)
         slide_tangents(flow);
     for (size_t i = 0; i < n; i++)
         flow->start[i] = block_wrap(block, i, 0, flow->end[i]);
     return true;
 }
 
-static bool advance(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_srcptr parameter,
-                    size_t count) {
-    Flow *flow = family->context;
-    const size_t n = family->size;
+static void aim(Flow *flow, mpfr_srcptr state, mpfr_srcptr parameter) {
+    const size_t n = flow->block->system->variables;
     flow->parameter = mpfr_get_d(parameter, MPFR_RNDN);
     for (size_t i = 0; i < n; i++)
         flow->start[i] = mpfr_get_d(state + i, MPFR_RNDN);
     for (size_t i = 0; i < n * n; i++)
         flow->tangents[i] = i % (n + 1) == 0;
+}
+
+static bool advance(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_srcptr parameter,
+                    size_t count) {
+    Flow *flow = family->context;
+    const size_t n = family->size;
+    aim(flow, state, parameter);
     for (size_t step = 0; step < count; step++)
         if (!workforce_continues(family->workforce) || !shoot(flow, jacobian != NULL))
             return false;
@@ -132,6 +142,33 @@ static bool advance(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_s
             mpfr_set_d(jacobian + i * n + j, flow->tangents[j * n + i], MPFR_RNDN);
     }
     return true;
+}
+
+static double least_noise(const System *system) {
+    return fmax(ROUNDING_NOISE, system_has_fixed_step(system) ? 0 : system->spec.solver.rtol);
+}
+
+/* With tangents an adaptive solver takes other steps, so the two ends differ by as much as a
+ * change of steps makes the return map jump. At a corner in the equations that is far above rtol.
+ */
+static void measure_noise(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
+                          size_t period) {
+    Flow *flow = family->context;
+    const Block *block = flow->block;
+    family->noise = least_noise(block->system);
+    if (system_has_fixed_step(block->system))
+        return;
+    aim(flow, state, parameter);
+    for (size_t step = 0; step < period && step < NOISE_PROBES; step++) {
+        if (!reach_return(flow, false) || !run_until(flow, flow->with_tangents))
+            return;
+        for (size_t i = 0; i < family->size; i++) {
+            const double jump =
+                wrapped_difference(block->state[i][0], flow->end[i], block->angle_periods[i][0]);
+            family->noise = fmax(family->noise, fabs(jump) / family->scales[i]);
+            flow->start[i] = block_wrap(block, i, 0, flow->end[i]);
+        }
+    }
 }
 
 static Formula geometry_of(Arena *arena, const System *system) {
@@ -169,10 +206,8 @@ MapFamily *family_of_flow(Arena *arena, System *system, FlowPace pace, const dou
     flow->returns = returns_new(arena, flow->block);
     flow->geometry = observer_new(arena, flow->block, &flow->geometry_formula);
 
-    const double noise =
-        fmax(ROUNDING_NOISE, system_has_fixed_step(system) ? 0 : system->spec.solver.rtol);
     MapFamily *family = NEW(arena, MapFamily, 1);
-    *family =
-        (MapFamily){n, scales, noise, precise_numbers(arena, n, 64), workforce, advance, flow};
+    *family = (MapFamily){n,         scales,  least_noise(system), precise_numbers(arena, n, 64),
+                          workforce, advance, measure_noise,       flow};
     return family;
 }

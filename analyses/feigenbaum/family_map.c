@@ -131,6 +131,7 @@ MapFamily *family_of_map(Arena *arena, const Model *model, size_t slot, const do
     map->settings = formula_new(arena, model->graph, settings, 2 * n);
 
     MapFamily *family = NEW(arena, MapFamily, 1);
-    *family = (MapFamily){n, scales, 0, precise_numbers(arena, n, 64), workforce, advance, map};
+    *family =
+        (MapFamily){n, scales, 0, precise_numbers(arena, n, 64), workforce, advance, NULL, map};
     return family;
 }

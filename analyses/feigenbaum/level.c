@@ -53,10 +53,12 @@ static bool solve(Level *level, double accuracy, double reach, const Walker *wal
         return false;
     mpfr_set(cycle->parameter, parameter, MPFR_RNDN);
     level->slope = search.slope;
-    level->tolerance = search.tolerance;
+    level->tolerance = fmax(search.tolerance, 2 * fabs(cycle->flip_test / search.slope));
     cycle_turn_to_tip(cycle);
-    return fabs(creal(cycle->multiplier) + 1) + fabs(cimag(cycle->multiplier)) <
-           fmax(1e-6, 100 * attainable);
+    /* The test also changes sign where a multiplier jumps, or where another than the largest is -1.
+     */
+    const double miss = fabs(creal(cycle->multiplier) + 1) + fabs(cimag(cycle->multiplier));
+    return miss < (walker->family->measure_noise ? fmax(1e-3, 100 * attainable) : 1e-6);
 }
 
 bool level_from_walk(Level *level, const Cascade *cascade, const Cycle *cycle, Walk walk,
@@ -149,4 +151,7 @@ void level_finish(Level *level, const Cascade *cascade, const Walker *walker) {
         level->cycle.stretch > 1.5 * cascade_last(cascade)->cycle.stretch)
         move_to_sharp_tip(level, cascade, walker);
     measure_spacing(level, cascade, walker);
+    if (walker->family->measure_noise)
+        walker->family->measure_noise(walker->family, level->cycle.points, level->cycle.parameter,
+                                      level->cycle.period);
 }

@@ -14,7 +14,7 @@ enum {
     USUAL_FLOW_LEVELS = 10,
     FEWEST_USUAL_LEVELS = 10,
     MOST_USUAL_LEVELS = 17, /* enough for the digits of a double */
-    USUAL_WORK = 1 << 23 /* the last level's period times the cost of a step */
+    USUAL_WORK = 1 << 23    /* the last level's period times the cost of a step */
 };
 
 /* A step with its Jacobian, in multiplications. */
@@ -102,6 +102,11 @@ static fg_status check_dynamics(const CascadeJob *job, const Plan *plan, Diagnos
     if (model_is_forced(model) && job->setup.spec.sampling.kind != SAMPLING_STROBE)
         return REFUSE(diagnostic, "the equations depend on t, so a cycle must keep step with the "
                                   "drive: give its period with --strobe");
+    const Method *method = job->setup.spec.solver.method;
+    if (job->setup.spec.sampling.subject && method->order < 4)
+        return REFUSE(diagnostic,
+                      "--solver %s is too coarse to find crossings by shooting: use rk4 or auto",
+                      method->name);
     if (n > MOST_VARIABLES)
         return REFUSE(diagnostic, "the model has %zu variables, and the limit for a cascade is %d",
                       n, MOST_VARIABLES);
@@ -110,7 +115,7 @@ static fg_status check_dynamics(const CascadeJob *job, const Plan *plan, Diagnos
         return REFUSE(diagnostic,
                       "--sweep: for --period %zu of this model, the limit is %zu values",
                       job->goal.period, most);
-    return scheme_check(model, job->setup.spec.solver.method, n, diagnostic);
+    return scheme_check(model, method, n, diagnostic);
 }
 
 fg_status cascade_job_resolve(CascadeJob *job, Plan *plan, Diagnostic *diagnostic) {
@@ -124,6 +129,10 @@ fg_status cascade_job_resolve(CascadeJob *job, Plan *plan, Diagnostic *diagnosti
     if (plan->model->kind == MODEL_MAP && settings_has(settings, OPTION_TIME))
         return REFUSE(diagnostic, "--time has no use in the cascade of a map; --transient sets how "
                                   "long the scan of the range lets orbits settle");
+    /* A model's own solver was chosen for drawing orbits, and may be far too coarse for shooting.
+     */
+    if (plan->model->kind == MODEL_FLOW && plan->grid.axes[0].slot != STEP_SLOT)
+        settings_text(settings, OPTION_SOLVER, "auto");
     const SetupNeeds needs = {
         .iterations = 1, .sampling = SAMPLED_BY_DEFAULT, .needs_tangents = true};
     TRY(setup_resolve(&job->setup, plan, needs, diagnostic));

@@ -16,7 +16,7 @@ bool root_find(mpfr_ptr x, RootSearch *search) {
     const double tolerance = search->tolerance;
     /* A secant this short gives the slope at the root, and is still far longer than the noise. */
     const double short_secant = sqrt(tolerance) * sqrt(search->reach);
-    double value = 0, across = NAN, travelled = 0, earlier = INFINITY;
+    double value = 0, across = NAN, travelled = 0, earlier = INFINITY, slope = search->slope;
     if (!search->function(search->context, &value, x))
         return false;
     double step = search->slope == 0 ? search->first_step
@@ -31,8 +31,10 @@ bool root_find(mpfr_ptr x, RootSearch *search) {
             return false;
         across = (value < 0) != (before < 0) ? -step : across - step;
         if (fabs(step) > 8 * tolerance && value != before)
-            search->slope = (value - before) / step;
-        const double newton = value == 0 ? 0 : -value / search->slope;
+            slope = (value - before) / step;
+        if (fabs(step) >= short_secant / 2)
+            search->slope = slope;
+        const double newton = value == 0 ? 0 : -value / slope;
         if (fabs(newton) <= tolerance && fabs(step) <= short_secant) {
             mpfr_add_d(x, x, newton, MPFR_RNDN);
             return true;

@@ -81,7 +81,9 @@ fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *
                        .start = start,
                        .length = kept > scanner->samples ? kept : scanner->samples,
                        .kept_states = kept};
-    *scan = (Scan){axis.count, n, NEW(arena, Sounding, axis.count)};
+    const bool jitters =
+        system_has_fixed_step(scanner->system) && scanner->system->spec.sampling.subject;
+    *scan = (Scan){axis.count, n, jitters, NEW(arena, Sounding, axis.count)};
     for (size_t j = 0; j < axis.count; j++)
         scan->soundings[j] = (Sounding){.parameter = axis_value(&axis, j),
                                         .samples = NEW(arena, double, scanner->samples),

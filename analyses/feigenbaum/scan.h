@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
     size_t count, variables;
+    bool jitters; /* fixed steps meet a section at a new phase each time, with a new error */
     Sounding *soundings;
 } Scan;
 

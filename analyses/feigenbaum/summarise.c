@@ -68,7 +68,7 @@ fg_status feigenbaum_summarise(Summary *summary, const Result *result, Arena *ar
     if (!isnan(order))
         summary_number(summary, "order", order, has_model ? 4 : 15);
     if (!summarise_estimate(summary, &reading, "delta"))
-        summary_warn(summary, "no digit of delta is known");
+        summary_warn(summary, "no digit of delta is known; the finding says why");
     summarise_estimate(summary, &reading, "alpha");
     if (has_model)
         summarise_estimate(summary, &reading, "accumulation");

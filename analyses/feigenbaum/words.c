@@ -43,7 +43,9 @@ const char *findings_in_words(const Findings *findings, Arena *arena) {
     const size_t count = cascade->levels.count;
     const char *ending = ending_in_words(findings, arena);
     Text words = text_new(arena);
-    if (count == 0 || !cascade_is_unbroken(cascade))
+    if (cascade->ending == END_LOST || cascade->ending == END_DISAGREEMENT)
+        text_printf(&words, "undecided: ");
+    else if (count == 0 || !cascade_is_unbroken(cascade))
         text_printf(&words, "no cascade: ");
     else if (count < LEAST_LEVELS)
         text_printf(&words, "too few doublings for a limit, which takes %d: ", LEAST_LEVELS);
@@ -57,6 +59,8 @@ const char *findings_in_words(const Findings *findings, Arena *arena) {
                     ending ? "; " : "");
     if (ending)
         text_printf(&words, "%s", ending);
+    if (!ending && estimate_decimal(arena, findings->delta, 1).decimals < 0)
+        text_printf(&words, "; delta needs more --levels");
     if (findings->census)
         text_printf(&words, ". %s", findings->census);
     return words.chars;
