@@ -4,7 +4,7 @@
 #include "feigenbaum/estimate.h"
 #include "feigenbaum/walk.h"
 
-/* A stable cycle that the survey of the range came upon. */
+/* A stable cycle that the scan of the range came upon. */
 typedef struct {
     double parameter;
     size_t period;
@@ -12,11 +12,12 @@ typedef struct {
 } Seed;
 
 typedef struct {
-    double from, to;   /* the range; cascades that run this way are preferred */
-    size_t period;     /* of the cycle that the cascade starts from */
-    size_t levels;     /* the most doublings to solve */
-    size_t decimals;   /* of delta, after which to stop; 0 to solve all the levels */
-    const Seed *seeds; /* in the order of the range */
+    double from, to;       /* the range; cascades that run this way are preferred */
+    size_t period;         /* of the cycle that the cascade starts from */
+    size_t levels;         /* the most doublings to solve */
+    size_t longest_period; /* of a cycle to solve */
+    size_t decimals;       /* of delta, after which to stop; 0 to solve all the levels */
+    const Seed *seeds;     /* in the order of the range */
     size_t seed_count;
 } Goal;
 
@@ -36,6 +37,12 @@ typedef struct {
     double end_parameter;
     size_t end_period;
 } Cascade;
+
+/* To which the levels are solved, over their distance from each other. */
+double goal_accuracy(const Goal *goal);
+
+/* The doublings that follow a stable cycle in the direction of `step`. */
+Cascade cascade_descend(const Cycle *start, double step, const Goal *goal, const Walker *walker);
 
 /* Tries the seeds until one leads to a cascade. Otherwise gives the attempt that went furthest. */
 Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena);

@@ -7,6 +7,8 @@
 
 enum { FEWEST_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES = 128 };
 
+enum { DEEP_VALUES = 4, DEEPEST_SEED = 4096, DEEP_TURNS = 32 };
+
 static const double SCAN_RTOL = 1e-9; /* the scan only has to come near the cycles */
 static const double FINER_TOLERANCE = 1.0 / 16, FINER_STEP = 1.0 / 4;
 
@@ -35,8 +37,20 @@ static Scanner scanner_new(const CascadeJob *job, Plan *plan) {
     return scanner;
 }
 
-static fg_status gather(Findings *findings, const CascadeJob *job, Plan *plan, Scan *scan,
-                        Workforce *workforce, Diagnostic *diagnostic) {
+/* A range that lies deep in a cascade holds only cycles that are too long for the scan to see. */
+static fg_status gather_deeply(Findings *findings, MapFamily *family, Scanner scanner, Axis axis,
+                               Arena *arena, Diagnostic *diagnostic) {
+    Scan scan;
+    axis.count = DEEP_VALUES;
+    scanner.transient += DEEP_TURNS * DEEPEST_SEED;
+    TRY(scan_run(&scan, &scanner, axis, NULL, arena, family->workforce, diagnostic));
+    scan_sow_blindly(&findings->goal, &scan, DEEPEST_SEED, arena);
+    return findings_gather(findings, family, NULL, arena, diagnostic);
+}
+
+static fg_status gather(Findings *findings, const CascadeJob *job, Plan *plan,
+                        const Scanner *scanner, Scan *scan, Workforce *workforce,
+                        Diagnostic *diagnostic) {
     Arena *arena = plan->arena;
     SystemSpec spec = job->setup.spec;
     const size_t slot = plan->grid.axes[0].slot;
@@ -56,6 +70,8 @@ static fg_status gather(Findings *findings, const CascadeJob *job, Plan *plan, S
         finer = family_of_flow(arena, build_system(plan, spec, NULL), pace, scales, workforce);
     }
     TRY(findings_gather(findings, family, finer, arena, diagnostic));
+    if (is_map && findings->cascade.ending == END_NO_CYCLE)
+        TRY(gather_deeply(findings, family, *scanner, plan->grid.axes[0], arena, diagnostic));
     if (findings->cascade.levels.count == 0 || !cascade_is_unbroken(&findings->cascade))
         findings->census = scan_census(scan, family, job->goal.period, arena);
     return workforce->stopped ? workforce_cancelled(diagnostic) : FG_OK;
@@ -116,7 +132,7 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     TRY(scan_run(&scan, &scanner, *axis, NULL, arena, &workforce, diagnostic));
     scan_find_periods(&scan, arena);
     Findings findings = {.parameter = axis->name, .goal = job->goal};
-    TRY(gather(&findings, job, plan, &scan, &workforce, diagnostic));
+    TRY(gather(&findings, job, plan, &scanner, &scan, &workforce, diagnostic));
 
     const DimensionId along = layout->dimensions.count;
     grid_describe(layout, &plan->grid);

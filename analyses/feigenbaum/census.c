@@ -14,7 +14,7 @@ enum {
 
 /* An orbit is closing in on a cycle if it misses by less than NEAR of each variable's spread over
  * the range, and by no more than on the turn before. Misses below SETTLED are noise. */
-static const double NEAR = 1e-4, NEAR_WITH_JITTER = 5e-3, SETTLED = 1e-8;
+static const double NEAR = 1e-4, NEAR_WITH_JITTER = 5e-3, SETTLED = 1e-8, EXACT = 1e-13;
 
 static double *find_spreads(const Scan *scan, Arena *arena) {
     double *spreads = NEW(arena, double, scan->variables);
@@ -47,7 +47,7 @@ void scan_find_periods(Scan *scan, Arena *arena) {
             const double earlier = miss(at, period, period, spreads, scan->variables);
             if (scan->jitters ? fmax(earlier, latest) < NEAR_WITH_JITTER
                               : earlier < NEAR && latest <= earlier + SETTLED)
-                at->period = period;
+                at->period = period, at->exact = earlier < EXACT;
         }
     }
 }
@@ -75,6 +75,15 @@ void scan_sow(Goal *goal, double *scales, FlowPace *pace, const Scan *scan, Aren
         pace->shortest = fmin(pace->shortest, at->pace.shortest);
         pace->longest = fmax(pace->longest, at->pace.longest);
     }
+}
+
+void scan_sow_blindly(Goal *goal, const Scan *scan, size_t longest, Arena *arena) {
+    LIST(Seed) seeds = {0};
+    for (const Sounding *at = scan->soundings; at < scan->soundings + scan->count; at++)
+        for (size_t period = goal->period; period <= longest && at->status == POINT_OK; period *= 2)
+            PUSH(arena, seeds, (Seed){at->parameter, period, at->states});
+    goal->seeds = seeds.items;
+    goal->seed_count = seeds.count;
 }
 
 /* An orbit that spirals slowly into a cycle comes close again after a multiple of its period. */
@@ -132,14 +141,19 @@ static const char *other_periods(const Scan *scan, size_t goal_period, Arena *ar
 
 const char *scan_census(Scan *scan, MapFamily *family, size_t goal_period, Arena *arena) {
     enum { PERIODIC = POINT_STATUS_COUNT, KINDS };
-    static const char *const words[KINDS] = {
-        [POINT_OK] = "find no short stable cycle", [POINT_ESCAPED] = "escape",
-        [POINT_UNDEFINED] = "become undefined",    [POINT_COLLAPSED] = "collapse",
-        [POINT_NO_CROSSING] = "give no returns",   [POINT_SOLVER_FAILED] = "defeat the solver",
-        [PERIODIC] = "settle on a cycle"};
+    static const char *const words[KINDS] = {[POINT_OK] = "find no short stable cycle",
+                                             [POINT_ESCAPED] = "escape",
+                                             [POINT_UNDEFINED] = "become undefined",
+                                             [POINT_COLLAPSED] =
+                                                 "sit on an unstable or neutral cycle",
+                                             [POINT_NO_CROSSING] = "give no returns",
+                                             [POINT_SOLVER_FAILED] = "defeat the solver",
+                                             [PERIODIC] = "settle on a cycle"};
     size_t counts[KINDS] = {0}, listed = 0;
     for (Sounding *at = scan->soundings; at < scan->soundings + scan->count; at++) {
         at->period = confirmed_period(at, family, arena);
+        if (at->exact && !at->period)
+            at->status = POINT_COLLAPSED;
         counts[at->period ? PERIODIC : at->status]++;
     }
     Text text = text_new(arena);

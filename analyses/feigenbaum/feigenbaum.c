@@ -51,7 +51,7 @@ const Analysis feigenbaum_analysis = {
         "feigen feigenbaum --digits 1000\n"
         "feigen feigenbaum --order 4",
     .options = OPTIONS_OF_MOTION | OPTIONS_OF_SECTION | OPTION_BIT(VARIABLE) | OPTION_BIT(LEVELS) |
-               OPTION_BIT(PERIOD) | OPTION_BIT(DIGITS) | OPTION_BIT(ORDER),
+               OPTION_BIT(PERIOD) | OPTION_BIT(MAX_PERIOD) | OPTION_BIT(DIGITS) | OPTION_BIT(ORDER),
     .model_optional = true,
     .sweeps_by_default = true,
     .check = check,

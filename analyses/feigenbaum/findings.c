@@ -35,7 +35,7 @@ static void compare_integrations(Findings *findings, MapFamily *family, MapFamil
     const Cascade repeat = cascade_find(finer, &goal, arena);
     if (repeat.levels.count < cascade->levels.count) {
         cascade->levels.count = repeat.levels.count;
-        cascade->ending = END_DISAGREEMENT;
+        cascade->ending = repeat.ending == END_PRECISION ? END_PRECISION : END_DISAGREEMENT;
     }
     take_limits(findings, family, arena);
     for (size_t k = 0; k < cascade->levels.count; k++)

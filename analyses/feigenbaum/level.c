@@ -90,15 +90,21 @@ static void predict_tip(Cycle *next, const Cycle *last, const Cycle *before, dou
     next->separation *= shrink;
 }
 
+static double ratio_at(const Cascade *cascade, size_t k) {
+    return cascade_gap(cascade, k - 1) / cascade_gap(cascade, k);
+}
+
+bool level_scales(const Cascade *cascade) {
+    const size_t count = cascade->levels.count;
+    return count >= 4 && is_near(ratio_at(cascade, count - 1), ratio_at(cascade, count - 2), 1.2);
+}
+
 bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walker) {
+    if (!level_scales(cascade))
+        return false;
     const size_t k = cascade->levels.count - 1;
-    if (cascade->levels.count < 4)
-        return false;
-    const double ratio = cascade_gap(cascade, k - 1) / cascade_gap(cascade, k);
-    if (!is_near(ratio, cascade_gap(cascade, k - 2) / cascade_gap(cascade, k - 1), 1.2))
-        return false;
     const Level *last = cascade_last(cascade), *before = last - 1;
-    const double gap = cascade_gap(cascade, k) / ratio;
+    const double gap = cascade_gap(cascade, k) / ratio_at(cascade, k);
     const double separation =
         last->cycle.separation * (last->cycle.separation / before->cycle.separation);
     const mpfr_prec_t bits = level_bits(cascade->accuracy, separation,
@@ -151,7 +157,11 @@ void level_finish(Level *level, const Cascade *cascade, const Walker *walker) {
         level->cycle.stretch > 1.5 * cascade_last(cascade)->cycle.stretch)
         move_to_sharp_tip(level, cascade, walker);
     measure_spacing(level, cascade, walker);
-    if (walker->family->measure_noise)
-        walker->family->measure_noise(walker->family, level->cycle.points, level->cycle.parameter,
-                                      level->cycle.period);
+    MapFamily *family = walker->family;
+    if (!family->measure_noise)
+        return;
+    const double before =
+        family->noise; /* large jumps are rare, so none that was seen is forgotten */
+    family->measure_noise(family, level->cycle.points, level->cycle.parameter, level->cycle.period);
+    family->noise = fmax(family->noise, before);
 }

@@ -10,6 +10,9 @@ mpfr_prec_t level_bits(double accuracy, double separation, double parameter, dou
 bool level_from_walk(Level *level, const Cascade *cascade, const Cycle *cycle, Walk walk,
                      const Walker *walker);
 
+/* Whether the last two ratios are alike. */
+bool level_scales(const Cascade *cascade);
+
 /* From the scaling of the levels before, if they have begun to scale. */
 bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walker);
 

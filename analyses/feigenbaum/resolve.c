@@ -55,6 +55,14 @@ static fg_status resolve_goal(Goal *goal, Plan *plan, Diagnostic *diagnostic) {
             is_map ? MOST_MAP_DECIMALS : MOST_FLOW_DECIMALS);
     const size_t most = MOST_LEVELS - (size_t)ilogb((double)goal->period);
     const size_t usual = usual_levels(plan, goal);
+    /* A range may begin deep in the cascade, where the usual count of levels would take hours. */
+    goal->longest_period = (size_t)1 << MOST_LEVELS;
+    if (settings_has(settings, OPTION_MAX_PERIOD) ||
+        (!settings_has(settings, OPTION_LEVELS) && !goal->decimals))
+        goal->longest_period =
+            settings_count(settings, OPTION_MAX_PERIOD,
+                           (size_t)fmin(ldexp((double)goal->period, (int)usual - 1),
+                                        option_table[OPTION_MAX_PERIOD].most));
     goal->levels = settings_count(settings, OPTION_LEVELS, usual < most ? usual : most);
     if (goal->levels > most)
         return REFUSE(diagnostic, "--levels %zu is out of reach: from period %zu the limit is %zu",

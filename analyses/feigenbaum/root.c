@@ -35,7 +35,7 @@ bool root_find(mpfr_ptr x, RootSearch *search) {
         if (fabs(step) >= short_secant / 2)
             search->slope = slope;
         const double newton = value == 0 ? 0 : -value / slope;
-        if (fabs(newton) <= tolerance && fabs(step) <= short_secant) {
+        if (!search->may_be_multiple && fabs(newton) <= tolerance && fabs(step) <= short_secant) {
             mpfr_add_d(x, x, newton, MPFR_RNDN);
             return true;
         }
@@ -43,9 +43,10 @@ bool root_find(mpfr_ptr x, RootSearch *search) {
             return true;
         if (isnan(across) && i >= MOST_UNBRACKETED_STEPS)
             return false;
-        const double next = safeguard(newton, across, earlier, search->reach);
+        const double next = safeguard(copysign(fmax(fabs(newton), tolerance), newton), across,
+                                      earlier, search->reach);
         earlier = step;
-        step = copysign(fmax(fabs(next), tolerance), next);
+        step = next;
     }
     return false;
 }

@@ -15,6 +15,7 @@ typedef struct {
     double tolerance;
     double slope; /* a guess, or 0 to begin with `first_step`; then the measured slope */
     double first_step;
+    bool may_be_multiple; /* then secants misjudge the distance, and only a bracket is trusted */
 } RootSearch;
 
 /* Newton's method with secant slopes, which bisects where a step would leave a known bracket or

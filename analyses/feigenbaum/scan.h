@@ -23,6 +23,7 @@ typedef struct {
     double *states;  /* the last points, the latest first */
     double *scales;
     FlowPace pace;
+    bool exact;    /* it repeats to round-off */
     size_t period; /* that the orbit is closing in on, or 0; set by scan_find_periods */
 } Sounding;
 
@@ -41,6 +42,10 @@ void scan_find_periods(Scan *scan, Arena *arena);
 /* Gives the goal its seeds: the cycles of its period times a power of two. The scales and the pace
  * are taken over those, or over all the orbits if there are none. */
 void scan_sow(Goal *goal, double *scales, FlowPace *pace, const Scan *scan, Arena *arena);
+
+/* Replaces the seeds by every orbit with every period up to `longest` that grows from the goal's.
+ */
+void scan_sow_blindly(Goal *goal, const Scan *scan, size_t longest, Arena *arena);
 
 /* What the orbits do over the range, in words. It confirms each period, or sets it to 0. */
 const char *scan_census(Scan *scan, MapFamily *family, size_t goal_period, Arena *arena);

@@ -36,7 +36,8 @@ static void summarise_levels(Summary *summary, Drawing *reading) {
         const int ratio_digits = digits_within(gap, 4 * own_error, RATIO_DIGITS);
         table_count(table, k + 1);
         table_count(table, cursor_index(period, k, SIZE_MAX / 2));
-        table_number(table, value, digits_within(value, own_error, PARAMETER_DIGITS));
+        table_number(table, fabs(value) > own_error ? value : 0,
+                     digits_within(value, own_error, PARAMETER_DIGITS));
         table_number(table, cursor_at(ratio, k), ratio_digits);
         table_number(table, cursor_at(spacing, k), ratio_digits);
         if (with_superstable)

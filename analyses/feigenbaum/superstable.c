@@ -2,6 +2,7 @@
 
 #include "feigenbaum/root.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Near a flat maximum the slope cancels to a power of the distance, so it needs more bits. */
@@ -23,6 +24,8 @@ static bool slope_at(void *context, double *value, mpfr_srcptr x) {
     if (!orbit->family->advance(orbit->family, orbit->probe, orbit->slope, orbit->parameter, 1))
         return false;
     *value = mpfr_get_d(orbit->slope, MPFR_RNDN);
+    if (*value == 0 && !mpfr_zero_p(orbit->slope)) /* a very flat maximum underflows */
+        *value = copysign(DBL_MIN, *value);
     return !isnan(*value);
 }
 
@@ -32,7 +35,8 @@ static bool solve_critical_point(Orbit *orbit, double span) {
                          .context = orbit,
                          .reach = fabs(span),
                          .tolerance = orbit->tolerance,
-                         .first_step = span};
+                         .first_step = span,
+                         .may_be_multiple = true};
     return root_find(orbit->critical, &search);
 }
 
@@ -97,7 +101,7 @@ static bool miss(void *context, double *value, mpfr_srcptr parameter) {
 }
 
 /* How far before its doubling a cycle is superstable, over the way in which its multiplier would
- * go from 0 to -1 at its final rate. The share at the level before is a close guess. */
+ * go from 0 to -1 at its final rate. The share at the next level is a close guess. */
 static double lead_share(const Superstable *found, const Cascade *cascade, size_t k) {
     const Level *level = &cascade->levels.items[k];
     return fabs(level->slope * parameter_difference(level->cycle.parameter, found->parameters + k));
@@ -105,8 +109,9 @@ static double lead_share(const Superstable *found, const Cascade *cascade, size_
 
 static bool solve_level(Superstable *found, Orbit *orbit, const Cascade *cascade, size_t k) {
     const Level *level = &cascade->levels.items[k];
-    const bool follows = k > 1 && !mpfr_nan_p(found->parameters + k - 1);
-    double lead = (follows ? lead_share(found, cascade, k - 1) : 1) / fabs(level->slope);
+    const size_t neighbour = k > 0 ? k - 1 : 1;
+    const bool follows = !mpfr_nan_p(found->parameters + neighbour);
+    double lead = (follows ? lead_share(found, cascade, neighbour) : 1) / fabs(level->slope);
     if (k > 0)
         lead = fmin(lead, 0.9 * fabs(cascade_gap(cascade, k)));
     RootSearch search = {.function = miss,
@@ -169,15 +174,20 @@ static double measure_order(MapFamily *family, const Superstable *found, const C
     const size_t last = cascade->levels.count - 1;
     Orbit orbit = orbit_new(family, cascade, last, arena);
     const double distance = sqrt(cascade->accuracy) * orbit.width, multiples[] = {1, -1, 2, -2};
-    double slopes[COUNT_OF(multiples)];
+    mpfr_ptr slopes = precise_numbers(arena, COUNT_OF(multiples), 64);
+    double rounded = 0;
     mpfr_set(orbit.parameter, found->parameters + last, MPFR_RNDN);
     for (size_t i = 0; i < COUNT_OF(multiples); i++) {
         mpfr_add_d(orbit.probe, found->critical_points + last, multiples[i] * distance, MPFR_RNDN);
-        if (!slope_at(&orbit, &slopes[i], orbit.probe))
+        if (!slope_at(&orbit, &rounded, orbit.probe))
             return NAN;
+        mpfr_set(slopes + i, orbit.slope, MPFR_RNDN);
     }
-    const double growth = (slopes[2] - slopes[3]) / (slopes[0] - slopes[1]);
-    return 1 + elementary_unary(ELEMENTARY_LOG, growth) / M_LN2;
+    mpfr_sub(slopes, slopes, slopes + 1, MPFR_RNDN);
+    mpfr_sub(slopes + 2, slopes + 2, slopes + 3, MPFR_RNDN);
+    mpfr_div(slopes, slopes + 2, slopes, MPFR_RNDN);
+    mpfr_log2(slopes, slopes, MPFR_RNDN);
+    return 1 + mpfr_get_d(slopes, MPFR_RNDN);
 }
 
 /* The limits over the last unbroken run of levels. */
@@ -212,7 +222,7 @@ Superstable superstable_find(MapFamily *family, const Cascade *cascade, Arena *a
                          .critical_points = numbers + count,
                          .spacings = numbers + 2 * count,
                          .order = NAN};
-    if (family->size != 1 || family->noise > 0 || count < 2)
+    if (family->size != 1 || family->measure_noise || count < 2)
         return found;
     /* The first cycle has no pair of points to show the critical point, so it comes last. */
     for (size_t k = 1; k <= count; k++) {

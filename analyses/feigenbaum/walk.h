@@ -3,16 +3,16 @@
 
 #include "feigenbaum/cycle.h"
 
-/* Why a cycle, or a cascade, was followed no further. */
+/* Why a cycle, or a cascade, was followed no further. The later, the more it tells. */
 typedef enum {
     END_NO_CYCLE,     /* there was none to start from */
-    END_LOST,         /* Newton's method failed on a doubling */
     END_RANGE,        /* the swept range ends */
     END_ABRUPT,       /* the cycle vanishes or turns unstable with no multiplier near 1 in size */
     END_FOLD,         /* a multiplier reaches +1, and no stable cycle takes over */
     END_MERGE,        /* the doubling is undone */
     END_SUBCRITICAL,  /* a multiplier passes -1, but no stable doubled cycle appears */
     END_TORUS,        /* a complex pair of multipliers leaves the unit circle */
+    END_LOST,         /* Newton's method failed on a doubling */
     END_FLIP,         /* a multiplier passes -1 */
     END_DISAGREEMENT, /* a more accurate integration finds fewer levels */
     END_PRECISION,    /* the next level would drown in the errors of integration */

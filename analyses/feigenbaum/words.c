@@ -59,7 +59,8 @@ const char *findings_in_words(const Findings *findings, Arena *arena) {
                     ending ? "; " : "");
     if (ending)
         text_printf(&words, "%s", ending);
-    if (!ending && estimate_decimal(arena, findings->delta, 1).decimals < 0)
+    if (!ending && count >= LEAST_LEVELS &&
+        estimate_decimal(arena, findings->delta, 1).decimals < 0)
         text_printf(&words, "; delta needs more --levels");
     if (findings->census)
         text_printf(&words, ". %s", findings->census);
