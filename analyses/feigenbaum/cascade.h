@@ -67,6 +67,10 @@ static inline double cascade_gap(const Cascade *cascade, size_t k) {
                                 cascade->levels.items[k - 1].cycle.parameter);
 }
 
+static inline double cascade_ratio(const Cascade *cascade, size_t k) {
+    return cascade_gap(cascade, k - 1) / cascade_gap(cascade, k);
+}
+
 static inline const Level *cascade_last(const Cascade *cascade) {
     return &cascade->levels.items[cascade->levels.count - 1];
 }

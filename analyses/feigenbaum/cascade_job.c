@@ -113,7 +113,7 @@ static fg_status record_approach(Layout *layout, const Findings *findings, Scann
     const DimensionId along = layout_dimension(
         layout, (Dimension){"approach", "the parameter's distance from the accumulation", count,
                             .spacing = SPACING_LOG, .values = distance});
-    scan_record(layout, &scan, along, "approach_density", "approach_bin");
+    scan_record(layout, &scan, levels->cycle.period, along, "approach_density", "approach_bin");
     return FG_OK;
 }
 
@@ -138,7 +138,7 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     grid_describe(layout, &plan->grid);
     layout_attribute(layout, (Attribute){"variable", .text = job->shown_label});
     record_findings(layout, &findings);
-    scan_record(layout, &scan, along, "density", "bin");
+    scan_record(layout, &scan, 1, along, "density", "bin");
     if (!findings.accumulation.value)
         return FG_OK;
     return record_approach(layout, &findings, scanner, *axis, &workforce, diagnostic);

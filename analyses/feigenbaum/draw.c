@@ -66,7 +66,8 @@ static void mark_levels(Drawing *drawing, Panel *panel, const char *name, size_t
 static void draw_trees(Drawing *drawing) {
     const ResultGrid *grid = result_grid(drawing->result);
     const char *parameter = grid->axis_count ? grid->axes[0].label : "parameter";
-    Panel *panel = draw_tree(drawing, "density", parameter, grid->axes[0].spacing == SPACING_LOG);
+    const bool log = grid->axis_count && grid->axes[0].spacing == SPACING_LOG;
+    Panel *panel = draw_tree(drawing, "density", parameter, log);
     const bool has_limit = is_known(drawing, "accumulation");
     mark_levels(drawing, panel, "doubling", has_limit ? MARKED_LEVELS : SIZE_MAX);
     if (has_limit)
@@ -104,16 +105,17 @@ static SeriesStyle labelled(SeriesStyle style, const char *label) {
     return style;
 }
 
-/* The limit, if its error is too small to bend the curve of the ratios' distances from it. */
-static double sharp_limit(Drawing *drawing, const char *name) {
-    const char *error = drawing_name(drawing, string_format(drawing->arena, "%s_error", name), 0);
-    return strtod(error, NULL) < 1e-2 ? strtod(drawing_name(drawing, name, 0), NULL) : (double)NAN;
+/* A limit before it was cut to its known digits, or NaN if none is known. */
+static double extrapolated(Drawing *drawing, const char *name) {
+    const char *attribute = string_format(drawing->arena, "%s_extrapolated", name);
+    return is_known(drawing, name) ? result_number_attribute(drawing->result, attribute)
+                                   : (double)NAN;
 }
 
 static void draw_ratios(Drawing *drawing) {
     if (cursor_size(cursor_open(drawing, "ratio", 1), 0) < 3)
         return;
-    const double delta = sharp_limit(drawing, "delta"), alpha = sharp_limit(drawing, "alpha");
+    const double delta = extrapolated(drawing, "delta"), alpha = extrapolated(drawing, "alpha");
     const Scale level = {"level", .whole = true};
     Panel *panel = figure_panel(
         drawing->figure,

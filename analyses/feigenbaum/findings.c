@@ -8,21 +8,26 @@
 static const double COMPARISON_SLACK = 1e-4;
 enum { COMPARISON_DECIMALS = 8 };
 
-static void take_limits(Findings *findings, const MapFamily *family, Arena *arena) {
-    const Cascade *cascade = &findings->cascade;
+static void take_limits(Findings *findings, const Cascade *cascade, const MapFamily *family,
+                        Arena *arena) {
     const Superstable *superstable = &findings->superstable;
     findings->delta = estimate_combine(arena, cascade_delta(cascade, arena), superstable->delta);
     findings->accumulation =
         estimate_combine(arena, cascade_accumulation(cascade, arena), superstable->accumulation);
     findings->alpha =
         estimate_combine(arena, cascade_alpha(cascade, family, arena), superstable->alpha);
-    if (!findings->delta.value)
-        findings->alpha = (Estimate){0};
-    findings->spacings = isnan(superstable->order) ? cascade_spacings(cascade, family, arena)
-                                                   : superstable->spacings;
-    findings->errors = NEW(arena, double, cascade->levels.count);
-    for (size_t k = 0; k < cascade->levels.count; k++)
-        findings->errors[k] = cascade->levels.items[k].tolerance;
+}
+
+/* How many levels come before the two integrations differ by as much as the ratios still change. */
+static size_t levels_above_noise(const Cascade *cascade, const Cascade *repeat) {
+    size_t count = cascade->levels.count;
+    for (; count > LEAST_LEVELS; count--) {
+        const double ratio = cascade_ratio(cascade, count - 1);
+        if (4 * fabs(ratio - cascade_ratio(repeat, count - 1)) <
+            fabs(ratio - cascade_ratio(cascade, count - 2)))
+            break;
+    }
+    return count;
 }
 
 /* Only the levels that both integrations find are kept. */
@@ -32,16 +37,18 @@ static void compare_integrations(Findings *findings, MapFamily *family, MapFamil
     Goal goal = findings->goal;
     goal.levels = cascade->levels.count;
     goal.decimals = 0;
-    const Cascade repeat = cascade_find(finer, &goal, arena);
+    Cascade repeat = cascade_find(finer, &goal, arena);
     if (repeat.levels.count < cascade->levels.count) {
         cascade->levels.count = repeat.levels.count;
         cascade->ending = repeat.ending == END_PRECISION ? END_PRECISION : END_DISAGREEMENT;
     }
-    take_limits(findings, family, arena);
     for (size_t k = 0; k < cascade->levels.count; k++)
         findings->errors[k] +=
             2 * fabs(parameter_difference(cascade->levels.items[k].cycle.parameter,
                                           repeat.levels.items[k].cycle.parameter));
+    Cascade clean = *cascade;
+    clean.levels.count = repeat.levels.count = levels_above_noise(cascade, &repeat);
+    take_limits(findings, &clean, family, arena);
     findings->delta = estimate_widen(arena, findings->delta, cascade_delta(&repeat, arena));
     findings->alpha = estimate_widen(arena, findings->alpha, cascade_alpha(&repeat, finer, arena));
     findings->accumulation =
@@ -91,11 +98,20 @@ static fg_status check_universality(Findings *findings, Workforce workforce, Are
 fg_status findings_gather(Findings *findings, MapFamily *family, MapFamily *finer, Arena *arena,
                           Diagnostic *diagnostic) {
     findings->cascade = cascade_find(family, &findings->goal, arena);
-    findings->superstable = superstable_find(family, &findings->cascade, arena);
-    if (finer && findings->cascade.levels.count > 0)
+    const Cascade *cascade = &findings->cascade;
+    findings->superstable = superstable_find(family, cascade, arena);
+    findings->spacings = isnan(findings->superstable.order)
+                             ? cascade_spacings(cascade, family, arena)
+                             : findings->superstable.spacings;
+    findings->errors = NEW(arena, double, cascade->levels.count);
+    for (size_t k = 0; k < cascade->levels.count; k++)
+        findings->errors[k] = cascade->levels.items[k].tolerance;
+    if (finer && cascade->levels.count > 0)
         compare_integrations(findings, family, finer, arena);
     else
-        take_limits(findings, family, arena);
+        take_limits(findings, cascade, family, arena);
+    if (!findings->delta.value)
+        findings->alpha = (Estimate){0};
     if (family->workforce->stopped)
         return workforce_cancelled(diagnostic);
     TRY(check_universality(findings, *family->workforce, arena, diagnostic));

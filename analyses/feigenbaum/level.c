@@ -90,13 +90,10 @@ static void predict_tip(Cycle *next, const Cycle *last, const Cycle *before, dou
     next->separation *= shrink;
 }
 
-static double ratio_at(const Cascade *cascade, size_t k) {
-    return cascade_gap(cascade, k - 1) / cascade_gap(cascade, k);
-}
-
 bool level_scales(const Cascade *cascade) {
     const size_t count = cascade->levels.count;
-    return count >= 4 && is_near(ratio_at(cascade, count - 1), ratio_at(cascade, count - 2), 1.2);
+    return count >= 4 &&
+           is_near(cascade_ratio(cascade, count - 1), cascade_ratio(cascade, count - 2), 1.2);
 }
 
 bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walker) {
@@ -104,7 +101,7 @@ bool level_from_scaling(Level *level, const Cascade *cascade, const Walker *walk
         return false;
     const size_t k = cascade->levels.count - 1;
     const Level *last = cascade_last(cascade), *before = last - 1;
-    const double gap = cascade_gap(cascade, k) / ratio_at(cascade, k);
+    const double gap = cascade_gap(cascade, k) / cascade_ratio(cascade, k);
     const double separation =
         last->cycle.separation * (last->cycle.separation / before->cycle.separation);
     const mpfr_prec_t bits = level_bits(cascade->accuracy, separation,

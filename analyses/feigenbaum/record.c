@@ -93,6 +93,10 @@ static void record_number(Layout *layout, const char *name, double number) {
     layout_attribute(layout, (Attribute){name, .number = number});
 }
 
+static double unrounded(Estimate estimate) {
+    return estimate.value ? mpfr_get_d(estimate.value, MPFR_RNDN) : (double)NAN;
+}
+
 void record_findings(Layout *layout, const Findings *findings) {
     const Cascade *cascade = &findings->cascade;
     const DimensionId level =
@@ -112,6 +116,8 @@ void record_findings(Layout *layout, const Findings *findings) {
     layout_attribute(layout, (Attribute){"table", .text = "period doubling doubling_error ratio "
                                                           "superstable superstable_ratio "
                                                           "spacing_ratio"});
+    record_number(layout, "delta_extrapolated", unrounded(findings->delta));
+    record_number(layout, "alpha_extrapolated", unrounded(findings->alpha));
     record_number(layout, "order", findings->superstable.order);
     const bool broken = !cascade_is_unbroken(cascade) && cascade->ending != END_DISAGREEMENT;
     record_number(layout, "breakdown", broken ? cascade->end_parameter : (double)NAN);

@@ -121,10 +121,25 @@ static void find_range(double range[2], const Scan *scan, Arena *arena) {
     range[0] = low - margin, range[1] = high + margin;
 }
 
-void scan_record(Layout *layout, const Scan *scan, DimensionId along, const char *name,
-                 const char *bin_name) {
+static void narrow_to_branch(double range[2], const Sounding *orbit, size_t branches) {
+    double widest = 0;
+    for (size_t branch = 0; branch < branches; branch++) {
+        double low = INFINITY, high = -INFINITY;
+        for (size_t k = branch; k < orbit->sample_count; k += branches)
+            low = fmin(low, orbit->samples[k]), high = fmax(high, orbit->samples[k]);
+        if (!(high - low > widest && isfinite(high - low)))
+            continue;
+        widest = high - low;
+        range[0] = low - widest / 16, range[1] = high + widest / 16;
+    }
+}
+
+void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId along,
+                 const char *name, const char *bin_name) {
     double range[2];
     find_range(range, scan, layout->arena);
+    if (branches > 1 && scan->soundings->sample_count >= 4 * branches)
+        narrow_to_branch(range, scan->soundings, branches);
     const double width = (range[1] - range[0]) / BINS;
     double *centres = NEW(layout->arena, double, BINS);
     for (size_t bin = 0; bin < BINS; bin++)

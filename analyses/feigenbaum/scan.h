@@ -50,9 +50,10 @@ void scan_sow_blindly(Goal *goal, const Scan *scan, size_t longest, Arena *arena
 /* What the orbits do over the range, in words. It confirms each period, or sets it to 0. */
 const char *scan_census(Scan *scan, MapFamily *family, size_t goal_period, Arena *arena);
 
-/* Adds histograms of the samples as `name`[along, `bin_name`]. */
-void scan_record(Layout *layout, const Scan *scan, DimensionId along, const char *name,
-                 const char *bin_name);
+/* Adds histograms of the samples as `name`[along, `bin_name`]. If the first orbit goes round
+ * several `branches`, they cover only the widest. */
+void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId along,
+                 const char *name, const char *bin_name);
 
 /* The value below which `share` of the numbers lie. It sorts them. */
 double quantile(double *numbers, size_t count, double share);
