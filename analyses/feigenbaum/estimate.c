@@ -75,7 +75,7 @@ Estimate estimate_limit(Arena *arena, mpfr_srcptr terms, size_t count) {
     for (size_t length = count; length >= 3; length -= 2) {
         spread(scratch, even + length - 3);
         mpfr_mul_ui(scratch, scratch, SAFETY, MPFR_RNDU);
-        if (mpfr_regular_p(scratch) && (!best.value || mpfr_less_p(scratch, best.error)))
+        if (mpfr_number_p(scratch) && (!best.value || mpfr_less_p(scratch, best.error)))
             best = estimate_new(arena, even + length - 1, scratch);
         next_column(odd, even, length, scratch);
         next_column(even, odd, length - 1, scratch);
