@@ -2,18 +2,10 @@
 #include "base/decode.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "require.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-static void require(bool holds, const char *property) {
-    if (holds)
-        return;
-    fprintf(stderr, "Broken: %s\n", property);
-    abort();
-}
 
 static void check_message(void *arena, const char *message) {
     require(*message, "a message says something");

@@ -118,3 +118,17 @@ Test(cluster, a_fault_on_one_rank_ends_all_and_is_told_once) {
     cr_expect_eq(refusal.status, 2);
     cr_expect_eq(occurrences(refusal.err, "feigen: "), 1, "%s", refusal.err);
 }
+
+Test(cluster, ranks_share_a_study_and_one_reports) {
+    static const char study[] = "analysis = lyapunov\nmodel = logistic\nfigure = none\ntime = 500\n"
+                                "[a]\n[b]\noutput = s.ini/b.h5\n[c]\nanalysis = equilibria\n";
+    scratch_write(scratch_path("s.ini"), study, sizeof study - 1);
+    const char *const counts[] = {"computed    2\n", "up to date  2\n"};
+    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+        const Ran ran = feigen(MPIRUN RANKS(3) "run s.ini -o out");
+        cr_expect_eq(ran.status, 1, "%s", ran.err);
+        cr_expect_eq(occurrences(ran.out, counts[i]), 1, "%s", ran.out);
+        cr_expect_eq(occurrences(ran.err, "[b] cannot write"), 1, "%s", ran.err);
+    }
+    expect_text(scratch_read(scratch_path("out/index.html"), NULL), "href=\"c.h5\"");
+}
