@@ -11,9 +11,10 @@ enum { PALETTE_STOPS = 20 };
 const char *script_quote(Arena *arena, const char *text) {
     Text quoted = text_new(arena);
     text_append(&quoted, "\"", 1);
-    for (; *text; text++) {
-        const bool plain = (*text >= 'a' && *text <= 'z') || (*text >= 'A' && *text <= 'Z') ||
-                           strchr("0123456789 ()*+,-./:=^_{}", *text);
+    for (bool plain = true; *text; text++) {
+        /* gnuplot reads a fourth digit into an escape that starts with 0. */
+        plain = (*text >= 'a' && *text <= 'z') || (*text >= 'A' && *text <= 'Z') ||
+                strchr(" ()*+,-./:=^_{}", *text) || (plain && *text >= '0' && *text <= '9');
         if (plain)
             text_append(&quoted, text, 1);
         else
