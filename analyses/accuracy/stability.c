@@ -37,7 +37,8 @@ Modes modes_find(const Plan *plan, const Truth *truth, const Observer *exact, do
         for (size_t i = 0; solved && i < n; i++)
             if (eigen.real[i] < -LEAST_DAMPING * eigen_modulus(&eigen, i) &&
                 eigen.imaginary[i] >= 0)
-                PUSH(plan->arena, modes.damped[sample], CMPLX(eigen.real[i], eigen.imaginary[i]));
+                PUSH(plan->arena, modes.damped[sample],
+                     eigen.real[i] + eigen.imaginary[i] * (double complex)I);
     }
     return modes;
 }
