@@ -37,9 +37,9 @@ Test(populations, birth_has_a_cobweb) {
     cr_assert_eq(feigen("orbit birth -o b.h5").status, 0);
     expect_text(scratch_read(scratch_path("b.gp"), NULL), "next n");
     const Computed run = computed("orbit birth");
-    const double *curve = values_of(run, "curve");
-    for (size_t i = 0; i < count_of(run, "curve"); i += 2)
-        cr_expect_eq(curve[i + 1], 2 * curve[i]);
+    const double *curve = values_of(run, "curve"), *n = values_of(run, "curve_x");
+    for (size_t i = 0; i < count_of(run, "curve"); i++)
+        cr_expect_eq(curve[i], 2 * n[i]);
 }
 
 Test(populations, birth_death) {
