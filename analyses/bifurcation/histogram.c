@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { CACHE_LINE_COUNTS = 16, RUN = 128 };
+enum { CACHE_LINE_COUNTS = 16, RUN = 40, GROUP = 2 * WIDEST_VECTOR };
 
 Histogram *histogram_new(Arena *arena, Binning binning, size_t most_lanes) {
     Histogram *histogram = NEW(arena, Histogram, 1);
@@ -50,30 +50,43 @@ void histogram_add(Histogram *histogram, size_t lane, double value) {
     keep(histogram, lane, value);
 }
 
-/* One vector of lanes at a time, whose counts fit the fastest cache. Going round the lanes keeps
- * an orbit that stays in one bin from waiting on its own last increment. */
-LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count) {
+/* A group of lanes at a time. Going round them keeps an orbit that stays in one bin from waiting on
+ * its own last increment. */
+__attribute__((always_inline)) static inline void count_group(const Histogram *histogram, Row *rows,
+                                                              size_t count, uint32_t weight,
+                                                              size_t first, size_t group) {
     const double low = histogram->binning.low, high = histogram->binning.high;
     const double bins = (double)histogram->binning.bins, scale = bins / (high - low);
     const int32_t stride = (int32_t)histogram->stride;
-    for (size_t first = 0; first < histogram->lanes; first += WIDEST_VECTOR) {
-        uint32_t *counts = histogram->counts + first * histogram->stride;
-        _Alignas(64) uint32_t cells[RUN][WIDEST_VECTOR];
-        for (size_t i = 0; i < count; i++)
-            EACH_LANE(lane, WIDEST_VECTOR)
-                cells[i][lane] = (uint32_t)(bin_of(rows[i][first + lane], low, high, scale, bins) +
-                                            (int32_t)lane * stride);
-        for (size_t i = 0; i < count; i++)
-#pragma GCC unroll 8
-            for (size_t lane = 0; lane < WIDEST_VECTOR; lane++)
-                counts[cells[i][lane]]++;
-    }
+    uint32_t *counts = histogram->counts + first * histogram->stride;
+    _Alignas(64) uint32_t cells[RUN * GROUP];
+    for (size_t i = 0; i < count; i++)
+#pragma omp simd
+        for (int32_t lane = 0; lane < (int32_t)group; lane++)
+            cells[i * group + (size_t)lane] =
+                (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) +
+                           lane * stride);
+#pragma GCC unroll 16
+    for (size_t cell = 0; cell < count * group; cell++)
+        counts[cells[cell]] += weight;
 }
 
-void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, bool last) {
+LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count,
+                                   uint32_t weight) {
+    for (size_t first = 0; first < histogram->lanes; first += GROUP)
+        if (histogram->lanes - first > WIDEST_VECTOR)
+            count_group(histogram, rows, count, weight, first, GROUP);
+        else
+            count_group(histogram, rows, count, weight, first, WIDEST_VECTOR);
+}
+
+void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, uint32_t weight) {
     for (size_t done = 0; done < count; done += RUN)
-        count_rows(histogram, rows + done, count - done < RUN ? count - done : RUN);
-    for (size_t i = 0; last && i < count; i++)
+        count_rows(histogram, rows + done, count - done < RUN ? count - done : RUN, weight);
+}
+
+void histogram_keep_rows(Histogram *histogram, Row *rows, size_t count) {
+    for (size_t i = 0; i < count; i++)
         for (size_t lane = 0; lane < histogram->lanes; lane++)
             keep(histogram, lane, rows[i][lane]);
 }

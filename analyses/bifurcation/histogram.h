@@ -27,8 +27,9 @@ void histogram_clear_lane(Histogram *histogram, size_t lane);
 /* The range holds both of its ends. */
 void histogram_add(Histogram *histogram, size_t lane, double value);
 
-/* Counts rows of values. They are kept too if `last` says that they may be among the last. */
-void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, bool last);
+/* Counts each value `weight` times, and keeps none. */
+void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, uint32_t weight);
+void histogram_keep_rows(Histogram *histogram, Row *rows, size_t count);
 
 /* The kept values, oldest first, then NaN where there were fewer than `keep`. */
 void histogram_copy_kept(double *values, const Histogram *histogram, size_t lane);

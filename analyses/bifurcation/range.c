@@ -35,7 +35,8 @@ static void note_value(void *context, size_t lane, double value) {
     scout->high[lane] = greater(value, scout->high[lane]);
 }
 
-static void note_rows(void *context, Row *rows, size_t count) {
+static void note_rows(void *context, Row *rows, size_t count, uint32_t weight) {
+    (void)weight;
     const Scout *scout = context;
     for (size_t i = 0; i < count; i++)
         EACH_LANE(lane, scout->sampler->block->lanes)

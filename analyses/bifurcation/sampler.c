@@ -2,17 +2,21 @@
 
 #include "dynamics/motion.h"
 
-enum { RECORDED_STEPS = 128 };
+/* The usual periods divide a round. */
+enum { RECORDED_STEPS = 120, ROUND_STEPS = 3360 };
 
 SamplerPlan sampler_plan(System *system, Node observable) {
-    return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL,
-                         formula_new(system->arena, system->spec.model->graph, &observable, 1)};
+    const Model *model = system->spec.model;
+    const Formula formula = formula_new(system->arena, model->graph, &observable, 1);
+    return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL, formula,
+                         formula_reads(&formula, model_time_slot(model), 1)};
 }
 
 Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver) {
     Sampler *sampler = NEW(arena, Sampler, 1);
     *sampler =
         (Sampler){block, plan, receiver, .observer = observer_new(arena, block, &plan->observable)};
+    sampler->earlier = NEW(arena, Row, block->system->variables);
     if (plan->recorder)
         sampler->recorded = NEW(arena, Row, RECORDED_STEPS);
     else
@@ -33,20 +37,45 @@ static bool pass_on(void *context, size_t lane, double time, const double *state
     return true;
 }
 
-void sampler_run(Sampler *sampler, double duration) {
+static void record(Sampler *sampler, size_t steps, uint32_t weight) {
     Block *block = sampler->block;
-    if (!sampler->plan->recorder) {
-        returns_follow(&sampler->returns, duration, (Visitor){pass_on, sampler});
-        return;
-    }
-    for (size_t left = (size_t)duration; left > 0 && block_is_running(block);) {
-        const size_t steps = left < RECORDED_STEPS ? left : RECORDED_STEPS;
+    for (size_t left = steps; left > 0 && block_is_running(block);) {
+        const size_t run = left < RECORDED_STEPS ? left : RECORDED_STEPS;
         motion_mark(block);
-        motion_leap(block, sampler->plan->recorder, sampler->recorded, steps);
-        motion_check(block, steps);
-        sampler->receiver.take_rows(sampler->receiver.context, sampler->recorded, steps);
-        left -= steps;
+        motion_leap(block, sampler->plan->recorder, sampler->recorded, run);
+        motion_check(block, run);
+        sampler->receiver.take_rows(sampler->receiver.context, sampler->recorded, run, weight);
+        left -= run;
     }
+}
+
+/* Once every lane is back where it was a round ago, one more round stands for all the rest. */
+static void sample_map(Sampler *sampler, size_t steps) {
+    Block *block = sampler->block;
+    for (; steps >= ROUND_STEPS && block_is_running(block); steps -= ROUND_STEPS) {
+        Row returned;
+        rows_copy(sampler->earlier, block->state, block->system->variables, block->lanes);
+        record(sampler, ROUND_STEPS, 1);
+        const size_t rounds = steps / ROUND_STEPS - 1;
+        if (rounds > 1 && !sampler->plan->reads_time &&
+            motion_find_returned(returned, block, sampler->earlier)) {
+            record(sampler, ROUND_STEPS, (uint32_t)rounds);
+            motion_leap(block, NULL, NULL, (rounds - 1) * ROUND_STEPS);
+            steps -= rounds * ROUND_STEPS;
+        }
+    }
+    record(sampler, steps, 1);
+}
+
+void sampler_run(Sampler *sampler, double duration) {
+    if (sampler->plan->recorder)
+        sample_map(sampler, (size_t)duration);
+    else
+        returns_follow(&sampler->returns, duration, (Visitor){pass_on, sampler});
+}
+
+void sampler_run_every_step(Sampler *sampler, size_t steps) {
+    record(sampler, steps, 1);
 }
 
 double sampler_present_value(const Sampler *sampler, size_t lane) {

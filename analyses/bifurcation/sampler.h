@@ -7,11 +7,13 @@
 typedef struct {
     const Kernel *recorder; /* for a map */
     Formula observable;     /* for a flow */
+    bool reads_time;
 } SamplerPlan;
 
-/* A map gives rows of values, one for each lane. A flow gives them one by one. */
+/* A map gives rows of values, one for each lane, that count `weight` times. A flow gives them one
+ * by one. */
 typedef struct {
-    void (*take_rows)(void *context, Row *rows, size_t count);
+    void (*take_rows)(void *context, Row *rows, size_t count, uint32_t weight);
     void (*take)(void *context, size_t lane, double value);
     void *context;
 } Receiver;
@@ -20,7 +22,7 @@ typedef struct {
     Block *block;
     const SamplerPlan *plan;
     Receiver receiver;
-    Row *recorded;
+    Row *recorded, *earlier;
     Returns returns;
     Observer observer;
 } Sampler;
@@ -31,6 +33,9 @@ Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiv
 /* Discards the transient. */
 void sampler_begin(Sampler *sampler, double transient);
 void sampler_run(Sampler *sampler, double duration);
+
+/* For a map: the same, but each row comes by itself, even where the orbit repeats. */
+void sampler_run_every_step(Sampler *sampler, size_t steps);
 
 /* The drawn variable at a lane's present state, in a flow. */
 double sampler_present_value(const Sampler *sampler, size_t lane);

@@ -16,9 +16,11 @@ typedef struct {
     Rest rest;
 } Grower;
 
-static void take_rows(void *context, Row *rows, size_t count) {
+static void take_rows(void *context, Row *rows, size_t count, uint32_t weight) {
     const Grower *grower = context;
-    histogram_add_rows(grower->histogram, rows, count, grower->keeping);
+    histogram_add_rows(grower->histogram, rows, count, weight);
+    if (grower->keeping)
+        histogram_keep_rows(grower->histogram, rows, count);
 }
 
 static void take(void *context, size_t lane, double value) {
@@ -46,7 +48,7 @@ static void grow_map(Grower *grower, const Block *block) {
     grower->keeping = false;
     sampler_run(grower->sampler, time - kept);
     grower->keeping = true;
-    sampler_run(grower->sampler, kept);
+    sampler_run_every_step(grower->sampler, (size_t)kept);
     collapse_check(&grower->collapse, block->fates.active);
 }
 

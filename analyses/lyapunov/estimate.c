@@ -9,22 +9,32 @@
 #include <math.h>
 #include <string.h>
 
-enum { FEWEST_SEGMENTS = 24, USUAL_STEPS_IN_SEGMENT = 512 };
+/* Where the run is long enough, segments are whole multiples of a count of steps that the usual
+ * periods divide, so that an orbit which has closed is seen to. */
+enum { FEWEST_SEGMENTS = 16, ROUND_STEPS = 480 };
+
+/* A tangent that is back to within this has settled. */
+#define SETTLED 1e-14
 
 /* The share of --time for which tangents align, and in which a flow at rest barely moves. */
 #define BRIEF (1.0 / 32)
 
 Cuts cuts_new(const System *system, double time, double dt) {
     if (!system->is_map && !system_has_fixed_step(system))
-        return (Cuts){time, 0, MOST_SEGMENTS};
+        return (Cuts){time, 0, MOST_SEGMENTS, 0};
     const double steps = motion_whole_steps(time, dt);
-    const double wanted =
-        greater(ceil(steps / USUAL_STEPS_IN_SEGMENT), lesser(FEWEST_SEGMENTS, steps));
-    return (Cuts){steps * dt, dt, (size_t)lesser(wanted, MOST_SEGMENTS)};
+    if (steps < FEWEST_SEGMENTS * ROUND_STEPS)
+        return (Cuts){steps * dt, dt, (size_t)lesser(steps, FEWEST_SEGMENTS), 0};
+    const double each = ROUND_STEPS * ceil(steps / ROUND_STEPS / MOST_SEGMENTS);
+    return (Cuts){steps * dt, dt, (size_t)rint(steps / each), each};
 }
 
 static double steps_until(const Cuts *cuts, size_t segment) {
-    return floor(rint(cuts->time / cuts->step) * (double)segment / (double)cuts->segments);
+    if (cuts->round_steps && segment < cuts->segments)
+        return cuts->round_steps * (double)segment;
+    const double steps = rint(cuts->time / cuts->step);
+    return segment == cuts->segments ? steps
+                                     : floor(steps * (double)segment / (double)cuts->segments);
 }
 
 double cuts_time(const Cuts *cuts, size_t segment) {
@@ -39,12 +49,14 @@ static double segment_length(const Cuts *cuts, size_t segment) {
 
 typedef struct {
     _Alignas(64) Row total; /* ln of one vector's growth so far */
-    Row rate, error;
+    Row rate, error;        /* while the run lasts, `rate` is that of the lane's last segment */
     Row sums[MOST_TAPERS];
 } Tally;
 
 typedef struct {
     _Alignas(64) Row late_growth; /* of the first vector, in the last quarter */
+    Row closed;                   /* retired, because every further segment would repeat the last */
+    Row *earlier;                 /* the state and tangents a segment ago */
     Cuts cuts;
     Tapers tapers;
     double lengths[MOST_SEGMENTS];
@@ -61,6 +73,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
     estimator->lyapunov = lyapunov;
     estimator->spectrum = spectrum_new(arena, block, lyapunov->scheme);
     estimator->tallies = NEW(arena, Tally, lyapunov->count);
+    estimator->earlier = NEW(arena, Row, lyapunov->scheme->width);
     if (block->system->is_map)
         estimator->collapse = collapse_new(arena, estimator->spectrum);
     else
@@ -96,22 +109,51 @@ static void choose_cuts(Estimator *estimator, const Block *block) {
     tapers_prepare(&estimator->tapers, estimator->lengths, cuts.segments);
 }
 
-static void close_segment(Estimator *estimator, size_t k, size_t segment) {
+LANE_KERNEL static void close_segment(Estimator *estimator, size_t k, size_t segment) {
     const size_t lanes = estimator->spectrum->block->lanes;
     const bool late = k == 0 && 4 * (segment + 1) > 3 * estimator->cuts.segments;
     Tally *tally = &estimator->tallies[k];
+    const double length = estimator->lengths[segment], per_time = 1 / length;
     Row total, growth;
     spectrum_logarithm(total, estimator->spectrum, k);
     EACH_LANE(lane, lanes) {
-        growth[lane] = total[lane] - tally->total[lane];
-        tally->total[lane] = total[lane];
+        const bool closed = estimator->closed[lane] != 0;
+        const double rate = tally->rate[lane], before = tally->total[lane], measured = total[lane];
+        growth[lane] = closed ? rate * length : measured - before;
+        tally->rate[lane] = closed ? rate : growth[lane] * per_time;
+        tally->total[lane] = closed ? before + growth[lane] : measured;
         estimator->late_growth[lane] += late ? growth[lane] : 0;
     }
     tapers_add(tally->sums, &estimator->tapers, segment, growth, lanes);
 }
 
+static bool tangents_returned(const Estimator *estimator, const Block *block, size_t lane) {
+    const size_t n = block->system->variables;
+    for (size_t first = n; first < estimator->lyapunov->scheme->width; first += n) {
+        double apart = 0, opposed = 0;
+        for (size_t i = first; i < first + n; i++) {
+            apart += fabs(block->state[i][lane] - estimator->earlier[i][lane]);
+            opposed += fabs(block->state[i][lane] + estimator->earlier[i][lane]);
+        }
+        if (!(lesser(apart, opposed) <= SETTLED))
+            return false;
+    }
+    return true;
+}
+
+static void retire_closed(Estimator *estimator, Block *block) {
+    Row returned;
+    motion_find_returned(returned, block, estimator->earlier);
+    const bool any = row_any(returned, block->lanes);
+    for (size_t lane = 0; any && lane < block->lanes; lane++)
+        if (returned[lane] != 0 && tangents_returned(estimator, block, lane)) {
+            estimator->closed[lane] = 1;
+            block_retire(block, lane);
+        }
+}
+
 static double running_estimate(const Estimator *estimator, size_t k, size_t segment) {
-    if (estimator->spectrum->block->fates.active[0] == 0)
+    if (estimator->spectrum->block->fates.status[0] != POINT_OK)
         return NAN;
     if (spectrum_is_degenerate(estimator->spectrum, k, 0))
         return -INFINITY;
@@ -120,19 +162,27 @@ static double running_estimate(const Estimator *estimator, size_t k, size_t segm
 
 static void run_segments(Estimator *estimator, const Sheet *sheet) {
     const Lyapunov *lyapunov = estimator->lyapunov;
-    const size_t lanes = sheet->block->lanes;
+    Block *block = sheet->block;
+    const size_t lanes = block->lanes;
     double *history =
         lyapunov->convergence.cells ? sheet_cells(sheet, lyapunov->convergence) : NULL;
     memset(estimator->tallies, 0, lyapunov->count * sizeof(Tally));
     row_fill(estimator->late_growth, 0);
+    row_fill(estimator->closed, 0);
     for (size_t segment = 0; segment < estimator->cuts.segments; segment++) {
+        rows_copy(estimator->earlier, block->state, lyapunov->scheme->width, lanes);
         spectrum_advance(estimator->spectrum, estimator->lengths[segment]);
         for (size_t k = 0; k < lyapunov->count; k++) {
             close_segment(estimator, k, segment);
             if (history)
                 *history++ = running_estimate(estimator, k, segment);
         }
+        retire_closed(estimator, block);
     }
+    rows_copy_where(block->state - 1, block->retired, 1 + block->system->variables,
+                    estimator->closed, lanes);
+    EACH_LANE(lane, lanes)
+        block->fates.active[lane] += estimator->closed[lane];
     for (Tally *tally = estimator->tallies; tally < estimator->tallies + lyapunov->count; tally++) {
         EACH_LANE(lane, lanes)
             tally->rate[lane] = tally->total[lane] / estimator->cuts.time;
@@ -149,7 +199,7 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
         double exponent = tally->rate[lane];
         /* The scatter does not show what every step gets wrong alike: round-off and the tolerance.
          */
-        const double per_step = 4 * DBL_EPSILON + solver->rtol;
+        const double per_step = 4 * (DBL_EPSILON + solver->rtol);
         double error = tally->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
                        per_step * spectrum->steps[lane] / cuts->time;
         if (spectrum_is_degenerate(spectrum, k, lane))

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     double time, step; /* the step is 0 for an adaptive solver */
     size_t segments;
+    double round_steps; /* in each segment but the last; 0 if all are as even as they can be */
 } Cuts;
 
 Cuts cuts_new(const System *system, double time, double dt);

@@ -56,9 +56,8 @@ LANE_KERNEL static void choose_period(Search *search, size_t longest) {
         }
 }
 
-void closure_probe(Search *search) {
+void closure_probe(Search *search, size_t longest) {
     Trace *trace = search->trace;
-    const size_t longest = search->plan->longest;
     trace_run(trace, longest + 1, search->plan->setup.time);
     for (size_t p = 1; p <= longest; p++)
         trace_distance(search->distances[p], search->block, trace_point(trace, p), trace->points,

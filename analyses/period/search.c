@@ -10,7 +10,7 @@
 #define REACHED 30.0
 #define DISTINCT 100.0
 
-enum { NEAR_ITERATIONS = 6 };
+enum { NEAR_ITERATIONS = 6, SHORT_PROBE = 8 };
 
 void *search_open(void *context, Block *block, Arena *arena) {
     const PeriodPlan *plan = context;
@@ -79,10 +79,10 @@ static bool can_rest(const System *system) {
 }
 
 /* Leaves the orbit and its tangent where they were, but keeps what became of the lanes. */
-static void probe(Search *search) {
+static void probe(Search *search, size_t longest) {
     Block *block = search->block;
     checkpoint_save(search->probe, block);
-    closure_probe(search);
+    closure_probe(search, longest);
     if (search->trace->returns.crossings)
         rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2,
                         search->probe->fates.active, block->lanes);
@@ -97,7 +97,11 @@ static void run_with_probes(Search *search) {
     static const double shares[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2, 1};
     Block *block = search->block;
     const double time = search->plan->setup.time;
-    probe(search);
+    /* Most cycles are short, and a short probe finds them for less. */
+    if (search->plan->longest > SHORT_PROBE)
+        probe(search, SHORT_PROBE);
+    if (block_is_running(block))
+        probe(search, search->plan->longest);
     spectrum_start(search->spectrum);
     for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
         for (size_t lane = 0; shares[i] == 1 && lane < block->lanes; lane++)
@@ -109,7 +113,7 @@ static void run_with_probes(Search *search) {
         for (size_t lane = 0; lane < block->lanes; lane++)
             if (spectrum_is_degenerate(search->spectrum, 0, lane))
                 growth[lane] = -INFINITY;
-        probe(search);
+        probe(search, search->plan->longest);
     }
 }
 

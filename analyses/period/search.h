@@ -53,7 +53,7 @@ void search_measure(void *worker, const Sheet *sheet);
 /* closure.c */
 
 /* Traces the active lanes, and finds how nearly they close. */
-void closure_probe(Search *search);
+void closure_probe(Search *search, size_t longest);
 
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
 void closure_refine(Search *search, const double *gate, int most_iterations);

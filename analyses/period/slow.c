@@ -37,7 +37,7 @@ static void find_least_cycle(Search *search) {
         return;
     rows_copy(block->state - 1, &search->cycles->start_time, 1, block->lanes);
     rows_copy(block->state, search->cycles->point, block->system->variables, block->lanes);
-    closure_probe(search);
+    closure_probe(search, search->plan->longest);
     EACH_LANE(lane, block->lanes)
         gate[lane] = 10 * search->resolution[lane];
     closure_refine(search, gate, NEAR_ITERATIONS);

@@ -11,11 +11,18 @@ void row_fill(double *row, double value) {
     fill(row, value);
 }
 
-bool row_any(const double *mask, size_t lanes) {
+LANE_KERNEL static bool any(const double *mask, size_t lanes) {
+    if (mask[0] != 0 || lanes == 1)
+        return mask[0] != 0;
+    long count = 0;
+#pragma omp simd reduction(+ : count)
     for (size_t lane = 0; lane < lanes; lane++)
-        if (mask[lane] != 0)
-            return true;
-    return false;
+        count += mask[lane] != 0;
+    return count > 0;
+}
+
+bool row_any(const double *mask, size_t lanes) {
+    return any(mask, lanes);
 }
 
 LANE_KERNEL static void copy(Row *to, Row *from, size_t count, size_t lanes) {

@@ -2,7 +2,7 @@
 
 #include "dynamics/motion.h"
 
-enum { LONGEST_CYCLE = 64, ROUND = 64, MOST_ROUNDS = 128 };
+enum { LONGEST_CYCLE = 32, ROUND = 64, MOST_ROUNDS = 128 };
 
 /* ln of a tangent's growth that settles stability. It is more than a neutral cycle's linear
  * growth reaches in all the rounds. */

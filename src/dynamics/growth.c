@@ -7,11 +7,13 @@
 #include <string.h>
 
 /* Limits on a squared length, and on the share of it that is left after projection. Doubling the
- * wait squares both, so the strained limits leave room for that. */
-#define SPOILED_LENGTH 1e280
-#define STRAINED_LENGTH 1e100
-#define SPOILED_SHARE 1e-20
-#define STRAINED_SHARE 1e-8
+ * wait squares both, and growth varies along an orbit, so each limit leaves room to the next. */
+#define EASY_LENGTH 1e80
+#define STRAINED_LENGTH 1e190
+#define SPOILED_LENGTH 1e290
+#define EASY_SHARE 1e-6
+#define STRAINED_SHARE 1e-14
+#define SPOILED_SHARE 1e-22
 #define LOST_SHARE 1e-28
 
 /* The components of vector k in one lane are `stride` doubles apart. */
@@ -90,9 +92,9 @@ static void rescue(Growth *growth, Strain *strain, const Block *block, size_t k,
     else if (!isfinite(length))
         strain->broken[lane] = 1;
     else {
-        int exponent;
-        growth->mantissa[lane] *= frexp(length, &exponent);
-        growth->exponent[lane] += exponent;
+        int own, carried;
+        growth->mantissa[lane] = 2 * frexp(growth->mantissa[lane] * frexp(length, &own), &carried);
+        growth->exponent[lane] += own + carried - 1;
     }
 }
 
@@ -133,6 +135,8 @@ INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
         const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
         extreme[lane] = due[lane] - sound;
         extremes += extreme[lane] != 0;
+        strain->uneasy[lane] +=
+            within(after[lane], before[lane], EASY_LENGTH, EASY_SHARE) ? 0 : due[lane];
         strain->strained[lane] +=
             within(after[lane], before[lane], STRAINED_LENGTH, STRAINED_SHARE) ? 0 : due[lane];
         factor[lane] = 1 / length;
@@ -143,7 +147,7 @@ INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
             double value;
             int64_t bits;
         } product = {growth->mantissa[lane]};
-        growth->exponent[lane] += (int64_t)((uint64_t)product.bits >> 52) - 1023;
+        growth->exponent[lane] += (int32_t)((uint64_t)product.bits >> 52) - 1023;
         product.bits = (product.bits & 0xfffffffffffff) | 0x3ff0000000000000;
         growth->mantissa[lane] = product.value;
     }
@@ -180,16 +184,13 @@ void growth_orthonormalise(Growth *growth, Strain *strain, const Block *block, s
     orthonormalise(growth, strain, block, count, due, single);
 }
 
-/* The mantissa is brought into [1, 2) first, so that the sum does not depend on whether a
- * neighbour's turn has done that already. */
-void growth_logarithm(double *logarithm, const Growth *growth, size_t lanes, size_t vector_width) {
-    Row mantissa = {0}, exponent;
-    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
-        const bool small = growth->mantissa[lane] < 1;
-        mantissa[lane] = growth->mantissa[lane] * (small ? 2 : 1);
-        exponent[lane] = (double)(growth->exponent[lane] - small);
-    }
-    elementary_lanes(logarithm, ELEMENTARY_LOG, mantissa, NULL, lanes_padded(lanes), vector_width);
+LANE_KERNEL static void add_exponent(double *logarithm, const Growth *growth, size_t lanes) {
     EACH_LANE(lane, lanes)
-        logarithm[lane] = fma(exponent[lane], M_LN2, logarithm[lane]);
+        logarithm[lane] = fma(growth->exponent[lane], M_LN2, logarithm[lane]);
+}
+
+void growth_logarithm(double *logarithm, const Growth *growth, size_t lanes, size_t vector_width) {
+    elementary_lanes(logarithm, ELEMENTARY_LOG, growth->mantissa, NULL, lanes_padded(lanes),
+                     vector_width);
+    add_exponent(logarithm, growth, lanes);
 }

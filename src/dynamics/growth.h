@@ -3,19 +3,20 @@
 
 #include "dynamics/block.h"
 
-/* Each vector's growth is mantissa * 2^exponent, which needs no logarithm until it is read. */
+/* Each vector's growth is mantissa * 2^exponent, with the mantissa in [1, 2), which needs no
+ * logarithm until it is read. */
 typedef struct {
-    Row mantissa;
-    int64_t exponent[LANES];
+    Row mantissa, exponent;
     Row lost;     /* steps in which the vector sank below the round-off of those before it */
     Row vanished; /* whether a step sent it to exactly 0 */
 } Growth;
 
 /* How near a round of orthonormalising came to losing digits or range. */
 typedef struct {
-    _Alignas(64) Row strained; /* it would not have borne twice as long a wait */
-    Row spoiled;               /* it waited too long, and the lane's sums are worthless */
-    Row broken;                /* a single step's derivative was not finite */
+    _Alignas(64) Row uneasy; /* it might not bear twice as long a wait */
+    Row strained;            /* it had better wait half as long */
+    Row spoiled;             /* it waited too long, and the lane's sums are worthless */
+    Row broken;              /* a single step's derivative was not finite */
 } Strain;
 
 /* A fixed orthonormal basis in general position, so that no vector starts in an invariant

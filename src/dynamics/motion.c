@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* Steps between looks at the bound. */
-enum { LEAP = 128 };
+/* Steps between looks at the bound. The usual short periods divide it. */
+enum { LEAP = 120 };
 
 /* Operations between looks at whether to stop. */
 #define WORK_BETWEEN_POLLS 1e4
@@ -107,8 +107,41 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
 }
 
 void motion_mark(Block *block) {
-    if (block->system->can_be_undefined)
-        rows_copy(block->marked, block->state - 1, 1 + block->system->variables, block->lanes);
+    rows_copy(block->marked, block->state - 1, 1 + block->system->variables, block->lanes);
+}
+
+LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row *earlier) {
+    const size_t lanes = block->lanes;
+    long others = 0;
+    EACH_LANE(lane, lanes)
+        returned[lane] = block->system->is_forced ? 0 : block->fates.active[lane];
+    for (size_t i = 0; i < block->system->variables; i++)
+        EACH_LANE(lane, lanes) {
+            const double now = block->state[i][lane], before = earlier[i][lane],
+                         own = returned[lane];
+            returned[lane] = (now == before) & (copysign(1, now) == copysign(1, before)) ? own : 0;
+        }
+#pragma omp simd reduction(+ : others)
+    for (size_t lane = 0; lane < lanes_padded(lanes); lane++)
+        others += returned[lane] != block->fates.active[lane];
+    return others == 0;
+}
+
+bool motion_find_returned(double *returned, const Block *block, Row *earlier) {
+    return find_returned(returned, block, earlier);
+}
+
+/* The vectors before the first active lane and after the last need not move. */
+static void run_active(const Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
+    size_t first = 0, end = block->lanes;
+    while (end > 0 && block->fates.active[end - 1] == 0)
+        end--;
+    while (first < end && block->fates.active[first] == 0)
+        first++;
+    first -= first % WIDEST_VECTOR;
+    if (kernel && first < end)
+        kernel_run(kernel, (Row *)(*block->frame + first),
+                   outputs ? (Row *)(*outputs + first) : NULL, steps, end - first);
 }
 
 /* A kernel that never reads the time does not keep it, so the time is set here in any case. */
@@ -118,7 +151,7 @@ LANE_KERNEL static void leap(Block *block, const Kernel *kernel, Row *outputs, s
     if (block->system->is_map) {
         EACH_LANE(lane, lanes)
             count[lane] = block->time[lane] + (double)steps;
-        kernel_run(kernel, block->frame, outputs, steps, lanes);
+        run_active(block, kernel, outputs, steps);
         EACH_LANE(lane, lanes)
             block->time[lane] = count[lane];
         return;
@@ -126,7 +159,7 @@ LANE_KERNEL static void leap(Block *block, const Kernel *kernel, Row *outputs, s
     Row *clock = block->integrators[0]->clock;
     EACH_LANE(lane, lanes)
         count[lane] = clock[CLOCK_COUNT][lane] + (double)steps;
-    kernel_run(kernel, block->frame, outputs, steps, lanes);
+    run_active(block, kernel, outputs, steps);
     EACH_LANE(lane, lanes) {
         clock[CLOCK_COUNT][lane] = count[lane];
         block->time[lane] = fma(count[lane], clock[CLOCK_STEP][lane], clock[CLOCK_ORIGIN][lane]);
@@ -192,5 +225,10 @@ void motion_advance(Block *block, double duration) {
         motion_leap(block, scheme->step, NULL, steps);
         motion_check(block, steps);
         left -= steps;
+        Row returned;
+        if (left >= LEAP && find_returned(returned, block, block->marked + 1)) {
+            motion_leap(block, NULL, NULL, left - left % LEAP);
+            left %= LEAP;
+        }
     }
 }

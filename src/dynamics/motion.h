@@ -17,12 +17,16 @@ void motion_goal(double *until, const Block *block, double duration);
 Integrator *motion_begin(Block *block, const Scheme *scheme);
 bool motion_step(Block *block, Integrator *integrator, const double *until);
 
-/* Many steps in one call, where system_leaps. `kernel` is a scheme's step or a recorder. A lane
- * that leaves its bound is only noticed by motion_check, which looks at the `steps` since
- * motion_mark. For a flow, motion_begin comes first. */
+/* Many steps in one call, where system_leaps. `kernel` is a scheme's step or a recorder, or NULL to
+ * pass the time alone. A lane that leaves its bound is only noticed by motion_check, which looks at
+ * the `steps` since motion_mark. For a flow, motion_begin comes first. */
 void motion_mark(Block *block);
 void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps);
 void motion_check(Block *block, size_t steps);
+
+/* Marks the active lanes whose variables have the very bits of `earlier`, so that they will go on
+ * repeating what they did since. Returns whether all have. A forced system never does. */
+bool motion_find_returned(double *returned, const Block *block, Row *earlier);
 
 /* Ends a lane as escaped or undefined, by its first state that is out of bounds, whose variables
  * are `stride` doubles apart. */

@@ -92,12 +92,13 @@ LANE_KERNEL static bool shorten_spoiled(Spectrum *spectrum) {
 }
 
 /* Only a chunk that was at least an interval long has put that interval to the test. */
-LANE_KERNEL static void lengthen_easy(Spectrum *spectrum, double steps) {
+LANE_KERNEL static void review_intervals(Spectrum *spectrum, double steps) {
     EACH_LANE(lane, spectrum->block->lanes) {
         const double interval = spectrum->interval[lane];
-        const bool easy = (spectrum->strain.strained[lane] == 0) & (interval < steps);
-        spectrum->interval[lane] = easy ? 2 * interval : interval;
-        spectrum->steps[lane] += steps;
+        const bool easy = (spectrum->strain.uneasy[lane] == 0) & (interval < steps);
+        const bool strained = (spectrum->strain.strained[lane] != 0) & (interval > 1);
+        spectrum->interval[lane] = interval * (easy ? 2 : strained ? 0.5 : 1);
+        spectrum->steps[lane] += steps * spectrum->block->fates.active[lane];
     }
 }
 
@@ -119,7 +120,7 @@ static void advance_chunk(Spectrum *spectrum, size_t steps) {
         motion_rewind(block, steps);
     }
     end_broken(spectrum);
-    lengthen_easy(spectrum, (double)steps);
+    review_intervals(spectrum, (double)steps);
 }
 
 static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double duration) {

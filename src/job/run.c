@@ -44,7 +44,7 @@ static fg_status draw(Product *product, const Analysis *analysis, const Result *
                       Settings *settings, Arena *arena, const Reporter *reporter,
                       Diagnostic *diagnostic) {
     const FigureFormat format = figure_format(settings);
-    if (format == FIGURE_NONE || !analysis->draw)
+    if (format == FIGURE_NONE)
         return FG_OK;
     const char *stem = job_stem(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
     Figure *figure = figure_new(arena, attribute_or(result, "title", analysis->name));

@@ -7,9 +7,13 @@
 /* No system header is included on x86: reading immintrin.h takes longer than all the rest. */
 static const char *fma_definition(size_t width) {
     if (width == 8)
-        return "#define FMA(a, b, c) __builtin_ia32_vfmaddpd512_mask(a, b, c, 255, 4)\n";
+        return "#define FMA(a, b, c) __builtin_ia32_vfmaddpd512_mask(a, b, c, 255, 4)\n"
+               "#if __GNUC__ >= 9 && !defined __clang__\n"
+               "#define FNMA(a, b, c) __builtin_ia32_vfnmaddpd512_mask(a, b, c, 255, 4)\n#endif\n";
     if (width == 4)
-        return "#define FMA(a, b, c) __builtin_ia32_vfmaddpd256(a, b, c)\n";
+        return "#define FMA(a, b, c) __builtin_ia32_vfmaddpd256(a, b, c)\n"
+               "#if __GNUC__ >= 9 && !defined __clang__\n"
+               "#define FNMA(a, b, c) __builtin_ia32_vfnmaddpd256(a, b, c)\n#endif\n";
     return "#include <arm_neon.h>\n"
            "#define FMA(a, b, c) (V)vfmaq_f64((float64x2_t)(c), (float64x2_t)(a), "
            "(float64x2_t)(b))\n";
@@ -23,6 +27,7 @@ void codegen_prelude(Text *source, size_t width) {
         "typedef double V __attribute__((vector_size(8 * WIDTH)));\n"
         "typedef long long M __attribute__((vector_size(8 * WIDTH)));\n"
         "%s"
+        "#ifndef FNMA\n#define FNMA(a, b, c) FMA(-a, b, c)\n#endif\n"
         "#define HELPER static inline __attribute__((always_inline)) V\n"
         "#define AT(rows, row, k) (*(V *)((rows) + (size)(row) * LANES + (k) * WIDTH))\n"
         "#define BITS(bits) (V)((M){0} + (long long)bits)\n"
@@ -71,6 +76,22 @@ static void write_blend(const Group *group, const Operation *test, const char *y
                 comparison_sign(test->op), b.chars, yes, no, a.chars, b.chars);
 }
 
+/* GCC folds a negation into an FMA only if nothing else uses it. */
+static void write_fma(const Group *group, const Operation *step, size_t copy) {
+    size_t factors[] = {step->args[0], step->args[1]};
+    bool negated = false;
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
+        const Operation *factor = &group->program->formula.steps[factors[i]];
+        if (factor->op == OP_NEG) {
+            factors[i] = factor->args[0];
+            negated = !negated;
+        }
+    }
+    text_printf(group->source, "%s(%s, %s, %s)", negated ? "FNMA" : "FMA",
+                name_of(group, factors[0], copy).chars, name_of(group, factors[1], copy).chars,
+                name_of(group, step->args[2], copy).chars);
+}
+
 static void write_value(const Group *group, const Operation *step, size_t copy) {
     Text *source = group->source;
     const Name names[] = {name_of(group, step->args[0], copy), name_of(group, step->args[1], copy),
@@ -91,7 +112,7 @@ static void write_value(const Group *group, const Operation *step, size_t copy) 
     case OP_SUB: text_printf(source, "%s - %s", a, b); break;
     case OP_MUL: text_printf(source, "%s * %s", a, b); break;
     case OP_DIV: text_printf(source, "%s / %s", a, b); break;
-    case OP_FMA: text_printf(source, "FMA(%s, %s, %s)", a, b, c); break;
+    case OP_FMA: write_fma(group, step, copy); break;
     case OP_UNARY: text_printf(source, "((V (*)(V))calls[%" PRIu32 "])(%s)", step->index, a); break;
     case OP_BINARY:
         text_printf(source, "((V (*)(V, V))calls[%" PRIu32 "])(%s, %s)", step->index, a, b);

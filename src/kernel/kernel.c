@@ -8,10 +8,10 @@
 #include <string.h>
 
 /* Beyond this many operations a kernel takes the compiler many seconds, and is interpreted. */
-enum { LARGEST_COMPILED = 12000 };
+enum { LARGEST_COMPILED = 4000 };
 
 /* Compiling costs about what the interpreter takes for this many operations on one lane, plus as
- * many again for each hundred operations compiled. */
+ * many again for each forty operations compiled. */
 #define OPERATIONS_WORTH_COMPILING 1e8
 
 struct Kernel {
@@ -116,7 +116,7 @@ Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Rep
             length += set->kernels.items[k]->program.formula.length;
     if (wanted == ENGINE_INTERPRETED || length == 0)
         return ENGINE_INTERPRETED;
-    const bool pays = operations > OPERATIONS_WORTH_COMPILING * (1 + (double)length / 100);
+    const bool pays = operations > OPERATIONS_WORTH_COMPILING * (1 + (double)length / 40);
     return compile_kernels(set, wanted == ENGINE_COMPILED || pays, reporter);
 }
 

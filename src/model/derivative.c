@@ -143,14 +143,22 @@ void derivative_jacobian(Node *jacobian, const Formula *formula, size_t first_sl
     arena_free(scratch);
 }
 
-/* Terms with a unit factor come first, so that the others fuse onto them. */
+/* Seeds whose factors differ only in sign are added first, as in s (v - u). Terms with a unit
+ * factor come before the others, which then fuse onto them. */
 static Node dot_product(Graph *g, const Node *factors, const Node *seeds, size_t count) {
     const Node one = graph_constant(g, 1), minus_one = algebra_negate(g, one);
-    Node sum = NO_NODE;
+    Node grouped[SMALL_JACOBIAN] = {NO_NODE}, sum = NO_NODE;
+    for (size_t i = 0; i < count; i++) {
+        size_t first = 0;
+        while (factors[first] != factors[i] && factors[first] != algebra_negate(g, factors[i]))
+            first++;
+        grouped[first] = (factors[first] == factors[i] ? algebra_add : algebra_subtract)(
+            g, grouped[first], seeds[i]);
+    }
     for (int units = 1; units >= 0; units--)
         for (size_t i = 0; i < count; i++)
             if ((factors[i] == one || factors[i] == minus_one) == units)
-                sum = algebra_multiply_add(g, factors[i], seeds[i], sum);
+                sum = algebra_multiply_add(g, factors[i], grouped[i], sum);
     return sum;
 }
 

@@ -1,8 +1,6 @@
 /* Step control for the adaptive methods. */
 #include "solver/attempt.h"
 
-#include "base/elementary.h"
-
 #include <float.h>
 #include <math.h>
 
@@ -96,8 +94,7 @@ void control_first_step(Integrator *it) {
         }
 }
 
-/* growth = error^(-1 / (2 order)), as the error is squared. Returns whether any lane is in trouble.
- */
+/* Returns whether any lane needs a closer look. */
 LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
     long troubled = 0;
 #pragma omp simd reduction(+ : troubled)
@@ -144,14 +141,27 @@ static void review_trouble(Integrator *it, size_t lane) {
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }
 
-void control_judge(Integrator *it) {
-    enum { ROSENBROCK_ORDER = 4 };
+/* error^(-1 / (2 order)), as the error is squared. The high word of a double is nearly linear in
+ * its logarithm, and a step need not be chosen to better than a few percent. NaN counts as huge. */
+LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
+    enum { ROSENBROCK_ORDER = 4, ONE = 0x3ff00000, MEAN_EXCESS = 60000 };
     const double explicit_power = -0.5 / it->scheme->choice.method->order;
+    EACH_LANE(lane, it->lanes) {
+        union {
+            double value;
+            uint64_t bits;
+        } number = {fabs(it->error[lane])};
+        const double power = it->used_stiff[lane] != 0 ? -0.5 / ROSENBROCK_ORDER : explicit_power;
+        const double logarithm = (int32_t)(number.bits >> 32) - (ONE - MEAN_EXCESS);
+        number.bits = (uint64_t)(uint32_t)((int32_t)(power * logarithm) + (ONE - MEAN_EXCESS))
+                      << 32;
+        growth[lane] = number.value;
+    }
+}
+
+void control_judge(Integrator *it) {
     Row growth;
-    EACH_LANE(lane, it->lanes)
-        growth[lane] = it->used_stiff[lane] != 0 ? -0.5 / ROSENBROCK_ORDER : explicit_power;
-    elementary_lanes(growth, ELEMENTARY_POW, it->error, growth, lanes_padded(it->lanes),
-                     it->vector_width);
+    find_growth(growth, it);
     if (propose(it, growth))
         for (size_t lane = 0; lane < it->lanes; lane++)
             if (it->trying[lane] != 0)

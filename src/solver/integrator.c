@@ -9,20 +9,20 @@
 Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs inputs) {
     const Method *method = scheme->choice.method;
     const size_t width = scheme->width, n = scheme->variables;
-    const size_t slopes = method->tableau ? method->tableau->stages + 4 : 2;
+
     Integrator *integrator = NEW(arena, Integrator, 1);
     integrator->scheme = scheme;
     integrator->inputs = inputs;
-    integrator->vector_width = lanes_vector_width();
+
     integrator->time = inputs.frame[scheme->time_slot];
     integrator->state = inputs.frame + scheme->time_slot + 1;
     integrator->stage_time = inputs.frame[scheme->stage_slot];
     integrator->stage = inputs.frame + scheme->stage_slot + 1;
     integrator->clock = inputs.frame + scheme->clock_slot;
     integrator->start = NEW(arena, Row, width);
-    integrator->end = NEW(arena, Row, width);
+    integrator->end = inputs.frame + scheme->attempt_slot;
     integrator->spare = NEW(arena, Row, 2 * width);
-    integrator->slopes = NEW(arena, Row, slopes * width);
+    integrator->slopes = integrator->end + ATTEMPT_SLOPES * width;
     if (method->rosenbrock)
         integrator->increments = NEW(arena, Row, ROSENBROCK_STAGES * width);
     if (method_memory(method))
@@ -55,7 +55,6 @@ void integrator_resume(Integrator *integrator) {
     row_fill(integrator->clock[CLOCK_COUNT], 0);
     row_fill(integrator->remembered, 0);
     row_fill(integrator->failure, FAILURE_NONE);
-    integrator->has_slope = false;
 }
 
 void integrator_slope(Integrator *integrator, Row *slope) {
@@ -139,14 +138,12 @@ static void take_adaptive_step(Integrator *it, const double *until) {
         it->used_stiff[lane] = it->trying[lane] * it->stiff[lane];
         explicit[lane] = it->trying[lane] - it->used_stiff[lane];
     }
-    const bool any_stiff = row_any(it->used_stiff, it->lanes);
+
     if (row_any(explicit, it->lanes)) {
         embedded_attempt(it);
-        count_evaluations(it, explicit, (double)it->scheme->choice.method->tableau->stages);
+        count_evaluations(it, explicit, (double)it->scheme->choice.method->tableau->stages + 1);
     }
-    /* Tangents are rescaled between steps, which outdates their slopes. */
-    it->has_slope = !any_stiff && it->scheme->tangents == 0;
-    if (any_stiff)
+    if (row_any(it->used_stiff, it->lanes))
         rosenbrock_attempt(it, it->used_stiff);
     control_judge(it);
     if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)

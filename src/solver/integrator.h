@@ -43,11 +43,10 @@ typedef struct {
     Row *start, *end, *spare;
     Row *slopes, *increments, *history, *jacobian;
     LaneLu lu;
-    bool has_slope; /* the last attempt left the slope at each lane's end */
 
     const Scheme *scheme;
     IntegratorInputs inputs;
-    size_t lanes, vector_width;
+    size_t lanes;
     double *time, *stage_time;
     Row *state, *stage, *clock;
 } Integrator;

@@ -41,8 +41,14 @@ static void fit_embedded(const Interpolant *interpolant) {
     Integrator *it = interpolant->integrator;
     const Tableau *tableau = it->scheme->choice.method->tableau;
     const size_t n = it->scheme->variables, width = it->scheme->width;
-    runge_kutta_stages(it, it->start, tableau->stages + 1, tableau->dense_stages);
     fit_cubic(interpolant, it->slopes, it->slopes + tableau->stages * width);
+    if (it->scheme->dense) {
+        integrator_stage(it, it->start_time, it->start);
+        kernel_run(it->scheme->dense, it->inputs.frame, interpolant->terms + CUBIC * n, 1,
+                   it->lanes);
+        return;
+    }
+    runge_kutta_stages(it, it->start, tableau->stages + 1, tableau->dense_stages);
     for (size_t k = 0; k < tableau->dense_terms; k++)
         rows_combine(interpolant->terms + (CUBIC + k) * n, NULL, it->step,
                      (Combination){tableau->dense[k], it->slopes, tableau->dense_stages, width}, n,

@@ -29,11 +29,17 @@ void runge_kutta_stages(Integrator *it, Row *from, size_t first, size_t last) {
     }
 }
 
-static void estimate_error(double *error, Integrator *it, const double *weights) {
-    const size_t stages = it->scheme->choice.method->tableau->stages;
-    rows_combine(it->spare, NULL, it->step, slopes_times(it, weights, stages + 1),
-                 it->scheme->width, it->lanes);
-    control_error(error, it, it->spare, it->end);
+static void attempt_by_rows(Integrator *it) {
+    const Tableau *tableau = it->scheme->choice.method->tableau;
+    const size_t width = it->scheme->width;
+    runge_kutta_stages(it, it->state, 0, tableau->stages + 1);
+    rows_copy(it->end, it->stage, width, it->lanes);
+    for (AttemptPart part = ATTEMPT_ERROR; part < ATTEMPT_SLOPES; part++) {
+        double weights[MOST_STAGES];
+        attempt_weights(weights, tableau, part);
+        rows_combine(it->end + part * width, NULL, it->step,
+                     slopes_times(it, weights, tableau->stages + 1), width, it->lanes);
+    }
 }
 
 LANE_KERNEL static void temper_error(double *error, const double *coarse, size_t lanes) {
@@ -44,16 +50,17 @@ LANE_KERNEL static void temper_error(double *error, const double *coarse, size_t
 }
 
 void embedded_attempt(Integrator *it) {
-    const Tableau *tableau = it->scheme->choice.method->tableau;
-    const size_t width = it->scheme->width, stages = tableau->stages;
-    if (it->has_slope)
-        rows_copy_where(it->slopes, it->slopes + stages * width, width, it->moved, it->lanes);
-    runge_kutta_stages(it, it->state, it->has_slope ? 1 : 0, stages + 1);
-    rows_copy(it->end, it->stage, width, it->lanes);
-    estimate_error(it->error, it, tableau->error);
-    if (tableau->has_coarse_error) {
+    const Scheme *scheme = it->scheme;
+    if (scheme->attempt) {
+        rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
+        kernel_run(scheme->attempt, it->inputs.frame, it->end, 1, it->lanes);
+    } else {
+        attempt_by_rows(it);
+    }
+    control_error(it->error, it, it->end + ATTEMPT_ERROR * scheme->width, it->end);
+    if (scheme->choice.method->tableau->has_coarse_error) {
         Row coarse;
-        estimate_error(coarse, it, tableau->coarse_error);
+        control_error(coarse, it, it->end + ATTEMPT_COARSE_ERROR * scheme->width, it->end);
         temper_error(it->error, coarse, it->lanes);
     }
 }

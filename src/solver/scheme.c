@@ -3,9 +3,13 @@
 #include "model/algebra.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "solver/stages.h"
 
 /* Each entry of a Jacobian or a tangent vector takes a row of 512 bytes on every thread. */
 enum { MOST_MATRIX_ENTRIES = 300000 };
+
+/* The operations beyond which an unrolled adaptive step takes too long to compile. */
+enum { LARGEST_UNROLLED = 1600 };
 
 typedef struct {
     Arena *arena;
@@ -67,42 +71,82 @@ static void add_map_step(const Builder *builder) {
     add_step(builder, rules_at(builder, now), &tick, 1);
 }
 
-/* Row s of the tableau is summed as (h w) * sum (a_sj / w) k_j, with w its first weight. That
- * rounds once at the size of the state, and each slope is used up as soon as it is known. */
+static Stages stages_from(const Builder *builder, size_t start_slot) {
+    const Scheme *scheme = builder->scheme;
+    return (Stages){builder->arena,
+                    &builder->rules,
+                    scheme->time_slot,
+                    scheme->choice.method->tableau,
+                    inputs_from(builder, start_slot, 1 + scheme->width),
+                    graph_input(builder->graph, scheme->clock_slot + CLOCK_STEP),
+                    NEW(builder->arena, Node, MOST_STAGES * scheme->width)};
+}
+
 static void add_runge_kutta_step(const Builder *builder, const Tableau *tableau) {
     const Scheme *scheme = builder->scheme;
     Graph *g = builder->graph;
-    const size_t width = scheme->width;
     const Node *clock = inputs_from(builder, scheme->clock_slot, CLOCK_ROWS);
-    const Node *start = inputs_from(builder, scheme->time_slot, 1 + width);
-    Node *point = inputs_from(builder, scheme->time_slot, 1 + width);
-    Node *sums = NEW(builder->arena, Node, (tableau->stages + 1) * width);
-    double leading[MOST_STAGES] = {0};
-    for (size_t stage = 0; stage < tableau->stages; stage++) {
-        const Node *slope = rules_at(builder, point);
-        for (size_t row = stage + 1; row <= tableau->stages; row++) {
-            const double weight = tableau->a[row][stage];
-            if (weight == 0)
-                continue;
-            if (leading[row] == 0)
-                leading[row] = weight;
-            const Node ratio = graph_constant(g, weight / leading[row]);
-            for (size_t i = 0; i < width; i++)
-                sums[row * width + i] =
-                    algebra_multiply_add(g, ratio, slope[i], sums[row * width + i]);
-        }
-        const size_t next = stage + 1;
-        const Node scale = algebra_multiply(g, clock[CLOCK_STEP], graph_constant(g, leading[next]));
-        point[0] = algebra_multiply_add(g, graph_constant(g, tableau->c[next]), clock[CLOCK_STEP],
-                                        start[0]);
-        for (size_t i = 0; i < width; i++)
-            point[1 + i] = algebra_multiply_add(g, scale, sums[next * width + i], start[1 + i]);
-    }
+    const Stages stages = stages_from(builder, scheme->time_slot);
+    stages_evaluate(&stages, 0, tableau->stages);
     const Node count = algebra_add(g, clock[CLOCK_COUNT], graph_constant(g, 1));
     const Assignment ticks[] = {
         {scheme->clock_slot + CLOCK_COUNT, count},
         {scheme->time_slot, graph_op3(g, OP_FMA, count, clock[CLOCK_STEP], clock[CLOCK_ORIGIN])}};
-    add_step(builder, point + 1, ticks, COUNT_OF(ticks));
+    add_step(
+        builder,
+        stages_combine(&stages, stages.start + 1, tableau->a[tableau->stages], tableau->stages),
+        ticks, COUNT_OF(ticks));
+}
+
+typedef LIST(Node) NodeList;
+
+static void append(const Builder *builder, NodeList *list, const Node *nodes, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        PUSH(builder->arena, *list, nodes[i]);
+}
+
+static void add_attempt(const Builder *builder, const Tableau *tableau) {
+    const size_t width = builder->scheme->width, count = tableau->stages + 1;
+    const Stages stages = stages_from(builder, builder->scheme->time_slot);
+    stages_evaluate(&stages, 0, count);
+    NodeList outputs = {0};
+    for (AttemptPart part = 0; part < ATTEMPT_SLOPES; part++) {
+        double weights[MOST_STAGES];
+        attempt_weights(weights, tableau, part);
+        append(
+            builder, &outputs,
+            stages_combine(&stages, part == ATTEMPT_END ? stages.start + 1 : NULL, weights, count),
+            width);
+    }
+    append(builder, &outputs, stages.slopes, count * width);
+    builder->scheme->attempt = kernels_add(
+        builder->kernels, (KernelSpec){.outputs = outputs.items, .output_count = outputs.count});
+}
+
+static void add_dense(const Builder *builder, const Tableau *tableau) {
+    const Scheme *scheme = builder->scheme;
+    const size_t width = scheme->width;
+    const Stages stages = stages_from(builder, scheme->stage_slot);
+    for (size_t i = 0; i < (tableau->stages + 1) * width; i++)
+        stages.slopes[i] =
+            graph_input(builder->graph, scheme->attempt_slot + ATTEMPT_SLOPES * width + i);
+    stages_evaluate(&stages, tableau->stages + 1, tableau->dense_stages);
+    NodeList outputs = {0};
+    for (size_t k = 0; k < tableau->dense_terms; k++)
+        append(builder, &outputs,
+               stages_combine(&stages, NULL, tableau->dense[k], tableau->dense_stages), width);
+    builder->scheme->dense = kernels_add(
+        builder->kernels, (KernelSpec){.outputs = outputs.items, .output_count = outputs.count});
+}
+
+static void add_embedded_kernels(const Builder *builder, const Tableau *tableau) {
+    Scheme *scheme = builder->scheme;
+    const size_t stages = tableau->stages + 1;
+    if (stages * (kernel_cost(scheme->slope) + stages * scheme->width / 2) > LARGEST_UNROLLED)
+        return;
+    add_attempt(builder, tableau);
+    if (scheme->tangents == 0)
+        add_dense(builder, tableau);
 }
 
 static bool jacobian_fits(size_t variables, size_t tangents) {
@@ -169,15 +213,34 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
         if (choice.method->family == FAMILY_EXPLICIT)
             add_runge_kutta_step(&builder, choice.method->tableau);
         add_slope_kernels(&builder);
+        const Tableau *tableau = choice.method->tableau;
+        const size_t slopes = tableau ? tableau->stages + 4 : 1;
+        scheme->attempt_slot =
+            kernels_add_slots(kernels, (ATTEMPT_SLOPES + slopes) * scheme->width);
+        if (tableau && method_is_adaptive(choice.method))
+            add_embedded_kernels(&builder, tableau);
     } else {
         add_map_step(&builder);
     }
     arena_free(builder.arena);
 }
 
+void attempt_weights(double *weights, const Tableau *tableau, AttemptPart part) {
+    const size_t last = tableau->stages;
+    for (size_t j = 0; j <= last; j++) {
+        const double choices[] = {[ATTEMPT_END] = tableau->a[last][j],
+                                  [ATTEMPT_ERROR] = tableau->error[j],
+                                  [ATTEMPT_COARSE_ERROR] = tableau->coarse_error[j],
+                                  [ATTEMPT_GAP] = tableau->a[last][j] - tableau->a[last - 1][j]};
+        weights[j] = choices[part];
+    }
+}
+
 double scheme_step_cost(const Scheme *scheme) {
     if (scheme->step)
         return (double)kernel_cost(scheme->step) + 1;
+    if (scheme->attempt)
+        return (double)kernel_cost(scheme->attempt);
     const Tableau *tableau = scheme->choice.method->tableau;
     return (double)(kernel_cost(scheme->slope) * (tableau ? tableau->stages : ROSENBROCK_STAGES));
 }

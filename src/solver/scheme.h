@@ -30,7 +30,27 @@ typedef struct {
      * then by each variable; it is NULL if it would be too large. */
     const Kernel *slope, *jacobian;
     size_t stage_slot;
+
+    /* A small model's embedded method is also unrolled, which keeps its stages in registers; else
+     * these are NULL. `attempt` steps from the state by CLOCK_STEP, and gives the parts that
+     * belong at `attempt_slot`. From those and the stage rows, `dense` gives the tableau's dense
+     * terms. */
+    const Kernel *attempt, *dense;
+    size_t attempt_slot;
 } Scheme;
+
+/* The parts of an attempted step, of `width` rows each. The gap is from the last stage's state to
+ * the end, and the slopes go on stage by stage. */
+typedef enum {
+    ATTEMPT_END,
+    ATTEMPT_ERROR,
+    ATTEMPT_COARSE_ERROR,
+    ATTEMPT_GAP,
+    ATTEMPT_SLOPES
+} AttemptPart;
+
+/* The weights of the slopes in one of the parts before them. */
+void attempt_weights(double *weights, const Tableau *tableau, AttemptPart part);
 
 enum { CLOCK_STEP, CLOCK_ORIGIN, CLOCK_COUNT, CLOCK_ROWS };
 

@@ -11,26 +11,22 @@
 #define PATIENCE 15.0
 #define DOUBT 6.0
 
-/* The last two stages are both at the step's end, so their slopes differ by about rho times
- * their distance. That distance is h times the difference of two rows of the tableau. */
-LANE_KERNEL static void explicit_reach(double *reach, Integrator *it) {
-    const Tableau *tableau = it->scheme->choice.method->tableau;
-    const size_t n = it->scheme->variables, width = it->scheme->width, last = tableau->stages;
-    double weights[MOST_STAGES];
-    for (size_t j = 0; j < last; j++)
-        weights[j] = tableau->a[last][j] - tableau->a[last - 1][j];
-    rows_combine(it->spare, NULL, NULL, (Combination){weights, it->slopes, last, width}, n,
-                 it->lanes);
+/* The last two stages are both at the step's end, so their slopes differ by about rho times the gap
+ * between them. */
+LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it) {
+    const size_t n = it->scheme->variables, width = it->scheme->width;
+    const size_t last = it->scheme->choice.method->tableau->stages;
+    Row *gap = it->end + ATTEMPT_GAP * width;
     Row change = {0}, distance = {0};
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, it->lanes) {
             const double difference =
                 it->slopes[last * width + i][lane] - it->slopes[(last - 1) * width + i][lane];
             change[lane] = fma(difference, difference, change[lane]);
-            distance[lane] = fma(it->spare[i][lane], it->spare[i][lane], distance[lane]);
+            distance[lane] = fma(gap[i][lane], gap[i][lane], distance[lane]);
         }
     EACH_LANE(lane, it->lanes)
-        reach[lane] = change[lane] / distance[lane];
+        reach[lane] = it->step[lane] * it->step[lane] * change[lane] / distance[lane];
 }
 
 /* The largest row of sum_j |J_ij J_ji| stands for rho^2; the variables' units cancel in it. */
