@@ -19,7 +19,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
-include(cmake/hdf5.cmake)
+include(scripts/cmake/hdf5.cmake)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih libxxhash zlib)
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
@@ -42,16 +42,24 @@ target_link_libraries(feigen_interface INTERFACE OpenMP::OpenMP_C feigen_hdf5
 
 file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS src/*.c analyses/*.c)
 list(FILTER CORE_SOURCES EXCLUDE REGEX "/src/(cli|sweep/mpi)/[^/]*$")
-add_library(feigen_core STATIC ${CORE_SOURCES})
-target_link_libraries(feigen_core PUBLIC feigen_interface)
-target_compile_options(feigen_core PRIVATE ${WARNINGS})
+add_library(feigen_objects OBJECT ${CORE_SOURCES})
+target_link_libraries(feigen_objects PUBLIC feigen_interface)
+target_compile_options(feigen_objects PRIVATE ${WARNINGS})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # SLEEF's bit-consistent finz_ functions need FMA. AVX-512 is chosen at run time.
-  target_compile_options(feigen_core PRIVATE -mavx2 -mfma)
+  target_compile_options(feigen_objects PRIVATE -mavx2 -mfma)
 endif()
 
 add_subdirectory(models)
+
+# The programs and the tests link this, which also holds what the shared library keeps hidden.
+add_library(feigen_core STATIC $<TARGET_OBJECTS:feigen_objects>)
+target_link_libraries(feigen_core PUBLIC feigen_interface)
+
 add_subdirectory(src/cli)
+if(NOT FEIGEN_SANITIZE)
+  include(scripts/cmake/install.cmake)
+endif()
 
 if(FEIGEN_TESTS)
   enable_testing()

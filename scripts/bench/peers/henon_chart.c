@@ -30,7 +30,8 @@ int main(int argc, char **argv) {
 #pragma omp parallel for schedule(dynamic)
     for (long i = 0; i < side; i++)
         for (long j = 0; j < side; j++)
-            periods[i * side + j] = period(1.4 * i / (side - 1), -0.3 + 0.6 * j / (side - 1), transient);
+            periods[i * side + j] =
+                period(1.4 * i / (side - 1), -0.3 + 0.6 * j / (side - 1), transient);
     fwrite(periods, 1, (size_t)(side * side), file);
     return fclose(file) != 0;
 }

@@ -18,8 +18,8 @@ static int rossler(double t, const double *s, double *d, void *c) {
 
 /* GSL has no dense output. One step goes to where x' would cross zero if it were linear, and a
  * parabola from there gives the maximum, with one more step if it is still far. */
-static double maximum(gsl_odeiv2_step *step, const gsl_odeiv2_system *system, const double *from, double h,
-                      double tolerance) {
+static double maximum(gsl_odeiv2_step *step, const gsl_odeiv2_system *system, const double *from,
+                      double h, double tolerance) {
     double s[3], error[3], d[3];
     memcpy(s, from, sizeof s);
     for (int i = 0; i < 8; i++) {

@@ -15,8 +15,8 @@ static int slope(double t, N_Vector state, N_Vector change, void *mu) {
     return 0;
 }
 
-static int jacobian(double t, N_Vector state, N_Vector change, SUNMatrix matrix, void *mu, N_Vector a, N_Vector b,
-                    N_Vector c) {
+static int jacobian(double t, N_Vector state, N_Vector change, SUNMatrix matrix, void *mu,
+                    N_Vector a, N_Vector b, N_Vector c) {
     (void)t, (void)change, (void)a, (void)b, (void)c;
     const double x = NV_Ith_S(state, 0), y = NV_Ith_S(state, 1);
     SM_ELEMENT_D(matrix, 0, 1) = 1;
@@ -38,7 +38,8 @@ static double final_x(SUNContext context, double mu, double tolerance) {
     CVodeSetJacFn(cvode, jacobian);
     CVodeSetMaxNumSteps(cvode, -1);
     double reached;
-    const double x = CVode(cvode, 2000, state, &reached, CV_NORMAL) < 0 ? 1e300 : NV_Ith_S(state, 0);
+    const double x =
+        CVode(cvode, 2000, state, &reached, CV_NORMAL) < 0 ? 1e300 : NV_Ith_S(state, 0);
     CVodeFree(&cvode);
     SUNLinSolFree(solver);
     SUNMatDestroy(matrix);
