@@ -151,8 +151,28 @@ static void mark_dead_end(Tracer *tracer, EquilibriumList *points) {
     add_point(tracer, points, last);
 }
 
-/* Extends `points` from its last, until the branch ends or runs into what is known. */
-static fg_status extend(Tracer *tracer, EquilibriumList *points, Diagnostic *diagnostic) {
+/* If a step has passed the branch's first point, in any phase, ends the loop exactly there. */
+static bool closes(Tracer *tracer, Branch *branch, const Equilibrium *last,
+                   const Equilibrium *next) {
+    Field *field = tracer->examiner->field;
+    if (branch->points.count <= RECENT_POINTS)
+        return false;
+    Equilibrium first = branch->points.items[0];
+    first.u = field_copy(tracer->examiner->arena, field, first.u);
+    first.special = SPECIAL_NONE;
+    for (size_t phase = 0; phase < field->period && !branch->closed; phase++) {
+        if (phase > 0)
+            field_advance(field, first.u);
+        branch->closed = lies_between(tracer, first.u, last->u, next->u);
+    }
+    if (branch->closed)
+        add_point(tracer, &branch->points, first);
+    return branch->closed;
+}
+
+/* Extends a branch from its last point, until the branch ends or runs into what is known. */
+static fg_status extend(Tracer *tracer, Branch *branch, Diagnostic *diagnostic) {
+    EquilibriumList *points = &branch->points;
     const size_t n = tracer->examiner->field->n, first = points->count;
     for (double length = tracer->longest_step / 4;;) {
         const Equilibrium last = points->items[points->count - 1];
@@ -180,6 +200,8 @@ static fg_status extend(Tracer *tracer, EquilibriumList *points, Diagnostic *dia
             return FG_OK;
         }
         if (!add_specials(tracer, points, &found))
+            return FG_OK;
+        if (closes(tracer, branch, &last, &next))
             return FG_OK;
         const bool rejoins =
             length > 100 * SAME_POINT &&
@@ -215,17 +237,11 @@ fg_status branch_follow(Tracer *tracer, const double *seed, Diagnostic *diagnost
     Equilibrium start = equilibrium_examine(examiner, seed);
     start.tangent = down;
     add_point(tracer, &branch.points, start);
-    TRY(extend(tracer, &branch.points, diagnostic));
+    TRY(extend(tracer, &branch, diagnostic));
     reverse(&branch.points);
     branch.points.items[branch.points.count - 1].tangent = up;
-    const Equilibrium *far_end = &branch.points.items[0];
-    EquilibriumList near_part = branch.points;
-    near_part.items += near_part.count > RECENT_POINTS ? RECENT_POINTS : near_part.count;
-    near_part.count -= (size_t)(near_part.items - branch.points.items);
-    const bool closed =
-        far_end->special == SPECIAL_NONE && lies_on(tracer, far_end->u, &near_part, 0);
-    if (!closed)
-        TRY(extend(tracer, &branch.points, diagnostic));
+    if (!branch.closed)
+        TRY(extend(tracer, &branch, diagnostic));
     PUSH(examiner->arena, tracer->branches, branch);
     return FG_OK;
 }

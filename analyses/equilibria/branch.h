@@ -6,6 +6,7 @@
 typedef struct {
     size_t period;
     EquilibriumList points;
+    bool closed; /* its last point is its first */
 } Branch;
 
 typedef LIST(Branch) BranchList;

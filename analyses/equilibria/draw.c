@@ -5,16 +5,15 @@
 
 enum { MOST_NOTES = 12, CIRCLE_POINTS = 180 };
 
-static const SeriesStyle point_styles[STABILITY_COUNT] = {
-    [STABILITY_UNSTABLE] = {SERIES_POINTS, NULL, COLOUR_VERMILION, MARKER_OPEN_DISC, .weight = 1.6},
-    [STABILITY_STABLE] = {SERIES_POINTS, NULL, COLOUR_BLUE, MARKER_DISC, .weight = 1.6},
-    [STABILITY_MARGINAL] = {SERIES_POINTS, NULL, COLOUR_GREEN, MARKER_DIAMOND, .weight = 1.6},
-    [STABILITY_UNDECIDED] = {SERIES_POINTS, NULL, COLOUR_GREY, MARKER_CROSS, .weight = 1.6}};
+static const Marker markers[STABILITY_COUNT] = {[STABILITY_UNSTABLE] = MARKER_OPEN_DISC,
+                                                [STABILITY_STABLE] = MARKER_DISC,
+                                                [STABILITY_MARGINAL] = MARKER_DIAMOND,
+                                                [STABILITY_UNDECIDED] = MARKER_CROSS};
 
 /* Opens a series when its first point comes, so that the legend names only what is there. */
 static Series *series_for(Series **series, Panel *panel, Stability stability, bool with_legend) {
-    SeriesStyle style = point_styles[stability];
-    style.label = with_legend ? stability_label(stability) : NULL;
+    const SeriesStyle style = {SERIES_POINTS, with_legend ? stability_label(stability) : NULL,
+                               stability_colour(stability), markers[stability], .weight = 1.6};
     if (!series[stability])
         series[stability] = panel_series(panel, style);
     return series[stability];
@@ -23,7 +22,7 @@ static Series *series_for(Series **series, Panel *panel, Stability stability, bo
 static void note_number(Panel *panel, const StoredAtlas *atlas, size_t point, double x, double y) {
     if (atlas->points > 1 && atlas->points <= MOST_NOTES)
         panel_note(panel, x, y, drawing_number(atlas->drawing, cursor_at(atlas->branch, point)),
-                   point_styles[stored_stability(atlas, point)].colour);
+                   stability_colour(stored_stability(atlas, point)));
 }
 
 static void add_curve(Series *series, Cursor *curve) {

@@ -4,15 +4,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define TAIL 0.02 /* the share of the branches' length, at each extreme, that may be cut off */
+#define TAIL 0.04 /* the share of the branches' length, at each extreme, that may be cut off */
 
 enum { MOST_PANELS = 4, MOST_NOTES = 12 };
 
-static const SeriesStyle line_styles[STABILITY_COUNT] = {
-    [STABILITY_UNSTABLE] = {SERIES_DASHED, .colour = COLOUR_VERMILION},
-    [STABILITY_STABLE] = {SERIES_LINE, .colour = COLOUR_BLUE, .weight = 1.3},
-    [STABILITY_MARGINAL] = {SERIES_LINE, .colour = COLOUR_GREEN, .weight = 0.7},
-    [STABILITY_UNDECIDED] = {SERIES_LINE, .colour = COLOUR_GREY, .weight = 0.7}};
+static const double weights[STABILITY_COUNT] = {[STABILITY_UNSTABLE] = 1,
+                                                [STABILITY_STABLE] = 1.3,
+                                                [STABILITY_MARGINAL] = 0.7,
+                                                [STABILITY_UNDECIDED] = 0.7};
 
 static const Marker special_markers[SPECIAL_NONE] = {
     [SPECIAL_FOLD] = MARKER_DISC,     [SPECIAL_BRANCH] = MARKER_SQUARE,
@@ -38,8 +37,9 @@ static Stability piece_stability(const StoredAtlas *atlas, size_t point) {
 
 static void draw_lines(Panel *panel, const StoredAtlas *atlas, Ordinate ordinate, Stability wanted,
                        bool with_legend) {
-    SeriesStyle style = line_styles[wanted];
-    style.label = with_legend ? stability_label(wanted) : NULL;
+    const SeriesStyle style = {wanted == STABILITY_UNSTABLE ? SERIES_DASHED : SERIES_LINE,
+                               with_legend ? stability_label(wanted) : NULL,
+                               stability_colour(wanted), .weight = weights[wanted]};
     Series *series = NULL;
     for (size_t point = 1, pen = 0; point < atlas->points; point++) {
         if (!continues(atlas, point) || piece_stability(atlas, point) != wanted ||
@@ -120,9 +120,9 @@ static Scale fit_scale(const StoredAtlas *atlas, Ordinate ordinate, Scale along,
         return (Scale){.label = label};
     qsort(pieces, count, sizeof *pieces, by_height);
     size_t first = 0, last = count - 1;
-    for (double cut = 0; first < last && (cut += pieces[first].span) < 2 * TAIL * total;)
+    for (double cut = 0; first < last && (cut += pieces[first].span) < TAIL * total;)
         first++;
-    for (double cut = 0; first < last && (cut += pieces[last].span) < 2 * TAIL * total;)
+    for (double cut = 0; first < last && (cut += pieces[last].span) < TAIL * total;)
         last--;
     double low = pieces[first].height, high = pieces[last].height;
     for (size_t i = 0; i < atlas->specials; i++) {

@@ -19,6 +19,7 @@ Stability stored_stability(const StoredAtlas *atlas, size_t point);
 SpecialKind stored_special_kind(const StoredAtlas *atlas, size_t special);
 
 const char *stability_label(Stability stability);
+Colour stability_colour(Stability stability);
 const char *special_label(SpecialKind kind);
 
 /* "Equilibria", "Fixed points" or "Cycles of period 3". */

@@ -199,9 +199,10 @@ void atlas_record(const Atlas *atlas, Node observable) {
     const DimensionId variable = setup_variable_dimension(atlas->plan);
     record_numbers(atlas, point, variable, &entries);
     record_labels(layout, point, &entries);
-    if (atlas->axis)
-        record_sweep(atlas, point, variable, &entries, observable ? 1 : atlas->period);
+    record_search(atlas, variable);
+    if (!atlas->axis)
+        return;
+    record_sweep(atlas, point, variable, &entries, observable ? 1 : atlas->period);
     if (observable)
         record_observed(atlas, point, &entries, observable);
-    record_search(atlas, variable);
 }

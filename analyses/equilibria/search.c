@@ -15,6 +15,7 @@ enum {
     MOST_FAR_ROOTS = 24, /* for each variable */
     MOST_WALKS = 64,
     LEAST_STARTS = 8,
+    PATIENCE = 4, /* times the starts that the last new root took */
     SETTLING_STEPS = 1000
 };
 
@@ -92,6 +93,28 @@ static double scattered_value(const Search *search, StartKind kind, size_t start
     return value >= interval->low && value <= interval->high ? value : anywhere;
 }
 
+/* Roots tend to resemble one another: in the sizes of their variables, and in which are zero. */
+static double inherited_value(const Hunt *hunt, size_t start, size_t j) {
+    const Search *search = hunt->search;
+    const Field *field = search->newton->field;
+    const SolutionList *roots = hunt->roots;
+    const double *parent = roots->items[(size_t)(scatter(start, 0) * (double)roots->count)].u;
+    const double chance = scatter(start, 3 * j + 2) * (double)field->n;
+    if (parent[j] == 0 ? chance > 1 : chance < 0.5)
+        return 0;
+    if (parent[j] != 0 && scatter(start, 1) < 0.6)
+        return parent[j];
+    double size = parent[j];
+    for (size_t i = 0; i < roots->count && size == 0; i++)
+        size = roots->items[(start + i) % roots->count].u[j];
+    const double sign = scatter(start, 3 * j + 3) < 0.4 ? -1 : 1;
+    const double value = sign * size * power_of_ten(1, scatter(start, 3 * j + 4));
+    const Interval *interval = &search->region[j];
+    return size != 0 && field->turns[j] == 0 && value >= interval->low && value <= interval->high
+               ? value
+               : scattered_value(search, START_MID_SIZES, start, j);
+}
+
 /* The first start is where a map settles, so that this point stands for its continuum. */
 static void choose_start(Hunt *hunt, size_t index) {
     Search *search = hunt->search;
@@ -103,12 +126,14 @@ static void choose_start(Hunt *hunt, size_t index) {
     const bool orbit_serves =
         on_orbit && search_contains(search, hunt->orbit) &&
         (index == 0 || field_distance(field, hunt->orbit, hunt->image) > 1e-3);
+    const bool inherits = hunt->roots->count > 1 && index > START_KINDS && index % 3 == 0;
     if (orbit_serves)
         memcpy(hunt->image, hunt->orbit, field->n * sizeof(double));
     for (size_t j = 0; j < field->n; j++)
         hunt->u[j] = orbit_serves ? hunt->orbit[j]
                      : index < 2  ? initial_value(field, j)
                      : index == 2 ? 0
+                     : inherits   ? inherited_value(hunt, search->starts, j)
                                   : scattered_value(search, kind, search->starts, j);
     search->starts++;
 }
@@ -219,9 +244,11 @@ fg_status search_roots(SolutionList *roots, Search *search, Effort effort, Diagn
     hunt.image = field_copy(search->arena, field, hunt.u);
     *roots = (SolutionList){0};
     const double work_before = field->work;
-    for (size_t index = 0; index < effort.most_starts; index++) {
-        const double spent = fmax((field->work - work_before) / effort.most_work,
-                                  (double)index / (double)effort.most_starts);
+    /* The search goes on for as long as it keeps finding. */
+    for (size_t index = 0, wanted = effort.starts;; index++) {
+        const size_t known = roots->count;
+        const double spent =
+            fmax((field->work - work_before) / effort.most_work, (double)index / (double)wanted);
         if (spent >= 1 && index >= LEAST_STARTS)
             break;
         if (!reporter_progress(search->reporter, effort.done + effort.share * fmin(spent, 1), 1))
@@ -229,6 +256,8 @@ fg_status search_roots(SolutionList *roots, Search *search, Effort effort, Diagn
         choose_start(&hunt, index);
         if (newton_solve(search->newton, hunt.u, AT_ONE_PARAMETER, NEWTON_FROM_AFAR))
             keep_root(&hunt);
+        if (roots->count > known && PATIENCE * index > wanted)
+            wanted = PATIENCE * index;
         if (narrow_if_endless(&hunt))
             return search_roots(roots, search, effort, diagnostic);
     }
@@ -240,7 +269,7 @@ fg_status search_along_sweep(SolutionList *roots, Search *search, Effort effort,
     Newton *newton = search->newton;
     const Field *field = newton->field;
     const double last_work = field->work + effort.most_work;
-    for (size_t index = 0; index < effort.most_starts && field->work < last_work; index++) {
+    for (size_t index = 0; index < effort.starts && field->work < last_work; index++) {
         if (!reporter_progress(search->reporter, effort.done, 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");
         double *u = NEW(search->arena, double, field->n + 1);

@@ -29,8 +29,8 @@ typedef struct {
 } Search;
 
 typedef struct {
-    double place; /* along the sweep */
-    size_t most_starts;
+    double place;  /* along the sweep */
+    size_t starts; /* or more, while new roots turn up */
     double most_work;
     double done, share; /* its part of the progress bar */
 } Effort;

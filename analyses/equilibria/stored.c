@@ -36,6 +36,11 @@ const char *stability_label(Stability stability) {
     return labels[stability];
 }
 
+Colour stability_colour(Stability stability) {
+    static const Colour colours[] = {COLOUR_VERMILION, COLOUR_BLUE, COLOUR_GREEN, COLOUR_GREY};
+    return colours[stability];
+}
+
 const char *special_label(SpecialKind kind) {
     static const char *const labels[] = {"fold",           "branch point", "flip",
                                          "Neimark-Sacker", "Hopf",         "border"};

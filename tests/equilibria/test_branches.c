@@ -75,6 +75,8 @@ Test(branches, go_round_folds) {
 }
 
 Test(branches, closed_ones_are_found_and_followed_once) {
+    const Computed ring = swept("dx/dt=0.09-r^2-x^2");
+    cr_expect_eq(value_of(ring, "state", 0), value_of(ring, "state", count_of(ring, "state") - 1));
     expect_diagram(swept("dx/dt=0.25-r^2-x^2"), 1,
                    SPECIALS({SPECIAL_FOLD, -0.5}, {SPECIAL_FOLD, 0.5}));
     expect_diagram(swept("dx/dt=1e-6-r^2-x^2"), 1,

@@ -146,3 +146,20 @@ Test(equilibria, bad_requests_are_refused) {
     refused("needs --branches", "bifurcation logistic --period 2");
     refused("needs a --sweep", "bifurcation logistic --branches --set r=3");
 }
+
+Test(equilibria, every_subset_of_five_competitors_has_its_equilibrium) {
+    /* Each lives in its own units. With m of them present, each is at 1 / (1 + m/4) of its unit. */
+    const Computed run =
+        computed("equilibria -e 'all = (x1/1e-3 + x2/1e-1 + x3/1e1 + x4/1e3 + x5/1e5)/4; "
+                 "dx[1..5]/dt = x[j]*(1 - x[j]/10^(2*[j]-5) - all)'");
+    cr_assert_eq(count_of(run, "stable"), 32);
+    for (size_t point = 0; point < 32; point++) {
+        const double *x = values_of(run, "state") + 5 * point;
+        double present = 0;
+        for (size_t j = 0; j < 5; j++)
+            present += x[j] != 0;
+        if (x[2] != 0)
+            EXPECT_NEAR(x[2], 10 / (1 + present / 4), 1e-13);
+        cr_expect_eq(value_of(run, "unstable_directions", point), 5 - present);
+    }
+}
