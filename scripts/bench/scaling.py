@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Callable, Iterator, Sequence
 
@@ -93,7 +94,7 @@ class Bench:
     def fastest(self, *commands: Sequence[str]) -> list[Run]:
         """The commands take turns, so that a slow spell of the machine hits them alike."""
         rounds = [[self.run(command) for command in commands] for _ in range(self.repeats)]
-        return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+        return [min(runs, key=attrgetter("seconds")) for runs in zip(*rounds)]
 
     def has_mpi(self) -> bool:
         return (self.build / "feigen-mpi").exists() and shutil.which("mpirun") is not None

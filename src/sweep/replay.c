@@ -9,11 +9,18 @@
 
 enum { SEARCH_BYTES = 1 << 16 };
 
+/* A tile that has not been seen to finish. Its checkpoints extend one trail, so each is checked
+ * only back to the one before. */
+typedef struct {
+    Record latest; /* sound checkpoint; its `paused` is 0 if there is none */
+    Trail broken;  /* of the latest one that was not sound */
+} Unfinished;
+
 typedef struct {
     Journal *journal;
     Replay *replay;
     void *buffer;
-    LIST(Record) checkpoints; /* the latest of each tile that has not been seen to finish */
+    LIST(Unfinished) unfinished;
 } Reader;
 
 static bool read_record(Record *record, const Journal *journal, uint64_t offset) {
@@ -49,6 +56,19 @@ static uint64_t search_mark(const Reader *reader, uint64_t offset) {
     return journal->end;
 }
 
+static bool same_trail(Trail a, Trail b) {
+    return a.latest == b.latest && a.parcels == b.parcels;
+}
+
+static bool is_sound(Trail trail, const Unfinished *known, const Reader *reader) {
+    for (Parcel parcel; trail.parcels > 0 && !same_trail(trail, known->latest.before);)
+        if (same_trail(trail, known->broken) || !step_back(&parcel, &trail, reader)) {
+            reader->replay->damaged = true;
+            return false;
+        }
+    return true;
+}
+
 static void add_resumption(const Reader *reader, const Record *commit, Parcel state) {
     Arena *arena = reader->journal->arena;
     const Range lease = {commit->first, commit->count + commit->paused};
@@ -64,12 +84,8 @@ static fg_status replay_tile(bool *taken, const Reader *reader, const Record *co
     Replay *replay = reader->replay;
     Parcel parcel;
     *taken = false;
-    for (Trail trail = commit->before; trail.parcels > 0;)
-        if (!step_back(&parcel, &trail, reader)) {
-            replay->damaged = true;
-            return FG_OK;
-        }
-    if (!schedule_strike(replay->schedule, (Range){commit->first, commit->count + commit->paused}))
+    if (!is_sound(commit->before, &(Unfinished){0}, reader) ||
+        !schedule_strike(replay->schedule, (Range){commit->first, commit->count + commit->paused}))
         return FG_OK;
     reader->journal->holds_work = true;
     *taken = true;
@@ -83,10 +99,25 @@ static fg_status replay_tile(bool *taken, const Reader *reader, const Record *co
     return FG_OK;
 }
 
-static void forget_checkpoint(Reader *reader, uint64_t first) {
-    for (size_t i = reader->checkpoints.count; i-- > 0;)
-        if (reader->checkpoints.items[i].first == first)
-            reader->checkpoints.items[i] = reader->checkpoints.items[--reader->checkpoints.count];
+/* The length of the list if the tile is not in it. */
+static size_t find_unfinished(const Reader *reader, uint64_t first) {
+    size_t place = 0;
+    while (place < reader->unfinished.count &&
+           reader->unfinished.items[place].latest.first != first)
+        place++;
+    return place;
+}
+
+static void note_checkpoint(Reader *reader, const Record *checkpoint) {
+    const size_t place = find_unfinished(reader, checkpoint->first);
+    if (place >= reader->unfinished.count)
+        PUSH(reader->journal->arena, reader->unfinished,
+             (Unfinished){.latest.first = checkpoint->first});
+    Unfinished *tile = &reader->unfinished.items[place];
+    if (is_sound(checkpoint->before, tile, reader))
+        tile->latest = *checkpoint;
+    else
+        tile->broken = checkpoint->before;
 }
 
 /* Replays the finished tiles, gathers the checkpoints, and finds where the last commit ends. */
@@ -102,13 +133,14 @@ static fg_status scan(uint64_t *useful, Reader *reader, Diagnostic *diagnostic) 
         if (record.count + record.paused == 0)
             continue;
         *useful = next;
-        bool superseded = true;
-        if (record.paused == 0)
-            TRY(replay_tile(&superseded, reader, &record, diagnostic));
-        if (superseded)
-            forget_checkpoint(reader, record.first);
+        bool taken = false;
         if (record.paused > 0)
-            PUSH(reader->journal->arena, reader->checkpoints, record);
+            note_checkpoint(reader, &record);
+        else
+            TRY(replay_tile(&taken, reader, &record, diagnostic));
+        const size_t place = find_unfinished(reader, record.first);
+        if (taken && place < reader->unfinished.count)
+            reader->unfinished.items[place] = reader->unfinished.items[--reader->unfinished.count];
     }
     return FG_OK;
 }
@@ -117,9 +149,11 @@ fg_status journal_replay(Journal *journal, Replay *replay, Diagnostic *diagnosti
     Reader reader = {.journal = journal, .replay = replay, .buffer = parcel_room(journal->arena)};
     uint64_t useful = 0;
     TRY(scan(&useful, &reader, diagnostic));
-    for (size_t i = 0; i < reader.checkpoints.count; i++) {
+    for (size_t i = 0; i < reader.unfinished.count; i++) {
+        const Record *checkpoint = &reader.unfinished.items[i].latest;
         bool taken;
-        TRY(replay_tile(&taken, &reader, &reader.checkpoints.items[i], diagnostic));
+        if (checkpoint->paused > 0)
+            TRY(replay_tile(&taken, &reader, checkpoint, diagnostic));
     }
     if (useful < journal->end && ftruncate(journal->file, (off_t)useful) != 0)
         return FAIL(diagnostic, "cannot write %s: %s", journal->path, strerror(errno));

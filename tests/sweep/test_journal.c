@@ -1,6 +1,7 @@
 #include "base/clock.h"
 #include "support/pattern.h"
 #include "support/scratch.h"
+#include "sweep/record.h"
 
 #include <criterion/criterion.h>
 #include <signal.h>
@@ -149,8 +150,19 @@ Test(journal, long_items_go_on_from_their_checkpoints) {
     pattern.batch_seconds = 0.02;
     const double second = stop_part_way(&pattern, first / 100 + 0.01);
     cr_expect_gt(second, first);
+    const char *path = scratch_match("*.journal");
+    size_t size;
+    char *bytes = scratch_read(path, &size);
     finish(&pattern);
     cr_expect_float_eq(100 - 100.0 * (double)pattern.computed / (400 * 100), second, 0.1);
+
+    /* With the last checkpoint's state damaged, its tile goes on from the one before. */
+    const size_t undamaged = pattern.computed;
+    bytes[size - sizeof(Record) - 1] ^= 1;
+    scratch_write(path, bytes, size);
+    finish(&pattern);
+    cr_expect_gt(pattern.computed, undamaged);
+    cr_expect_geq(100 - 100.0 * (double)pattern.computed / (400 * 100), first - 1e-9);
 }
 
 static void limit_file_size(rlim_t bytes) {

@@ -35,7 +35,7 @@ static void send_message(Cluster *cluster, size_t rank, size_t channel, const vo
     MPI_Isend(bytes, (int)size, MPI_BYTE, (int)rank, (int)channel, MPI_COMM_WORLD, &request);
     pthread_mutex_unlock(&world->lock);
     await(world, &request);
-}
+} /* NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Test completes. */
 
 static bool poll_message(Cluster *cluster, size_t *rank, size_t channel, void *bytes,
                          size_t capacity) {
