@@ -52,6 +52,7 @@ static void compute_rows(void *worker, Tile *tile, size_t first, size_t count) {
     const Rows *rows = worker;
     for (size_t row = first; row < first + count && !tile_stopped(tile); row++)
         rows->function(rows->context, row, rows->scratch, rows->scratch + CHEBYSHEV_SCRATCH);
+    mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); /* MPFR keeps one for each thread, which may end */
 }
 
 fg_status collocation_each_row(Collocation *system, RowFunction *function, const void *context) {

@@ -117,9 +117,10 @@ static void draw_ratios(Drawing *drawing) {
         return;
     const double delta = extrapolated(drawing, "delta"), alpha = extrapolated(drawing, "alpha");
     const Scale level = {"level", .whole = true};
-    Panel *panel = figure_panel(
-        drawing->figure,
-        (PanelStyle){.shape = isnan(delta) ? PANEL_STRIP : PANEL_HALF, level, .y = {"ratio"}});
+    Panel *panel =
+        figure_panel(drawing->figure, (PanelStyle){.shape = isnan(delta) ? PANEL_STRIP : PANEL_HALF,
+                                                   level,
+                                                   .y = {.label = "ratio"}});
     draw_sequence(drawing, panel, "ratio", NAN, labelled(OF_DELTA, "gaps between doublings"));
     draw_sequence(drawing, panel, "spacing_ratio", NAN, labelled(OF_ALPHA, "spacings at the fold"));
     if (isnan(delta))
@@ -127,9 +128,10 @@ static void draw_ratios(Drawing *drawing) {
     panel_rule(panel, ALONG_Y, delta, "δ");
     if (!isnan(alpha))
         panel_rule(panel, ALONG_Y, alpha, "α");
-    panel = figure_panel(
-        drawing->figure,
-        (PanelStyle){.shape = PANEL_HALF, level, .y = {"distance from the limit", .log = true}});
+    panel = figure_panel(drawing->figure,
+                         (PanelStyle){.shape = PANEL_HALF,
+                                      level,
+                                      .y = {.label = "distance from the limit", .log = true}});
     draw_sequence(drawing, panel, "ratio", delta, labelled(OF_DELTA, NULL));
     if (!isnan(alpha))
         draw_sequence(drawing, panel, "spacing_ratio", alpha, labelled(OF_ALPHA, NULL));
@@ -138,7 +140,8 @@ static void draw_ratios(Drawing *drawing) {
 /* Inside the square, g(g(x)) is a copy of g, turned over and smaller by alpha. */
 static void draw_universal(Drawing *drawing) {
     Panel *panel = figure_panel(
-        drawing->figure, (PanelStyle){.shape = PANEL_HALF, .x = {"x", .tight = true}, .y = {"g"}});
+        drawing->figure,
+        (PanelStyle){.shape = PANEL_HALF, .x = {"x", .tight = true}, .y = {.label = "g"}});
     Series *square = panel_series(panel, (SeriesStyle){SERIES_DASHED, .colour = COLOUR_GREY});
     const double side = 1 / strtod(drawing_name(drawing, "alpha", 0), NULL);
     for (size_t corner = 0; corner <= 4; corner++)
@@ -147,9 +150,10 @@ static void draw_universal(Drawing *drawing) {
                   (SeriesStyle){SERIES_LINE, "g(x)", .colour = COLOUR_BLACK});
     draw_sequence(drawing, panel, "g_twice", NAN,
                   (SeriesStyle){SERIES_LINE, "g(g(x))", .colour = COLOUR_GREEN});
-    panel = figure_panel(drawing->figure, (PanelStyle){.shape = PANEL_HALF,
-                                                       .x = {"collocation nodes", .whole = true},
-                                                       .y = {"decimals shared with the last run"}});
+    panel = figure_panel(drawing->figure,
+                         (PanelStyle){.shape = PANEL_HALF,
+                                      .x = {"collocation nodes", .whole = true},
+                                      .y = {.label = "decimals shared with the last run"}});
     draw_sequence(drawing, panel, "delta_decimals", NAN, OF_DELTA);
     draw_sequence(drawing, panel, "alpha_decimals", NAN, OF_ALPHA);
 }

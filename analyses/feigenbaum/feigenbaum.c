@@ -36,8 +36,10 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
-    return plan->model ? cascade_job_run(plan->state, plan, diagnostic)
-                       : prepare_universal(plan, diagnostic);
+    const fg_status status = plan->model ? cascade_job_run(plan->state, plan, diagnostic)
+                                         : prepare_universal(plan, diagnostic);
+    mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); /* the caller's thread may end with the job */
+    return status;
 }
 
 const Analysis feigenbaum_analysis = {
