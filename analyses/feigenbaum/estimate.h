@@ -29,7 +29,7 @@ Estimate estimate_widen(Arena *arena, Estimate a, Estimate repeat);
 typedef struct {
     const char *digits; /* "nan" if not even the first digit is known */
     const char *error;  /* bounds the distance from `digits` to the true value */
-    long decimals;      /* the place of the last digit: 2 for 4.66, -3 for 1.2e4 */
+    long decimals;      /* the place of the last digit: 2 for 1.25, -3 for 1.2e4 */
 } Decimal;
 
 /* The leading digits that all numbers within the error share, to at most `most_decimals`. They
