@@ -33,8 +33,8 @@ YARDSTICKS = {
 }
 CHART = "period henon --sweep a=0:1.4:{0} --sweep b=-0.3:0.3:{0}"
 SCALING = {
-    "an even grid": "lyapunov logistic --sweep r=3.5:4:262144 --time 250000",
-    "a grid whose second half escapes": "lyapunov logistic --sweep r=3.5:4.5:524288 --time 250000",
+    "an even grid": "lyapunov logistic --sweep r=3.5:4:262144 --time 500000",
+    "a grid whose second half escapes": "lyapunov logistic --sweep r=3.5:4.5:524288 --time 500000",
 }
 
 # Ranks stay on this machine. Other MPI libraries ignore Open MPI's variables.
