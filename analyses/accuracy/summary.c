@@ -104,6 +104,17 @@ static const char *why_no_order(const double *roles, size_t count) {
                                 : "that takes three steps or more";
 }
 
+/* A limit that is itself one of the steps is only known to lie above the step before. */
+static double last_stable(const Runs *runs, double limit) {
+    double below = NAN;
+    bool tried = false;
+    for (size_t i = 0; i < runs->count; i++) {
+        tried |= runs->settings[i] == limit;
+        below = runs->settings[i] < limit ? fmax(below, runs->settings[i]) : below;
+    }
+    return tried ? below : limit;
+}
+
 static fg_status list_orders(Summary *summary, const Runs *runs, const Result *result, bool trusted,
                              Diagnostic *diagnostic) {
     double *roles, *orders, *errors, *expected, *limits;
@@ -112,8 +123,8 @@ static fg_status list_orders(Summary *summary, const Runs *runs, const Result *r
     TRY(read_sized(&errors, runs->solver_count, result, "order_error", diagnostic));
     TRY(read_sized(&expected, runs->solver_count, result, "expected_order", diagnostic));
     TRY(read_sized(&limits, runs->solver_count, result, "stability_limit", diagnostic));
-    const char *const columns[] = {"solver",  "order", "error",        "in_theory",
-                                   "from_dt", "to_dt", "unstable_from"};
+    const char *const columns[] = {"solver",  "order", "error",     "in_theory",
+                                   "from_dt", "to_dt", "stable_to", "unstable_from"};
     SummaryTable *table = NULL;
     for (size_t solver = 0; solver < runs->solver_count; solver++) {
         if (!has_runs(runs, solver))
@@ -123,9 +134,14 @@ static fg_status list_orders(Summary *summary, const Runs *runs, const Result *r
             if (roles[solver * runs->count + i] == FIT_USED)
                 from = fmin(from, runs->settings[i]), to = fmax(to, runs->settings[i]);
         table = table ? table : summary_table(summary, "orders", columns, COUNT_OF(columns));
-        const double cells[] = {orders[solver], errors[solver], expected[solver], from, to,
+        const double cells[] = {orders[solver],
+                                errors[solver],
+                                expected[solver],
+                                from,
+                                to,
+                                last_stable(runs, limits[solver]),
                                 limits[solver]};
-        const int digits[] = {3, 1, 2, 3, 3, 4};
+        const int digits[] = {3, 1, 2, 3, 3, 4, 4};
         table_text(table, runs->solvers[solver]);
         for (size_t i = 0; i < COUNT_OF(cells); i++)
             table_number(table, cells[i], digits[i]);

@@ -64,7 +64,8 @@ __attribute__((always_inline)) static inline void count_group(const Histogram *h
 #pragma omp simd
         for (int32_t lane = 0; lane < (int32_t)group; lane++)
             cells[i * group + (size_t)lane] =
-                (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) + ((int32_t)first + lane) * stride);
+                (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) +
+                           ((int32_t)first + lane) * stride);
 #pragma GCC unroll 16
     for (size_t cell = 0; cell < count * group; cell++)
         counts[cells[cell]] += weight;
@@ -73,7 +74,9 @@ __attribute__((always_inline)) static inline void count_group(const Histogram *h
 LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count,
                                    uint32_t weight) {
     for (size_t first = 0; first < histogram->lanes; first += GROUP)
-        if (histogram->lanes - first > WIDEST_VECTOR)
+        if (histogram->lanes - first == 1)
+            count_group(histogram, rows, count, weight, first, 1);
+        else if (histogram->lanes - first > WIDEST_VECTOR)
             count_group(histogram, rows, count, weight, first, GROUP);
         else
             count_group(histogram, rows, count, weight, first, WIDEST_VECTOR);

@@ -8,6 +8,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#define UNNAMED "model"
+
 static const Source *source_new(Arena *arena, const char *text, const char *origin,
                                 bool is_option) {
     Source *source = NEW(arena, Source, 1);
@@ -30,13 +32,29 @@ static bool is_from_catalog(const Model *model) {
     return entry && string_equal(entry->source, model->source);
 }
 
+/* A model that has no name of its own is known by its equations, if they are short. */
+static const char *usual_title(Arena *arena, const char *source, const char *name) {
+    enum { LONGEST_TITLE = 70 };
+    if (!string_equal(name, UNNAMED))
+        return name;
+    const StringList lines = string_split(arena, source, '\n');
+    Text title = text_new(arena);
+    for (size_t i = 0; i < lines.count; i++) {
+        const char *line = lines.items[i];
+        if (!strchr(line, '#') &&
+            (strchr(line, '\'') || strstr(line, "/dt") || strstr(line, "(t+1)")))
+            text_printf(&title, "%s%s", title.length ? ",  " : "", line);
+    }
+    return title.length > 0 && title.length <= LONGEST_TITLE ? title.chars : name;
+}
+
 fg_status model_parse(Model **model, Arena *arena, const char *source, const char *name,
                       const char *origin, const Reporter *reporter, Diagnostic *diagnostic) {
     char *text;
     TRY(decode_typed(&text, arena, source, origin, diagnostic));
     Model *read = NEW(arena, Model, 1);
     read->name = string_copy(arena, name, strlen(name));
-    read->title = decode_printable(arena, name);
+    read->title = decode_printable(arena, usual_title(arena, source, name));
     read->source = text;
     read->graph = graph_new(arena);
     read->scope = scope_new(arena, read->graph, read);
@@ -58,7 +76,7 @@ fg_status model_parse_inline(Model **model, Arena *arena, const char *text,
     char *lines = string_format(arena, "%s\n", text);
     for (char *end = strchr(lines, ';'); end; end = strchr(end, ';'))
         *end = '\n';
-    return model_parse(model, arena, lines, "model", "-e", reporter, diagnostic);
+    return model_parse(model, arena, lines, UNNAMED, "-e", reporter, diagnostic);
 }
 
 static const char *file_stem(Arena *arena, const char *path) {
