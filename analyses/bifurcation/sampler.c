@@ -9,7 +9,7 @@ SamplerPlan sampler_plan(System *system, Node observable) {
     const Model *model = system->spec.model;
     const Formula formula = formula_new(system->arena, model->graph, &observable, 1);
     return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL, formula,
-                         formula_reads(&formula, model_time_slot(model), 1)};
+                         system->is_forced || formula_reads(&formula, model_time_slot(model), 1)};
 }
 
 Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver) {

@@ -144,7 +144,7 @@ static bool tangents_returned(const Estimator *estimator, const Block *block, si
 static void retire_closed(Estimator *estimator, Block *block) {
     Row returned;
     motion_find_returned(returned, block, estimator->earlier);
-    const bool any = row_any(returned, block->lanes);
+    const bool any = !block->system->is_forced && row_any(returned, block->lanes);
     for (size_t lane = 0; any && lane < block->lanes; lane++)
         if (returned[lane] != 0 && tangents_returned(estimator, block, lane)) {
             estimator->closed[lane] = 1;

@@ -114,7 +114,7 @@ LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row 
     const size_t lanes = block->lanes;
     long others = 0;
     EACH_LANE(lane, lanes)
-        returned[lane] = block->system->is_forced ? 0 : block->fates.active[lane];
+        returned[lane] = block->fates.active[lane];
     for (size_t i = 0; i < block->system->variables; i++)
         EACH_LANE(lane, lanes) {
             const double now = block->state[i][lane], before = earlier[i][lane],
@@ -226,7 +226,8 @@ void motion_advance(Block *block, double duration) {
         motion_check(block, steps);
         left -= steps;
         Row returned;
-        if (left >= LEAP && find_returned(returned, block, block->marked + 1)) {
+        if (left >= LEAP && !block->system->is_forced &&
+            find_returned(returned, block, block->marked + 1)) {
             motion_leap(block, NULL, NULL, left - left % LEAP);
             left %= LEAP;
         }

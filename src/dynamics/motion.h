@@ -24,8 +24,8 @@ void motion_mark(Block *block);
 void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps);
 void motion_check(Block *block, size_t steps);
 
-/* Marks the active lanes whose variables have the very bits of `earlier`, so that they will go on
- * repeating what they did since. Returns whether all have. A forced system never does. */
+/* Marks the active lanes whose variables have the very bits of `earlier`. Unless the system is
+ * forced, they will go on repeating what they did since. Returns whether all have. */
 bool motion_find_returned(double *returned, const Block *block, Row *earlier);
 
 /* Ends a lane as escaped or undefined, by its first state that is out of bounds, whose variables

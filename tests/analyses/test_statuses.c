@@ -64,3 +64,20 @@ Test(statuses, a_branch_cannot_hide_an_undefined_value) {
     const Computed run = computed("period -e 'x(t+1) = if(sqrt(x) > 1)then(2)else(-1)'");
     cr_expect_eq(value_of(run, "status", 0), POINT_UNDEFINED);
 }
+
+/* Near 0 a tangent of Ricker's map grows by e^r on each step, and loses it all again at the top. */
+Test(statuses, a_stable_cycle_whose_tangent_swells_on_the_way_has_not_collapsed) {
+    const Computed run = computed("bifurcation ricker --sweep r=3.5:5:4000 --time 100");
+    cr_expect_str_empty(run.err);
+}
+
+Test(statuses, a_forced_orbit_that_stands_still_for_a_while_is_followed_on) {
+    const char *model = "-e 'x(t+1) = if(t < 20000)then(x)else(x/2); init x=1'";
+    cr_expect_eq(
+        value_of(computed("bifurcation %s --transient 30000 --time 40", model), "samples", 0), 0);
+    cr_expect_eq(value_of(computed("bifurcation %s --transient 0 --range 0:1 --bins 2", model),
+                          "density", 1),
+                 20001);
+    EXPECT_NEAR(value_of(computed("lyapunov %s --transient 0", model), "exponents", 0),
+                0.8 * log(0.5), 1e-12);
+}
