@@ -24,6 +24,8 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr lapacke inih lib
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+# Clang reports each lane loop that it leaves as it is.
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 if(FEIGEN_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g)
   add_link_options(-fsanitize=address,undefined)

@@ -126,7 +126,7 @@ static void run_trial(const Tester *tester, Trial *trial, Tile *tile) {
         row_fill(rig->block->dt, trial->setting);
     else
         system_set_tolerances(&rig->system, trial->setting,
-                              trials->atol ? trials->atol : 1e-3 * trial->setting);
+                              trials->atol > 0 ? trials->atol : 1e-3 * trial->setting);
     rig->block->tile = tile;
     trial->drift = NAN;
     for (size_t span = 0; span < HISTORY_POINTS; span++) {

@@ -32,7 +32,7 @@ void histogram_clear(Histogram *histogram, size_t lanes) {
 __attribute__((always_inline)) static inline int32_t bin_of(double value, double low, double high,
                                                             double scale, double bins) {
     const double place = lesser((value - low) * scale, bins - 1);
-    return (int32_t)((value >= low) & (value <= high) ? place : bins);
+    return (int32_t)(((value >= low) & (value <= high)) ? place : bins);
 }
 
 static void keep(Histogram *histogram, size_t lane, double value) {
@@ -60,12 +60,13 @@ __attribute__((always_inline)) static inline void count_group(const Histogram *h
     const int32_t stride = (int32_t)histogram->stride;
     uint32_t *counts = histogram->counts;
     _Alignas(64) uint32_t cells[RUN * GROUP];
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
 #pragma omp simd
         for (int32_t lane = 0; lane < (int32_t)group; lane++)
             cells[i * group + (size_t)lane] =
                 (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) +
                            ((int32_t)first + lane) * stride);
+    }
 #pragma GCC unroll 16
     for (size_t cell = 0; cell < count * group; cell++)
         counts[cells[cell]] += weight;

@@ -19,5 +19,5 @@ typedef struct {
 } Tree;
 
 /* A Survey's two functions, with the Tree as its context. */
-void *tree_open(void *tree, Block *block, Arena *arena);
+void *tree_open(void *context, Block *block, Arena *arena);
 void tree_measure(void *worker, const Sheet *sheet);

@@ -30,7 +30,7 @@ Cuts cuts_new(const System *system, double time, double dt) {
 }
 
 static double steps_until(const Cuts *cuts, size_t segment) {
-    if (cuts->round_steps && segment < cuts->segments)
+    if (cuts->round_steps > 0 && segment < cuts->segments)
         return cuts->round_steps * (double)segment;
     const double steps = rint(cuts->time / cuts->step);
     return segment == cuts->segments ? steps
@@ -38,13 +38,14 @@ static double steps_until(const Cuts *cuts, size_t segment) {
 }
 
 double cuts_time(const Cuts *cuts, size_t segment) {
-    return cuts->step ? steps_until(cuts, segment) * cuts->step
-                      : cuts->time * (double)segment / (double)cuts->segments;
+    return cuts->step > 0 ? steps_until(cuts, segment) * cuts->step
+                          : cuts->time * (double)segment / (double)cuts->segments;
 }
 
 static double segment_length(const Cuts *cuts, size_t segment) {
-    return cuts->step ? (steps_until(cuts, segment) - steps_until(cuts, segment - 1)) * cuts->step
-                      : cuts->time / (double)cuts->segments;
+    return cuts->step > 0
+               ? (steps_until(cuts, segment) - steps_until(cuts, segment - 1)) * cuts->step
+               : cuts->time / (double)cuts->segments;
 }
 
 typedef struct {
@@ -86,7 +87,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
 static void discard_transient(const Estimator *estimator, Block *block, const Cuts *cuts) {
     double transient = estimator->lyapunov->setup.transient;
     double aligning = block->system->variables == 1 ? 0 : lesser(transient, cuts->time * BRIEF);
-    if (cuts->step) {
+    if (cuts->step > 0) {
         const double steps = motion_whole_steps(aligning, cuts->step);
         transient = (motion_whole_steps(transient, cuts->step) - steps) * cuts->step;
         aligning = steps * cuts->step;

@@ -25,7 +25,7 @@ Cuts cuts_new(const System *system, double time, double dt);
 double cuts_time(const Cuts *cuts, size_t segment);
 
 /* A Survey's two functions, with the Lyapunov as its context. */
-void *estimate_open(void *lyapunov, Block *block, Arena *arena);
+void *estimate_open(void *context, Block *block, Arena *arena);
 void estimate_measure(void *worker, const Sheet *sheet);
 
 /* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */

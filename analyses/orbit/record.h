@@ -17,5 +17,5 @@ typedef struct {
 } OrbitPlan;
 
 /* A Survey's two functions, with the OrbitPlan as its context. */
-void *record_open(void *plan, Block *block, Arena *arena);
+void *record_open(void *context, Block *block, Arena *arena);
 void record_measure(void *worker, const Sheet *sheet);

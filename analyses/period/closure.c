@@ -50,9 +50,9 @@ LANE_KERNEL static void choose_period(Search *search, size_t longest) {
             const double distance = search->distances[p][lane], period = closure->period[lane];
             const double miss = closure->miss[lane], earlier = closure->earlier[lane];
             const bool open = period == 0, closes = distance <= good[lane];
-            closure->period[lane] = open & closes ? (double)p : period;
-            closure->miss[lane] = open & closes ? distance : miss;
-            closure->earlier[lane] = open & !closes ? lesser(distance, earlier) : earlier;
+            closure->period[lane] = (open & closes) ? (double)p : period;
+            closure->miss[lane] = (open & closes) ? distance : miss;
+            closure->earlier[lane] = (open & !closes) ? lesser(distance, earlier) : earlier;
         }
 }
 

@@ -120,7 +120,7 @@ static void run_with_probes(Search *search) {
 static void look_closer(Search *search) {
     Block *block = search->block;
     Row width;
-    bool crossed[LANES];
+    bool crossed[LANES] = {0};
     for (size_t lane = 0; lane < block->lanes; lane++) {
         width[lane] = closure_width(search, lane);
         crossed[lane] = search->trace->found[lane] > 0;

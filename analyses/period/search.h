@@ -47,7 +47,7 @@ typedef struct {
 } Search;
 
 /* A Survey's two functions, with the PeriodPlan as its context. */
-void *search_open(void *plan, Block *block, Arena *arena);
+void *search_open(void *context, Block *block, Arena *arena);
 void search_measure(void *worker, const Sheet *sheet);
 
 /* closure.c */

@@ -74,7 +74,7 @@ static void go_back(Search *search) {
 
 void slow_find_cycles(Search *search) {
     Block *block = search->block;
-    Row early, late, gap, late_returns, closing_in = {0};
+    Row early = {0}, late = {0}, gap = {0}, late_returns = {0}, closing_in = {0};
     checkpoint_save(search->trial, block);
     find_least_cycle(search);
     if (block_is_running(block)) {

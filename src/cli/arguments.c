@@ -26,11 +26,13 @@ static fg_status refuse_unknown(const Parser *parser, const char *name, const Ow
             PUSH(parser->arena, known, string_format(parser->arena, "--%s", own[i].name));
     for (OptionId option = 0; option < OPTION_COUNT; option++)
         if (option_table[option].help)
-            PUSH(parser->arena, known, string_format(parser->arena, "--%s", option_table[option].name));
+            PUSH(parser->arena, known,
+                 string_format(parser->arena, "--%s", option_table[option].name));
     const char *typed = string_format(parser->arena, "%s%s", name[0] && name[1] ? "--" : "-", name);
     return REFUSE(parser->diagnostic, "there is no option %s%s", typed,
-                  name[0] && name[1] ? string_suggestion(parser->arena, typed, known.items, known.count)
-                                     : "");
+                  name[0] && name[1]
+                      ? string_suggestion(parser->arena, typed, known.items, known.count)
+                      : "");
 }
 
 static fg_status take_value(const char **value, Parser *parser, const char *name) {
@@ -44,24 +46,21 @@ static fg_status take_value(const char **value, Parser *parser, const char *name
 /* `value` is what followed an = in the same word, or NULL. */
 static fg_status parse_option(Parser *parser, const char *name, const char *value) {
     Arguments *arguments = parser->arguments;
-    const OwnOption own[] = {{"json", .flag = &arguments->json},
-                             {"quiet", .flag = &arguments->quiet},
-                             {"q", .flag = &arguments->quiet},
-                             {"help", .flag = &arguments->help},
-                             {"h", .flag = &arguments->help},
-                             {"version", .flag = &arguments->version},
-                             {"e", .text = &arguments->model_text},
-                             {"dataset", .text = &arguments->dataset}};
+    const OwnOption own[] = {
+        {"json", .flag = &arguments->json},    {"quiet", .flag = &arguments->quiet},
+        {"q", .flag = &arguments->quiet},      {"help", .flag = &arguments->help},
+        {"h", .flag = &arguments->help},       {"version", .flag = &arguments->version},
+        {"e", .text = &arguments->model_text}, {"dataset", .text = &arguments->dataset}};
     for (size_t i = 0; i < COUNT_OF(own); i++) {
         if (!string_equal(own[i].name, name))
             continue;
-        if (own[i].flag ? value != NULL : *own[i].text != NULL)
+        if (own[i].text ? *own[i].text != NULL : value != NULL)
             return REFUSE(parser->diagnostic, "%s%s %s", name[1] ? "--" : "-", name,
-                          own[i].flag ? "takes no value" : "is given twice");
-        if (own[i].flag) {
+                          own[i].text ? "is given twice" : "takes no value");
+        if (own[i].flag)
             *own[i].flag = true;
+        if (!own[i].text)
             return FG_OK;
-        }
         *own[i].text = value;
         return take_value(own[i].text, parser, name);
     }
@@ -81,8 +80,8 @@ fg_status arguments_parse(Arguments *arguments, Arena *arena, int argc, char **a
     for (bool options_ended = false; parser.next < parser.end;) {
         const char *word = *parser.next++, *equals = strchr(word, '=');
         /* A word processor turns -- into one long dash, so any count of dashes will do. */
-        const char *head =
-            decode_pasted(arena, string_copy(arena, word, equals ? (size_t)(equals - word) : strlen(word)));
+        const char *head = decode_pasted(
+            arena, string_copy(arena, word, equals ? (size_t)(equals - word) : strlen(word)));
         if (!options_ended && string_equal(word, "--"))
             options_ended = true;
         else if (!options_ended && head[0] == '-' && head[1])

@@ -130,7 +130,7 @@ LANE_KERNEL static void find_candidates(Crossings *crossings, const double *move
     EACH_LANE(lane, lanes) {
         const double last = crossings->last[lane], own = c[0][lane],
                      end = c[crossings->degree][lane];
-        const double first = isnan(last) | (last * own > 0) ? own : last;
+        const double first = (isnan(last) | (last * own > 0)) ? own : last;
         c[0][lane] = least[lane] = most[lane] = first;
         crossings->last[lane] = moved[lane] != 0 ? end : last;
     }
@@ -141,7 +141,7 @@ LANE_KERNEL static void find_candidates(Crossings *crossings, const double *move
         }
     EACH_LANE(lane, lanes)
         crossings->candidates[lane] =
-            (least[lane] <= 0) & (most[lane] >= 0) & (least[lane] < most[lane]) ? moved[lane] : 0;
+            ((least[lane] <= 0) & (most[lane] >= 0) & (least[lane] < most[lane])) ? moved[lane] : 0;
 }
 
 bool crossings_scan(Crossings *crossings) {

@@ -119,7 +119,8 @@ LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row 
         EACH_LANE(lane, lanes) {
             const double now = block->state[i][lane], before = earlier[i][lane],
                          own = returned[lane];
-            returned[lane] = (now == before) & (copysign(1, now) == copysign(1, before)) ? own : 0;
+            returned[lane] =
+                ((now == before) & (copysign(1, now) == copysign(1, before))) ? own : 0;
         }
 #pragma omp simd reduction(+ : others)
     for (size_t lane = 0; lane < lanes_padded(lanes); lane++)
@@ -178,7 +179,7 @@ void motion_rewind(Block *block, size_t steps) {
 
 /* Only the first bad step tells overflow from a value that is undefined, so where both can happen
  * the steps are taken again one by one. The other lanes end where they were. */
-static void replay(Block *block, double *strays, size_t steps) {
+static void replay(Block *block, const double *strays, size_t steps) {
     rows_copy(block->state - 1, block->marked, 1 + block->system->variables, block->lanes);
     motion_rewind(block, steps);
     for (size_t step = 0; step < steps; step++) {

@@ -46,7 +46,7 @@ static double next_flash(const Block *block, size_t lane, double latest) {
 static void follow_strobe(const Returns *returns, double duration, Visitor visitor) {
     Block *block = returns->block;
     Integrator *integrator = block->integrators[0];
-    Row latest, until = {0};
+    Row latest = {0}, until = {0};
     for (size_t lane = 0; lane < block->lanes; lane++) {
         latest[lane] = block->time[lane] + duration;
         until[lane] = next_flash(block, lane, latest[lane]);

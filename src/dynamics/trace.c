@@ -82,7 +82,7 @@ LANE_KERNEL static void measure(double *distance, const Block *block, Row *a, Ro
                 difference[lane] = a[i][lane] - b[i][lane];
         EACH_LANE(lane, lanes) {
             const double own = fabs(difference[lane]) / scales[i][lane], before = distance[lane];
-            distance[lane] = (before > own) | isnan(before) ? before : own;
+            distance[lane] = ((before > own) | isnan(before)) ? before : own;
         }
     }
 }

@@ -20,7 +20,7 @@ fg_status job_give(Job *job, const char *key, const char *value, Diagnostic *dia
 fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic);
 
 /* Loads the model, resolves the defaults and refuses what cannot be run. It computes nothing. */
-fg_status job_check(Plan **plan, const Job *job, Arena *arena, const Reporter *reporter,
+fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter *reporter,
                     Diagnostic *diagnostic);
 
 /* The text of a result's `settings` dataset. */

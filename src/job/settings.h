@@ -12,8 +12,7 @@ typedef struct {
 } Settings;
 
 /* Checks a value. It replaces an earlier one, unless the option may be repeated. */
-fg_status settings_give(Settings *settings, OptionId option, const char *value,
-                        Diagnostic *diagnostic);
+fg_status settings_give(Settings *settings, OptionId id, const char *value, Diagnostic *diagnostic);
 
 Settings *settings_copy(Arena *arena, const Settings *settings);
 

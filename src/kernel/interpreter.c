@@ -22,6 +22,7 @@ execute(const InstructionList *list, Row *frame, Row *outputs, size_t lanes, siz
     for (const Instruction *next = list->items; next < end; next++) {
         double *target = (next->code == CODE_OUTPUT ? outputs : frame)[next->target];
         const double *a = frame[next->a], *b = frame[next->b], *c = frame[next->c];
+        /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside OpenMP loops. */
         switch (next->code) {
         case OP_NEG: ASSIGN(-a[i]);
         case OP_ABS: ASSIGN(fabs(a[i]));
@@ -42,6 +43,7 @@ execute(const InstructionList *list, Row *frame, Row *outputs, size_t lanes, siz
             elementary_lanes(target, (Elementary)next->function, a,
                              next->code == OP_BINARY ? b : NULL, lanes_padded(lanes), width);
         }
+        /* NOLINTEND(bugprone-branch-clone) */
     }
 }
 

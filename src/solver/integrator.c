@@ -154,7 +154,8 @@ LANE_KERNEL static void begin_step(Integrator *it, const double *active, const d
     EACH_LANE(lane, it->lanes) {
         it->start_time[lane] = it->time[lane];
         it->trying[lane] =
-            (active[lane] != 0) & (it->failure[lane] == 0) & (it->time[lane] < until[lane]) ? 1 : 0;
+            ((active[lane] != 0) & (it->failure[lane] == 0) & (it->time[lane] < until[lane])) ? 1
+                                                                                              : 0;
     }
 }
 

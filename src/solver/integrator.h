@@ -57,7 +57,7 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
 void integrator_reset(Integrator *integrator, size_t lanes);
 
 /* Makes the lanes in `mask` choose their step and method afresh. */
-void integrator_forget(Integrator *integrator, const double *mask);
+void integrator_forget(Integrator *it, const double *mask);
 
 /* Takes up the frame's state after something else has changed it. */
 void integrator_resume(Integrator *integrator);
