@@ -9,9 +9,6 @@
 
 #include <math.h>
 
-/* A cheap step leaves the histograms as the bottleneck, and those of fewer lanes stay in cache. */
-enum { CHEAP_STEP = 16, CHEAP_LANES = 16 };
-
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     Settings *settings = plan->settings;
     Tree *tree = plan->state = NEW(plan->arena, Tree, 1);
@@ -93,9 +90,6 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     TRY(settle_range(tree, plan, system, diagnostic));
     tree->survey = (Survey){.context = tree, .open = tree_open, .measure = tree_measure};
     setup_survey(&tree->survey, plan, &tree->setup, system);
-    if (system->is_map && kernel_cost(tree->sampler.recorder) < CHEAP_STEP &&
-        string_equal(plan->engine, "compiled") && tree->setup.follow == FOLLOW_NONE)
-        tree->survey.most_lanes = CHEAP_LANES;
     describe(tree, plan);
     if (tree->atlas)
         TRY(branches_prepare(tree->atlas, tree->observable, diagnostic));

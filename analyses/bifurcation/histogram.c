@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { CACHE_LINE_COUNTS = 16, RUN = 40, GROUP = 2 * WIDEST_VECTOR };
+enum { CACHE_LINE_COUNTS = 16, AHEAD = 8, GROUP = 2 * WIDEST_VECTOR };
 
 Histogram *histogram_new(Arena *arena, Binning binning, size_t most_lanes) {
     Histogram *histogram = NEW(arena, Histogram, 1);
@@ -51,7 +51,8 @@ void histogram_add(Histogram *histogram, size_t lane, double value) {
 }
 
 /* A group of lanes at a time. Going round them keeps an orbit that stays in one bin from waiting on
- * its own last increment. */
+ * its own last increment. Bins are found a few rows ahead, so that the vector units do that
+ * while the scalar ones count. */
 __attribute__((always_inline)) static inline void count_group(const Histogram *histogram, Row *rows,
                                                               size_t count, uint32_t weight,
                                                               size_t first, size_t group) {
@@ -59,17 +60,21 @@ __attribute__((always_inline)) static inline void count_group(const Histogram *h
     const double bins = (double)histogram->binning.bins, scale = bins / (high - low);
     const int32_t stride = (int32_t)histogram->stride;
     uint32_t *counts = histogram->counts;
-    _Alignas(64) uint32_t cells[RUN * GROUP];
-    for (size_t i = 0; i < count; i++) {
+    _Alignas(64) uint32_t cells[AHEAD][GROUP];
+    for (size_t i = 0; i < count + AHEAD; i++) {
+        uint32_t *slot = cells[i % AHEAD];
+        if (i >= AHEAD) {
+#pragma GCC unroll 16
+            for (size_t lane = 0; lane < group; lane++)
+                counts[((volatile uint32_t *)slot)[lane]] += weight;
+        }
+        if (i >= count)
+            continue;
 #pragma omp simd
         for (int32_t lane = 0; lane < (int32_t)group; lane++)
-            cells[i * group + (size_t)lane] =
-                (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) +
-                           ((int32_t)first + lane) * stride);
+            slot[lane] = (uint32_t)(bin_of(rows[i][first + (size_t)lane], low, high, scale, bins) +
+                                    ((int32_t)first + lane) * stride);
     }
-#pragma GCC unroll 16
-    for (size_t cell = 0; cell < count * group; cell++)
-        counts[cells[cell]] += weight;
 }
 
 LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count,
@@ -84,8 +89,7 @@ LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t
 }
 
 void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, uint32_t weight) {
-    for (size_t done = 0; done < count; done += RUN)
-        count_rows(histogram, rows + done, count - done < RUN ? count - done : RUN, weight);
+    count_rows(histogram, rows, count, weight);
 }
 
 void histogram_keep_rows(Histogram *histogram, Row *rows, size_t count) {

@@ -87,9 +87,9 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
                               "root of a negative number",
         [FAILURE_TINY_STEP] =
             "the step shrank to the round-off of time, as it does at a singularity",
-        [FAILURE_STALLED] =
-            "the steps are so short that the run would pass --max-steps; the model is "
-            "stiff (try --solver rosenbrock) or chatters across a discontinuity",
+        [FAILURE_STALLED] = "at this pace the run would pass --max-steps; raise that if the run is "
+                            "just long. Otherwise the model is stiff (try --solver rosenbrock) or "
+                            "chatters across a discontinuity",
         [FAILURE_SLOWING] = "the solution has grown a millionfold and moves ever faster",
         [FAILURE_NEWTON] =
             "Newton's method found no solution for an implicit step; try a smaller --dt"};

@@ -7,6 +7,7 @@ Run it on an idle machine, after scripts/run has built feigen. It writes up to 5
 import argparse
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -17,20 +18,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Callable, Iterator, Sequence
 
-BUILD = Path(__file__).resolve().parents[2] / "build"
-SETTLED = "--transient 1000 --time 10000"
+from workloads import YARDSTICKS
 
-# Each takes the number of points on its first axis.
-YARDSTICKS = {
-    "logistic": (262144, "lyapunov logistic --sweep r=3.5:4:{} --set x=0.3 " + SETTLED),
-    "ricker": (32768, "lyapunov ricker --sweep r=2.7:3.5:{} --set x=0.3 " + SETTLED),
-    "henon": (512, "lyapunov henon --sweep a=1:1.4:{} --sweep b=0.1:0.3:512 --set x=0 --set y=0 "
-                   "--exponents 1 " + SETTLED),
-    "lorenz": (8192, "lyapunov lorenz --sweep rho=25:100:{} --set x=1 --set y=1 --set z=1 "
-                     "--solver rk4 --dt 0.01 --transient 20 --time 200"),
-    "tree": (8192, "bifurcation logistic --sweep r=3.5:4:{} --set x=0.3 --range 0:1 --bins 1024 "
-                   "--transient 1000 --time 100000"),
-}
+BUILD = Path(__file__).resolve().parents[2] / "build"
 CHART = "period henon --sweep a=0:1.4:{0} --sweep b=-0.3:0.3:{0}"
 SCALING = {
     "an even grid": "lyapunov logistic --sweep r=3.5:4:262144 --time 500000",
@@ -76,7 +66,7 @@ class Bench:
                 figure: str = "none") -> list[str]:
         program = ([str(self.build / "feigen")] if ranks == 0 else
                    ["mpirun", "-n", str(ranks), str(self.build / "feigen-mpi")])
-        return [*program, *job.split(), "--threads", str(threads), "--figure", figure,
+        return [*program, *shlex.split(job), "--threads", str(threads), "--figure", figure,
                 "-o", str(self.folder / "bench.h5")]
 
     def run(self, command: Sequence[str]) -> Run:
@@ -101,8 +91,9 @@ class Bench:
 
 
 def size_rows(bench: Bench) -> Iterator[Row]:
-    for name, (points, job) in YARDSTICKS.items():
-        usual, large = bench.fastest(*(bench.command(job.format(n * points)) for n in (1, 10)))
+    for name, work in YARDSTICKS.items():
+        usual, large = bench.fastest(*(bench.command(shlex.join(work.arguments(n)))
+                                       for n in (1, 10)))
         shares = (f"{run.tally('journal')[2] / (2 * run.seconds):.1%}" for run in (usual, large))
         yield (f"Journal's share of the threads' time, `{name}` at 1 and 10 times its size",
                ", ".join(shares), "under 3%")
@@ -126,7 +117,7 @@ def rank_rows(bench: Bench) -> Iterator[Row]:
     for name, job in SCALING.items():
         one, two = bench.fastest(*(bench.command(job, threads=1, ranks=n) for n in (1, 2)))
         yield f"Speed of 2 ranks over 1, {name}", f"{one.seconds / two.seconds:.2f}", "1.8"
-    jobs = {name: YARDSTICKS[name][1].format(5 * YARDSTICKS[name][0])
+    jobs = {name: shlex.join(YARDSTICKS[name].arguments(5))
             for name in ("lorenz", "tree")}
     for name, job in {**jobs, "period chart": CHART.format(1500)}.items():
         run, = bench.fastest(bench.command(job, threads=1, ranks=2))

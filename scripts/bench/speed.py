@@ -38,6 +38,8 @@ class Bench:
     def run(self, command: Command, **environment: str) -> tuple[float, str]:
         """The whole process's wall time, and what it printed."""
         threads = str(self.threads)
+        if "result.h5" in command:
+            (self.folder / "result.h5").unlink(missing_ok=True)
         began = time.perf_counter()
         done = subprocess.run(
             command, cwd=self.folder, capture_output=True, text=True, check=False,

@@ -36,6 +36,5 @@ endif()
 
 add_library(feigen_hdf5 INTERFACE)
 target_include_directories(feigen_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
-set(IS_PROGRAM $<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>)
 target_link_libraries(feigen_hdf5 INTERFACE
     "$<${IS_PROGRAM}:${HDF5_FOR_PROGRAMS}>" "$<$<NOT:${IS_PROGRAM}>:${HDF5_FOR_LIBRARIES}>")

@@ -1,5 +1,7 @@
 #include "cli/terminal.h"
 
+#include "base/clock.h"
+
 #include <signal.h>
 #include <stdio.h>
 #include <time.h>
@@ -12,12 +14,6 @@
 enum { BAR_WIDTH = 30 };
 
 static volatile sig_atomic_t interrupted;
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 void terminal_open(Terminal *terminal, bool speaks) {
     *terminal =
@@ -69,7 +65,7 @@ bool terminal_progress(void *context, double done, double total) {
     Terminal *terminal = context;
     if (!terminal->speaks || !terminal->interactive || terminal->quiet || !(total > 0))
         return !interrupted;
-    const double now = seconds_now();
+    const double now = clock_seconds();
     if (done < terminal->last_done || total != terminal->last_total) {
         terminal->phase_began = now;
         terminal->first_done = done;

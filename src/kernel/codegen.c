@@ -129,19 +129,31 @@ static void write_value(const Group *group, const Operation *step, size_t copy) 
     }
 }
 
-/* Defines the values that are computed inside the loop over steps, or those before it. */
+static void write_outputs_of(const Group *group, size_t step) {
+    const Program *program = group->program;
+    for (size_t i = 0; i < program->output_count; i++)
+        for (size_t copy = 0;
+             program->formula.roots[program->assignment_count + i] == step && copy < group->copies;
+             copy++)
+            text_printf(group->source, "  AT(out, step * %zu + %zu, %zu) = %s;\n",
+                        program->output_count, i, copy, name_of(group, step, copy).chars);
+}
+
+/* Defines the values that are computed inside the loop over steps, or those before it. An output is
+ * stored as soon as it is known, which frees its register. */
 static void write_steps(const Group *group, bool inside) {
     const Program *program = group->program;
     for (size_t i = 0; i < program->formula.length; i++) {
         const Operation *step = &program->formula.steps[i];
         const bool carried = step->op == OP_INPUT && program->assignment_count > 0;
-        if ((program->varies[i] && !carried) != inside)
-            continue;
-        for (size_t copy = 0; copy < (is_constant(step) ? 1 : group->copies); copy++) {
+        const bool here = (program->varies[i] && !carried) == inside;
+        for (size_t copy = 0; here && copy < (is_constant(step) ? 1 : group->copies); copy++) {
             text_printf(group->source, "  V %s = ", name_of(group, i, copy).chars);
             write_value(group, step, copy);
             text_printf(group->source, ";\n");
         }
+        if (inside)
+            write_outputs_of(group, i);
     }
 }
 
@@ -158,10 +170,6 @@ static size_t reader_of(const Program *program, size_t assignment) {
 static void write_step_end(const Group *group, size_t copy) {
     const Program *program = group->program;
     const size_t *roots = program->formula.roots, assignments = program->assignment_count;
-    for (size_t i = 0; i < program->output_count; i++)
-        text_printf(group->source, "  AT(out, step * %zu + %zu, %zu) = %s;\n",
-                    program->output_count, i, copy,
-                    name_of(group, roots[assignments + i], copy).chars);
     for (size_t i = 0; i < assignments; i++)
         text_printf(group->source, "  next%zu_%zu = %s;\n", i, copy,
                     name_of(group, roots[i], copy).chars);

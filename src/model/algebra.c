@@ -63,6 +63,10 @@ Node algebra_divide(Graph *graph, Node a, Node b) {
 Node algebra_multiply_add(Graph *graph, Node a, Node b, Node c) {
     if (a == NO_NODE || b == NO_NODE || c == NO_NODE || is_unit(graph, a) || is_unit(graph, b))
         return algebra_add(graph, algebra_multiply(graph, a, b), c);
+    /* a b + a b is an addition, which does not compete with the products for their units. */
+    const Operation term = graph_operation(graph, c);
+    if (term.op == OP_MUL && term.args[0] == (a < b ? a : b) && term.args[1] == (a < b ? b : a))
+        return graph_op2(graph, OP_ADD, c, c);
     /* The product's sign goes on its older factor, which is the likelier to be fixed. */
     const bool minus_a = take_sign(graph, &a), minus_b = take_sign(graph, &b);
     const Node older = a < b ? a : b, newer = a < b ? b : a;

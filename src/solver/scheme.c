@@ -175,9 +175,11 @@ static void add_slope_kernels(const Builder *builder) {
     const Formula formula = formula_new(builder->arena, builder->graph, slope, width);
     Node *jacobian = NEW(builder->arena, Node, width * columns);
     derivative_jacobian(jacobian, &formula, scheme->stage_slot, columns);
-    /* A switching method may never need it, so it is compiled only while that is cheap. */
-    enum { CHEAP_ENTRIES = 64 };
-    const bool hot = needs_jacobian(method) || (implicit && width * columns <= CHEAP_ENTRIES);
+    /* A large one is slow to compile and cheap beside its factoring. A switching method may never
+     * need it. */
+    enum { CHEAP_ENTRIES = 64, AFFORDABLE_ENTRIES = 512 };
+    const bool hot = implicit && width * columns <=
+                                     (needs_jacobian(method) ? AFFORDABLE_ENTRIES : CHEAP_ENTRIES);
     scheme->jacobian = kernels_add(
         builder->kernels,
         (KernelSpec){.outputs = jacobian, .output_count = width * columns, .seldom = !hot});
