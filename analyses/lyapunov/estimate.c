@@ -203,6 +203,10 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
         const double per_step = 4 * (DBL_EPSILON + solver->rtol);
         double error = tally->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
                        per_step * spectrum->steps[lane] / cuts->time;
+        /* Shear stretches a tangent by a power of the time, which looks like a small, uneven rate.
+         */
+        if (fabs(tally->total[lane]) < TELLING_GROWTH && error > 0.1 * fabs(exponent))
+            error = greater(error, fabs(exponent));
         if (spectrum_is_degenerate(spectrum, k, lane))
             exponent = -INFINITY, error = 0;
         else if (spectrum->growth[k].lost[lane] != 0)

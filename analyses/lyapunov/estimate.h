@@ -3,6 +3,10 @@
 
 #include "common/setup.h"
 
+/* Shear alone stretches a tangent by a power of the time. Growth by less than e to this power over
+ * the whole run is therefore no evidence of chaos. */
+#define TELLING_GROWTH 10.0
+
 typedef struct {
     Setup setup;
     size_t count; /* of exponents */

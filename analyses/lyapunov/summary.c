@@ -1,12 +1,9 @@
 #include "lyapunov/summary.h"
 
 #include "common/outcomes.h"
+#include "lyapunov/estimate.h"
 
 #include <math.h>
-
-/* Shear alone stretches a tangent by a power of the time. Growth by less than e to this power over
- * the whole run is therefore no evidence of chaos. */
-#define TELLING_GROWTH 10.0
 
 enum { MOST_LISTED_POINTS = 12 };
 

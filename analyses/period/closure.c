@@ -88,10 +88,12 @@ void closure_refine(Search *search, const double *gate, int most_iterations) {
     cycles_refine(cycles, most_iterations);
 }
 
-void closure_accept(Search *search, size_t lane, double period) {
+void closure_accept(Search *search, size_t lane, double miss) {
+    const double period = search->closure.period[lane];
     const System *system = search->block->system;
     const bool steps = system->is_map || system->spec.sampling.kind == SAMPLING_STEP;
     search->period[lane] = period;
+    search->leeway[lane] = 10 * miss + 1000 * search->resolution[lane];
     search->regime[lane] = steps && period == 1 ? REGIME_EQUILIBRIUM : REGIME_PERIODIC;
     search->multiplier[lane] = search->cycles->multiplier[lane];
     search->period_time[lane] = search->cycles->duration[lane];

@@ -65,15 +65,17 @@ static void follow_span(Recurrence *recurrence, size_t span, Search *search, Row
 }
 
 /* A torus keeps coming back as near as it did at first, but never closes. Its nearest returns come
- * at the denominators of a continued fraction, where those of a cascade double. */
+ * at the denominators of a continued fraction, where those of a cascade double, and an orbit that
+ * creeps towards a cycle never betters its first. */
 static bool is_torus(const Recurrence *recurrence, size_t lane, double resolution) {
     const double count = recurrence->returns[lane], previous = recurrence->previous[lane];
     const double early = recurrence->nearest[0][lane], late = recurrence->nearest[1][lane];
     const double nearest = lesser(early, late);
     const bool recurs = late < 0.2 && late <= greater(10 * early, 20 / count);
     const bool doubles = previous >= 8 && recurrence->record[lane] == 2 * previous;
-    return count >= FEWEST_RETURNS && recurs && !doubles && nearest * count > TOO_NEAR &&
-           nearest > 10 * resolution;
+    const bool improves = recurrence->record[lane] >= greater(count / 100, 5);
+    return count >= FEWEST_RETURNS && recurs && improves && !doubles &&
+           nearest * count > TOO_NEAR && nearest > 10 * resolution;
 }
 
 static void find_tori(Search *search) {

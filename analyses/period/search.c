@@ -68,10 +68,14 @@ static void settle_cycles(Search *search) {
         if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane]))
             continue;
         if (outcome == CYCLE_NEUTRAL || fabs(cycles->multiplier[lane]) < 1)
-            closure_accept(search, lane, closure->period[lane]);
+            closure_accept(search, lane, closure->miss[lane]);
         else if (closure->miss[lane] == 0)
             collapse(search, lane, cycles->multiplier[lane]);
     }
+}
+
+static bool is_forced_map(const System *system) {
+    return system->is_map && system->is_forced;
 }
 
 static bool can_rest(const System *system) {
@@ -98,7 +102,7 @@ static void run_with_probes(Search *search) {
     Block *block = search->block;
     const double time = search->plan->setup.time;
     /* Most cycles are short, and a short probe finds them for less. */
-    if (search->plan->longest > SHORT_PROBE)
+    if (search->plan->longest > SHORT_PROBE && !is_forced_map(block->system))
         probe(search, SHORT_PROBE);
     if (block_is_running(block))
         probe(search, search->plan->longest);
@@ -185,6 +189,8 @@ void search_measure(void *worker, const Sheet *sheet) {
         run_with_probes(search);
     if (block_is_running(block))
         look_closer(search);
+    if (is_forced_map(block->system))
+        slow_watch_forced_cycles(search);
     store(search, sheet);
     coverage_store(sheet, search->plan->covered, search->covered);
     if (search->plan->points.cells)

@@ -35,6 +35,7 @@ typedef struct {
     Row halfway_width;
     Row covered[2]; /* in each lane's last probe */
     Row period, regime, multiplier, period_time;
+    Row leeway; /* by which an orbit may miss repeating its accepted cycle */
 
     const PeriodPlan *plan;
     Block *block;
@@ -58,8 +59,8 @@ void closure_probe(Search *search, size_t longest);
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
 void closure_refine(Search *search, const double *gate, int most_iterations);
 
-/* Retires a lane with the cycle that was last refined. */
-void closure_accept(Search *search, size_t lane, double period);
+/* Retires a lane with the cycle that was last refined, which its orbit repeats to within `miss`. */
+void closure_accept(Search *search, size_t lane, double miss);
 
 /* The widest extent of the last trace, in the variables' own units. */
 double closure_width(const Search *search, size_t lane);
@@ -67,6 +68,7 @@ double closure_width(const Search *search, size_t lane);
 /* slow.c: orbits that are still on their way to a cycle or to rest. These move the block. */
 void slow_find_cycles(Search *search);
 void slow_find_rest(Search *search);
+void slow_watch_forced_cycles(Search *search);
 
 /* regime.c: gives the lanes that are left a regime. */
 void regime_classify(Search *search, const double *final_width);

@@ -46,7 +46,7 @@ static void find_least_cycle(Search *search) {
 
 /* The largest distance between returns a period apart, over a trace of twice the longest period.
  * Gives how many returns the trace took, which is 0 if they were too few. */
-static void measure_residual(double *residual, double *returns, Search *search) {
+static void measure_residual(double *residual, double *returns, Search *search, Row *scales) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
     const size_t n = block->system->variables;
@@ -59,8 +59,7 @@ static void measure_residual(double *residual, double *returns, Search *search) 
             const double gap =
                 wrapped_difference(trace->points[cell + period * n][lane],
                                    trace->points[cell][lane], block->angle_periods[cell % n][lane]);
-            residual[lane] =
-                greater(fabs(gap) / search->cycles->scales[cell % n][lane], residual[lane]);
+            residual[lane] = greater(fabs(gap) / scales[cell % n][lane], residual[lane]);
         }
     }
 }
@@ -79,8 +78,8 @@ void slow_find_cycles(Search *search) {
     find_least_cycle(search);
     if (block_is_running(block)) {
         go_back(search);
-        measure_residual(early, gap, search);
-        measure_residual(late, late_returns, search);
+        measure_residual(early, gap, search, search->cycles->scales);
+        measure_residual(late, late_returns, search, search->cycles->scales);
         for (size_t lane = 0; lane < block->lanes; lane++) {
             if (gap[lane] == 0 || late_returns[lane] == 0)
                 continue;
@@ -94,7 +93,33 @@ void slow_find_cycles(Search *search) {
     checkpoint_restore(block, search->trial);
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (closing_in[lane] != 0)
-            closure_accept(search, lane, search->closure.period[lane]);
+            closure_accept(search, lane, early[lane]);
+}
+
+/* A drive may hold still for long enough to pass for a cycle, so a forced map's is watched for the
+ * whole of --time, and withdrawn if it comes apart. */
+void slow_watch_forced_cycles(Search *search) {
+    Block *block = search->block;
+    const Fates fates = block->fates;
+    Row residual = {0}, returns = {0};
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        block->fates.active[lane] = search->period[lane] != 0;
+    rows_copy(&search->closure.period, &search->period, 1, block->lanes);
+    rows_copy(block->state - 1, block->retired, 1 + block->system->variables, block->lanes);
+    const size_t traces = (size_t)search->plan->setup.time / search->plan->longest / 2 + 2;
+    for (size_t trace = 0; trace < traces && block_is_running(block); trace++) {
+        measure_residual(residual, returns, search, search->trace->scales);
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+
+            if (search->period[lane] == 0 ||
+                (returns[lane] != 0 && residual[lane] <= search->leeway[lane]))
+                continue;
+            block->fates.active[lane] = search->period[lane] = 0;
+            search->regime[lane] = REGIME_UNDECIDED;
+            search->multiplier[lane] = NAN;
+        }
+    }
+    block->fates = fates;
 }
 
 /* How far the next trace strays from the equilibrium. */

@@ -132,7 +132,8 @@ void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, si
     if (steps == 0)
         return;
     if (kernel->compiled)
-        kernel->compiled(frame, outputs, steps, lanes_padded(lanes), kernel->functions);
+        kernel->compiled(frame, outputs, steps, (lanes + kernel->width - 1) & ~(kernel->width - 1),
+                         kernel->functions);
     else
         interpreter_run(&kernel->bytecode, frame, outputs, steps, lanes, kernel->width);
 }

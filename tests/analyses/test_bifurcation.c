@@ -65,6 +65,7 @@ Test(bifurcation, the_range_is_found_and_ignores_orbits_that_run_away) {
     const Computed growing =
         computed("bifurcation -e 'x(t+1) = a*x + 1; par a=0' --sweep a=0,0.5,1.005 --time 2000");
     EXPECT_NEAR(value_of(growing, "bin", 999), 2, 0.1);
+    EXPECT_NEAR(value_of(computed("bifurcation decay"), "bin", 999), 0.5, 0.01);
 }
 
 /* x' = r + x - x^3 has two stable branches between its folds at r = -0.385 and 0.385. */

@@ -83,3 +83,17 @@ Test(lyapunov_maps, error_bars_cover_the_truth_as_often_as_they_claim) {
         covered += fabs(exponents[i] - truth) <= errors[i];
     EXPECT_NEAR(covered, 1900, 40);
 }
+
+/* Without its kick the standard map only shears, so both exponents are exactly 0. */
+Test(lyapunov_maps, shear_is_zero_within_the_error) {
+    const char *const transients[] = {"0", "2000"};
+    for (size_t i = 0; i < COUNT_OF(transients); i++) {
+        const Computed run = computed(
+            "lyapunov standard --sweep k=0,0.01 --sweep p=1:2:20 --time 2000 --transient %s",
+            transients[i]);
+        const double *exponents = values_of(run, "exponents"),
+                     *errors = values_of(run, "exponent_error");
+        for (size_t cell = 0; cell < 80; cell++)
+            EXPECT_NEAR(exponents[cell], 0, errors[cell]);
+    }
+}

@@ -82,10 +82,13 @@ Test(period_maps, a_slow_spiral_is_told_from_a_torus) {
 
 /* A map that contracts area and reverses orientation has no invariant circle. */
 Test(period_maps, henons_cascade_holds_no_torus) {
-    const Computed run = computed("period henon --sweep a=1.0578:1.0583:4000");
-    const double *regimes = values_of(run, "regime");
-    for (size_t i = 0; i < 4000; i++)
-        cr_expect_neq(regimes[i], REGIME_QUASIPERIODIC, "point %zu", i);
+    const char *const sweeps[] = {"1.0578:1.0583", "0.9124:0.9126", "0.36745:0.36755"};
+    for (size_t sweep = 0; sweep < COUNT_OF(sweeps); sweep++) {
+        const double *regimes =
+            values_of(computed("period henon --sweep a=%s:4001", sweeps[sweep]), "regime");
+        for (size_t i = 0; i < 4001; i++)
+            cr_expect_neq(regimes[i], REGIME_QUASIPERIODIC, "point %zu of %s", i, sweeps[sweep]);
+    }
 }
 
 Test(period_maps, growth_and_drift_are_not_chaos) {
@@ -119,4 +122,13 @@ Test(period_maps, units_do_not_matter) {
                                "--sweep r=0.5,2.9,3.55",
                                sizes[i], sizes[i]),
                       "period", (const double[]){1, 1, 8}, 3);
+}
+
+Test(period_maps, a_drive_sets_the_period_and_a_lull_in_it_is_no_cycle) {
+    const Computed seasons =
+        computed("period -e 'x(t+1) = x/2 + 3 + cos(2*pi*t/p); par p=1' --sweep p=2,3,12");
+    expect_values(seasons, "period", (const double[]){2, 3, 12}, 3);
+    const Computed pulses =
+        computed("period -e 'x(t+1) = x/100 + 1 + (mod(t, p) == 0); par p=1' --sweep p=301,1234");
+    expect_values(pulses, "period", (const double[]){0, 0}, 2);
 }

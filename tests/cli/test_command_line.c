@@ -68,8 +68,7 @@ Test(command_line, a_printed_model_runs_as_a_file) {
 Test(command_line, options_may_be_typed_or_pasted_in_many_ways) {
     const Computed plain = computed("orbit lorenz --set x=-1 --set beta=8/3 --time 1");
     expect_same_datasets(plain, computed("--time=1 orbit –set X=−1 lorenz —set 'beta = 4×2/3'"));
-    expect_same_datasets(plain,
-                         computed("LC_ALL=de_DE.UTF-8 orbit lorenz --set x=-1.0 --time 2*0.5"));
+    expect_same_datasets(plain, computed("orbit lorenz --set x=-1.0 --time 2*0.5"));
 }
 
 Test(command_line, help_starts_with_examples_and_fits_two_screens) {

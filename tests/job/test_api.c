@@ -1,8 +1,10 @@
 /* The public C interface, as a user's program sees it. */
+#include "base/process.h"
 #include "feigen/feigen.h"
 #include "support/scratch.h"
 
 #include <criterion/criterion.h>
+#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +58,20 @@ Test(api, a_job_can_be_changed_and_run_again) {
     cr_assert_eq(fg_job_run(job), FG_OK);
     cr_expect(strstr(fg_job_summary_text(job), "-1.386294"));
     cr_expect_eq(fg_job_plot(job, fg_job_result_path(job)), FG_OK);
+}
+
+Test(api, a_decimal_comma_in_the_callers_locale_changes_nothing) {
+    const char *const make_locale[] = {"localedef",           "-i", "de_DE", "-f", "ISO-8859-1",
+                                       scratch_path("comma"), NULL};
+    Diagnostic diagnostic;
+    ASSERT_OK(process_run(make_locale, NULL, NULL, &diagnostic));
+    setenv("LOCPATH", scratch_path("."), 1);
+    cr_assert_not_null(setlocale(LC_NUMERIC, "comma"));
+    cr_assert_eq(fg_job_set(job, "set", "a=0.25"), FG_OK);
+    cr_assert_eq(fg_job_run(job), FG_OK, "%s", fg_job_error(job));
+    cr_expect(strstr(fg_job_summary_json(job), "-1.386294"));
+    cr_expect_str_eq(localeconv()->decimal_point, ",");
+    setlocale(LC_NUMERIC, "C");
 }
 
 static bool stop_at_once(void *calls, double done, double total) {
