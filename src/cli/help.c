@@ -10,7 +10,8 @@ static void print_entry(FILE *out, const char *prefix, const char *name, const c
     const int width = fprintf(out, "  %s%s %s", prefix, name, operand);
     if (width >= FIRST_COLUMN)
         fputc('\n', out);
-    fprintf(out, "%*s%s\n", width >= FIRST_COLUMN ? FIRST_COLUMN : FIRST_COLUMN - width, "", meaning);
+    fprintf(out, "%*s%s\n", width >= FIRST_COLUMN ? FIRST_COLUMN : FIRST_COLUMN - width, "",
+            meaning);
 }
 
 static void print_options(FILE *out, OptionSet options) {
@@ -33,10 +34,12 @@ void help_overview(FILE *out) {
         print_entry(out, "", analysis_registry[i]->name, "", analysis_registry[i]->purpose);
     fputs("\nOther commands:\n", out);
     for (size_t i = 0; i < command_count; i++)
-        print_entry(out, "", command_table[i].name, command_table[i].usage, command_table[i].purpose);
-    fputs("\n`feigen COMMAND --help` gives a command's options, and `feigen --version` the version.\n"
-          "Exit status: 0 done, 1 the run failed, 2 the input was refused.\n",
-          out);
+        print_entry(out, "", command_table[i].name, command_table[i].usage,
+                    command_table[i].purpose);
+    fputs(
+        "\n`feigen COMMAND --help` gives a command's options, and `feigen --version` the version.\n"
+        "Exit status: 0 done, 1 the run failed, 2 the input was refused.\n",
+        out);
 }
 
 void help_analysis(FILE *out, const Analysis *analysis) {
@@ -48,9 +51,10 @@ void help_analysis(FILE *out, const Analysis *analysis) {
     }
     fprintf(out, "\nfeigen %s %s [OPTIONS]: %s.\n", analysis->name,
             analysis->model_optional ? "[MODEL]" : "MODEL", analysis->purpose);
-    fputs("MODEL is a name from `feigen models`, a .ode file, or -e TEXT, in which ; ends a line.\n\n"
-          "Options:\n",
-          out);
+    fputs(
+        "MODEL is a name from `feigen models`, a .ode file, or -e TEXT, in which ; ends a line.\n\n"
+        "Options:\n",
+        out);
     print_options(out, analysis->options | ~(OPTION_BIT(OUTPUT) - 1));
     print_entry(out, "--", "json", "", "print the summary as JSON");
     print_entry(out, "--", "quiet", "", "print no summary and no progress");

@@ -21,7 +21,7 @@ typedef struct {
     Layout layout;
     Work work;
     const char *engine; /* the one that its kernels run on, if it has any */
-    void *state; /* the analysis's own, from `check` to `prepare` */
+    void *state;        /* the analysis's own, from `check` to `prepare` */
 } Plan;
 
 typedef struct {

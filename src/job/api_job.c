@@ -81,7 +81,8 @@ void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress, fg_warnin
 static void forget_product(Call *call) {
     fg_job *handle = call->handle;
     call->scratch = arena_child(handle->arena);
-    call->value = string_format(call->scratch, "%s", call->value); /* it may be the old result's path */
+    call->value =
+        string_format(call->scratch, "%s", call->value); /* it may be the old result's path */
     arena_free(handle->product_arena);
     handle->result_path = handle->summary_text = handle->summary_json = NULL;
     handle->product_arena = NULL;

@@ -33,7 +33,8 @@ fg_status fg_result_open(fg_result **result, const char *path) {
     if (!path)
         return REFUSE(&handle->diagnostic, "the path is NULL");
     handle->arena = arena_new();
-    return guard_entry(handle->arena, open_file, &(Call){handle, .name = path}, &handle->diagnostic);
+    return guard_entry(handle->arena, open_file, &(Call){handle, .name = path},
+                       &handle->diagnostic);
 }
 
 void fg_result_close(fg_result *result) {
@@ -87,7 +88,8 @@ static fg_status read_text(void *context) {
     const Call *call = context;
     const char **strings;
     size_t count;
-    TRY(result_strings(&strings, &count, call->handle->file, call->name, &call->handle->diagnostic));
+    TRY(result_strings(&strings, &count, call->handle->file, call->name,
+                       &call->handle->diagnostic));
     if (call->first >= count)
         return REFUSE(&call->handle->diagnostic, "'%s' has only %zu strings", call->name, count);
     *call->text = strings[call->first];

@@ -30,16 +30,17 @@ fg_status axis_parse_values(Axis *axis, Arena *arena, const char *text, const ch
     const bool log = parts.count > 2 && strcasecmp(parts.items[parts.count - 1], "log") == 0;
     parts.count -= log;
     if (parts.count > 3)
-        return REFUSE(diagnostic, "%s: '%s' is not FROM:TO, FROM:TO:COUNT or FROM:TO:COUNT:log", origin,
-                      text);
+        return REFUSE(diagnostic, "%s: '%s' is not FROM:TO, FROM:TO:COUNT or FROM:TO:COUNT:log",
+                      origin, text);
     double numbers[3] = {0};
     for (size_t i = 0; i < parts.count; i++)
         TRY(settings_parse_number(&numbers[i], arena, parts.items[i], origin, diagnostic));
     const double from = numbers[0], to = numbers[1], count = numbers[2];
     if (parts.count == 3 && (count < 2 || count != floor(count)))
-        return REFUSE(diagnostic,
-                      "%s: in FROM:TO:COUNT, the count %s must be a whole number of points, at least 2",
-                      origin, parts.items[2]);
+        return REFUSE(
+            diagnostic,
+            "%s: in FROM:TO:COUNT, the count %s must be a whole number of points, at least 2",
+            origin, parts.items[2]);
     if (count > MOST_POINTS)
         return REFUSE(diagnostic, "%s: %g points are too many; the limit is %g", origin, count,
                       MOST_POINTS);
@@ -59,7 +60,8 @@ fg_status axis_parse_values(Axis *axis, Arena *arena, const char *text, const ch
 static fg_status parse_axis(Axis *axis, Plan *plan, const char *text, Diagnostic *diagnostic) {
     const char *equals = strchr(text, '=');
     if (!equals)
-        return REFUSE(diagnostic, "--sweep %s: write NAME=FROM:TO[:COUNT[:log]] or NAME=A,B,C", text);
+        return REFUSE(diagnostic, "--sweep %s: write NAME=FROM:TO[:COUNT[:log]] or NAME=A,B,C",
+                      text);
     const char *name = string_trim(plan->arena, text, (size_t)(equals - text));
     *axis = (Axis){.name = model_fold_name(plan->arena, name)};
     if (model_find_setting(&axis->slot, plan->model, name, "--sweep", diagnostic) != FG_OK) {

@@ -57,7 +57,8 @@ fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic) {
         const char *key = string_trim(arena, line, equals ? (size_t)(equals - line) : length);
         /* A file may say what to compute, but not what to read or where to write. */
         if (!equals || !(string_equal(key, "analysis") || option_is_stored(option_find(key))))
-            return REFUSE(diagnostic, "%s: its settings hold '%s', which this version does not know",
+            return REFUSE(diagnostic,
+                          "%s: its settings hold '%s', which this version does not know",
                           result_path(result), decode_printable(arena, key));
         TRY(job_give(job, key, string_trim(arena, equals + 1, (size_t)(line + length - equals - 1)),
                      diagnostic));
@@ -70,17 +71,19 @@ static fg_status load_model(Plan *plan, const Job *job, Diagnostic *diagnostic) 
     case SOURCE_NAME_OR_PATH:
         return model_load(&plan->model, plan->arena, job->model, plan->reporter, diagnostic);
     case SOURCE_INLINE:
-        return model_parse_inline(&plan->model, plan->arena, job->model, plan->reporter, diagnostic);
+        return model_parse_inline(&plan->model, plan->arena, job->model, plan->reporter,
+                                  diagnostic);
     case SOURCE_STORED:
-        return model_parse(&plan->model, plan->arena, job->model, job->model_name, "the stored model",
-                           plan->reporter, diagnostic);
+        return model_parse(&plan->model, plan->arena, job->model, job->model_name,
+                           "the stored model", plan->reporter, diagnostic);
     case SOURCE_NONE: break;
     }
     if (job->analysis->model_optional)
         return FG_OK;
-    return REFUSE(diagnostic,
-                  "%s needs a model: a name from `feigen models`, the path of a .ode file, or -e TEXT",
-                  job->analysis->name);
+    return REFUSE(
+        diagnostic,
+        "%s needs a model: a name from `feigen models`, the path of a .ode file, or -e TEXT",
+        job->analysis->name);
 }
 
 fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter *reporter,

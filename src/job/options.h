@@ -48,8 +48,9 @@ typedef enum {
 
 typedef uint64_t OptionSet;
 #define OPTION_BIT(name) ((OptionSet)1 << OPTION_##name)
-#define OPTIONS_OF_SOLVER \
-    (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | OPTION_BIT(MAX_STEPS))
+#define OPTIONS_OF_SOLVER                                                        \
+    (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | \
+     OPTION_BIT(MAX_STEPS))
 #define OPTIONS_OF_SECTION \
     (OPTION_BIT(SECTION) | OPTION_BIT(DIRECTION) | OPTION_BIT(STROBE) | OPTION_BIT(MAXIMA))
 

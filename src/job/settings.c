@@ -52,7 +52,8 @@ static fg_status check_choice(double *position, const char **text, Arena *arena,
                   string_suggestion(arena, *text, words.items, words.count));
 }
 
-fg_status settings_give(Settings *settings, OptionId id, const char *value, Diagnostic *diagnostic) {
+fg_status settings_give(Settings *settings, OptionId id, const char *value,
+                        Diagnostic *diagnostic) {
     Arena *arena = settings->arena;
     const Option *option = &option_table[id];
     const char *text = string_copy(arena, value, strlen(value));
@@ -126,7 +127,8 @@ bool settings_flag(const Settings *settings, OptionId option) {
 
 size_t settings_choice(Settings *settings, OptionId option, size_t fallback) {
     if (!settings_has(settings, option)) {
-        const StringList words = string_split(settings->arena, option_table[option].placeholder, '|');
+        const StringList words =
+            string_split(settings->arena, option_table[option].placeholder, '|');
         settings->numbers[option] = (double)fallback;
         settings_record(settings, option, words.items[fallback]);
     }
@@ -141,7 +143,8 @@ fg_status settings_parse_range(double range[2], Arena *arena, const char *text, 
     for (size_t i = 0; i < 2; i++)
         TRY(settings_parse_number(&range[i], arena, ends.items[i], origin, diagnostic));
     if (!(range[0] < range[1]))
-        return REFUSE(diagnostic, "%s %s: the range is empty; LOW must be below HIGH", origin, text);
+        return REFUSE(diagnostic, "%s %s: the range is empty; LOW must be below HIGH", origin,
+                      text);
     if (!isfinite(range[1] - range[0]))
         return REFUSE(diagnostic, "%s %s: the range is too wide for a double", origin, text);
     return FG_OK;
