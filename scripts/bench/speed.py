@@ -183,7 +183,8 @@ def stiff(bench: Bench) -> Iterator[Row]:
     def error_of(finals: Any) -> float:
         return float(np.median(np.abs(finals - truth)))
 
-    ours = bench.feigen("orbit", "-e", VAN_DER_POL, *"--sweep mu=100:1000:1000 --time 2000 --dt 2000 "
+    ours = bench.feigen("orbit", "-e", VAN_DER_POL,
+                        *"--sweep mu=100:1000:1000 --time 2000 --dt 2000 "
                         "--solver rosenbrock --rtol 1e-6 --atol 1e-6".split())
     error = error_of(bench.dataset("state")[:, -1, 0])
     require(error < 1e-4, f"the final states are off by {error}")
@@ -203,7 +204,8 @@ def single(bench: Bench) -> Iterator[Row]:
 
 def first_runs(bench: Bench) -> Iterator[Row]:
     """Rings of ten variables. The slowest analysis to compile is shown for each."""
-    rings = {"map": ("x{0}(t+1) = 0.7*r*x{0}*(1 - x{0}) + 0.3*x{1}", "par r=3.9; init x0=0.3", [""]),
+    rings = {"map": ("x{0}(t+1) = 0.7*r*x{0}*(1 - x{0}) + 0.3*x{1}", "par r=3.9; init x0=0.3",
+                     [""]),
              "flow": ("x{0}' = (x{3} - x{2})*x{1} - x{0} + r", "par r=8; init x0=1",
                       ["", "--solver rk4", "--solver rosenbrock"])}
     for kind, (rule, values, solvers) in rings.items():
@@ -239,7 +241,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
-    print("| Work | Against | feigen (s) | Other (s) | Times as fast | Aim |\n|---|---|---|---|---|---|")
+    print("| Work | Against | feigen (s) | Other (s) | Times as fast | Aim |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory(dir=options.build) as folder:
         bench = Bench(options.build.resolve(), Path(folder).resolve(), options.threads,
                       options.repeats, "x86-64-v3" if options.avx2 else "native")

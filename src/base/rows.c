@@ -52,7 +52,7 @@ void rows_copy_where(Row *to, Row *from, size_t count, const double *mask, size_
 typedef struct {
     Row *to, *base;
     const double *factor;
-    size_t count, lanes, term_count;
+    size_t count, lanes;
     double weights[MOST_TERMS];
     Row *terms[MOST_TERMS];
 } Sum;
@@ -81,8 +81,8 @@ __attribute__((always_inline)) static inline void add_terms(const Sum *sum, size
 #define UNROLLED(count) \
     case count: add_terms(sum, count); break
 
-LANE_KERNEL static void combine(const Sum *sum) {
-    switch (sum->term_count) {
+LANE_KERNEL static void combine(const Sum *sum, size_t term_count) {
+    switch (term_count) {
         UNROLLED(1);
         UNROLLED(2);
         UNROLLED(3);
@@ -93,7 +93,7 @@ LANE_KERNEL static void combine(const Sum *sum) {
         UNROLLED(8);
         UNROLLED(9);
         UNROLLED(12);
-    default: add_terms(sum, sum->term_count);
+    default: add_terms(sum, term_count);
     }
 }
 
@@ -102,13 +102,14 @@ void rows_combine(Row *to, Row *base, const double *factor, Combination sum, siz
     Row ones;
     if (!factor)
         row_fill(ones, 1);
-    Sum dense = {to, base, factor ? factor : ones, count, lanes, 0, {0}, {0}};
-    for (size_t j = 0; j < sum.count; j++) {
-        dense.weights[dense.term_count] = sum.weights[j];
-        dense.terms[dense.term_count] = sum.terms + j * sum.stride;
-        dense.term_count += sum.weights[j] != 0;
-    }
-    combine(&dense);
+    Sum dense = {to, base, factor ? factor : ones, count, lanes, {0}, {0}};
+    size_t term_count = 0;
+    for (size_t j = 0; j < sum.count; j++)
+        if (sum.weights[j] != 0) {
+            dense.weights[term_count] = sum.weights[j];
+            dense.terms[term_count++] = sum.terms + j * sum.stride;
+        }
+    combine(&dense, term_count);
 }
 
 void lane_gather(double *values, Row *rows, size_t count, size_t lane) {

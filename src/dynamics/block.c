@@ -69,8 +69,12 @@ void block_start(Block *block) {
 }
 
 bool block_is_running(Block *block) {
-    if (block->tile && tile_stopped(block->tile))
-        row_fill(block->fates.active, 0);
+    if (block->tile) {
+        const double share = (block->time[0] - block->system->spec.start) * block->share_per_time;
+        tile_estimate(block->tile, lesser(share, 0.99) * (double)block->lanes);
+        if (tile_stopped(block->tile))
+            row_fill(block->fates.active, 0);
+    }
     return row_any(block->fates.active, block->lanes);
 }
 

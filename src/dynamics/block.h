@@ -23,6 +23,7 @@ typedef struct {
     const System *system;
     Tile *tile; /* polled for a stop; may be NULL */
     size_t first_point, lanes;
+    double share_per_time; /* of a whole item, for the progress bar; may be 0 */
 
     Row *frame;
     double *time;

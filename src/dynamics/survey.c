@@ -75,6 +75,8 @@ static void *open_surveyor(void *context, Arena *arena) {
     Surveyor *surveyor = NEW(arena, Surveyor, 1);
     surveyor->survey = survey;
     surveyor->block = block_new(arena, survey->system);
+    if (survey->follow == FOLLOW_NONE)
+        surveyor->block->share_per_time = 1 / survey->system->spec.solver.horizon;
     surveyor->worker = survey->open(survey->context, surveyor->block, arena);
     surveyor->trek_bytes = sizeof(Trek) + (1 + survey->system->variables) * sizeof(Row);
     surveyor->trek = arena_alloc(arena, 1, surveyor->trek_bytes);

@@ -188,6 +188,13 @@ Crew *crew_new(Arena *arena, const Work *work, const Layout *layout, size_t size
     return crew;
 }
 
+double crew_underway(const Crew *crew) {
+    double items = 0;
+    for (size_t thread = 0; thread < crew->size; thread++)
+        items += tile_underway(crew->workers[thread].tile);
+    return items;
+}
+
 fg_status crew_run(Crew *crew, Foreman foreman, Diagnostic *diagnostic) {
     if (crew->size == 0)
         return FG_OK;

@@ -27,3 +27,6 @@ Crew *crew_new(Arena *arena, const Work *work, const Layout *layout, size_t size
 
 /* Works until the foreman has no more items, and returns the first status that is not FG_OK. */
 fg_status crew_run(Crew *crew, Foreman foreman, Diagnostic *diagnostic);
+
+/* The workers' own estimates of the items that they have under way. */
+double crew_underway(const Crew *crew);

@@ -29,10 +29,11 @@ struct Depot {
     atomic_size_t resumptions_offered;
     Seat *seats;
     double reported, elements_due;
+    double shown; /* the items last reported as done */
     atomic_size_t elements_stored, elements_kept;
 };
 
-fg_status depot_report(Depot *depot, Diagnostic *diagnostic) {
+fg_status depot_report(Depot *depot, double items_underway, Diagnostic *diagnostic) {
     const double now = clock_seconds();
     if (now - depot->reported < report_seconds)
         return FG_OK;
@@ -40,7 +41,8 @@ fg_status depot_report(Depot *depot, Diagnostic *diagnostic) {
     /* What has been stored shows the progress inside long items too. */
     const double items = (double)depot->work->items;
     const double share = (double)depot->elements_stored / fmax(depot->elements_due, 1);
-    if (reporter_progress(depot->reporter, fmin(share, 1) * items, items))
+    depot->shown = fmax(depot->shown, fmin(fmax(share * items, items_underway), items));
+    if (reporter_progress(depot->reporter, depot->shown, items))
         return FG_OK;
     return CANCEL(diagnostic, "stopped");
 }
@@ -51,7 +53,7 @@ static fg_status restore(void *context, Parcel parcel, Diagnostic *diagnostic) {
     TRY(parcel_unpack(parcel, depot->writer, depot->layout, &elements, diagnostic));
     depot->elements_stored += elements;
     depot->elements_kept += elements;
-    return depot_report(depot, diagnostic);
+    return depot_report(depot, 0, diagnostic);
 }
 
 /* Rounded down, so that 100% means all. A small share keeps two digits. */

@@ -21,7 +21,7 @@ fg_status depot_trade(Offer *offer, Depot *depot, size_t seat_number, Trade trad
                       Diagnostic *diagnostic);
 
 /* Reports progress, unless it has just done so. FG_CANCELLED if the reporter says to stop. */
-fg_status depot_report(Depot *depot, Diagnostic *diagnostic);
+fg_status depot_report(Depot *depot, double items_underway, Diagnostic *diagnostic);
 
 /* After work that ended with `status`: puts the result in place, or says what was kept. */
 fg_status depot_close(Depot *depot, fg_status status, Diagnostic *diagnostic);

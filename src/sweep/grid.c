@@ -48,12 +48,6 @@ const Axis *grid_axis_of(const Grid *grid, size_t slot) {
     return NULL;
 }
 
-size_t grid_index(const Grid *grid, size_t point, size_t axis) {
-    for (size_t faster = axis + 1; faster < grid->axis_count; faster++)
-        point /= grid->axes[faster].count;
-    return point % grid->axes[axis].count;
-}
-
 static double axis_coordinate(const void *axis, size_t index) {
     return axis_value(axis, index);
 }

@@ -31,8 +31,5 @@ double axis_greatest(const Axis *axis);
 /* The axis that sets a slot, or NULL. */
 const Axis *grid_axis_of(const Grid *grid, size_t slot);
 
-/* A point's index along one axis. */
-size_t grid_index(const Grid *grid, size_t point, size_t axis);
-
 /* Adds each axis as a swept dimension. The grid must outlive the layout. */
 void grid_describe(Layout *layout, const Grid *grid);

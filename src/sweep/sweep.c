@@ -47,6 +47,7 @@ fg_status sweep_locally(const Work *work, size_t threads, Arena *arena, const Re
 
 typedef struct {
     Depot *depot;
+    const Crew *crew;
     Relay *relay; /* NULL without a cluster */
 } Coordinator;
 
@@ -62,7 +63,8 @@ static fg_status trade_here(Offer *offer, void *coordinator, size_t thread, Trad
 
 static fg_status watch_here(double *pause, void *context, Diagnostic *diagnostic) {
     const Coordinator *coordinator = context;
-    const fg_status status = depot_report(coordinator->depot, diagnostic);
+    const fg_status status =
+        depot_report(coordinator->depot, crew_underway(coordinator->crew), diagnostic);
     *pause = watch_seconds;
     return coordinator->relay ? relay_serve(pause, coordinator->relay, status, diagnostic) : status;
 }
@@ -81,7 +83,7 @@ static fg_status coordinate(const Sweep *sweep, const Output *output, const Layo
                             const Work *work, Diagnostic *diagnostic) {
     Cluster *cluster = sweep->cluster;
     const Muster *muster = &sweep->muster;
-    Coordinator coordinator = {0};
+    Coordinator coordinator = {.crew = sweep->crew};
     fg_status status = depot_open(&coordinator.depot, sweep->arena, output, layout, work,
                                   sweep->reporter, diagnostic);
     depot_expect(coordinator.depot, muster->threads,

@@ -19,6 +19,10 @@ void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count);
  * What the unfinished items wrote is then not trusted. */
 bool tile_stopped(Tile *tile);
 
+/* How many items' worth of the present call is done. It moves the progress bar of a job whose few
+ * items are slow. */
+void tile_estimate(Tile *tile, double items);
+
 /* For items that are long chains of steps. Between steps, `compute` offers the state (at most
  * MAX_CLAIM_BYTES) from which it could go on, and about once a second that is journaled. All its
  * claims must be filled by then, and they end here. */

@@ -22,6 +22,7 @@ struct Tile {
     Patch *checkpoint; /* room for the state */
     Parcel resumed;
     double checkpoint_due;
+    _Atomic double underway;
     bool in_journal, abandoned;
 };
 
@@ -86,6 +87,14 @@ bool tile_stopped(Tile *tile) {
     if (atomic_load_explicit(tile->owner.stop, memory_order_relaxed))
         tile->abandoned = true;
     return tile->abandoned;
+}
+
+void tile_estimate(Tile *tile, double items) {
+    atomic_store_explicit(&tile->underway, items, memory_order_relaxed);
+}
+
+double tile_underway(const Tile *tile) {
+    return tile->underway;
 }
 
 void tile_begin(Tile *tile, Parcel state) {

@@ -18,6 +18,9 @@ Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner);
 /* Before each call of `compute`. `state` is empty, or what tile_resume is to give. */
 void tile_begin(Tile *tile, Parcel state);
 
+/* The last tile_estimate. Any thread may ask. */
+double tile_underway(const Tile *tile);
+
 /* The bytes claimed since the last tile_deliver. */
 size_t tile_bytes(const Tile *tile);
 

@@ -19,10 +19,3 @@ Test(grid, log_axes_have_a_constant_ratio_on_either_side_of_zero) {
     const Axis negative = {.spacing = SPACING_LOG, .count = 3, .from = -8, .to = -2};
     cr_expect_float_eq(axis_value(&negative, 1), -4, 1e-14);
 }
-
-Test(grid, the_last_axis_runs_fastest) {
-    const Grid grid = {3, 24, {{.count = 2}, {.count = 3}, {.count = 4}}};
-    const size_t point = 1 * 12 + 2 * 4 + 3;
-    for (size_t axis = 0; axis < 3; axis++)
-        cr_expect_eq(grid_index(&grid, point, axis), axis + 1);
-}

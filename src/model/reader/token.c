@@ -88,10 +88,6 @@ bool token_accept(Token *token, const char *chars) {
     return true;
 }
 
-Span token_onward(Token token) {
-    return span_slice(token.text, 0, token.text.length + token.rest.length);
-}
-
 fg_status token_check_comma(Span before, Token comma, Diagnostic *diagnostic) {
     size_t start = before.length;
     while (start > 0 && is_digit(byte_at(before, start - 1)))

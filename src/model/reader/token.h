@@ -18,9 +18,6 @@ Token token_next(Token token);
 /* Moves past the token if it is `chars`. */
 bool token_accept(Token *token, const char *chars);
 
-/* The token and all that follows it. */
-Span token_onward(Token token);
-
 /* Refuses a comma that stands between digits, as in 3,7. `before` is the text up to it. */
 fg_status token_check_comma(Span before, Token comma, Diagnostic *diagnostic);
 
