@@ -84,8 +84,7 @@ static fg_status run(Truth *truth, const Plan *plan, const System *shared, doubl
         if (attempt % STEPS_BETWEEN_REPORTS == 0 &&
             !reporter_progress(plan->reporter, block->time[0] - system.spec.start,
                                end - system.spec.start))
-            return diagnostic_set(diagnostic, "stopped before the reference solution was ready"),
-                   FG_CANCELLED;
+            return CANCEL(diagnostic, "stopped before the reference solution was ready");
     }
     if (block->fates.active[0] == 0)
         return FAIL(diagnostic,

@@ -97,8 +97,8 @@ double stability_amplification(const Method *method, double complex z) {
     return modulus(stages[method->tableau->stages]);
 }
 
-/* A mode that is damped away says nothing of the next moment, so each counts for no less than 1/2.
- */
+/* A mode that is damped away says nothing of the next moment, so each counts for no less
+ * than 1/2. */
 static bool grows(const Method *method, const Modes *modes, double step) {
     double product = 1;
     for (size_t sample = 0; sample < MODE_SAMPLES; sample++) {

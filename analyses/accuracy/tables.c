@@ -34,10 +34,6 @@ static double *new_values(const Tables *tables, size_t count) {
     return values;
 }
 
-static double axis_place(const void *axis, size_t index) {
-    return axis_value(axis, index);
-}
-
 static Kind kind_new(const Tables *tables, bool adaptive) {
     const Accuracy *accuracy = tables->accuracy;
     const Axis *axis = adaptive ? &accuracy->tolerances : &accuracy->steps;
@@ -45,7 +41,7 @@ static Kind kind_new(const Tables *tables, bool adaptive) {
                                adaptive ? "the relative tolerance" : "the step",
                                axis->count,
                                .spacing = axis->spacing,
-                               .coordinate = axis_place,
+                               .coordinate = axis_coordinate,
                                .context = axis};
     const Kind kind = {
         adaptive ? "adaptive_" : "", layout_dimension(&tables->plan->layout, setting), axis->count,

@@ -1,9 +1,9 @@
 #include "accuracy/trial.h"
 
+#include "base/clock.h"
 #include "dynamics/motion.h"
 
 #include <math.h>
-#include <time.h>
 
 /* Steps are taken in runs and judged afterwards, so that the clock sees the solver alone. */
 enum { RUN_STEPS = 256 };
@@ -73,12 +73,6 @@ static void judge_step(const Tester *tester, Trial *trial, double time, const do
     }
 }
 
-static double processor_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 static void run_whole(const Tester *tester, Trial *trial, Block *block, const double *until) {
     const size_t width = 1 + block->system->variables;
     block_start(block);
@@ -86,11 +80,11 @@ static void run_whole(const Tester *tester, Trial *trial, Block *block, const do
     lane_gather(tester->steps, block->state - 1, width, 0);
     judge_step(tester, trial, tester->steps[0], tester->steps + 1);
     for (size_t count = RUN_STEPS; count == RUN_STEPS;) {
-        const double began = processor_seconds();
+        const double began = clock_thread_seconds();
         for (count = 0; count < RUN_STEPS && motion_step(block, integrator, until);)
             if (integrator->moved[0] != 0)
                 lane_gather(tester->steps + width * count++, block->state - 1, width, 0);
-        trial->seconds += processor_seconds() - began;
+        trial->seconds += clock_thread_seconds() - began;
         for (size_t i = 0; i < count; i++)
             judge_step(tester, trial, tester->steps[i * width], tester->steps + i * width + 1);
     }

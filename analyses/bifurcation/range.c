@@ -104,8 +104,8 @@ fg_status range_find(double range[2], const Plan *plan, const Setup *setup, cons
                 range[0] = lesser(search.extents[i].low, range[0]);
                 range[1] = greater(search.extents[i].high, range[1]);
             }
-    /* A flow that has decayed to 0 is left with the solver's noise, which is not worth a close-up.
-     */
+    /* A flow that has decayed to 0 is left with the solver's noise, which is not worth
+     * a close-up. */
     if (greater(fabs(range[0]), fabs(range[1])) < system->spec.solver.atol)
         range[0] = range[1] = 0;
     pilot_round_range(range, system->is_map ? MAP_MARGIN : FLOW_MARGIN);

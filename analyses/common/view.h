@@ -1,6 +1,6 @@
 /* Which part of a grid a figure shows. The first one or two axes that vary lie along the panels'
- * axes, the next gives one facet for each of a few values, and any others are held at their middle.
- */
+ * axes, the next gives one facet for each of a few values, and any others are held at
+ * their middle. */
 #pragma once
 
 #include "common/drawing.h"

@@ -1,5 +1,6 @@
 #include "equilibria/atlas.h"
 
+#include "base/order.h"
 #include "model/query.h"
 
 #include <math.h>
@@ -142,11 +143,6 @@ static fg_status explore_one_setting(Atlas *atlas, Examiner *examiner, Search *s
     return FG_OK;
 }
 
-static int by_size(const void *first, const void *second) {
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* Steps are measured against the sizes that the equilibria have, whatever the initial values. */
 static void adopt_scales(Tracer *tracer, const SolutionList *seeds) {
     Field *field = tracer->examiner->field;
@@ -156,7 +152,7 @@ static void adopt_scales(Tracer *tracer, const SolutionList *seeds) {
         for (size_t i = 0; i < seeds->count; i++)
             if (fabs(seeds->items[i].u[j]) > 1e-15 * field->scales[j])
                 sizes[count++] = fabs(seeds->items[i].u[j]);
-        qsort(sizes, count, sizeof *sizes, by_size);
+        numbers_sort(sizes, count);
         if (count > 0 && field->turns[j] == 0)
             field->scales[j] = sizes[count / 3];
         tracer->reach[j] = INFINITY_FROM * (count > 0 ? sizes[count - 1] : field->scales[j]);

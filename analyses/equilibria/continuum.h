@@ -14,6 +14,6 @@ size_t continuum_dimension(Newton *newton, Arena *arena, const double *u);
 /* Whether a walk over a continuum leads from one root to the other. */
 bool continuum_joins(Newton *newton, Arena *arena, const double *from, const double *to);
 
-/* Moves u by `length` along a curve of roots, starting out along `heading`, which is updated.
- */
+/* Moves u by `length` along a curve of roots, starting out along `heading`, which
+ * is updated. */
 bool continuum_step(Newton *newton, double *u, double *heading, double length);

@@ -1,5 +1,5 @@
-/* Linear algebra on a field's Jacobian, with its rows and columns scaled so that no unit matters.
- */
+/* Linear algebra on a field's Jacobian, with its rows and columns scaled so that no
+ * unit matters. */
 #pragma once
 
 #include "equilibria/field.h"

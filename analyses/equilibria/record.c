@@ -34,23 +34,16 @@ static EntryList list_entries(const Atlas *atlas) {
     return entries;
 }
 
-/* Adds a dataset of zeros, for the caller to fill. */
-static void *add(Layout *layout, Dataset dataset) {
-    const DatasetId id = layout_dataset(layout, dataset);
-    void *data = arena_alloc(layout->arena, layout_element_count(layout, id) + 1,
-                             element_size(dataset.element));
-    layout->datasets.items[id].data = data;
-    return data;
-}
-
 static void *column(Layout *layout, DimensionId along, const char *name, const char *description,
                     Element element) {
-    return add(layout, (Dataset){name, description, element, 1, .dimensions = {along}});
+    return layout_blank_dataset(layout,
+                                (Dataset){name, description, element, 1, .dimensions = {along}});
 }
 
 static double *matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
                       const char *description) {
-    return add(layout, (Dataset){name, description, ELEMENT_F64, 2, .dimensions = {rows, columns}});
+    return layout_blank_dataset(
+        layout, (Dataset){name, description, ELEMENT_F64, 2, .dimensions = {rows, columns}});
 }
 
 static void record_labels(Layout *layout, DimensionId point, const EntryList *entries) {
@@ -59,7 +52,8 @@ static void record_labels(Layout *layout, DimensionId point, const EntryList *en
     int32_t *period = column(layout, point, "period", "of its cycle; 1 at rest", ELEMENT_I32);
     int32_t *phase = column(layout, point, "phase", "which point of its cycle", ELEMENT_I32);
     uint8_t *stable = column(layout, point, "stable", "1 if every disturbance decays", ELEMENT_U8);
-    uint8_t *stability = add(layout, (Dataset){"stability",
+    uint8_t *stability =
+        layout_blank_dataset(layout, (Dataset){"stability",
                                                "what the eigenvalues say",
                                                ELEMENT_U8,
                                                1,
@@ -148,12 +142,12 @@ static void record_sweep(const Atlas *atlas, DimensionId point, DimensionId vari
     const size_t count = list_specials(rows, entries, n, first_period);
     const DimensionId special =
         layout_dimension(layout, (Dimension){"special", "the special points", .size = count});
-    uint8_t *kind = add(layout, (Dataset){"special_kind",
-                                          "what happens there",
-                                          ELEMENT_U8,
-                                          1,
-                                          {special},
-                                          .flag_meanings = SPECIAL_MEANINGS});
+    uint8_t *kind = layout_blank_dataset(layout, (Dataset){"special_kind",
+                                                           "what happens there",
+                                                           ELEMENT_U8,
+                                                           1,
+                                                           {special},
+                                                           .flag_meanings = SPECIAL_MEANINGS});
     double *at = column(layout, special, "special_parameter", "the swept value", ELEMENT_F64);
     double *state = matrix(layout, special, variable, "special_state", "the equilibrium");
     int32_t *row = column(layout, special, "special_point", "its index along `point`", ELEMENT_I32);

@@ -281,8 +281,8 @@ fg_status search_along_sweep(SolutionList *roots, Search *search, Effort effort,
             !(u[field->n] > 0 && u[field->n] < 1) || is_far(field, u, 1e4))
             continue;
         root_tidy(newton, u);
-        /* Such starts are drawn to singular points as well, from which no branch can be followed.
-         */
+        /* Such starts are drawn to singular points as well, from which no branch can
+         * be followed. */
         if (linear_kernel(newton->linear, u, AT_ONE_PARAMETER, 1e-5) == 0 &&
             search_contains(search, u) && !root_repeats_early(newton, u) &&
             continuum_dimension(newton, search->arena, u) == 0)

@@ -1,4 +1,5 @@
 /* What a scan came upon. Its cycles are only candidates, until Newton's method solves them. */
+#include "base/order.h"
 #include "base/text.h"
 #include "feigenbaum/scan.h"
 
@@ -24,8 +25,9 @@ static double *find_spreads(const Scan *scan, Arena *arena) {
         for (const Sounding *at = scan->soundings; at < scan->soundings + scan->count; at++)
             if (at->status == POINT_OK)
                 values[count] = at->states[i], scales[count++] = at->scales[i];
-        const double spread = quantile(values, count, 0.9) - quantile(values, count, 0.1);
-        const double scale = quantile(scales, count, 0.5);
+        const double spread =
+            numbers_quantile(values, count, 0.9) - numbers_quantile(values, count, 0.1);
+        const double scale = numbers_quantile(scales, count, 0.5);
         spreads[i] = spread > SETTLED * scale ? spread : scale;
     }
     return spreads;

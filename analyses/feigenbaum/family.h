@@ -19,8 +19,8 @@ struct MapFamily {
     bool (*advance)(MapFamily *family, mpfr_ptr state, mpfr_ptr jacobian, mpfr_srcptr parameter,
                     size_t count);
 
-    /* Sets `noise` from the orbit of a cycle. It is NULL where only the precision limits a state.
-     */
+    /* Sets `noise` from the orbit of a cycle. It is NULL where only the precision limits
+     * a state. */
     void (*measure_noise)(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
                           size_t period);
     void *context;

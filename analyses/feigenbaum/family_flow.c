@@ -149,8 +149,8 @@ static double least_noise(const System *system) {
 }
 
 /* With tangents an adaptive solver takes other steps, so the two ends differ by as much as a
- * change of steps makes the return map jump. At a corner in the equations that is far above rtol.
- */
+ * change of steps makes the return map jump. At a corner in the equations that is far
+ * above rtol. */
 static void measure_noise(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
                           size_t period) {
     Flow *flow = family->context;

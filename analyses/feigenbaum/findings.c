@@ -61,8 +61,8 @@ static bool contradicts(Estimate estimate, Estimate universal) {
 }
 
 /* Ratios can dwell for many levels on a value that is not their limit, as when a maximum is almost
- * quartic. The constants of the maximum's true order expose that. They never improve an estimate.
- */
+ * quartic. The constants of the maximum's true order expose that. They never improve
+ * an estimate. */
 static fg_status check_universality(Findings *findings, Workforce workforce, Arena *arena,
                                     Diagnostic *diagnostic) {
     const bool measured = !isnan(findings->superstable.order);

@@ -55,8 +55,8 @@ static bool solve(Level *level, double accuracy, double reach, const Walker *wal
     level->slope = search.slope;
     level->tolerance = fmax(search.tolerance, 2 * fabs(cycle->flip_test / search.slope));
     cycle_turn_to_tip(cycle);
-    /* The test also changes sign where a multiplier jumps, or where another than the largest is -1.
-     */
+    /* The test also changes sign where a multiplier jumps, or where another than the largest
+     * is -1. */
     const double miss = fabs(creal(cycle->multiplier) + 1) + fabs(cimag(cycle->multiplier));
     return miss < (walker->family->measure_noise ? fmax(1e-3, 100 * attainable) : 1e-6);
 }

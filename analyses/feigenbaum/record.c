@@ -20,20 +20,10 @@ static void record_constants(Layout *layout, Estimate delta, Estimate alpha, lon
                     most_decimals);
 }
 
-/* Adds a dataset of NaN along one dimension, for the caller to fill. */
 static double *column(Layout *layout, DimensionId along, const char *name,
                       const char *description) {
-    const size_t count = layout->dimensions.items[along].size;
-    double *values = NEW(layout->arena, double, count);
-    for (size_t i = 0; i < count; i++)
-        values[i] = NAN;
-    layout_dataset(layout, (Dataset){name, description, ELEMENT_F64, 1, {along}, .data = values});
-    return values;
-}
-
-static double from_one(const void *context, size_t index) {
-    (void)context;
-    return (double)index + 1;
+    return layout_blank_dataset(
+        layout, (Dataset){name, description, ELEMENT_F64, 1, .dimensions = {along}});
 }
 
 static double gap_ratio(mpfr_srcptr first, mpfr_srcptr second, mpfr_srcptr third) {
@@ -99,9 +89,9 @@ static double unrounded(Estimate estimate) {
 
 void record_findings(Layout *layout, const Findings *findings) {
     const Cascade *cascade = &findings->cascade;
-    const DimensionId level =
-        layout_dimension(layout, (Dimension){"level", "the doubling's number",
-                                             cascade->levels.count, .coordinate = from_one});
+    const DimensionId level = layout_dimension(
+        layout, (Dimension){"level", "the doubling's number", cascade->levels.count,
+                            .coordinate = coordinate_from_one});
     record_doublings(layout, level, findings);
     record_superstable(layout, level, findings);
     record_constants(layout, findings->delta, findings->alpha, LONG_MAX);

@@ -137,8 +137,8 @@ fg_status cascade_job_resolve(CascadeJob *job, Plan *plan, Diagnostic *diagnosti
     if (plan->model->kind == MODEL_MAP && settings_has(settings, OPTION_TIME))
         return REFUSE(diagnostic, "--time has no use in the cascade of a map; --transient sets how "
                                   "long the scan of the range lets orbits settle");
-    /* A model's own solver was chosen for drawing orbits, and may be far too coarse for shooting.
-     */
+    /* A model's own solver was chosen for drawing orbits, and may be far too coarse
+     * for shooting. */
     if (plan->model->kind == MODEL_FLOW && plan->grid.axes[0].slot != STEP_SLOT)
         settings_text(settings, OPTION_SOLVER, "auto");
     const SetupNeeds needs = {

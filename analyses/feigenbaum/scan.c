@@ -1,5 +1,6 @@
 #include "feigenbaum/scan.h"
 
+#include "base/order.h"
 #include "dynamics/motion.h"
 #include "dynamics/observer.h"
 
@@ -93,16 +94,6 @@ fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *
     return workforce_run(workforce, &work, arena, diagnostic);
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
-double quantile(double *numbers, size_t count, double share) {
-    qsort(numbers, count, sizeof *numbers, compare_numbers);
-    return count ? numbers[(size_t)(share * (double)(count - 1) + 0.5)] : 0;
-}
-
 /* The range of all but a few orbits, as one that is about to escape would flatten the rest. */
 static void find_range(double range[2], const Scan *scan, Arena *arena) {
     double *lows = NEW(arena, double, scan->count), *highs = NEW(arena, double, scan->count);
@@ -115,7 +106,8 @@ static void find_range(double range[2], const Scan *scan, Arena *arena) {
         }
         count += isfinite(highs[count] - lows[count]);
     }
-    const double low = quantile(lows, count, 0.01), high = quantile(highs, count, 0.99);
+    const double low = numbers_quantile(lows, count, 0.01),
+                 high = numbers_quantile(highs, count, 0.99);
     const double size = fmax(fabs(low), fabs(high));
     const double margin = high - low > 1e-12 * size ? 0.02 * (high - low) : size > 0 ? size / 2 : 1;
     range[0] = low - margin, range[1] = high + margin;

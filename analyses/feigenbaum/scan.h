@@ -43,8 +43,8 @@ void scan_find_periods(Scan *scan, Arena *arena);
  * are taken over those, or over all the orbits if there are none. */
 void scan_sow(Goal *goal, double *scales, FlowPace *pace, const Scan *scan, Arena *arena);
 
-/* Replaces the seeds by every orbit with every period up to `longest` that grows from the goal's.
- */
+/* Replaces the seeds by every orbit with every period up to `longest` that grows from
+ * the goal's. */
 void scan_sow_blindly(Goal *goal, const Scan *scan, size_t longest, Arena *arena);
 
 /* What the orbits do over the range, in words. It confirms each period, or sets it to 0. */
@@ -54,6 +54,3 @@ const char *scan_census(Scan *scan, MapFamily *family, size_t goal_period, Arena
  * several `branches`, they cover only the widest. */
 void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId along,
                  const char *name, const char *bin_name);
-
-/* The value below which `share` of the numbers lie. It sorts them. */
-double quantile(double *numbers, size_t count, double share);

@@ -115,8 +115,8 @@ Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena) {
             tried += try_seed(&best, &search, seed);
         }
     }
-    /* Where attractors coexist, a covered seed may lie on another than the one that was followed.
-     */
+    /* Where attractors coexist, a covered seed may lie on another than the one that
+     * was followed. */
     const size_t stride = goal->seed_count / (most / 3) + 1;
     for (size_t i = stride / 2; i < goal->seed_count && tried > 0; i += stride)
         if (!is_complete(&best) && best.levels.count < LEAST_LEVELS)

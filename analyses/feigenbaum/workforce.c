@@ -7,8 +7,7 @@ bool workforce_continues(Workforce *workforce) {
 }
 
 fg_status workforce_cancelled(Diagnostic *diagnostic) {
-    diagnostic_set(diagnostic, "stopped; feigenbaum keeps no checkpoint, so it would start afresh");
-    return FG_CANCELLED;
+    return CANCEL(diagnostic, "stopped; feigenbaum keeps no checkpoint, so it would start afresh");
 }
 
 static bool report_whole(void *workforce, double done, double total) {

@@ -1,5 +1,6 @@
 #include "lyapunov/draw.h"
 
+#include "base/order.h"
 #include "common/chart.h"
 
 #include <math.h>
@@ -31,11 +32,6 @@ typedef struct {
     Scale scale;
 } Group;
 
-static int ascending(const void *a, const void *b) {
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 /* Of column `index` in `rows` rows. The sample's stride is odd, to cut across a grid's columns. */
 static Spread spread_of(Arena *parent, Cursor *table, size_t rows, size_t index) {
     Arena *arena = arena_child(parent);
@@ -46,7 +42,7 @@ static Spread spread_of(Arena *parent, Cursor *table, size_t rows, size_t index)
         sample[count] = cursor_at(table, row * width + index);
         count += isfinite(sample[count]) != 0;
     }
-    qsort(sample, count, sizeof *sample, ascending);
+    numbers_sort(sample, count);
     const Spread spread =
         count == 0 ? (Spread){0}
                    : (Spread){sample[0], sample[count / 20], sample[count / 2], sample[count - 1]};

@@ -198,13 +198,13 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
     for (size_t k = 0; k < spectrum->count; k++) {
         const Tally *tally = &estimator->tallies[k];
         double exponent = tally->rate[lane];
-        /* The scatter does not show what every step gets wrong alike: round-off and the tolerance.
-         */
+        /* The scatter does not show what every step gets wrong alike: round-off and
+         * the tolerance. */
         const double per_step = 4 * (DBL_EPSILON + solver->rtol);
         double error = tally->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
                        per_step * spectrum->steps[lane] / cuts->time;
-        /* Shear stretches a tangent by a power of the time, which looks like a small, uneven rate.
-         */
+        /* Shear stretches a tangent by a power of the time, which looks like a small,
+         * uneven rate. */
         if (fabs(tally->total[lane]) < TELLING_GROWTH && error > 0.1 * fabs(exponent))
             error = greater(error, fabs(exponent));
         if (spectrum_is_degenerate(spectrum, k, lane))

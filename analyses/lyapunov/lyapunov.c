@@ -20,11 +20,6 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     return FG_OK;
 }
 
-static double index_from_one(const void *context, size_t index) {
-    (void)context;
-    return (double)index + 1;
-}
-
 static double segment_end(const void *cuts, size_t index) {
     return cuts_time(cuts, index + 1);
 }
@@ -34,7 +29,7 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     Survey *survey = &lyapunov->survey;
     const DimensionId index =
         layout_dimension(layout, (Dimension){"index", "1 for the largest exponent", lyapunov->count,
-                                             .coordinate = index_from_one});
+                                             .coordinate = coordinate_from_one});
     lyapunov->exponents = survey_column(
         survey, (Dataset){"exponents", "Lyapunov exponents, base e, per iteration or unit of time",
                           ELEMENT_F64, 1, .dimensions = {index}});

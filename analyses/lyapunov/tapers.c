@@ -30,8 +30,8 @@ void tapers_add(Row *sums, const Tapers *tapers, size_t segment, const double *g
     add(sums, tapers->weights[segment], tapers->count, growth, lanes);
 }
 
-/* Student's 97.5% quantile, expanded in 1 / freedom. The last term is set to match a freedom of 1.
- */
+/* Student's 97.5% quantile, expanded in 1 / freedom. The last term is set to match a freedom
+ * of 1. */
 static double quantile(double freedom) {
     const double x = 1 / freedom;
     return 1.96 + x * (2.372 + x * (2.822 + x * 5.552));

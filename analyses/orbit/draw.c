@@ -97,7 +97,6 @@ static void follow_traces(const Orbit *orbit) {
 /* Runs that differ only in their step have one exact solution, and the finest shows it best. */
 static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) {
     const Runs *runs = &orbit->runs;
-
     Cursor *table = cursor_on_grid_if_present(orbit->drawing, "exact", 2);
     if (!table || runs->run_count > COLOUR_COUNT)
         return;

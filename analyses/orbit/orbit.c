@@ -61,8 +61,6 @@ static void add_part(OrbitPlan *orbit, Dataset dataset, size_t offset, size_t wi
          (LogPart){survey_long_column(&orbit->survey, dataset), offset, width});
 }
 
-typedef LIST(Node) NodeList;
-
 static void add_quantities(OrbitPlan *orbit, Plan *plan, NodeList *observed, Dataset dataset,
                            const Quantity *quantities, size_t count) {
     if (count == 0)
@@ -125,10 +123,6 @@ static void describe_points(OrbitPlan *orbit, Plan *plan, DimensionId t, bool ow
     layout_attribute(&plan->layout, (Attribute){"table", .text = table.chars});
 }
 
-static double curve_place(const void *axis, size_t index) {
-    return axis_value(axis, index);
-}
-
 static fg_status describe_curve(OrbitPlan *orbit, Plan *plan, const System *system,
                                 Diagnostic *diagnostic) {
     if (!system->is_map || system->variables > 1 || system->is_forced ||
@@ -144,7 +138,7 @@ static fg_status describe_curve(OrbitPlan *orbit, Plan *plan, const System *syst
     orbit->rule = model_rules(plan->arena, plan->model);
     const DimensionId place = layout_dimension(
         &plan->layout, (Dimension){"curve_x", "where the map is drawn", CURVE_POINTS,
-                                   .coordinate = curve_place, .context = &orbit->curve_axis});
+                                   .coordinate = axis_coordinate, .context = &orbit->curve_axis});
     orbit->curve = survey_column(&orbit->survey, (Dataset){"curve", "the map itself", ELEMENT_F64,
                                                            1, .dimensions = {place}});
     return FG_OK;

@@ -35,8 +35,8 @@ static void show_present(const Traveller *traveller, size_t lane) {
     show(traveller, lane, block->time[lane]);
 }
 
-/* Shows one lane's recorded steps, up to the first that is out of bounds. `done` came before them.
- */
+/* Shows one lane's recorded steps, up to the first that is out of bounds. `done` came
+ * before them. */
 static void show_recorded(const Traveller *traveller, size_t lane, size_t done, size_t steps,
                           size_t total) {
     Block *block = traveller->block;

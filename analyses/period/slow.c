@@ -110,7 +110,6 @@ void slow_watch_forced_cycles(Search *search) {
     for (size_t trace = 0; trace < traces && block_is_running(block); trace++) {
         measure_residual(residual, returns, search, search->trace->scales);
         for (size_t lane = 0; lane < block->lanes; lane++) {
-
             if (search->period[lane] == 0 ||
                 (returns[lane] != 0 && residual[lane] <= search->leeway[lane]))
                 continue;

@@ -15,6 +15,12 @@ const char *path_beside(Arena *arena, const char *file, const char *path) {
     return string_format(arena, "%.*s/%s", (int)(slash - file), file, path);
 }
 
+const char *path_stem(Arena *arena, const char *path) {
+    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
+    const char *dot = strrchr(file, '.');
+    return string_copy(arena, file, dot && dot > file ? (size_t)(dot - file) : strlen(file));
+}
+
 const char *path_resolve(Arena *arena, const char *path) {
     char real[PATH_MAX];
     Text resolved = text_new(arena);

@@ -6,6 +6,9 @@
 /* `path` as it is meant in `file`: relative to that file's folder, unless it is absolute. */
 const char *path_beside(Arena *arena, const char *file, const char *path);
 
+/* The file's name without its folder and its last extension. */
+const char *path_stem(Arena *arena, const char *path);
+
 /* The absolute path without ".", ".." or links, so that one file has one name. */
 const char *path_resolve(Arena *arena, const char *path);
 

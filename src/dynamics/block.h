@@ -55,8 +55,8 @@ void block_fail(Block *block, size_t lane, PointStatus status, Failure failure);
 void block_retire(Block *block, size_t lane);
 
 /* The scale that tolerances refer to: each variable's size over the watched extent, but not far
- * below where it began, so that one which decays to 0 is seen to arrive. For an angle, its period.
- */
+ * below where it began, so that one which decays to 0 is seen to arrive. For an angle,
+ * its period. */
 void block_scales(Row *scales, const Block *block);
 
 /* Starts a new record of the extent, at the present state. Steps of a flow keep it up. */

@@ -103,8 +103,8 @@ void system_set_tolerances(System *system, double rtol, double atol) {
 }
 
 double system_cost(const System *system, const Scheme *scheme, double duration) {
-    /* How long an adaptive step will be is not known, but most models' time runs in units near 1.
-     */
+    /* How long an adaptive step will be is not known, but most models' time runs in units
+     * near 1. */
     const double usual_adaptive_step = 0.1;
     const double step = system->is_map                  ? 1
                         : system_has_fixed_step(system) ? system->spec.dt

@@ -66,7 +66,6 @@ typedef enum {
     SERIES_DASHED,
     SERIES_POINTS,      /* markers, which shrink to dots as they grow many */
     SERIES_LINE_POINTS, /* a line with markers */
-    SERIES_STEPS,       /* each y holds until the next x */
     SERIES_BAND         /* a pale area, filled with series_add_band */
 } SeriesKind;
 

@@ -1,42 +1,24 @@
 #include "figure/lettering.h"
 
+#include "base/decode.h"
+
 #include <string.h>
 
-/* The length of the well-formed UTF-8 sequence at `text`, or 0 (Unicode, table 3-7). */
-static size_t sequence_length(const char *text) {
-    const unsigned char *bytes = (const unsigned char *)text;
-    if (bytes[0] < 0x80)
-        return 1;
-    if (bytes[0] < 0xc2 || bytes[0] > 0xf4)
-        return 0;
-    const size_t length = bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
-    const unsigned least = bytes[0] == 0xe0 ? 0xa0 : bytes[0] == 0xf0 ? 0x90 : 0x80;
-    const unsigned most = bytes[0] == 0xed ? 0x9f : bytes[0] == 0xf4 ? 0x8f : 0xbf;
-    if (bytes[1] < least || bytes[1] > most)
-        return 0;
-    for (size_t i = 2; i < length; i++)
-        if ((bytes[i] & 0xc0) != 0x80)
-            return 0;
-    const bool barred_from_xml = bytes[0] == 0xef && bytes[1] == 0xbf && bytes[2] >= 0xbe;
-    return barred_from_xml ? 0 : length;
-}
-
 const char *lettering_clean(Arena *arena, const char *text) {
+    enum { REPLACEMENT = 0xfffd, SPACE_OF_NO_WIDTH = 0x200b };
     if (!text)
         return NULL;
     Text clean = text_new(arena);
     while (*text) {
-        const size_t length = sequence_length(text);
-        if (length == 0)
-            text_printf(&clean, "\uFFFD");
-        else if ((unsigned char)*text < ' ' || *text == 0x7f)
-            text_append(&clean, " ", 1);
-        else
-            text_append(&clean, text, length);
-        /* gnuplot's SVG writer passes these on as markup. A space of no width parts them. */
-        if (strncmp(text, "&#", 2) == 0 || strncmp(text, "]>", 2) == 0)
-            text_printf(&clean, "\u200B");
-        text += length ? length : 1;
+        /* gnuplot's SVG writer passes these on as markup, unless they are parted. */
+        const bool markup = strncmp(text, "&#", 2) == 0 || strncmp(text, "]>", 2) == 0;
+        const uint32_t c = decode_next(&text);
+        const bool barred_from_xml = c == 0xfffe || c == 0xffff;
+        text_append_character(&clean, c < ' ' || c == 0x7f ? ' '
+                                      : barred_from_xml    ? REPLACEMENT
+                                                           : c);
+        if (markup)
+            text_append_character(&clean, SPACE_OF_NO_WIDTH);
     }
     return clean.chars;
 }

@@ -3,9 +3,9 @@
 #include "figure/thinning.h"
 
 enum { MARKED_LINE_LIMIT = 130 };
-#define FAR_OUTSIDE                                                               \
-    100.0 /* in panels. Much farther, and gnuplot's integer coordinates overflow. \
-           */
+
+/* In panels. Much farther, and gnuplot's integer coordinates overflow. */
+#define FAR_OUTSIDE 100.0
 
 static void put_data(Script *script, const void *bytes, size_t count) {
     script->offset += fwrite(bytes, 1, count, script->data);

@@ -32,8 +32,8 @@ double scale_place(const Scale *scale, double value);
 /* A copy whose range is either sound and rising, or left to be fitted. */
 Scale scale_clean(Arena *arena, Scale scale);
 
-/* The scale with a range that holds `low` to `high`, unless it has one. low > high means no data.
- */
+/* The scale with a range that holds `low` to `high`, unless it has one. low > high means
+ * no data. */
 Scale scale_fit(Scale scale, double low, double high);
 
 typedef struct {

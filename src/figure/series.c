@@ -49,8 +49,6 @@ static void add(Series *series, Vertex vertex, size_t coordinates) {
 }
 
 void series_add(Series *series, double x, double y) {
-    if (series->style.kind == SERIES_STEPS && !series->broken && y != series->last.at[1])
-        add(series, (Vertex){.at = {x, series->last.at[1]}}, 2);
     add(series, (Vertex){.at = {x, y}}, 2);
 }
 

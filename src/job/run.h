@@ -10,8 +10,8 @@ typedef struct {
     Summary *summary;        /* NULL on a rank that is not the coordinator */
 } Product;
 
-/* A result's path without its ending, which its figure's files share; `path` itself if it has none.
- */
+/* A result's path without its ending, which its figure's files share; `path` itself if it
+ * has none. */
 const char *job_stem(Arena *arena, const char *path);
 
 /* Refuses a plan whose files would replace any that feigen did not write. It changes nothing. */

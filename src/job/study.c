@@ -155,10 +155,7 @@ static void check_jobs(Checker *checker) {
 
 static void place_study(Study *study, const Settings *overrides) {
     Arena *arena = study->arena;
-    const char *slash = strrchr(study->path, '/'), *file = slash ? slash + 1 : study->path;
-    const char *dot = strrchr(file, '.');
-    const char *name =
-        string_copy(arena, file, dot && dot > file ? (size_t)(dot - file) : strlen(file));
+    const char *name = path_stem(arena, study->path);
     const char *shared = value_in(&study->text.shared, "output", NULL);
     study->title = value_in(&study->text.shared, "title", name);
     study->note = value_in(&study->text.shared, "note", NULL);

@@ -107,8 +107,8 @@ static fg_status take_turn(void *context) {
 static void run_job(Study *study, StudyJob *job, Cluster *cluster, const Reporter *reporter) {
     Turn turn = {study, job, cluster, reporter, .scratch = arena_child(study->arena)};
     const double began = clock_seconds();
-    /* A job that runs out of memory fails alone, but a rank that does has lost step with the rest.
-     */
+    /* A job that runs out of memory fails alone, but a rank that does has lost step with
+     * the rest. */
     const fg_status status =
         cluster ? take_turn(&turn) : arena_guard(turn.scratch, take_turn, &turn, &turn.diagnostic);
     arena_free(turn.scratch);

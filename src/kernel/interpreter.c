@@ -7,15 +7,6 @@
         target[i] = (expression); \
     break
 
-static inline double truth(bool holds, double a, double b) {
-    return isunordered(a, b) ? (double)NAN : holds ? 1.0 : 0.0;
-}
-
-static inline double selected(double condition, double yes, double no) {
-    const double chosen = condition != 0 ? yes : no;
-    return isnan(condition) ? condition : chosen;
-}
-
 __attribute__((always_inline)) static inline void
 execute(const InstructionList *list, Row *frame, Row *outputs, size_t lanes, size_t width) {
     const Instruction *const end = list->items + list->count;
@@ -32,11 +23,11 @@ execute(const InstructionList *list, Row *frame, Row *outputs, size_t lanes, siz
         case OP_SUB: ASSIGN(a[i] - b[i]);
         case OP_MUL: ASSIGN(a[i] * b[i]);
         case OP_DIV: ASSIGN(a[i] / b[i]);
-        case OP_LESS: ASSIGN(truth(a[i] < b[i], a[i], b[i]));
-        case OP_LESS_EQUAL: ASSIGN(truth(a[i] <= b[i], a[i], b[i]));
-        case OP_EQUAL: ASSIGN(truth(a[i] == b[i], a[i], b[i]));
+        case OP_LESS: ASSIGN(op_truth(a[i] < b[i], a[i], b[i]));
+        case OP_LESS_EQUAL: ASSIGN(op_truth(a[i] <= b[i], a[i], b[i]));
+        case OP_EQUAL: ASSIGN(op_truth(a[i] == b[i], a[i], b[i]));
         case OP_FMA: ASSIGN(fma(a[i], b[i], c[i]));
-        case OP_SELECT: ASSIGN(selected(a[i], b[i], c[i]));
+        case OP_SELECT: ASSIGN(op_selection(a[i], b[i], c[i]));
         case CODE_COPY:
         case CODE_OUTPUT: ASSIGN(a[i]);
         default:

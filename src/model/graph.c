@@ -21,10 +21,6 @@ size_t op_arity(Op op) {
     return op <= OP_BINARY ? 2 : 3;
 }
 
-static double truth(bool holds, double a, double b) {
-    return isunordered(a, b) ? (double)NAN : holds;
-}
-
 double operation_apply(const Operation *operation, double a, double b, double c) {
     switch (operation->op) {
     case OP_INPUT: break;
@@ -39,12 +35,12 @@ double operation_apply(const Operation *operation, double a, double b, double c)
     case OP_SUB: return a - b;
     case OP_MUL: return a * b;
     case OP_DIV: return a / b;
-    case OP_LESS: return truth(a < b, a, b);
-    case OP_LESS_EQUAL: return truth(a <= b, a, b);
-    case OP_EQUAL: return truth(a == b, a, b);
+    case OP_LESS: return op_truth(a < b, a, b);
+    case OP_LESS_EQUAL: return op_truth(a <= b, a, b);
+    case OP_EQUAL: return op_truth(a == b, a, b);
     case OP_BINARY: return elementary_binary((Elementary)operation->index, a, b);
     case OP_FMA: return fma(a, b, c);
-    case OP_SELECT: return isnan(a) ? a : a != 0 ? b : c;
+    case OP_SELECT: return op_selection(a, b, c);
     }
     return NAN;
 }

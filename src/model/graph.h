@@ -5,10 +5,12 @@
 #include "base/arena.h"
 #include "base/elementary.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 typedef uint32_t Node;
+typedef LIST(Node) NodeList;
 
 /* No node. As a derivative or a seed it stands for zero. */
 #define NO_NODE ((Node)0)
@@ -47,6 +49,16 @@ typedef struct {
 typedef struct Graph Graph;
 
 size_t op_arity(Op op);
+
+/* The value of a comparison of a with b. */
+static inline double op_truth(bool holds, double a, double b) {
+    return isunordered(a, b) ? (double)NAN : holds ? 1.0 : 0.0;
+}
+
+static inline double op_selection(double condition, double yes, double no) {
+    const double chosen = condition != 0 ? yes : no;
+    return isnan(condition) ? condition : chosen;
+}
 
 /* The operation's value in double precision, with the bits that the kernels give. */
 double operation_apply(const Operation *operation, double a, double b, double c);

@@ -1,6 +1,7 @@
 #include "model/model.h"
 
 #include "base/decode.h"
+#include "base/path.h"
 #include "model/catalog.h"
 #include "model/reader/bounds.h"
 #include "model/reader/reader.h"
@@ -79,12 +80,6 @@ fg_status model_parse_inline(Model **model, Arena *arena, const char *text,
     return model_parse(model, arena, lines, UNNAMED, "-e", reporter, diagnostic);
 }
 
-static const char *file_stem(Arena *arena, const char *path) {
-    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
-    const char *dot = strrchr(file, '.');
-    return string_copy(arena, file, dot && dot > file ? (size_t)(dot - file) : strlen(file));
-}
-
 static fg_status refuse_unknown_model(Arena *arena, const char *typed, Diagnostic *diagnostic) {
     const char *shown = decode_printable(arena, typed);
     struct stat file;
@@ -115,7 +110,7 @@ fg_status model_load(Model **model, Arena *arena, const char *name_or_path,
         return refuse_unknown_model(arena, name_or_path, diagnostic);
     char *text;
     TRY(decode_file(&text, arena, name_or_path, MOST_FILE_BYTES, diagnostic));
-    return model_parse(model, arena, text, file_stem(arena, name_or_path), name_or_path, reporter,
+    return model_parse(model, arena, text, path_stem(arena, name_or_path), name_or_path, reporter,
                        diagnostic);
 }
 

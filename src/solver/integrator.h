@@ -12,8 +12,7 @@ typedef enum {
     FAILURE_TINY_STEP, /* the step fell below the resolution of time */
     FAILURE_STALLED,   /* the steps are so short that the run would not end */
     FAILURE_NEWTON,    /* an implicit step had no solution that Newton's method could find */
-    FAILURE_SLOWING,   /* the steps keep shrinking, which is fatal only if the state is running away
-                        */
+    FAILURE_SLOWING,   /* the steps keep shrinking: fatal only if the state is running away */
     FAILURE_COUNT
 } Failure;
 #define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton slowing"

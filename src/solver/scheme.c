@@ -98,8 +98,6 @@ static void add_runge_kutta_step(const Builder *builder, const Tableau *tableau)
         ticks, COUNT_OF(ticks));
 }
 
-typedef LIST(Node) NodeList;
-
 static void append(const Builder *builder, NodeList *list, const Node *nodes, size_t count) {
     for (size_t i = 0; i < count; i++)
         PUSH(builder->arena, *list, nodes[i]);

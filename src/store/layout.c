@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -24,6 +25,16 @@ DatasetId layout_grid_dataset(Layout *layout, Dataset dataset) {
     for (size_t i = 0; i < dataset.rank; i++)
         whole.dimensions[whole.rank++] = dataset.dimensions[i];
     return layout_dataset(layout, whole);
+}
+
+void *layout_blank_dataset(Layout *layout, Dataset dataset) {
+    const DatasetId id = layout_dataset(layout, dataset);
+    const size_t count = layout_element_count(layout, id);
+    void *data = arena_alloc(layout->arena, count + 1, element_size(dataset.element));
+    for (size_t i = 0; dataset.element == ELEMENT_F64 && i < count; i++)
+        ((double *)data)[i] = NAN;
+    layout->datasets.items[id].data = data;
+    return data;
 }
 
 void layout_text(Layout *layout, const char *name, const char *description, const char *text) {
@@ -60,6 +71,11 @@ size_t element_size(Element element) {
                                    [ELEMENT_U32] = sizeof(uint32_t),
                                    [ELEMENT_TEXT] = sizeof(const char *)};
     return sizes[element];
+}
+
+double coordinate_from_one(const void *context, size_t index) {
+    (void)context;
+    return (double)index + 1;
 }
 
 double dimension_value(const Dimension *dimension, size_t index) {

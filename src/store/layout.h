@@ -53,6 +53,10 @@ DatasetId layout_dataset(Layout *layout, Dataset dataset);
 /* Adds dataset[grid, ...]: the swept dimensions go in front of its own. */
 DatasetId layout_grid_dataset(Layout *layout, Dataset dataset);
 
+/* Adds a dataset for the caller to fill, and returns its content: NaN if it holds doubles, and else
+ * zeros. */
+void *layout_blank_dataset(Layout *layout, Dataset dataset);
+
 /* Adds a scalar dataset that holds `text`. */
 void layout_text(Layout *layout, const char *name, const char *description, const char *text);
 
@@ -62,6 +66,9 @@ void layout_attribute(Layout *layout, Attribute attribute);
 /* SIZE_MAX if there are more than that. */
 size_t layout_element_count(const Layout *layout, DatasetId dataset);
 size_t element_size(Element element);
+
+/* The scale 1, 2, 3..., which needs no context. */
+double coordinate_from_one(const void *context, size_t index);
 
 /* An entry of a numeric scale. */
 double dimension_value(const Dimension *dimension, size_t index);

@@ -53,8 +53,8 @@ bool result_is_scale(const ResultDataset *dataset);
 fg_status result_grid_dataset(const ResultDataset **dataset, const Result *result, const char *name,
                               size_t inner_rank, Diagnostic *diagnostic);
 
-/* `count` numbers from element `first` on, in row-major order. Refuses a range that is not there.
- */
+/* `count` numbers from element `first` on, in row-major order. Refuses a range that is
+ * not there. */
 fg_status result_read(double *values, const Result *result, const char *name, size_t first,
                       size_t count, Diagnostic *diagnostic);
 

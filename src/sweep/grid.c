@@ -48,7 +48,7 @@ const Axis *grid_axis_of(const Grid *grid, size_t slot) {
     return NULL;
 }
 
-static double axis_coordinate(const void *axis, size_t index) {
+double axis_coordinate(const void *axis, size_t index) {
     return axis_value(axis, index);
 }
 

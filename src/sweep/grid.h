@@ -25,6 +25,9 @@ typedef struct {
 /* The ends are exactly `from` and `to`. */
 double axis_value(const Axis *axis, size_t index);
 
+/* The same, as a Dimension's `coordinate`. */
+double axis_coordinate(const void *axis, size_t index);
+
 double axis_least(const Axis *axis);
 double axis_greatest(const Axis *axis);
 

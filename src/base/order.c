@@ -1,0 +1,17 @@
+#include "base/order.h"
+
+#include <stdlib.h>
+
+static int ascending(const void *a, const void *b) {
+    const double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+void numbers_sort(double *numbers, size_t count) {
+    qsort(numbers, count, sizeof *numbers, ascending);
+}
+
+double numbers_quantile(double *numbers, size_t count, double share) {
+    numbers_sort(numbers, count);
+    return count ? numbers[(size_t)(share * (double)(count - 1) + 0.5)] : 0;
+}
