@@ -5,6 +5,7 @@
 typedef struct {
     Arena *arena;
     const Program *program;
+    const Recipe *recipes;
     Bytecode code;
     uint32_t *rows;     /* where each step's value is */
     size_t *last_use;   /* the last step that reads each step's value */
@@ -21,9 +22,10 @@ static void find_uses(Lowering *lowering) {
     const Program *program = lowering->program;
     const Formula *formula = &program->formula;
     for (size_t i = 0; i < formula->length; i++)
-        for (size_t j = 0; j < op_arity(formula->steps[i].op); j++) {
-            const size_t argument = formula->steps[i].args[j];
-            lowering->last_use[argument] = program->varies[argument] ? i : FOREVER;
+        for (size_t j = 0; lowering->recipes[i].needed && j < MOST_OPERANDS; j++) {
+            const size_t operand = lowering->recipes[i].operands[j];
+            if (operand != NO_OPERAND)
+                lowering->last_use[operand] = program->varies[operand] ? i : FOREVER;
         }
     for (size_t i = 0; i < formula->root_count; i++) {
         lowering->last_use[formula->roots[i]] = FOREVER;
@@ -53,27 +55,30 @@ static uint32_t choose_row(Lowering *lowering, size_t step) {
 }
 
 static void lower_step(Lowering *lowering, size_t i) {
-    const Operation *steps = lowering->program->formula.steps, *step = &steps[i];
-    uint32_t arguments[3] = {0};
-    for (size_t j = 0; j < op_arity(step->op); j++) {
-        const size_t argument = step->args[j];
-        arguments[j] = lowering->rows[argument];
-        if (is_computed(&steps[argument]) && lowering->last_use[argument] == i) {
-            lowering->last_use[argument] = FOREVER;
-            PUSH(lowering->arena, lowering->free_rows, arguments[j]);
+    const Operation *steps = lowering->program->formula.steps;
+    const Recipe *recipe = &lowering->recipes[i];
+    Instruction instruction = {.code = recipe->code, .function = (uint16_t)steps[i].index};
+    for (size_t j = 0; j < MOST_OPERANDS; j++) {
+        const size_t operand = recipe->operands[j];
+        if (operand == NO_OPERAND)
+            continue;
+        instruction.operands[j] = lowering->rows[operand] * LANES;
+        if (is_computed(&steps[operand]) && lowering->last_use[operand] == i) {
+            lowering->last_use[operand] = FOREVER;
+            PUSH(lowering->arena, lowering->free_rows, lowering->rows[operand]);
         }
     }
     lowering->rows[i] = choose_row(lowering, i);
+    instruction.target = lowering->rows[i] * LANES;
     InstructionList *list =
         lowering->program->varies[i] ? &lowering->code.each_step : &lowering->code.once;
-    PUSH(lowering->arena, *list,
-         (Instruction){(uint16_t)step->op, (uint16_t)step->index, lowering->rows[i], arguments[0],
-                       arguments[1], arguments[2]});
+    PUSH(lowering->arena, *list, instruction);
 }
 
 static void add_move(Lowering *lowering, uint16_t code, size_t target, uint32_t source) {
     PUSH(lowering->arena, lowering->code.each_step,
-         (Instruction){.code = code, .target = (uint32_t)target, .a = source});
+         (Instruction){
+             .code = code, .target = (uint32_t)target * LANES, .operands = {source * LANES}});
 }
 
 static void lower_roots(Lowering *lowering) {
@@ -100,6 +105,7 @@ Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map) {
     Lowering lowering = {
         .arena = arena,
         .program = program,
+        .recipes = pairing_find(arena, program),
         .code = {.output_count = program->output_count, .row_count = map.first_temporary},
         .rows = NEW(arena, uint32_t, formula->length),
         .last_use = NEW(arena, size_t, formula->length),
@@ -108,9 +114,9 @@ Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map) {
     find_uses(&lowering);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
-        if (is_computed(step))
+        if (lowering.recipes[i].needed)
             lower_step(&lowering, i);
-        else
+        else if (!is_computed(step))
             lowering.rows[i] =
                 step->op == OP_INPUT ? step->index : map.constant_rows[formula->nodes[i]];
     }

@@ -1,14 +1,12 @@
 /* A program lowered to instructions on the rows of a frame, for the interpreter. */
 #pragma once
 
-#include "kernel/program.h"
-
-/* Instructions beyond the graph's own operations. */
-enum { CODE_COPY = OP_SELECT + 1, CODE_OUTPUT };
+#include "kernel/pairing.h"
 
 typedef struct {
     uint16_t code, function;
-    uint32_t target, a, b, c; /* rows of the frame; CODE_OUTPUT's target counts outputs */
+    /* Where rows begin, in doubles: in the frame, or for CODE_OUTPUT's target in the outputs. */
+    uint32_t target, operands[MOST_OPERANDS];
 } Instruction;
 
 typedef LIST(Instruction) InstructionList;
