@@ -203,7 +203,7 @@ static void write_group(const Group *group) {
 
 /* As many vectors as keep their carried values in registers. A long step has enough independent
  * work of its own, and so has a kernel that takes one step. */
-static size_t vectors_in_flight(const Program *program, size_t width) {
+size_t codegen_vectors_in_flight(const Program *program, size_t width) {
     enum { MOST_COPIES = 8, MOST_OPERATIONS = 320 };
     const size_t spare_registers = width == 4 ? 10 : 20;
     size_t copies = program->assignment_count ? MOST_COPIES : 1;
@@ -218,7 +218,7 @@ void codegen_kernel(Text *source, const char *name, const Program *program, size
                 "void %s(double *frame, double *outputs, size steps, size lanes, "
                 "void (*const *calls)(void)) {\n size lane = 0;\n",
                 name);
-    for (size_t copies = vectors_in_flight(program, width); copies > 0; copies /= 2)
+    for (size_t copies = codegen_vectors_in_flight(program, width); copies > 0; copies /= 2)
         write_group(&(Group){source, program, copies});
     text_printf(source, "}\n");
 }

@@ -11,5 +11,8 @@ typedef void (*CompiledKernel)(Row *frame, Row *outputs, size_t steps, size_t la
 /* The types and helpers that every kernel needs, for vectors of `width` doubles. */
 void codegen_prelude(Text *source, size_t width);
 
+/* How many vectors the kernel works on side by side: a power of 2. */
+size_t codegen_vectors_in_flight(const Program *program, size_t width);
+
 /* A CompiledKernel named `name`. */
 void codegen_kernel(Text *source, const char *name, const Program *program, size_t width);

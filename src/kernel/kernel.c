@@ -19,7 +19,7 @@ struct Kernel {
     bool seldom;
     Bytecode bytecode;
     CompiledKernel compiled;
-    size_t width;
+    size_t width, lanes_in_flight;
     const VectorFunction *functions;
 };
 
@@ -49,6 +49,7 @@ const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
     kernel->seldom = spec.seldom || kernel->program.formula.length > LARGEST_COMPILED ||
                      spec.output_count > LARGEST_COMPILED;
     kernel->width = set->width;
+    kernel->lanes_in_flight = set->width * codegen_vectors_in_flight(&kernel->program, set->width);
     kernel->functions = elementary_table(set->width);
     PUSH(set->arena, set->kernels, kernel);
     return kernel;
@@ -128,12 +129,32 @@ Row *kernels_frame(const KernelSet *set, Arena *arena) {
     return frame;
 }
 
-void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes) {
-    if (steps == 0)
+/* A pass over few vectors takes as long as one over all that fit in flight, so three are run as
+ * four and not as two and one. */
+static size_t lanes_in_fewest_passes(const Kernel *kernel, size_t lanes) {
+    const size_t rest = lanes & (kernel->lanes_in_flight - 1);
+    size_t last_pass = rest > 0 ? kernel->width : 0;
+    while (last_pass < rest)
+        last_pass *= 2;
+    return lanes - rest + last_pass;
+}
+
+void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t first,
+                        size_t end) {
+    if (steps == 0 || first >= end)
         return;
+    first -= first % WIDEST_VECTOR;
+    const size_t lanes =
+        kernel->compiled ? lanes_in_fewest_passes(kernel, end - first) : end - first;
+    first = first + lanes > LANES ? LANES - lanes : first;
+    frame = (Row *)(*frame + first);
+    outputs = outputs ? (Row *)(*outputs + first) : NULL;
     if (kernel->compiled)
-        kernel->compiled(frame, outputs, steps, (lanes + kernel->width - 1) & ~(kernel->width - 1),
-                         kernel->functions);
+        kernel->compiled(frame, outputs, steps, lanes, kernel->functions);
     else
         interpreter_run(&kernel->bytecode, frame, outputs, steps, lanes, kernel->width);
+}
+
+void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes) {
+    kernel_run_between(kernel, frame, outputs, steps, 0, lanes);
 }

@@ -52,3 +52,7 @@ Row *kernels_frame(const KernelSet *set, Arena *arena);
 /* Takes `steps` steps. Step s writes output i to outputs[s * output_count + i]. Lanes beyond
  * `lanes` may or may not move. */
 void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes);
+
+/* The same for the lanes from `first` to `end` - 1. */
+void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t first,
+                        size_t end);
