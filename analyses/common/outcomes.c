@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { PIECE = 1 << 15 };
+enum { PIECE = 1 << 13 };
 
 const char *flag_word(Arena *arena, const char *meanings, size_t index) {
     const StringList words = string_split(arena, meanings, ' ');

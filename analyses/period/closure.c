@@ -59,9 +59,7 @@ LANE_KERNEL static void choose_period(Search *search, size_t longest) {
 void closure_probe(Search *search, size_t longest) {
     Trace *trace = search->trace;
     trace_run(trace, longest + 1, search->plan->setup.time);
-    for (size_t p = 1; p <= longest; p++)
-        trace_distance(search->distances[p], search->block, trace_point(trace, p), trace->points,
-                       trace->scales);
+    trace_distances(search->distances + 1, trace, longest);
     find_resolution(search);
     choose_period(search, longest);
 }

@@ -131,15 +131,19 @@ def chart(bench: Bench) -> Iterator[Row]:
 
 def matched(bench: Bench, peer: Command, error_of: Callable[[Any], float],
             error: float) -> tuple[Command, str]:
-    """The peer at the last tolerance that leaves it no more accurate than feigen."""
-    chosen = None
-    for step in range(12, 40):
-        command = [*peer, f"{10 ** (-step / 3):.2g}"]
+    """The peer at a tolerance that leaves it just less accurate than feigen, found by bisection."""
+    chosen, loose, tight = None, -4.0, -12.0
+    for _ in range(7):
+        power = (loose + tight) / 2
+        command = [*peer, f"{10 ** power:.3g}"]
         own = error_of(bench.numbers(command))
-        if own < error and chosen:
-            return chosen
-        chosen = command, f"errors {error:.0e} and {own:.0e}"
-    sys.exit(f"{peer[0]} cannot reach the error {error}")
+        if own < error:
+            tight = power
+        else:
+            loose, chosen = power, (command, f"errors {error:.1e} and {own:.1e}")
+    if not chosen or tight == -12:
+        sys.exit(f"{peer[0]} cannot be brought to the error {error}")
+    return chosen
 
 
 def xppaut_maxima(bench: Bench) -> tuple[float, Any]:

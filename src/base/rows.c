@@ -1,6 +1,10 @@
 #include "base/rows.h"
 
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+_Alignas(64) const Row zero_row = {0};
 
 LANE_KERNEL static void fill(double *row, double value) {
     EACH_LANE(lane, LANES)
@@ -11,14 +15,24 @@ void row_fill(double *row, double value) {
     fill(row, value);
 }
 
+/* OpenMP's reductions go through memory, which costs more than these short loops do. So lane loops
+ * write a mask instead, and ask this. */
 LANE_KERNEL static bool any(const double *mask, size_t lanes) {
-    if (mask[0] != 0 || lanes == 1)
-        return mask[0] != 0;
-    long count = 0;
-#pragma omp simd reduction(+ : count)
-    for (size_t lane = 0; lane < lanes; lane++)
-        count += mask[lane] != 0;
-    return count > 0;
+    if (mask[0] != 0)
+        return true;
+    if (lanes == LANES) {
+        uint64_t all = 0;
+        for (size_t lane = 0; lane < LANES; lane++) {
+            uint64_t bits;
+            memcpy(&bits, mask + lane, sizeof bits);
+            all |= bits;
+        }
+        return all << 1 != 0; /* -0 is 0 too */
+    }
+    uint64_t found = 0;
+    for (size_t lane = 1; lane < lanes; lane++)
+        found |= mask[lane] != 0;
+    return found != 0;
 }
 
 bool row_any(const double *mask, size_t lanes) {
@@ -57,14 +71,12 @@ typedef struct {
     Row *terms[MOST_TERMS];
 } Sum;
 
-static const Row zeros = {0};
-
 __attribute__((always_inline)) static inline void add_terms(const Sum *sum, size_t term_count) {
     const double *factor = sum->factor;
     const size_t lanes = sum->lanes;
     for (size_t i = 0; i < sum->count; i++) {
         double *to = sum->to[i], weights[MOST_TERMS];
-        const double *base = sum->base ? sum->base[i] : zeros, *terms[MOST_TERMS];
+        const double *base = sum->base ? sum->base[i] : zero_row, *terms[MOST_TERMS];
         for (size_t j = 0; j < term_count; j++)
             weights[j] = sum->weights[j], terms[j] = sum->terms[j][i];
         EACH_LANE(lane, lanes) {

@@ -7,6 +7,8 @@
 
 enum { MOST_TERMS = 16 };
 
+extern const Row zero_row;
+
 void row_fill(double *row, double value);
 bool row_any(const double *mask, size_t lanes);
 

@@ -5,7 +5,7 @@
 enum { MOST_HALVINGS = 40, MOST_ITERATIONS = 60 };
 
 /* Column j is the Lagrange polynomial of node j, built up one linear factor at a time. */
-void bernstein_from_values(double matrix[][MOST_BERNSTEIN_DEGREE + 1], size_t degree) {
+void bernstein_from_values(BernsteinMatrix matrix, size_t degree) {
     for (size_t j = 0; j <= degree; j++) {
         double product[MOST_BERNSTEIN_DEGREE + 2] = {1};
         size_t length = 1;

@@ -17,8 +17,10 @@ typedef struct {
     bool rising;
 } Root;
 
+typedef double BernsteinMatrix[MOST_BERNSTEIN_DEGREE + 1][MOST_BERNSTEIN_DEGREE + 1];
+
 /* matrix[k][j] is what the value at j / degree adds to coefficient k. */
-void bernstein_from_values(double matrix[][MOST_BERNSTEIN_DEGREE + 1], size_t degree);
+void bernstein_from_values(BernsteinMatrix matrix, size_t degree);
 
 /* The points in (0, 1] at which the polynomial reaches 0 from either side, in order. A root at 0
  * belongs to the step before. Returns their count, which is at most the degree. */

@@ -83,15 +83,35 @@ LANE_KERNEL static void cover(Crossings *crossings, const double *values, const 
     }
 }
 
+/* coefficients = matrix * the `count` rows that lie `stride` apart. The matrix is 0 beyond them, so
+ * the length of the sums can be fixed and their terms kept in registers. */
+LANE_KERNEL static void find_coefficients(Crossings *crossings, BernsteinMatrix matrix, Row *rows,
+                                          size_t count, size_t stride) {
+    enum { TERMS = MOST_BERNSTEIN_DEGREE + 1 };
+    const size_t degree = crossings->degree;
+    for (size_t first = 0; first < crossings->block->lanes; first += WIDEST_VECTOR) {
+        double terms[TERMS][WIDEST_VECTOR];
+#pragma GCC unroll 8
+        for (size_t j = 0; j < TERMS; j++)
+            EACH_LANE(lane, WIDEST_VECTOR)
+                terms[j][lane] = rows[j < count ? j * stride : 0][first + lane];
+        for (size_t k = 0; k <= degree; k++)
+            EACH_LANE(lane, WIDEST_VECTOR) {
+                double sum = 0;
+#pragma GCC unroll 8
+                for (size_t j = 0; j < TERMS; j++)
+                    sum = fma(matrix[k][j], terms[j][lane], sum);
+                crossings->coefficients[k][first + lane] = sum;
+            }
+    }
+}
+
 static void fit_slope(Crossings *crossings) {
     const Interpolant *interpolant = &crossings->interpolant;
     const Integrator *it = interpolant->integrator;
     const size_t variable = crossings->block->system->spec.sampling.variable;
-    for (size_t k = 0; k <= crossings->degree; k++) {
-        const Combination sum = {crossings->basis[k], interpolant->terms + variable,
-                                 interpolant->degree, it->scheme->variables};
-        rows_combine(&crossings->coefficients[k], NULL, NULL, sum, 1, it->lanes);
-    }
+    find_coefficients(crossings, crossings->basis, interpolant->terms + variable,
+                      interpolant->degree, it->scheme->variables);
     cover(crossings, it->start[variable], it->moved);
     cover(crossings, it->end[variable], it->moved);
 }
@@ -115,11 +135,8 @@ static void fit_section(Crossings *crossings) {
                    it->lanes);
         cover(crossings, crossings->values[node][SECTION_LEFT], it->moved);
     }
-    for (size_t k = 0; k <= degree; k++) {
-        const Combination sum = {crossings->matrix[k], crossings->values[0], degree + 1,
-                                 SECTION_OUTPUTS};
-        rows_combine(&crossings->coefficients[k], NULL, NULL, sum, 1, it->lanes);
-    }
+    find_coefficients(crossings, crossings->matrix, crossings->values[0], degree + 1,
+                      SECTION_OUTPUTS);
 }
 
 /* A step starts with the sign that the last one ended with, so a crossing between two steps

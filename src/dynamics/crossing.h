@@ -11,8 +11,7 @@ typedef struct {
     Row covered[2];        /* the least and greatest value of the sampling's subject */
     Row coefficients[MOST_BERNSTEIN_DEGREE + 1];
     Row values[MOST_BERNSTEIN_DEGREE + 1][3];
-    double matrix[MOST_BERNSTEIN_DEGREE + 1][MOST_BERNSTEIN_DEGREE + 1];
-    double basis[MOST_BERNSTEIN_DEGREE + 1][MOST_INTERPOLANT_TERMS];
+    BernsteinMatrix matrix, basis;
     Block *block;
     Interpolant interpolant;
     size_t degree;

@@ -127,14 +127,12 @@ INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
                   const double *before, const double *after, const double *due, size_t n,
                   size_t lanes) {
     Row factor;
-    long extremes = 0;
-#pragma omp simd reduction(+ : extremes)
-    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
+    EACH_LANE(lane, lanes) {
         const double sound =
             within(after[lane], before[lane], SPOILED_LENGTH, SPOILED_SHARE) ? due[lane] : 0;
         const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
         extreme[lane] = due[lane] - sound;
-        extremes += extreme[lane] != 0;
+
         strain->uneasy[lane] +=
             within(after[lane], before[lane], EASY_LENGTH, EASY_SHARE) ? 0 : due[lane];
         strain->strained[lane] +=
@@ -154,7 +152,7 @@ INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, lanes)
             vector[i][lane] *= factor[lane];
-    return extremes > 0;
+    return row_any(extreme, lanes);
 }
 
 LANE_KERNEL static void orthonormalise(Growth *growth, Strain *strain, const Block *block,

@@ -29,20 +29,16 @@ void motion_goal(double *until, const Block *block, double duration) {
 
 /* Marks the active lanes whose state is beyond the bound or NaN. */
 LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
-    const double bound = block->system->spec.bound;
+    const double bound = block->system->spec.bound, *active = block->fates.active;
     const size_t lanes = block->lanes;
-    long count = 0;
-    EACH_LANE(lane, lanes)
-        strays[lane] = 0;
-    for (size_t i = 0; i < block->system->variables; i++)
-        EACH_LANE(lane, lanes)
-            strays[lane] += fabs(block->state[i][lane]) <= bound ? 0 : 1;
-#pragma omp simd reduction(+ : count)
-    for (size_t lane = 0; lane < lanes_padded(lanes); lane++) {
-        strays[lane] *= block->fates.active[lane];
-        count += strays[lane] != 0;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        const double *state = block->state[i], *earlier = i > 0 ? strays : zero_row;
+        EACH_LANE(lane, lanes) {
+            const double before = earlier[lane], own = active[lane];
+            strays[lane] = fabs(state[lane]) <= bound ? before : own;
+        }
     }
-    return count > 0;
+    return row_any(strays, lanes);
 }
 
 void motion_end_stray(Block *block, size_t lane, const double *state, size_t stride) {
@@ -112,20 +108,19 @@ void motion_mark(Block *block) {
 
 LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row *earlier) {
     const size_t lanes = block->lanes;
-    long others = 0;
-    EACH_LANE(lane, lanes)
-        returned[lane] = block->fates.active[lane];
-    for (size_t i = 0; i < block->system->variables; i++)
+    const double *active = block->fates.active;
+    Row others;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        const double *state = block->state[i], *so_far = i > 0 ? returned : active;
         EACH_LANE(lane, lanes) {
-            const double now = block->state[i][lane], before = earlier[i][lane],
-                         own = returned[lane];
+            const double now = state[lane], before = earlier[i][lane], own = so_far[lane];
             returned[lane] =
                 ((now == before) & (copysign(1, now) == copysign(1, before))) ? own : 0;
         }
-#pragma omp simd reduction(+ : others)
-    for (size_t lane = 0; lane < lanes_padded(lanes); lane++)
-        others += returned[lane] != block->fates.active[lane];
-    return others == 0;
+    }
+    EACH_LANE(lane, lanes)
+        others[lane] = active[lane] - returned[lane];
+    return !row_any(others, lanes);
 }
 
 bool motion_find_returned(double *returned, const Block *block, Row *earlier) {
@@ -139,10 +134,8 @@ static void run_active(const Block *block, const Kernel *kernel, Row *outputs, s
         end--;
     while (first < end && block->fates.active[first] == 0)
         first++;
-    first -= first % WIDEST_VECTOR;
-    if (kernel && first < end)
-        kernel_run(kernel, (Row *)(*block->frame + first),
-                   outputs ? (Row *)(*outputs + first) : NULL, steps, end - first);
+    if (kernel)
+        kernel_run_between(kernel, block->frame, outputs, steps, first, end);
 }
 
 /* A kernel that never reads the time does not keep it, so the time is set here in any case. */

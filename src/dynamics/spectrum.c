@@ -43,16 +43,16 @@ static void end_broken(Spectrum *spectrum) {
             block_fail(block, lane, POINT_UNDEFINED, FAILURE_UNDEFINED);
 }
 
+/* The intervals are powers of 2, so the shortest is the lowest bit that any of them has. */
 LANE_KERNEL static size_t shortest_interval(double *single, const Spectrum *spectrum) {
     const double *active = spectrum->block->fates.active;
-    double shortest = CHUNK;
-#pragma omp simd reduction(min : shortest)
-    for (size_t lane = 0; lane < lanes_padded(spectrum->block->lanes); lane++) {
-        const double interval = spectrum->interval[lane];
-        single[lane] = interval == 1 ? 1 : 0;
-        shortest = lesser(active[lane] != 0 ? interval : CHUNK, shortest);
-    }
-    return (size_t)shortest;
+    const size_t lanes = lanes_padded(spectrum->block->lanes);
+    EACH_LANE(lane, lanes)
+        single[lane] = spectrum->interval[lane] == 1 ? 1 : 0;
+    int32_t all = CHUNK;
+    for (size_t lane = 0; lane < lanes; lane++)
+        all |= (int32_t)(spectrum->interval[lane] * active[lane]);
+    return (size_t)(all & -all);
 }
 
 LANE_KERNEL static void find_due(double *due, const Spectrum *spectrum, double longest) {
@@ -78,17 +78,17 @@ static void try_chunk(Spectrum *spectrum, size_t steps) {
     }
 }
 
-LANE_KERNEL static bool shorten_spoiled(Spectrum *spectrum) {
-    const double *active = spectrum->block->fates.active;
-    long count = 0;
-#pragma omp simd reduction(+ : count)
-    for (size_t lane = 0; lane < lanes_padded(spectrum->block->lanes); lane++) {
-        const bool spoiled = spectrum->strain.spoiled[lane] * active[lane] != 0;
-        const double interval = spectrum->interval[lane];
-        spectrum->interval[lane] = spoiled ? greater(interval / 4, 1) : interval;
-        count += spoiled;
-    }
-    return count > 0;
+static bool shorten_spoiled(Spectrum *spectrum) {
+    const Block *block = spectrum->block;
+    if (!row_any(spectrum->strain.spoiled, block->lanes))
+        return false;
+    bool any = false;
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (spectrum->strain.spoiled[lane] * block->fates.active[lane] != 0) {
+            spectrum->interval[lane] = greater(spectrum->interval[lane] / 4, 1);
+            any = true;
+        }
+    return any;
 }
 
 /* Only a chunk that was at least an interval long has put that interval to the test. */

@@ -30,3 +30,6 @@ void trace_distance(double *distance, const Block *block, Row *a, Row *b, Row *s
 static inline Row *trace_point(const Trace *trace, size_t index) {
     return trace->points + index * trace->block->system->variables;
 }
+
+/* The distances from the first point to each of the next `count`, in the trace's own scales. */
+void trace_distances(Row *distances, const Trace *trace, size_t count);

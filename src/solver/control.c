@@ -4,7 +4,7 @@
 #include <float.h>
 #include <math.h>
 
-#define SAFETY 0.9
+#define ROSENBROCK_SAFETY 0.9
 #define MOST_GROWTH 6.0
 #define MOST_SHRINKING 0.2
 
@@ -16,46 +16,86 @@
 #define FASTER 1.5
 enum { SLOWING_WINDOWS = 3 };
 
+enum { MOST_ESTIMATES = 2 };
+
 /* An angle's error counts against its period, however many turns it has made. */
 __attribute__((always_inline)) static inline double
 allowed_error(const SolverChoice *choice, double size, double angle_period) {
     return fma(choice->rtol, lesser(size, angle_period), choice->atol);
 }
 
-/* A tangent's error counts against its own length, so tangents steer the step even where the
- * state is far below the absolute tolerance. The worst of the state and the tangents decides. */
-LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimate, Row *end) {
-    const SolverChoice choice = it->scheme->choice;
-    const size_t n = it->scheme->variables, lanes = it->lanes;
-    const double mean = 1 / (double)n, tangent_weight = 1 / (choice.rtol * choice.rtol);
-    EACH_LANE(lane, lanes)
-        error[lane] = 0;
-    for (size_t i = 0; i < n; i++)
+/* Adds each variable's share to `errors`, for `count` estimates that lie one after another. */
+__attribute__((always_inline)) static inline void
+measure_state(Row *errors, const Integrator *it, Row *estimates, size_t count, Row *end) {
+    SolverChoice choice = it->scheme->choice;
+    choice.atol = greater(choice.atol, DBL_MIN); /* whose reciprocal is finite */
+    const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
+    const double mean = 1 / (double)n;
+    for (size_t i = 0; i < n; i++) {
+        const double *start = it->state[i], *period = it->inputs.angle_periods[i];
         EACH_LANE(lane, lanes) {
-            const double size = greater(fabs(it->state[i][lane]), fabs(end[i][lane]));
-            const double ratio =
-                estimate[i][lane] / allowed_error(&choice, size, it->inputs.angle_periods[i][lane]);
-            /* end - end is NaN if the end is not finite, which rejects the step. */
-            error[lane] += mean * ratio * ratio + (end[i][lane] - end[i][lane]);
-        }
-    for (size_t first = n; first < it->scheme->width; first += n) {
-        Row missed, length;
-        EACH_LANE(lane, lanes)
-            missed[lane] = 0, length[lane] = 1e-24;
-        for (size_t i = first; i < first + n; i++)
-            EACH_LANE(lane, lanes) {
-                missed[lane] = fma(estimate[i][lane], estimate[i][lane], missed[lane]);
-                length[lane] = fma(end[i][lane], end[i][lane], length[lane]);
+            const double size = greater(fabs(start[lane]), fabs(end[i][lane]));
+            const double weight = 1 / allowed_error(&choice, size, period[lane]);
+            /* This is NaN if the end is not finite, which rejects the step. */
+            const double poison = end[i][lane] - end[i][lane];
+            for (size_t k = 0; k < count; k++) {
+                const double ratio = weight * estimates[k * width + i][lane];
+                errors[k][lane] += fma(mean * ratio, ratio, poison);
             }
-        EACH_LANE(lane, lanes) {
-            const double own = tangent_weight * missed[lane] / length[lane];
-            error[lane] = isunordered(own, error[lane]) ? (double)NAN : greater(own, error[lane]);
         }
     }
 }
 
-void control_error(double *error, const Integrator *it, Row *estimate, Row *end) {
-    measure(error, it, estimate, end);
+/* A tangent's error counts against its own length, so tangents steer the step even where the
+ * state is far below the absolute tolerance. The worst of the state and the tangents decides. */
+__attribute__((always_inline)) static inline void
+measure_tangents(Row *errors, const Integrator *it, Row *estimates, size_t count, Row *end) {
+    const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
+    const double rtol = it->scheme->choice.rtol, tangent_weight = 1 / (rtol * rtol);
+    for (size_t first = n; first < width; first += n) {
+        Row missed[MOST_ESTIMATES], length;
+        EACH_LANE(lane, lanes)
+            missed[0][lane] = missed[1][lane] = 0, length[lane] = 1e-24;
+        for (size_t i = first; i < first + n; i++)
+            EACH_LANE(lane, lanes) {
+                length[lane] = fma(end[i][lane], end[i][lane], length[lane]);
+                for (size_t k = 0; k < count; k++) {
+                    const double estimate = estimates[k * width + i][lane];
+                    missed[k][lane] = fma(estimate, estimate, missed[k][lane]);
+                }
+            }
+        EACH_LANE(lane, lanes) {
+            const double weight = tangent_weight / length[lane];
+            for (size_t k = 0; k < count; k++) {
+                const double own = weight * missed[k][lane], other = errors[k][lane];
+                errors[k][lane] = isunordered(own, other) ? (double)NAN : greater(own, other);
+            }
+        }
+    }
+}
+
+LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimates,
+                                bool has_coarse, Row *end) {
+    Row errors[MOST_ESTIMATES];
+    EACH_LANE(lane, it->lanes)
+        errors[0][lane] = errors[1][lane] = 0;
+    if (!has_coarse) {
+        measure_state(errors, it, estimates, 1, end);
+        measure_tangents(errors, it, estimates, 1, end);
+        rows_copy((Row *)error, errors, 1, it->lanes);
+        return;
+    }
+    measure_state(errors, it, estimates, MOST_ESTIMATES, end);
+    measure_tangents(errors, it, estimates, MOST_ESTIMATES, end);
+    EACH_LANE(lane, it->lanes) {
+        const double fine = errors[0][lane],
+                     tempered = fine * (fine / (fine + 0.01 * errors[1][lane]));
+        error[lane] = fine == 0 ? 0 : tempered;
+    }
+}
+
+void control_error(double *error, const Integrator *it, Row *estimate, bool has_coarse, Row *end) {
+    measure(error, it, estimate, has_coarse, end);
 }
 
 /* A hundredth of the time in which the state would change by its own size. */
@@ -75,11 +115,12 @@ static double guess_step(const Integrator *it, Row *slope, size_t lane) {
 }
 
 LANE_KERNEL static bool any_without_step(const Integrator *it) {
-    long count = 0;
-#pragma omp simd reduction(+ : count)
-    for (size_t lane = 0; lane < lanes_padded(it->lanes); lane++)
-        count += (it->trying[lane] != 0) & (it->proposal[lane] == 0);
-    return count > 0;
+    Row without;
+    EACH_LANE(lane, it->lanes) {
+        const double trying = it->trying[lane];
+        without[lane] = it->proposal[lane] == 0 ? trying : 0;
+    }
+    return row_any(without, it->lanes);
 }
 
 void control_first_step(Integrator *it) {
@@ -94,16 +135,22 @@ void control_first_step(Integrator *it) {
         }
 }
 
+static inline bool window_is_over(const Integrator *it, size_t lane) {
+    return it->attempts[lane] >= 2 * it->window_start[lane] + FIRST_WINDOW;
+}
+
+static inline bool step_is_tiny(const Integrator *it, size_t lane, double step) {
+    return step <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN;
+}
+
 /* Returns whether any lane needs a closer look. */
 LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
-    long troubled = 0;
-#pragma omp simd reduction(+ : troubled)
-    for (size_t lane = 0; lane < lanes_padded(it->lanes); lane++) {
+    Row troubled;
+    EACH_LANE(lane, it->lanes) {
         const double trying = it->trying[lane], before = it->proposal[lane];
         const double accepted = it->error[lane] <= 1 ? trying : 0;
         const double most = it->rejected[lane] != 0 ? 1 : MOST_GROWTH;
-        const double next =
-            it->step[lane] * lesser(greater(SAFETY * growth[lane], MOST_SHRINKING), most);
+        const double next = it->step[lane] * lesser(greater(growth[lane], MOST_SHRINKING), most);
         /* A step that was cut short to land says little about the next one. */
         const double proposal = accepted > it->regular[lane] ? greater(next, before) : next;
         const double rejected = it->rejected[lane];
@@ -112,11 +159,9 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
         it->rejected[lane] = trying != 0 ? 1 - accepted : rejected;
         it->attempts[lane] += trying;
         it->window_time[lane] += accepted != 0 ? it->step[lane] : 0;
-        troubled +=
-            (trying != 0) & ((it->attempts[lane] >= 2 * it->window_start[lane] + FIRST_WINDOW) |
-                             (proposal <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN));
+        troubled[lane] = (window_is_over(it, lane) | step_is_tiny(it, lane, proposal)) ? trying : 0;
     }
-    return troubled > 0;
+    return row_any(troubled, it->lanes);
 }
 
 static void review_pace(Integrator *it, size_t lane) {
@@ -135,17 +180,20 @@ static void review_pace(Integrator *it, size_t lane) {
 }
 
 static void review_trouble(Integrator *it, size_t lane) {
-    if (it->attempts[lane] >= 2 * it->window_start[lane] + FIRST_WINDOW)
+    if (window_is_over(it, lane))
         review_pace(it, lane);
-    if (it->proposal[lane] <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN)
+    if (step_is_tiny(it, lane, it->proposal[lane]))
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }
 
-/* error^(-1 / (2 order)), as the error is squared. The high word of a double is nearly linear in
- * its logarithm, and a step need not be chosen to better than a few percent. NaN counts as huge. */
+/* safety * error^(-1 / (2 order)), as the error is squared. The high word of a double is nearly
+ * linear in its logarithm, and a step need not be chosen to better than a few percent. NaN counts
+ * as huge. */
 LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
     enum { ROSENBROCK_ORDER = 4, ONE = 0x3ff00000, MEAN_EXCESS = 60000 };
-    const double explicit_power = -0.5 / it->scheme->choice.method->order;
+    const Method *method = it->scheme->choice.method;
+    const double explicit_power = -0.5 / method->order;
+    const double explicit_safety = method->tableau ? method->tableau->safety : 0;
     EACH_LANE(lane, it->lanes) {
         union {
             double value;
@@ -155,7 +203,8 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
         const double logarithm = (int32_t)(number.bits >> 32) - (ONE - MEAN_EXCESS);
         number.bits = (uint64_t)(uint32_t)((int32_t)(power * logarithm) + (ONE - MEAN_EXCESS))
                       << 32;
-        growth[lane] = number.value;
+        growth[lane] =
+            number.value * (it->used_stiff[lane] != 0 ? ROSENBROCK_SAFETY : explicit_safety);
     }
 }
 

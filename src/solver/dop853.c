@@ -44,6 +44,7 @@ const Tableau dop853_tableau = {
                      -5.801203960010585, -0.4226823213237919, -0.1521609496625161,
                      0.20136540080403034, 0.02265179219836082},
     .has_coarse_error = true,
+    .safety = 0.7,
     .dense_stages = 16,
     .dense_terms = 4,
     .dense = {

@@ -16,6 +16,9 @@ typedef struct {
      * fine^2 / sqrt(fine^2 + coarse^2 / 100). */
     double error[MOST_STAGES], coarse_error[MOST_STAGES];
     bool has_coarse_error;
+    /* The share of the longest step that the estimate allows which is tried next. The higher the
+     * order, the more a rejection costs and the likelier it is. */
+    double safety;
     /* The terms of the interpolant (solver/interpolant.h) after the cubic Hermite ones. */
     size_t dense_stages, dense_terms;
     double dense[4][MOST_STAGES];

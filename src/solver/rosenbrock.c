@@ -47,7 +47,7 @@ void rosenbrock_attempt(Integrator *it, const double *mask) {
 
     const double one = 1;
     rows_combine(it->spare, it->stage, NULL, (Combination){&one, increment, 1, 0}, width, lanes);
-    control_error(error, it, increment, it->spare);
+    control_error(error, it, increment, false, it->spare);
     rows_copy_where(it->end, it->spare, width, mask, lanes);
     rows_copy_where(&it->error, &error, 1, mask, lanes);
     count_evaluations(it, mask, ROSENBROCK_STAGES);

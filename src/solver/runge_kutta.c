@@ -42,13 +42,6 @@ static void attempt_by_rows(Integrator *it) {
     }
 }
 
-LANE_KERNEL static void temper_error(double *error, const double *coarse, size_t lanes) {
-    EACH_LANE(lane, lanes) {
-        const double fine = error[lane], tempered = fine * (fine / (fine + 0.01 * coarse[lane]));
-        error[lane] = fine == 0 ? 0 : tempered;
-    }
-}
-
 void embedded_attempt(Integrator *it) {
     const Scheme *scheme = it->scheme;
     if (scheme->attempt) {
@@ -57,10 +50,6 @@ void embedded_attempt(Integrator *it) {
     } else {
         attempt_by_rows(it);
     }
-    control_error(it->error, it, it->end + ATTEMPT_ERROR * scheme->width, it->end);
-    if (scheme->choice.method->tableau->has_coarse_error) {
-        Row coarse;
-        control_error(coarse, it, it->end + ATTEMPT_COARSE_ERROR * scheme->width, it->end);
-        temper_error(it->error, coarse, it->lanes);
-    }
+    control_error(it->error, it, it->end + ATTEMPT_ERROR * scheme->width,
+                  scheme->choice.method->tableau->has_coarse_error, it->end);
 }

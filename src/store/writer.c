@@ -13,7 +13,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { BLOCK_ELEMENTS = 1 << 16, LEAST_WRITE_BACK_BYTES = 64 << 10, METADATA_BYTES = 64 << 10 };
+enum { BLOCK_ELEMENTS = 1 << 14, LEAST_WRITE_BACK_BYTES = 64 << 10, METADATA_BYTES = 64 << 10 };
 
 /* Where an array's numbers go. */
 typedef struct {

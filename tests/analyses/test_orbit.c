@@ -153,3 +153,10 @@ Test(orbit, an_escape_that_starves_the_solver_is_noticed) {
     cr_expect_eq(value_of(run, "status", 0), POINT_ESCAPED);
     cr_expect_eq(value_of(run, "stop_cause", 0), FAILURE_SLOWING);
 }
+
+Test(orbit, a_variable_at_zero_bears_the_smallest_tolerance) {
+    const Computed run =
+        computed("orbit -e 'dx/dt = -x; dy/dt = 0; init x=1' --atol 1e-320 --time 1 --dt 1");
+    EXPECT_NEAR(value_of(run, "state", 2), exp(-1), 1e-9);
+    cr_expect_eq(value_of(run, "state", 3), 0);
+}
