@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "store/flusher.h"
 #include "store/packer.h"
 
 #include <errno.h>
@@ -13,7 +14,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { BLOCK_ELEMENTS = 1 << 14, LEAST_WRITE_BACK_BYTES = 64 << 10, METADATA_BYTES = 64 << 10 };
+enum { BLOCK_ELEMENTS = 1 << 14, METADATA_BYTES = 64 << 10 };
 
 /* Where an array's numbers go. */
 typedef struct {
@@ -28,6 +29,7 @@ struct Writer {
     const char *path, *shown_path;
     hid_t file;
     int descriptor;
+    Flusher *flusher;
     bool flushed; /* HDF5 has written all that it has to */
     pthread_mutex_t hdf5_lock;
     size_t dataset_count;
@@ -83,8 +85,7 @@ static bool put(const Writer *writer, Target *target, size_t first, size_t count
     const uint64_t offset = target->offset + first * width;
     if (!file_write_at(writer->descriptor, elements, size, offset))
         return false;
-    if (size >= LEAST_WRITE_BACK_BYTES)
-        file_start_write_back(writer->descriptor, offset, size);
+    flusher_note(writer->flusher, offset, size);
     return true;
 }
 
@@ -192,6 +193,7 @@ fg_status writer_open(Writer **opened, Arena *arena, const char *path, const cha
     arena_defer(arena, release, writer);
     Skeleton skeleton = skeleton_plan(layout, arena);
     TRY(create_file(writer, skeleton.plain_bytes, writer->objects, diagnostic));
+    writer->flusher = flusher_new(arena, writer->descriptor, (uint64_t)skeleton.plain_bytes);
     const bool created = reserve(writer, skeleton.plain_bytes) &&
                          skeleton_create(&skeleton, writer->file, layout, writer->objects);
     arena_defer(writer->objects, divert_if_unfinished, writer); /* before the datasets close */
@@ -235,7 +237,7 @@ fg_status writer_finish(Writer *writer, Diagnostic *diagnostic) {
     writer->flushed = true;
     arena_free(writer->objects);
     writer->objects = NULL;
-    if (!close_file(writer) || fsync(writer->descriptor) != 0)
+    if (!close_file(writer) || !flusher_finish(writer->flusher))
         return fail_to_write(writer, diagnostic);
     return FG_OK;
 }

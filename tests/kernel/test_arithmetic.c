@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { KERNELS = 90, VARIABLES = 3, SLOTS = VARIABLES + 2, DEPTH = 3, STEPS = 3 };
+enum { KERNELS = 120, VARIABLES = 3, SLOTS = VARIABLES + 2, DEPTH = 3, STEPS = 3 };
 
 static unsigned short seed[3] = {4, 6, 6};
 static Graph *graph;
@@ -28,7 +28,7 @@ static Node random_formula(int depth) {
             args[i] = random_formula(depth - 1);
         node = graph_op3(graph, op, args[0], args[1], args[2]);
     }
-    return below(4) == 0 ? graph_op1(graph, OP_NEG, node) : node;
+    return below(3) == 0 ? graph_op1(graph, OP_NEG, node) : node;
 }
 
 static void begin(void) {
