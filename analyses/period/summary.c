@@ -18,8 +18,11 @@ static fg_status read_finding(Finding *finding, const Result *result, size_t poi
     TRY(result_read(&regime, result, "regime", point, 1, diagnostic));
     TRY(result_read(&finding->period, result, "period", point, 1, diagnostic));
     TRY(result_read(&finding->multiplier, result, "multiplier", point, 1, diagnostic));
-    if (result_find(result, "period_time"))
+    if (result_find(result, "period_time")) {
         TRY(result_read(&finding->time, result, "period_time", point, 1, diagnostic));
+        /* A flow's multiplier has an absolute error, so a tiny one has no known digit. */
+        finding->multiplier = rint(1e4 * finding->multiplier) / 1e4 + 0.0;
+    }
     finding->regime =
         flag_word(arena, REGIME_MEANINGS,
                   regime >= 0 && regime < REGIME_COUNT ? (size_t)regime : REGIME_COUNT);

@@ -91,3 +91,9 @@ Test(period_flows, the_driven_pendulum_doubles_where_taylor_says) {
     for (size_t point = 0; point < 4; point++)
         cr_expect_eq(value_of(run, "period", point), 1 << point);
 }
+
+/* By Liouville's formula the multiplier is exp of the integral of mu (1 - x^2) over a period, which
+ * is below 1e-1000 here. What the solver leaves of it is noise. */
+Test(period_flows, the_summary_shows_no_digit_of_a_vanishing_multiplier) {
+    expect_text(computed("period van-der-pol --set mu=100 --json").out, "\"multiplier\": 0,");
+}
