@@ -31,10 +31,12 @@ void motion_goal(double *until, const Block *block, double duration) {
 LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
     const double bound = block->system->spec.bound, *active = block->fates.active;
     const size_t lanes = block->lanes;
+    EACH_LANE(lane, lanes)
+        strays[lane] = 0;
     for (size_t i = 0; i < block->system->variables; i++) {
-        const double *state = block->state[i], *earlier = i > 0 ? strays : zero_row;
+        const double *state = block->state[i];
         EACH_LANE(lane, lanes) {
-            const double before = earlier[lane], own = active[lane];
+            const double before = strays[lane], own = active[lane];
             strays[lane] = fabs(state[lane]) <= bound ? before : own;
         }
     }
@@ -110,10 +112,12 @@ LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row 
     const size_t lanes = block->lanes;
     const double *active = block->fates.active;
     Row others;
+    EACH_LANE(lane, lanes)
+        returned[lane] = active[lane];
     for (size_t i = 0; i < block->system->variables; i++) {
-        const double *state = block->state[i], *so_far = i > 0 ? returned : active;
+        const double *state = block->state[i];
         EACH_LANE(lane, lanes) {
-            const double now = state[lane], before = earlier[i][lane], own = so_far[lane];
+            const double now = state[lane], before = earlier[i][lane], own = returned[lane];
             returned[lane] =
                 ((now == before) & (copysign(1, now) == copysign(1, before))) ? own : 0;
         }

@@ -159,7 +159,8 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
         it->rejected[lane] = trying != 0 ? 1 - accepted : rejected;
         it->attempts[lane] += trying;
         it->window_time[lane] += accepted != 0 ? it->step[lane] : 0;
-        troubled[lane] = (window_is_over(it, lane) | step_is_tiny(it, lane, proposal)) ? trying : 0;
+        const bool due = window_is_over(it, lane), tiny = step_is_tiny(it, lane, proposal);
+        troubled[lane] = (due | tiny) ? trying : 0;
     }
     return row_any(troubled, it->lanes);
 }
