@@ -27,13 +27,6 @@ typedef struct {
     const Trial **cells;
 } Kind;
 
-static double *new_values(const Tables *tables, size_t count) {
-    double *values = NEW(tables->plan->arena, double, count);
-    for (size_t i = 0; i < count; i++)
-        values[i] = NAN;
-    return values;
-}
-
 static Kind kind_new(const Tables *tables, bool adaptive) {
     const Accuracy *accuracy = tables->accuracy;
     const Axis *axis = adaptive ? &accuracy->tolerances : &accuracy->steps;
@@ -67,19 +60,16 @@ static void add_field(const Tables *tables, const Kind *kind, const Field *field
     const size_t spans = field->inner_rank ? HISTORY_POINTS : 1;
     const size_t width = field->inner_rank == 2 ? tables->drawn : 1;
     const size_t stride = field->inner_rank == 2 ? MOST_DRAWN_VARIABLES : 1;
-    double *values = new_values(tables, cells * spans * width);
+    double *values = layout_blank_dataset(
+        &tables->plan->layout,
+        (Dataset){string_format(tables->plan->arena, "%s%s", kind->prefix, field->name),
+                  field->description, ELEMENT_F64, 2 + field->inner_rank,
+                  .dimensions = {tables->solver, kind->setting, tables->t, tables->variable}});
     for (size_t cell = 0; cell < cells; cell++)
         for (size_t span = 0; kind->cells[cell] && span < spans; span++)
             memcpy(values + (cell * spans + span) * width,
                    (const char *)kind->cells[cell] + field->offset + span * stride * sizeof(double),
                    width * sizeof(double));
-    layout_dataset(&tables->plan->layout,
-                   (Dataset){string_format(tables->plan->arena, "%s%s", kind->prefix, field->name),
-                             field->description,
-                             ELEMENT_F64,
-                             2 + field->inner_rank,
-                             {tables->solver, kind->setting, tables->t, tables->variable},
-                             .data = values});
 }
 
 static void add_kind(const Tables *tables, const Kind *kind) {
@@ -113,11 +103,17 @@ static void add_truth(Tables *tables) {
     const Trials *trials = &tables->accuracy->trials;
     Layout *layout = &tables->plan->layout;
     const size_t n = trials->truth.variables;
-    double *times = new_values(tables, HISTORY_POINTS), *state = new_values(tables, n);
-    double *values = new_values(tables, HISTORY_POINTS * tables->drawn);
+    double *times = NEW(layout->arena, double, HISTORY_POINTS),
+           *state = NEW(layout->arena, double, n);
     const char **names = NEW(layout->arena, const char *, tables->drawn);
     for (size_t i = 0; i < tables->drawn; i++)
         names[i] = tables->plan->model->variables.items[i].name;
+    tables->t = layout_dimension(layout, (Dimension){"t", "time", HISTORY_POINTS, .values = times});
+    tables->variable = layout_dimension(
+        layout, (Dimension){"variable", "the first variables", tables->drawn, .labels = names});
+    double *values = layout_blank_dataset(
+        layout, (Dataset){"truth", "the exact or the reference solution", ELEMENT_F64, 2,
+                          .dimensions = {tables->t, tables->variable}});
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         times[span] = axis_value(
             &(Axis){.count = HISTORY_POINTS, .from = trials->start, .to = trials->end}, span);
@@ -127,15 +123,6 @@ static void add_truth(Tables *tables) {
         if (times[span] <= trials->truth.horizon)
             memcpy(values + span * tables->drawn, state, tables->drawn * sizeof *state);
     }
-    tables->t = layout_dimension(layout, (Dimension){"t", "time", HISTORY_POINTS, .values = times});
-    tables->variable = layout_dimension(
-        layout, (Dimension){"variable", "the first variables", tables->drawn, .labels = names});
-    layout_dataset(layout, (Dataset){"truth",
-                                     "the exact or the reference solution",
-                                     ELEMENT_F64,
-                                     2,
-                                     {tables->t, tables->variable},
-                                     .data = values});
     layout_attribute(layout,
                      (Attribute){"truth", .text = trials->truth.is_exact ? "exact" : "reference"});
     layout_attribute(layout, (Attribute){"reference_error", .number = trials->truth.error});
@@ -166,10 +153,9 @@ static double find_limit(const FitPoint *points, size_t count, double linear_lim
     return linear_limit <= unstable ? linear_limit : unstable;
 }
 
-static void add_by_solver(const Tables *tables, const char *name, const char *description,
-                          const double *values) {
-    layout_dataset(&tables->plan->layout,
-                   (Dataset){name, description, ELEMENT_F64, 1, {tables->solver}, .data = values});
+static double *add_by_solver(const Tables *tables, const char *name, const char *description) {
+    return layout_blank_dataset(&tables->plan->layout, (Dataset){name, description, ELEMENT_F64, 1,
+                                                                 .dimensions = {tables->solver}});
 }
 
 static void add_fits(const Tables *tables, const Kind *kind) {
@@ -180,8 +166,18 @@ static void add_fits(const Tables *tables, const Kind *kind) {
                                    accuracy->trials.start, accuracy->trials.end);
     uint8_t *roles =
         memset(NEW(plan->arena, uint8_t, solvers * kind->count), FIT_ABSENT, solvers * kind->count);
-    double *orders = new_values(tables, solvers), *errors = new_values(tables, solvers);
-    double *limits = new_values(tables, solvers), *expected = new_values(tables, solvers);
+    layout_dataset(&plan->layout, (Dataset){"fit",
+                                            "the step's part in the fit of the order",
+                                            ELEMENT_U8,
+                                            2,
+                                            {tables->solver, kind->setting},
+                                            FIT_MEANINGS,
+                                            roles});
+    double *orders = add_by_solver(tables, "order", "the observed order");
+    double *errors = add_by_solver(tables, "order_error", "its uncertainty");
+    double *expected = add_by_solver(tables, "expected_order", "the order in theory");
+    double *limits =
+        add_by_solver(tables, "stability_limit", "the step at which the solver loses stability");
     FitPoint *points = NEW(plan->arena, FitPoint, kind->count);
     for (size_t solver = 0; solver < solvers; solver++) {
         const Method *method = accuracy->methods.items[solver];
@@ -197,18 +193,6 @@ static void add_fits(const Tables *tables, const Kind *kind) {
         for (size_t i = 0; i < kind->count; i++)
             roles[solver * kind->count + i] = (uint8_t)points[i].role;
     }
-    layout_dataset(&plan->layout, (Dataset){"fit",
-                                            "the step's part in the fit of the order",
-                                            ELEMENT_U8,
-                                            2,
-                                            {tables->solver, kind->setting},
-                                            FIT_MEANINGS,
-                                            roles});
-    add_by_solver(tables, "order", "the observed order", orders);
-    add_by_solver(tables, "order_error", "its uncertainty", errors);
-    add_by_solver(tables, "expected_order", "the order in theory", expected);
-    add_by_solver(tables, "stability_limit", "the step at which the solver loses stability",
-                  limits);
 }
 
 void tables_describe(Plan *plan, const Accuracy *accuracy) {

@@ -29,8 +29,7 @@ void histogram_clear(Histogram *histogram, size_t lanes) {
         histogram_clear_lane(histogram, lane);
 }
 
-__attribute__((always_inline)) static inline int32_t bin_of(double value, double low, double high,
-                                                            double scale, double bins) {
+LANE_INLINE int32_t bin_of(double value, double low, double high, double scale, double bins) {
     const double place = lesser((value - low) * scale, bins - 1);
     return (int32_t)(((value >= low) & (value <= high)) ? place : bins);
 }
@@ -53,9 +52,8 @@ void histogram_add(Histogram *histogram, size_t lane, double value) {
 /* A group of lanes at a time. Going round them keeps an orbit that stays in one bin from waiting on
  * its own last increment. Bins are found a few rows ahead, so that the vector units do that
  * while the scalar ones count. */
-__attribute__((always_inline)) static inline void count_group(const Histogram *histogram, Row *rows,
-                                                              size_t count, uint32_t weight,
-                                                              size_t first, size_t group) {
+LANE_INLINE void count_group(const Histogram *histogram, Row *rows, size_t count, uint32_t weight,
+                             size_t first, size_t group) {
     const double low = histogram->binning.low, high = histogram->binning.high;
     const double bins = (double)histogram->binning.bins, scale = bins / (high - low);
     const int32_t stride = (int32_t)histogram->stride;

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { BYTE_ORDER_MARK = 0xfeff, REPLACEMENT = 0xfffd };
+enum { BYTE_ORDER_MARK = 0xfeff };
 
 /* Windows-1252 is Latin-1 but for the bytes 0x80 to 0x9f. */
 static uint32_t from_windows_1252(unsigned char byte) {
@@ -75,7 +75,7 @@ static uint32_t next_utf16(const char **cursor, const char *end, Encoding encodi
         return high;
     const uint32_t low = *cursor < end ? utf16_unit(*cursor, encoding) : 0;
     if (high >= 0xdc00 || low < 0xdc00 || !is_surrogate(low))
-        return REPLACEMENT;
+        return REPLACEMENT_CHARACTER;
     *cursor += 2;
     return 0x10000 + ((high - 0xd800) << 10) + (low - 0xdc00);
 }

@@ -5,6 +5,8 @@
 
 #include <stdint.h>
 
+enum { REPLACEMENT_CHARACTER = 0xfffd };
+
 /* Turns a file's bytes into UTF-8 with \n line ends. Reads UTF-8 and UTF-16, with or without a
  * byte-order mark, and takes any byte that is not UTF-8 as Windows-1252. Refuses binary data. */
 fg_status decode_bytes(char **text, Arena *arena, const char *bytes, size_t length,

@@ -25,6 +25,9 @@ static inline size_t lanes_padded(size_t count) {
 #define LANE_KERNEL
 #endif
 
+/* Marks a helper of such a function, so that each version gets its own copy. */
+#define LANE_INLINE __attribute__((always_inline)) static inline
+
 /* Doubles in the vectors of kernels: 8 with AVX-512, 4 with AVX2, 2 on ARM.
  * FEIGEN_VECTOR_WIDTH=4 in the environment keeps kernels off AVX-512. */
 size_t lanes_vector_width(void);

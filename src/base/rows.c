@@ -71,7 +71,7 @@ typedef struct {
     Row *terms[MOST_TERMS];
 } Sum;
 
-__attribute__((always_inline)) static inline void add_terms(const Sum *sum, size_t term_count) {
+LANE_INLINE void add_terms(const Sum *sum, size_t term_count) {
     const double *factor = sum->factor;
     const size_t lanes = sum->lanes;
     for (size_t i = 0; i < sum->count; i++) {

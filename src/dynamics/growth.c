@@ -98,9 +98,7 @@ static void rescue(Growth *growth, Strain *strain, const Block *block, size_t k,
     }
 }
 
-#define INLINE __attribute__((always_inline)) static inline
-
-INLINE void dot(double *sum, Row *a, Row *b, size_t n, size_t lanes) {
+LANE_INLINE void dot(double *sum, Row *a, Row *b, size_t n, size_t lanes) {
     EACH_LANE(lane, lanes)
         sum[lane] = a[0][lane] * b[0][lane];
     for (size_t i = 1; i < n; i++)
@@ -108,7 +106,7 @@ INLINE void dot(double *sum, Row *a, Row *b, size_t n, size_t lanes) {
             sum[lane] = fma(a[i][lane], b[i][lane], sum[lane]);
 }
 
-INLINE void project_out(Row *vector, Row *unit, const double *due, size_t n, size_t lanes) {
+LANE_INLINE void project_out(Row *vector, Row *unit, const double *due, size_t n, size_t lanes) {
     Row along;
     dot(along, vector, unit, n, lanes);
     for (size_t i = 0; i < n; i++)
@@ -118,21 +116,20 @@ INLINE void project_out(Row *vector, Row *unit, const double *due, size_t n, siz
         }
 }
 
-INLINE bool within(double square, double before, double length_limit, double share_limit) {
+LANE_INLINE bool within(double square, double before, double length_limit, double share_limit) {
     return (square < length_limit) & (square > 1 / length_limit) & (square > share_limit * before);
 }
 
 /* Scales the sound lanes, marks the others in `extreme`, and returns whether there are any. */
-INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
-                  const double *before, const double *after, const double *due, size_t n,
-                  size_t lanes) {
+LANE_INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
+                       const double *before, const double *after, const double *due, size_t n,
+                       size_t lanes) {
     Row factor;
     EACH_LANE(lane, lanes) {
         const double sound =
             within(after[lane], before[lane], SPOILED_LENGTH, SPOILED_SHARE) ? due[lane] : 0;
         const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
         extreme[lane] = due[lane] - sound;
-
         strain->uneasy[lane] +=
             within(after[lane], before[lane], EASY_LENGTH, EASY_SHARE) ? 0 : due[lane];
         strain->strained[lane] +=

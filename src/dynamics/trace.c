@@ -75,7 +75,6 @@ static inline double farther(double distance, double difference) {
 
 LANE_KERNEL static void measure(Row *distances, const Block *block, Row *points, size_t count,
                                 Row *origin, Row *scales) {
-
     const size_t lanes = block->lanes, n = block->system->variables;
     const bool has_angles = block->system->has_angles;
     for (size_t i = 0; i < n; i++) {

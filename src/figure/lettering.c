@@ -5,7 +5,7 @@
 #include <string.h>
 
 const char *lettering_clean(Arena *arena, const char *text) {
-    enum { REPLACEMENT = 0xfffd, SPACE_OF_NO_WIDTH = 0x200b };
+    enum { SPACE_OF_NO_WIDTH = 0x200b };
     if (!text)
         return NULL;
     Text clean = text_new(arena);
@@ -15,7 +15,7 @@ const char *lettering_clean(Arena *arena, const char *text) {
         const uint32_t c = decode_next(&text);
         const bool barred_from_xml = c == 0xfffe || c == 0xffff;
         text_append_character(&clean, c < ' ' || c == 0x7f ? ' '
-                                      : barred_from_xml    ? REPLACEMENT
+                                      : barred_from_xml    ? REPLACEMENT_CHARACTER
                                                            : c);
         if (markup)
             text_append_character(&clean, SPACE_OF_NO_WIDTH);

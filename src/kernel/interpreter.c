@@ -2,9 +2,7 @@
 
 #include <math.h>
 
-#define INLINE __attribute__((always_inline)) static inline
-
-INLINE double head_value(Head head, double a, double b, double c) {
+LANE_INLINE double head_value(Head head, double a, double b, double c) {
     switch (head) {
     case HEAD_ADD: return a + b;
     case HEAD_SUB: return a - b;
@@ -15,7 +13,7 @@ INLINE double head_value(Head head, double a, double b, double c) {
     }
 }
 
-INLINE double tail_value(Tail tail, double h, double d, double e) {
+LANE_INLINE double tail_value(Tail tail, double h, double d, double e) {
     switch (tail) {
     case TAIL_ADD: return h + d;
     case TAIL_SUB: return h - d;
@@ -30,7 +28,8 @@ INLINE double tail_value(Tail tail, double h, double d, double e) {
 }
 
 /* What a constant head and tail do not use is never read. */
-INLINE void run_pair(Head head, Tail tail, const Instruction *next, double *frame, size_t lanes) {
+LANE_INLINE void run_pair(Head head, Tail tail, const Instruction *next, double *frame,
+                          size_t lanes) {
     double *target = frame + next->target;
     const double *a = frame + next->operands[0], *b = frame + next->operands[1],
                  *c = frame + next->operands[2], *d = frame + next->operands[3],
@@ -44,8 +43,8 @@ INLINE void run_pair(Head head, Tail tail, const Instruction *next, double *fram
         target[i] = (expression); \
     break
 
-INLINE void run_other(const Instruction *next, double *frame, double *outputs, size_t lanes,
-                      size_t width) {
+LANE_INLINE void run_other(const Instruction *next, double *frame, double *outputs, size_t lanes,
+                           size_t width) {
     double *target = (next->code == CODE_OUTPUT ? outputs : frame) + next->target;
     const double *a = frame + next->operands[0], *b = frame + next->operands[1],
                  *c = frame + next->operands[2];
@@ -81,8 +80,8 @@ INLINE void run_other(const Instruction *next, double *frame, double *outputs, s
     PAIR(HEAD_FNMA, tail); \
     PAIR(HEAD_FMS, tail)
 
-INLINE void repeat(const InstructionList *list, double *frame, Row *outputs, size_t output_count,
-                   size_t steps, size_t lanes, size_t width) {
+LANE_INLINE void repeat(const InstructionList *list, double *frame, Row *outputs,
+                        size_t output_count, size_t steps, size_t lanes, size_t width) {
     const Instruction *const first = list->items, *const end = first + list->count;
     for (size_t step = 0; step < steps; step++)
         for (const Instruction *next = first; next < end; next++)

@@ -53,6 +53,6 @@ Row *kernels_frame(const KernelSet *set, Arena *arena);
  * `lanes` may or may not move. */
 void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes);
 
-/* The same for the lanes from `first` to `end` - 1. */
+/* The same for the lanes from `first` to `end` - 1. Lanes on either side may move too. */
 void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t first,
                         size_t end);

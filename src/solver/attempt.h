@@ -21,10 +21,6 @@ void shifted_factor(Integrator *it, const double *shift);
 /* Solves (shift - J) x = vector in place, for the state and its tangents. */
 void shifted_solve(Integrator *it, Row *vector);
 
-/* The square of `estimate`'s size in units of the tolerance, for a step that ends at `end`. A
- * coarse estimate follows it in the next rows, and tempers it. */
-void control_error(double *error, const Integrator *it, Row *estimate, bool has_coarse, Row *end);
-
 /* Guesses a first step for the lanes that have none. */
 void control_first_step(Integrator *it);
 

@@ -11,8 +11,7 @@ LaneLu lu_new(Arena *arena, size_t size) {
     return (LaneLu){size, NEW(arena, Row, size * size), NEW(arena, Row, size)};
 }
 
-__attribute__((always_inline)) static inline void
-swap_where(double *a, double *b, const double *pivot, double row, size_t lanes) {
+LANE_INLINE void swap_where(double *a, double *b, const double *pivot, double row, size_t lanes) {
     EACH_LANE(lane, lanes) {
         const double first = a[lane], second = b[lane];
         a[lane] = pivot[lane] == row ? second : first;
@@ -28,8 +27,8 @@ static bool is_pivot(const double *pivot, size_t row, size_t lanes) {
 }
 
 /* target -= factor * source. A factor of 0 leaves the target alone, whatever the source is. */
-__attribute__((always_inline)) static inline void eliminate(double *target, const double *factor,
-                                                            const double *source, size_t lanes) {
+LANE_INLINE void eliminate(double *target, const double *factor, const double *source,
+                           size_t lanes) {
     EACH_LANE(lane, lanes) {
         const double kept = target[lane], reduced = fma(-factor[lane], source[lane], kept);
         target[lane] = factor[lane] != 0 ? reduced : kept;

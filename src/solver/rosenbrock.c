@@ -1,4 +1,5 @@
 #include "solver/attempt.h"
+#include "solver/norm.h"
 
 #include <math.h>
 
@@ -47,7 +48,7 @@ void rosenbrock_attempt(Integrator *it, const double *mask) {
 
     const double one = 1;
     rows_combine(it->spare, it->stage, NULL, (Combination){&one, increment, 1, 0}, width, lanes);
-    control_error(error, it, increment, false, it->spare);
+    norm_error(error, it, increment, false, it->spare);
     rows_copy_where(it->end, it->spare, width, mask, lanes);
     rows_copy_where(&it->error, &error, 1, mask, lanes);
     count_evaluations(it, mask, ROSENBROCK_STAGES);

@@ -1,5 +1,6 @@
 /* Explicit Runge-Kutta stages over a block, and the embedded pairs. */
 #include "solver/attempt.h"
+#include "solver/norm.h"
 
 #include <math.h>
 
@@ -50,6 +51,6 @@ void embedded_attempt(Integrator *it) {
     } else {
         attempt_by_rows(it);
     }
-    control_error(it->error, it, it->end + ATTEMPT_ERROR * scheme->width,
-                  scheme->choice.method->tableau->has_coarse_error, it->end);
+    norm_error(it->error, it, it->end + ATTEMPT_ERROR * scheme->width,
+               scheme->choice.method->tableau->has_coarse_error, it->end);
 }

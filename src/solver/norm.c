@@ -1,0 +1,79 @@
+#include "solver/norm.h"
+
+#include <float.h>
+
+enum { MOST_ESTIMATES = 2 };
+
+/* Adds each variable's share to `errors`, for `count` estimates that lie one after another. */
+LANE_INLINE void measure_state(Row *errors, const Integrator *it, Row *estimates, size_t count,
+                               Row *end) {
+    SolverChoice choice = it->scheme->choice;
+    choice.atol = greater(choice.atol, DBL_MIN); /* whose reciprocal is finite */
+    const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
+    const double mean = 1 / (double)n;
+    for (size_t i = 0; i < n; i++) {
+        const double *start = it->state[i], *period = it->inputs.angle_periods[i];
+        EACH_LANE(lane, lanes) {
+            const double size = greater(fabs(start[lane]), fabs(end[i][lane]));
+            const double weight = 1 / allowed_error(&choice, size, period[lane]);
+            /* This is NaN if the end is not finite, which rejects the step. */
+            const double poison = end[i][lane] - end[i][lane];
+            for (size_t k = 0; k < count; k++) {
+                const double ratio = weight * estimates[k * width + i][lane];
+                errors[k][lane] += fma(mean * ratio, ratio, poison);
+            }
+        }
+    }
+}
+
+/* A tangent's error counts against its own length, so tangents steer the step even where the
+ * state is far below the absolute tolerance. The worst of the state and the tangents decides. */
+LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estimates, size_t count,
+                                  Row *end) {
+    const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
+    const double rtol = it->scheme->choice.rtol, tangent_weight = 1 / (rtol * rtol);
+    for (size_t first = n; first < width; first += n) {
+        Row missed[MOST_ESTIMATES], length;
+        EACH_LANE(lane, lanes)
+            missed[0][lane] = missed[1][lane] = 0, length[lane] = 1e-24;
+        for (size_t i = first; i < first + n; i++)
+            EACH_LANE(lane, lanes) {
+                length[lane] = fma(end[i][lane], end[i][lane], length[lane]);
+                for (size_t k = 0; k < count; k++) {
+                    const double estimate = estimates[k * width + i][lane];
+                    missed[k][lane] = fma(estimate, estimate, missed[k][lane]);
+                }
+            }
+        EACH_LANE(lane, lanes) {
+            const double weight = tangent_weight / length[lane];
+            for (size_t k = 0; k < count; k++) {
+                const double own = weight * missed[k][lane], other = errors[k][lane];
+                errors[k][lane] = isunordered(own, other) ? (double)NAN : greater(own, other);
+            }
+        }
+    }
+}
+
+LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimates,
+                                bool has_coarse, Row *end) {
+    Row errors[MOST_ESTIMATES];
+    EACH_LANE(lane, it->lanes)
+        errors[0][lane] = errors[1][lane] = 0;
+    if (!has_coarse) {
+        measure_state(errors, it, estimates, 1, end);
+        measure_tangents(errors, it, estimates, 1, end);
+        rows_copy((Row *)error, errors, 1, it->lanes);
+        return;
+    }
+    measure_state(errors, it, estimates, MOST_ESTIMATES, end);
+    measure_tangents(errors, it, estimates, MOST_ESTIMATES, end);
+    EACH_LANE(lane, it->lanes) {
+        const double fine = errors[0][lane],
+                     tempered = fine * (fine / (fine + 0.01 * errors[1][lane]));
+        error[lane] = fine == 0 ? 0 : tempered;
+    }
+}
+
+void norm_error(double *error, const Integrator *it, Row *estimate, bool has_coarse, Row *end) {
+    measure(error, it, estimate, has_coarse, end);
+}
