@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-enum { MOST_SETTINGS = 500, USUAL_TOLERANCES = 10, FEWEST_HALVINGS = 2, MOST_HALVINGS = 15 };
-#define MOST_STEPS 1e10
+enum { MAX_SETTINGS = 500, USUAL_TOLERANCES = 10, MIN_HALVINGS = 2, MAX_HALVINGS = 15 };
+#define MAX_STEPS 1e10
 
 static fg_status resolve_methods(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
     Text usual = text_new(plan->arena);
@@ -42,7 +42,7 @@ static fg_status resolve_steps(Accuracy *accuracy, Plan *plan, double time,
         accuracy->steps = *swept;
     } else {
         Text list = text_new(plan->arena);
-        for (int halvings = MOST_HALVINGS; halvings >= FEWEST_HALVINGS; halvings--)
+        for (int halvings = MAX_HALVINGS; halvings >= MIN_HALVINGS; halvings--)
             text_printf(&list, "%s%s", list.length ? "," : "",
                         number_text(ldexp(time, -halvings)).chars);
         const char *given = settings_text(settings, OPTION_DT, NULL);
@@ -52,11 +52,11 @@ static fg_status resolve_steps(Accuracy *accuracy, Plan *plan, double time,
         TRY(axis_parse_values(&accuracy->steps, plan->arena, given ? given : list.chars, "--dt",
                               diagnostic));
     }
-    if (accuracy->steps.count > MOST_SETTINGS)
-        return REFUSE(diagnostic, "--sweep dt: accuracy takes at most %d steps", MOST_SETTINGS);
-    if (time / axis_least(&accuracy->steps) > MOST_STEPS)
+    if (accuracy->steps.count > MAX_SETTINGS)
+        return REFUSE(diagnostic, "--sweep dt: accuracy takes at most %d steps", MAX_SETTINGS);
+    if (time / axis_least(&accuracy->steps) > MAX_STEPS)
         return REFUSE(diagnostic, "a step of %g would be taken more than %g times",
-                      axis_least(&accuracy->steps), MOST_STEPS);
+                      axis_least(&accuracy->steps), MAX_STEPS);
     return FG_OK;
 }
 
@@ -74,9 +74,9 @@ static fg_status resolve_tolerances(Accuracy *accuracy, Plan *plan, Diagnostic *
     axis->count = axis->count ? axis->count : USUAL_TOLERANCES;
     const Option *limits = &option_table[OPTION_RTOL];
     if (axis_least(axis) < limits->least || axis_greatest(axis) > limits->most ||
-        axis->count > MOST_SETTINGS)
-        return REFUSE(diagnostic, "--tolerances: give at most %d, each from %g to %g",
-                      MOST_SETTINGS, limits->least, limits->most);
+        axis->count > MAX_SETTINGS)
+        return REFUSE(diagnostic, "--tolerances: give at most %d, each from %g to %g", MAX_SETTINGS,
+                      limits->least, limits->most);
     if (settings_has(settings, OPTION_ATOL))
         accuracy->trials.atol = settings_number(settings, OPTION_ATOL, 0);
     return FG_OK;
@@ -98,12 +98,12 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     TRY(setup_adopt(plan, OPTION_START, diagnostic));
     const double time = settings_number(settings, OPTION_TIME, 10),
                  start = settings_number(settings, OPTION_START, 0);
-    if (fabs(start) > MOST_STEPS * time)
+    if (fabs(start) > MAX_STEPS * time)
         return REFUSE(diagnostic, "--time %g is lost in round-off beside the time %g", time, start);
     accuracy->spec = (SystemSpec){
         plan->model,
         &one_point,
-        {.horizon = time, .most_steps = settings_number(settings, OPTION_MAX_STEPS, 1e7)},
+        {.horizon = time, .max_steps = settings_number(settings, OPTION_MAX_STEPS, 1e7)},
         .start = start,
         .dt = INFINITY,
         .bound = settings_number(settings, OPTION_BOUND, 1e300)};
@@ -142,7 +142,7 @@ static void build_systems(Accuracy *accuracy, Plan *plan) {
 static fg_status find_reference(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
     SystemSpec spec = accuracy->spec;
     TRY(method_find(&spec.solver.method, plan->arena, "auto", diagnostic));
-    spec.solver.most_steps = 1e9;
+    spec.solver.max_steps = 1e9;
     spec.dt = spec.solver.horizon / 100;
     System *system = system_new(plan->arena, spec, 0);
     kernels_build(system->kernels, ENGINE_INTERPRETED, 0, plan->reporter);

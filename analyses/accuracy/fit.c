@@ -7,10 +7,10 @@
 
 /* A window of steps follows a power law if no point is farther from its line than this, in ln of
  * the error. A short window must be straighter, or its slope could be off by more than 0.1. */
-#define MOST_RESIDUAL 0.06
+#define MAX_RESIDUAL 0.06
 #define RESIDUAL_PER_SPAN 0.015
-#define LEAST_SPAN 0.4
-#define LEAST_ORDER 0.3
+#define MIN_SPAN 0.4
+#define MIN_ORDER 0.3
 
 #define SLIGHT_BEND 0.02
 #define SPAN_TO_KEEP 2.0
@@ -56,15 +56,15 @@ typedef struct {
 /* The widest window that follows a power law. Of two alike, the one with the smaller steps. */
 static Window widest_window(const Entry *entries, size_t count) {
     Window widest = {0, 0};
-    double widest_span = LEAST_SPAN;
+    double widest_span = MIN_SPAN;
     for (size_t first = 0; first < count; first++)
         for (size_t last = count - 1; last >= first + 2; last--) {
             const double span = entries[last].x - entries[first].x;
             if (span <= widest_span * (1 + 1e-9))
                 break;
             const Line line = fit_line(entries + first, last - first + 1);
-            if (line.slope >= LEAST_ORDER &&
-                line.residual <= fmin(MOST_RESIDUAL, RESIDUAL_PER_SPAN * span)) {
+            if (line.slope >= MIN_ORDER &&
+                line.residual <= fmin(MAX_RESIDUAL, RESIDUAL_PER_SPAN * span)) {
                 widest = (Window){first, last - first + 1};
                 widest_span = span;
             }

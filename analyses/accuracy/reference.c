@@ -11,7 +11,7 @@
 /* The reference is trusted while the two agree to this share of the solution's size. */
 #define TRUSTED 1e-5
 
-enum { MOST_STORED = 1 << 23, STEPS_BETWEEN_REPORTS = 4096 };
+enum { MAX_STORED = 1 << 23, STEPS_BETWEEN_REPORTS = 4096 };
 
 static size_t step_width(const Truth *truth) {
     return 2 + truth->variables * (1 + truth->degree);
@@ -76,7 +76,7 @@ static fg_status run(Truth *truth, const Plan *plan, const System *shared, doubl
             keep_step(truth, plan->arena, &interpolant);
         else if (integrator->moved[0] != 0)
             compare_step(truth, state, &size, block);
-        if (truth->steps.count > MOST_STORED)
+        if (truth->steps.count > MAX_STORED)
             return FAIL(diagnostic,
                         "the reference solution needs too many steps to go beyond t = %g; "
                         "choose a shorter --time",

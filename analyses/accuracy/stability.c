@@ -1,25 +1,25 @@
 #include "accuracy/stability.h"
 
-#include "dynamics/eigen.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "numerics/eigen.h"
 
 #include <math.h>
 #include <string.h>
 
 /* Larger models are judged by their runs alone. */
-enum { MOST_VARIABLES = 100, SQUARINGS = 40 };
+enum { MAX_VARIABLES = 100, SQUARINGS = 40 };
 
 /* Euler's method lets an undamped oscillation grow at every step, and converges all the same. So
  * only modes whose real part is at least this share of their modulus count. */
-#define LEAST_DAMPING 0.1
+#define MIN_DAMPING 0.1
 
 Modes modes_find(const Plan *plan, const Truth *truth, const Observer *exact, double start,
                  double end) {
     const Model *model = plan->model;
     const size_t n = model->variables.count;
     Modes modes = {0};
-    if (n > MOST_VARIABLES)
+    if (n > MAX_VARIABLES)
         return modes;
     Node *entries = NEW(plan->arena, Node, n * n);
     const Formula rules = model_rules(plan->arena, model);
@@ -35,8 +35,7 @@ Modes modes_find(const Plan *plan, const Truth *truth, const Observer *exact, do
         formula_evaluate(eigen.matrix, &jacobian, inputs, scratch);
         const bool solved = eigen_solve(&eigen);
         for (size_t i = 0; solved && i < n; i++)
-            if (eigen.real[i] < -LEAST_DAMPING * eigen_modulus(&eigen, i) &&
-                eigen.imaginary[i] >= 0)
+            if (eigen.real[i] < -MIN_DAMPING * eigen_modulus(&eigen, i) && eigen.imaginary[i] >= 0)
                 PUSH(plan->arena, modes.damped[sample],
                      eigen.real[i] + eigen.imaginary[i] * (double complex)I);
     }
@@ -48,7 +47,7 @@ static double modulus(double complex z) {
 }
 
 typedef struct {
-    double complex at[MOST_ADAMS_STEPS][MOST_ADAMS_STEPS];
+    double complex at[MAX_ADAMS_STEPS][MAX_ADAMS_STEPS];
 } Matrix;
 
 /* The limit of |A^m|^(1/m), by repeated squaring. */
@@ -56,15 +55,15 @@ static double spectral_radius(Matrix a) {
     double logarithm = 0;
     for (int squaring = 0; squaring < SQUARINGS; squaring++) {
         double size = 0;
-        for (size_t i = 0; i < MOST_ADAMS_STEPS * MOST_ADAMS_STEPS; i++)
-            size += modulus(a.at[i / MOST_ADAMS_STEPS][i % MOST_ADAMS_STEPS]);
+        for (size_t i = 0; i < MAX_ADAMS_STEPS * MAX_ADAMS_STEPS; i++)
+            size += modulus(a.at[i / MAX_ADAMS_STEPS][i % MAX_ADAMS_STEPS]);
         if (size == 0 || !isfinite(size))
             return size;
         logarithm += ldexp(elementary_unary(ELEMENTARY_LOG, size), -squaring);
         Matrix square = {0};
-        for (size_t i = 0; i < MOST_ADAMS_STEPS; i++)
-            for (size_t j = 0; j < MOST_ADAMS_STEPS; j++)
-                for (size_t k = 0; k < MOST_ADAMS_STEPS; k++)
+        for (size_t i = 0; i < MAX_ADAMS_STEPS; i++)
+            for (size_t j = 0; j < MAX_ADAMS_STEPS; j++)
+                for (size_t k = 0; k < MAX_ADAMS_STEPS; k++)
                     square.at[i][j] += a.at[i][k] / size * (a.at[k][j] / size);
         a = square;
     }
@@ -88,7 +87,7 @@ static double adams_amplification(const AdamsTable *adams, double complex z) {
 double stability_amplification(const Method *method, double complex z) {
     if (method->adams)
         return adams_amplification(method->adams, z);
-    double complex stages[MOST_STAGES];
+    double complex stages[MAX_STAGES];
     for (size_t s = 0; s <= method->tableau->stages; s++) {
         stages[s] = 1;
         for (size_t j = 0; j < s; j++)

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { MOST_LISTED_RUNS = 24 };
+enum { MAX_LISTED_RUNS = 24 };
 
 /* The runs of one kind of solver, as [solver, setting]. */
 typedef struct {
@@ -59,7 +59,7 @@ static void list_runs(Summary *summary, const Runs *runs, const char *kind, cons
         count += has_runs(runs, cell / runs->count);
         drifts |= !isnan(runs->drifts[cell]);
     }
-    const bool all = count <= MOST_LISTED_RUNS;
+    const bool all = count <= MAX_LISTED_RUNS;
     const char *const names[] = {setting, "error",       "final_error", "local_error",
                                  "drift", "evaluations", "seconds"};
     const double *const values[] = {NULL,

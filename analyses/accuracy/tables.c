@@ -59,7 +59,7 @@ static void add_field(const Tables *tables, const Kind *kind, const Field *field
     const size_t cells = tables->accuracy->methods.count * kind->count;
     const size_t spans = field->inner_rank ? HISTORY_POINTS : 1;
     const size_t width = field->inner_rank == 2 ? tables->drawn : 1;
-    const size_t stride = field->inner_rank == 2 ? MOST_DRAWN_VARIABLES : 1;
+    const size_t stride = field->inner_rank == 2 ? MAX_DRAWN_VARIABLES : 1;
     double *values = layout_blank_dataset(
         &tables->plan->layout,
         (Dataset){string_format(tables->plan->arena, "%s%s", kind->prefix, field->name),
@@ -209,7 +209,7 @@ void tables_describe(Plan *plan, const Accuracy *accuracy) {
                      observer_new(plan->arena, block, &accuracy->trials.truth.exact),
                      layout_dimension(&plan->layout, (Dimension){"solver", "the solvers", solvers,
                                                                  .labels = names}),
-                     .drawn = n < MOST_DRAWN_VARIABLES ? n : MOST_DRAWN_VARIABLES};
+                     .drawn = n < MAX_DRAWN_VARIABLES ? n : MAX_DRAWN_VARIABLES};
     add_truth(&tables);
     const Kind fixed = kind_new(&tables, false);
     add_kind(&tables, &fixed);

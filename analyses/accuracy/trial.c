@@ -60,7 +60,7 @@ static void judge_step(const Tester *tester, Trial *trial, double time, const do
         isnan(trial->final_error) ? (double)NAN : greater(trial->final_error, trial->error);
     trial->history[span] = fmax(trial->history[span], trial->final_error);
     trial->times[span] = time;
-    for (size_t i = 0; i < trials->truth.variables && i < MOST_DRAWN_VARIABLES; i++)
+    for (size_t i = 0; i < trials->truth.variables && i < MAX_DRAWN_VARIABLES; i++)
         trial->states[span][i] = state[i];
     if (trials->conserved.root_count == 0)
         return;
@@ -125,7 +125,7 @@ static void run_trial(const Tester *tester, Trial *trial, Tile *tile) {
     trial->drift = NAN;
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         trial->history[span] = trial->times[span] = NAN;
-        for (size_t i = 0; i < MOST_DRAWN_VARIABLES; i++)
+        for (size_t i = 0; i < MAX_DRAWN_VARIABLES; i++)
             trial->states[span][i] = NAN;
     }
     Row until;

@@ -4,7 +4,7 @@
 #include "accuracy/truth.h"
 
 /* Time is cut into spans for the error's history. The first span is the start alone. */
-enum { HISTORY_POINTS = 257, MOST_DRAWN_VARIABLES = 3 };
+enum { HISTORY_POINTS = 257, MAX_DRAWN_VARIABLES = 3 };
 
 typedef struct {
     size_t solver;
@@ -14,7 +14,7 @@ typedef struct {
     double error, final_error, local_error, drift, evaluations, seconds;
     double history[HISTORY_POINTS]; /* the largest error in each span; NaN if no step ends there */
     double times[HISTORY_POINTS];   /* the last step in each span */
-    double states[HISTORY_POINTS][MOST_DRAWN_VARIABLES];
+    double states[HISTORY_POINTS][MAX_DRAWN_VARIABLES];
 } Trial;
 
 typedef struct {

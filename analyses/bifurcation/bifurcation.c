@@ -60,23 +60,24 @@ static double bin_centre(const void *context, size_t bin) {
 
 static void describe(Tree *tree, Plan *plan) {
     Layout *layout = &plan->layout;
-    Survey *survey = &tree->survey;
+    GridSweep *sweep = &tree->sweep;
     const DimensionId bin =
         layout_dimension(layout, (Dimension){"bin", "the centre of each bin", tree->binning.bins,
                                              .coordinate = bin_centre, .context = &tree->binning});
     const DimensionId sample = layout_dimension(
         layout, (Dimension){"sample", "the last points, oldest first", .size = tree->binning.keep});
-    tree->density = survey_column(
-        survey, (Dataset){"density", "points in each bin", ELEMENT_U32, 1, .dimensions = {bin}});
-    tree->samples = survey_column(survey, (Dataset){"samples", "the last points, exactly",
-                                                    ELEMENT_F64, 1, .dimensions = {sample}});
-    tree->outside = survey_column(
-        survey, (Dataset){"outside", "points outside the bins", .element = ELEMENT_U32});
-    tree->covered = coverage_column(survey, plan);
+    tree->density = grid_sweep_column(
+        sweep, (Dataset){"density", "points in each bin", ELEMENT_U32, 1, .dimensions = {bin}});
+    tree->samples = grid_sweep_column(sweep, (Dataset){"samples", "the last points, exactly",
+                                                       ELEMENT_F64, 1, .dimensions = {sample}});
+    tree->outside = grid_sweep_column(
+        sweep, (Dataset){"outside", "points outside the bins", .element = ELEMENT_U32});
+    tree->covered = coverage_column(sweep, plan);
     layout_attribute(layout, (Attribute){"variable", .text = tree->label});
     layout_attribute(layout, (Attribute){"range_low", .number = tree->binning.low});
     layout_attribute(layout, (Attribute){"range_high", .number = tree->binning.high});
-    layout_attribute(layout, (Attribute){"table", .text = survey_table(survey, "status samples")});
+    layout_attribute(layout,
+                     (Attribute){"table", .text = grid_sweep_table(sweep, "status samples")});
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
@@ -88,12 +89,12 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     setup_build(plan, system,
                 system_cost(system, system->schemes, tree->setup.spec.solver.horizon));
     TRY(settle_range(tree, plan, system, diagnostic));
-    tree->survey = (Survey){.context = tree, .open = tree_open, .measure = tree_measure};
-    setup_survey(&tree->survey, plan, &tree->setup, system);
+    tree->sweep = (GridSweep){.context = tree, .open = tree_open, .measure = tree_measure};
+    setup_grid_sweep(&tree->sweep, plan, &tree->setup, system);
     describe(tree, plan);
     if (tree->atlas)
         TRY(branches_prepare(tree->atlas, tree->observable, diagnostic));
-    plan->work = survey_work(&tree->survey);
+    plan->work = grid_sweep_work(&tree->sweep);
     return FG_OK;
 }
 

@@ -7,11 +7,11 @@
 
 enum { CACHE_LINE_COUNTS = 16, AHEAD = 8, GROUP = 2 * WIDEST_VECTOR };
 
-Histogram *histogram_new(Arena *arena, Binning binning, size_t most_lanes) {
+Histogram *histogram_new(Arena *arena, Binning binning, size_t max_lanes) {
     Histogram *histogram = NEW(arena, Histogram, 1);
     /* An odd number of cache lines, so that the lanes' busy bins do not fall in the same sets. */
     const size_t stride = ((binning.bins / CACHE_LINE_COUNTS + 1) | 1) * CACHE_LINE_COUNTS;
-    const size_t lanes = lanes_padded(most_lanes);
+    const size_t lanes = lanes_padded(max_lanes);
     *histogram =
         (Histogram){binning, .stride = stride, .counts = NEW(arena, uint32_t, lanes * stride),
                     .kept = NEW(arena, double, lanes *binning.keep)};

@@ -20,7 +20,7 @@ typedef struct {
     size_t taken[LANES];
 } Histogram;
 
-Histogram *histogram_new(Arena *arena, Binning binning, size_t most_lanes);
+Histogram *histogram_new(Arena *arena, Binning binning, size_t max_lanes);
 void histogram_clear(Histogram *histogram, size_t lanes);
 void histogram_clear_lane(Histogram *histogram, size_t lane);
 

@@ -55,10 +55,10 @@ static double size_of(const Scout *scout, size_t lane) {
     return greater(fabs(scout->low[lane]), fabs(scout->high[lane]));
 }
 
-static void scout_block(void *worker, const Sheet *sheet) {
+static void scout_block(void *worker, const BlockOutput *output) {
     Scout *scout = worker;
     const Search *search = scout->search;
-    const Block *block = sheet->block;
+    const Block *block = output->block;
     const bool is_map = block->system->is_map;
     const double half =
         is_map ? ceil(lesser(search->setup->time, MAP_STEPS) / 2) : search->setup->time / 4;
@@ -75,7 +75,7 @@ static void scout_block(void *worker, const Sheet *sheet) {
         if (!is_map && scout->low[lane] > scout->high[lane])
             note_value(scout, lane, sampler_present_value(scout->sampler, lane));
         const bool sound = block->fates.active[lane] != 0 && size_of(scout, lane) < 1e300;
-        search->extents[sheet->pass * search->points + block->first_point + lane] =
+        search->extents[output->pass * search->points + block->first_point + lane] =
             sound ? (Extent){scout->low[lane], scout->high[lane],
                              size_of(scout, lane) > 2 * earlier[lane]}
                   : (Extent){INFINITY, -INFINITY, false};
@@ -88,14 +88,14 @@ fg_status range_find(double range[2], const Plan *plan, const Setup *setup, cons
         pilot_grid(plan->arena, &plan->grid, system->is_map ? MAP_POINTS : FLOW_POINTS);
     const size_t count = grid->points * (setup->follow == FOLLOW_BOTH ? 2 : 1);
     Search search = {setup, sampler, grid->points, NEW(plan->arena, Extent, count)};
-    Survey survey = {system,
-                     grid,
-                     setup->follow,
-                     LANES,
-                     .context = &search,
-                     .open = open_scout,
-                     .measure = scout_block};
-    TRY(pilot_run(&survey, plan, diagnostic));
+    GridSweep sweep = {system,
+                       grid,
+                       setup->follow,
+                       LANES,
+                       .context = &search,
+                       .open = open_scout,
+                       .measure = scout_block};
+    TRY(pilot_run(&sweep, plan, diagnostic));
     /* An orbit on its way to infinity would flatten all the others, so it counts only if alone. */
     range[0] = INFINITY, range[1] = -INFINITY;
     for (int with_diverging = 0; with_diverging < 2 && range[0] > range[1]; with_diverging++)

@@ -34,7 +34,7 @@ void *tree_open(void *context, Block *block, Arena *arena) {
     grower->tree = tree;
     grower->sampler =
         sampler_new(arena, block, &tree->sampler, (Receiver){take_rows, take, grower});
-    grower->histogram = histogram_new(arena, tree->binning, tree->survey.most_lanes);
+    grower->histogram = histogram_new(arena, tree->binning, tree->sweep.max_lanes);
     if (block->system->is_map)
         grower->collapse = collapse_new(arena, spectrum_new(arena, block, tree->tangent_scheme));
     else
@@ -79,10 +79,10 @@ static void grow_flow(Grower *grower, Block *block) {
     }
 }
 
-void tree_measure(void *worker, const Sheet *sheet) {
+void tree_measure(void *worker, const BlockOutput *output) {
     Grower *grower = worker;
     const Tree *tree = grower->tree;
-    Block *block = sheet->block;
+    Block *block = output->block;
     Histogram *histogram = grower->histogram;
     histogram_clear(histogram, block->lanes);
     sampler_begin(grower->sampler, tree->setup.transient);
@@ -92,9 +92,9 @@ void tree_measure(void *worker, const Sheet *sheet) {
         grow_flow(grower, block);
 
     const size_t bins = tree->binning.bins, keep = tree->binning.keep;
-    uint32_t *density = sheet_cells(sheet, tree->density),
-             *outside = sheet_cells(sheet, tree->outside);
-    double *samples = keep ? sheet_cells(sheet, tree->samples) : NULL;
+    uint32_t *density = block_output_cells(output, tree->density),
+             *outside = block_output_cells(output, tree->outside);
+    double *samples = keep ? block_output_cells(output, tree->samples) : NULL;
     for (size_t lane = 0; lane < block->lanes; lane++) {
         if (block->fates.active[lane] == 0)
             histogram_clear_lane(histogram, lane);
@@ -105,5 +105,5 @@ void tree_measure(void *worker, const Sheet *sheet) {
             histogram_copy_kept(samples + lane * keep, histogram, lane);
     }
     if (grower->sampler->returns.crossings)
-        coverage_store(sheet, tree->covered, grower->sampler->returns.crossings->covered);
+        coverage_store(output, tree->covered, grower->sampler->returns.crossings->covered);
 }

@@ -13,11 +13,11 @@ typedef struct {
     Binning binning;
     SamplerPlan sampler;
     const Scheme *tangent_scheme; /* of a map, to test for a collapse */
-    Survey survey;
+    GridSweep sweep;
     Column density, samples, outside, covered;
     Atlas *atlas; /* with --branches */
 } Tree;
 
-/* A Survey's two functions, with the Tree as its context. */
+/* A GridSweep's two functions, with the Tree as its context. */
 void *tree_open(void *context, Block *block, Arena *arena);
-void tree_measure(void *worker, const Sheet *sheet);
+void tree_measure(void *worker, const BlockOutput *output);

@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t most_points) {
+const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t max_points) {
     Grid *thinned = NEW(arena, Grid, 1);
     *thinned = *grid;
-    while (thinned->points > most_points) {
+    while (thinned->points > max_points) {
         Axis *longest = thinned->axes;
         for (size_t i = 1; i < grid->axis_count; i++)
             if (thinned->axes[i].count > longest->count)
@@ -26,9 +26,9 @@ const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t most_points) {
     return thinned;
 }
 
-fg_status pilot_run(Survey *survey, const Plan *plan, Diagnostic *diagnostic) {
-    survey->layout = NULL;
-    const Work work = survey_work(survey);
+fg_status pilot_run(GridSweep *sweep, const Plan *plan, Diagnostic *diagnostic) {
+    sweep->layout = NULL;
+    const Work work = grid_sweep_work(sweep);
     Arena *scratch = arena_child(plan->arena);
     const fg_status status =
         sweep_locally(&work, plan->threads, scratch, plan->reporter, diagnostic);

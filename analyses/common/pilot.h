@@ -4,11 +4,11 @@
 
 #include "common/setup.h"
 
-/* The grid thinned to at most `most_points`, keeping the ends of each axis while it can. */
-const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t most_points);
+/* The grid thinned to at most `max_points`, keeping the ends of each axis while it can. */
+const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t max_points);
 
-/* Runs a survey that claims nothing. */
-fg_status pilot_run(Survey *survey, const Plan *plan, Diagnostic *diagnostic);
+/* Runs a sweep that claims nothing. */
+fg_status pilot_run(GridSweep *sweep, const Plan *plan, Diagnostic *diagnostic);
 
 /* Widens a range by `margin` of its width at each end, and on to round numbers. A range that is
  * one value, or none, gets a width. */

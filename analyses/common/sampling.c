@@ -165,23 +165,23 @@ fg_status sampling_observable(Node *node, const char **label, Plan *plan, const 
     return FG_OK;
 }
 
-Column coverage_column(Survey *survey, Plan *plan) {
+Column coverage_column(GridSweep *sweep, Plan *plan) {
     static const char *const ends[] = {"low", "high"};
-    const char *subject = survey->system->spec.sampling.subject;
+    const char *subject = sweep->system->spec.sampling.subject;
     if (!subject)
         return (Column){0};
     layout_attribute(&plan->layout, (Attribute){"covered_by", .text = subject});
     const DimensionId end = layout_dimension(
         &plan->layout, (Dimension){"end", "the ends of a range", 2, .labels = ends});
-    return survey_column(survey, (Dataset){"covered", "the range of the sampled quantity",
-                                           ELEMENT_F64, 1, .dimensions = {end}});
+    return grid_sweep_column(sweep, (Dataset){"covered", "the range of the sampled quantity",
+                                              ELEMENT_F64, 1, .dimensions = {end}});
 }
 
-void coverage_store(const Sheet *sheet, Column column, Row *covered) {
+void coverage_store(const BlockOutput *output, Column column, Row *covered) {
     if (!column.cells)
         return;
-    double *cells = sheet_cells(sheet, column);
-    for (size_t lane = 0; lane < sheet->block->lanes; lane++) {
+    double *cells = block_output_cells(output, column);
+    for (size_t lane = 0; lane < output->block->lanes; lane++) {
         const double low = covered[0][lane], high = covered[1][lane];
         cells[2 * lane] = low <= high ? low : (double)NAN;
         cells[2 * lane + 1] = low <= high ? high : (double)NAN;

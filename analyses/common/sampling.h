@@ -15,5 +15,5 @@ fg_status sampling_observable(Node *node, const char **label, Plan *plan, const 
 
 /* covered[grid, end]: the range of what a section or the maxima look at, which shows why there
  * was no crossing. For other samplings nothing is stored. */
-Column coverage_column(Survey *survey, Plan *plan);
-void coverage_store(const Sheet *sheet, Column column, Row *covered);
+Column coverage_column(GridSweep *sweep, Plan *plan);
+void coverage_store(const BlockOutput *output, Column column, Row *covered);

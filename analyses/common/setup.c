@@ -6,7 +6,7 @@
 #include <float.h>
 #include <math.h>
 
-#define MOST_FIXED_STEPS 1e15
+#define MAX_FIXED_STEPS 1e15
 
 fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic) {
     const char *suggestion = model_default(plan->model, option_table[option].name);
@@ -57,7 +57,7 @@ static fg_status resolve_tolerances(SystemSpec *spec, Plan *plan, SetupNeeds nee
     TRY(setup_adopt(plan, OPTION_ATOL, diagnostic));
     spec->solver.rtol = settings_number(settings, OPTION_RTOL, 1e-9);
     spec->solver.atol = settings_number(settings, OPTION_ATOL, 1e-12);
-    spec->solver.most_steps = settings_number(settings, OPTION_MAX_STEPS, 1e9);
+    spec->solver.max_steps = settings_number(settings, OPTION_MAX_STEPS, 1e9);
     const bool capped = !needs.trajectory && settings_has(settings, OPTION_DT);
     spec->dt = capped ? settings_number(settings, OPTION_DT, 0) : (double)INFINITY;
     return FG_OK;
@@ -113,10 +113,10 @@ static fg_status check_resolution(const Setup *setup, const Plan *plan, Diagnost
     const Axis *swept = grid_axis_of(&plan->grid, STEP_SLOT);
     const double farthest = fabs(spec->start) + spec->solver.horizon;
     const double step = swept ? axis_least(swept) : spec->dt;
-    if (farthest / step > MOST_FIXED_STEPS)
+    if (farthest / step > MAX_FIXED_STEPS)
         return REFUSE(diagnostic, "a step of %g is too small to count up to the time %g", step,
                       farthest);
-    if (farthest / setup->time > MOST_FIXED_STEPS)
+    if (farthest / setup->time > MAX_FIXED_STEPS)
         return REFUSE(diagnostic, "--time %g is lost in round-off beside the time %g", setup->time,
                       farthest);
     return FG_OK;
@@ -156,10 +156,10 @@ fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *
 }
 
 void setup_describe_parameters(Plan *plan) {
-    enum { MOST_SHOWN = 8 };
+    enum { MAX_SHOWN = 8 };
     const Model *model = plan->model;
     Text text = text_new(plan->arena);
-    for (size_t slot = 0; slot < model->parameters.count && model->parameters.count <= MOST_SHOWN;
+    for (size_t slot = 0; slot < model->parameters.count && model->parameters.count <= MAX_SHOWN;
          slot++)
         if (!grid_axis_of(&plan->grid, slot))
             text_printf(&text, "%s%s = %.10g", text.length ? ", " : "",
@@ -189,13 +189,13 @@ void setup_describe_run(Plan *plan, const System *system) {
     layout_attribute(layout, (Attribute){"autonomous", .number = !system->is_forced});
 }
 
-void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system) {
-    survey->system = system;
-    survey->grid = &plan->grid;
-    survey->follow = setup->follow;
-    survey->most_lanes = LANES;
-    survey->records_stops |= !system->is_map;
-    survey_describe(survey, &plan->layout);
+void setup_grid_sweep(GridSweep *sweep, Plan *plan, const Setup *setup, const System *system) {
+    sweep->system = system;
+    sweep->grid = &plan->grid;
+    sweep->follow = setup->follow;
+    sweep->max_lanes = LANES;
+    sweep->records_stops |= !system->is_map;
+    grid_sweep_describe(sweep, &plan->layout);
     setup_describe_run(plan, system);
 }
 

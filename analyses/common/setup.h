@@ -1,8 +1,8 @@
 /* From a job's settings to a system that can be run, with every default resolved. */
 #pragma once
 
-#include "dynamics/survey.h"
 #include "job/analysis.h"
+#include "sweep/grid_sweep.h"
 
 #define OPTIONS_OF_MOTION                                                             \
     (OPTION_BIT(SET) | OPTION_BIT(SWEEP) | OPTION_BIT(TRANSIENT) | OPTION_BIT(TIME) | \
@@ -36,8 +36,8 @@ fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
 /* Adds the attributes that say how the system is run: its parameters, solver and sampling. */
 void setup_describe_run(Plan *plan, const System *system);
 
-/* Starts a survey of the plan's grid, and describes the grid and the run in the layout. */
-void setup_survey(Survey *survey, Plan *plan, const Setup *setup, const System *system);
+/* Starts a sweep of the plan's grid, and describes the grid and the run in the layout. */
+void setup_grid_sweep(GridSweep *sweep, Plan *plan, const Setup *setup, const System *system);
 
 /* Builds the kernels for work of about `operations` at each point. */
 void setup_build(Plan *plan, System *system, double operations);

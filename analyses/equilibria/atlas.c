@@ -7,17 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_WORK 4e9     /* operations, for all the searches of one period */
+#define MAX_WORK 4e9      /* operations, for all the searches of one period */
 #define INFINITY_FROM 1e6 /* times the largest value that any search has found */
 
 enum {
-    MOST_VARIABLES = 1000,
-    MOST_PERIOD = 64,
+    MAX_VARIABLES = 1000,
+    MAX_PERIOD = 64,
     STARTS = 3000,
     STATIONS = 32,
-    MOST_BRANCHES = 256,
-    LEAST_STEPS = 200,
-    MOST_STEPS = 20000
+    MAX_BRANCHES = 256,
+    MIN_STEPS = 200,
+    MAX_STEPS = 20000
 };
 
 static fg_status resolve_axis(Atlas *atlas, const char *subject, Diagnostic *diagnostic) {
@@ -79,14 +79,14 @@ fg_status atlas_resolve(Atlas **resolved, Plan *plan, const char *subject, Diagn
                       "%s: the equations of %s depend on the time t, and equilibria are found only "
                       "for those that do not; `feigen period` finds the cycles of a driven system",
                       subject, model->name);
-    if (model->variables.count > MOST_VARIABLES)
-        return REFUSE(diagnostic, "%s: the limit is %d variables", subject, MOST_VARIABLES);
+    if (model->variables.count > MAX_VARIABLES)
+        return REFUSE(diagnostic, "%s: the limit is %d variables", subject, MAX_VARIABLES);
     if (atlas->period > 1 && model->kind == MODEL_FLOW)
         return REFUSE(diagnostic, "--period is for the cycles of a map, and this model is a flow; "
                                   "`feigen period` finds a flow's cycles");
-    if (atlas->period > MOST_PERIOD)
+    if (atlas->period > MAX_PERIOD)
         return REFUSE(diagnostic, "--period %zu: the limit for %s is %d", atlas->period, subject,
-                      MOST_PERIOD);
+                      MAX_PERIOD);
     TRY(resolve_axis(atlas, subject, diagnostic));
     return resolve_region(atlas, diagnostic);
 }
@@ -130,7 +130,7 @@ static size_t starts_for(const Field *field) {
 static fg_status explore_one_setting(Atlas *atlas, Examiner *examiner, Search *search,
                                      Diagnostic *diagnostic) {
     SolutionList roots;
-    TRY(find_roots(&roots, atlas, search, (Effort){0, starts_for(atlas->field), MOST_WORK, 0, 1},
+    TRY(find_roots(&roots, atlas, search, (Effort){0, starts_for(atlas->field), MAX_WORK, 0, 1},
                    diagnostic));
     size_t rare = 0;
     for (size_t i = 0; i < roots.count; i++) {
@@ -164,7 +164,7 @@ static fg_status gather_seeds(SolutionList *seeds, Atlas *atlas, Examiner *exami
                               Diagnostic *diagnostic) {
     for (size_t station = 0; station < STATIONS; station++) {
         const double place = 1.3e-4 + 0.99971 * (double)station / (STATIONS - 1);
-        const Effort effort = {place, 2 * starts_for(atlas->field) / STATIONS, MOST_WORK / STATIONS,
+        const Effort effort = {place, 2 * starts_for(atlas->field) / STATIONS, MAX_WORK / STATIONS,
                                0.5 * (double)station / STATIONS, 0.5 / STATIONS};
         SolutionList roots;
         TRY(find_roots(&roots, atlas, search, effort, diagnostic));
@@ -185,14 +185,14 @@ static fg_status explore_sweep(Atlas *atlas, Examiner *examiner, Search *search,
                                Diagnostic *diagnostic) {
     SolutionList seeds = {0};
     TRY(gather_seeds(&seeds, atlas, examiner, search, diagnostic));
-    const double steps = fmin(fmax((double)atlas->axis->count - 1, LEAST_STEPS), MOST_STEPS);
+    const double steps = fmin(fmax((double)atlas->axis->count - 1, MIN_STEPS), MAX_STEPS);
     Tracer tracer = {examiner, search, 1 / steps,
                      .reach = NEW(examiner->arena, double, atlas->field->n)};
     adopt_scales(&tracer, &seeds);
-    TRY(search_along_sweep(&seeds, search, (Effort){0, STARTS / 10, MOST_WORK / 10, .done = 0.5},
+    TRY(search_along_sweep(&seeds, search, (Effort){0, STARTS / 10, MAX_WORK / 10, .done = 0.5},
                            diagnostic));
     size_t switched = 0, followed = 0;
-    for (; followed < seeds.count && tracer.branches.count < MOST_BRANCHES; followed++) {
+    for (; followed < seeds.count && tracer.branches.count < MAX_BRANCHES; followed++) {
         tracer.done = fmax(tracer.done, 0.5 + 0.5 * (double)followed / (double)seeds.count);
         if (search_contains(search, seeds.items[followed].u))
             TRY(branch_follow(&tracer, seeds.items[followed].u, diagnostic));

@@ -5,7 +5,7 @@
 
 #define CURVE_STEP 0.03
 
-enum { GRAPH_POINTS = 1201, CURVE_STEPS = 110, MOST_CURVES = 8 };
+enum { GRAPH_POINTS = 1201, CURVE_STEPS = 110, MAX_CURVES = 8 };
 
 typedef LIST(double) Numbers;
 
@@ -86,7 +86,7 @@ void atlas_record_backdrop(const Atlas *atlas) {
     Numbers numbers = {0};
     if (graph)
         trace_graph(&numbers, atlas);
-    for (size_t i = 0, curves = 0; i < atlas->branches.count && !graph && curves < MOST_CURVES;
+    for (size_t i = 0, curves = 0; i < atlas->branches.count && !graph && curves < MAX_CURVES;
          i++) {
         const Equilibrium *point = &atlas->branches.items[i].points.items[0];
         if (point->freedom == 1) {

@@ -7,11 +7,11 @@
 
 #define LONGEST_STEP 0.03
 #define SHORTEST_STEP 1e-10
-#define LEAST_COSINE 0.995 /* between successive tangents */
+#define MIN_COSINE 0.995 /* between successive tangents */
 #define SAME_POINT 1e-7
 #define SAME_SPECIAL 1e-4
 
-enum { MOST_POINTS = 200000, MOST_POINTS_EACH_WAY = 40000, RECENT_POINTS = 4, MOST_SWITCHES = 8 };
+enum { MAX_POINTS = 200000, MAX_POINTS_EACH_WAY = 40000, RECENT_POINTS = 4, MAX_SWITCHES = 8 };
 
 /* Whether u is the root that lies across from the chord between a and b. */
 static bool lies_between(Tracer *tracer, const double *u, const double *a, const double *b) {
@@ -109,7 +109,7 @@ static bool try_step(Equilibrium *next, Tracer *tracer, const Equilibrium *last,
     double *tangent = branch_tangent(examiner, u, last->tangent);
     const bool smooth =
         tangent && field_dot(field, u, tangent, last->tangent) >
-                       LEAST_COSINE * sqrt(field_dot(field, u, last->tangent, last->tangent));
+                       MIN_COSINE * sqrt(field_dot(field, u, last->tangent, last->tangent));
     if (!smooth && !at_end)
         return false;
     *next = equilibrium_examine(examiner, u);
@@ -178,7 +178,7 @@ static fg_status extend(Tracer *tracer, Branch *branch, Diagnostic *diagnostic) 
         const Equilibrium last = points->items[points->count - 1];
         if (!reporter_progress(tracer->search->reporter, tracer->done, 1))
             return CANCEL(diagnostic, "the continuation was interrupted");
-        if (points->count - first >= MOST_POINTS_EACH_WAY || tracer->points >= MOST_POINTS) {
+        if (points->count - first >= MAX_POINTS_EACH_WAY || tracer->points >= MAX_POINTS) {
             tracer->cut_short = true;
             return FG_OK;
         }
@@ -225,7 +225,7 @@ fg_status branch_follow(Tracer *tracer, const double *seed, Diagnostic *diagnost
     Examiner *examiner = tracer->examiner;
     const Field *field = examiner->field;
     const size_t n = field->n;
-    if (tracer->points >= MOST_POINTS || is_known(tracer, seed) ||
+    if (tracer->points >= MAX_POINTS || is_known(tracer, seed) ||
         linear_kernel(examiner->newton->linear, seed, (Constraint){0}, 1e-12) != 1)
         return FG_OK;
     double *down = NEW(examiner->arena, double, n + 1), *up = NEW(examiner->arena, double, n + 1);
@@ -253,7 +253,7 @@ void branch_switch(SolutionList *seeds, Tracer *tracer, const Equilibrium *point
     const size_t n = field->n;
     size_t count =
         linear_kernel(newton->linear, point->u, (Constraint){.normal = point->tangent}, 1e-4);
-    count = count < MOST_SWITCHES ? count : MOST_SWITCHES;
+    count = count < MAX_SWITCHES ? count : MAX_SWITCHES;
     double *directions = NEW(examiner->arena, double, count *(n + 1));
     for (size_t k = 0; k < count; k++)
         linear_kernel_vector(directions + k * (n + 1), newton->linear, k);

@@ -5,7 +5,7 @@
 
 #define STRIDE 0.01
 
-enum { MOST_WALKING_STEPS = 40, MOST_HALVINGS = 6 };
+enum { MAX_WALKING_STEPS = 40, MAX_HALVINGS = 6 };
 
 /* Finds a root across `direction` from u + length * direction, and not far from there. */
 static bool land(double *root, Newton *newton, const double *u, const double *direction,
@@ -110,7 +110,7 @@ static bool head_for(double *heading, Newton *newton, const double *u, const dou
 static bool walk(Newton *newton, double *u, const double *goal, size_t dimension, double *heading,
                  double *next) {
     const Field *field = newton->field;
-    for (int step = 0; step < MOST_WALKING_STEPS; step++) {
+    for (int step = 0; step < MAX_WALKING_STEPS; step++) {
         const double distance = field_distance(field, u, goal);
         if (distance < 1e-6)
             return true;
@@ -119,7 +119,7 @@ static bool walk(Newton *newton, double *u, const double *goal, size_t dimension
         int halvings = 0;
         while (!land(next, newton, u, heading, ldexp(1, -halvings)) ||
                !(field_distance(field, u, next) > 1e-4 * distance))
-            if (++halvings > MOST_HALVINGS)
+            if (++halvings > MAX_HALVINGS)
                 return false;
         memcpy(u, next, (field->n + 1) * sizeof *u);
     }

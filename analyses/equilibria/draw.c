@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MOST_NOTES = 12, CIRCLE_POINTS = 180 };
+enum { MAX_NOTES = 12, CIRCLE_POINTS = 180 };
 
 static const Marker markers[STABILITY_COUNT] = {[STABILITY_UNSTABLE] = MARKER_OPEN_DISC,
                                                 [STABILITY_STABLE] = MARKER_DISC,
@@ -20,7 +20,7 @@ static Series *series_for(Series **series, Panel *panel, Stability stability, bo
 }
 
 static void note_number(Panel *panel, const StoredAtlas *atlas, size_t point, double x, double y) {
-    if (atlas->points > 1 && atlas->points <= MOST_NOTES)
+    if (atlas->points > 1 && atlas->points <= MAX_NOTES)
         panel_note(panel, x, y, drawing_number(atlas->drawing, cursor_at(atlas->branch, point)),
                    stability_colour(stored_stability(atlas, point)));
 }

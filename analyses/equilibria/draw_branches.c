@@ -6,7 +6,7 @@
 
 #define TAIL 0.04 /* the share of the branches' length, at each extreme, that may be cut off */
 
-enum { MOST_PANELS = 4, MOST_NOTES = 12 };
+enum { MAX_PANELS = 4, MAX_NOTES = 12 };
 
 static const double weights[STABILITY_COUNT] = {[STABILITY_UNSTABLE] = 1,
                                                 [STABILITY_STABLE] = 1.3,
@@ -86,7 +86,7 @@ void branches_draw(Panel *panel, const StoredAtlas *atlas, Ordinate ordinate, bo
                 panel, (SeriesStyle){SERIES_POINTS, with_legend ? special_label(kind) : NULL,
                                      COLOUR_BLACK, special_markers[kind], .weight = 1.3});
         series_add(series[kind], x, y);
-        if (with_legend && atlas->specials <= MOST_NOTES)
+        if (with_legend && atlas->specials <= MAX_NOTES)
             panel_note(panel, x, y, drawing_number(atlas->drawing, x), COLOUR_BLACK);
     }
 }
@@ -143,7 +143,7 @@ void branches_draw_panels(const StoredAtlas *atlas) {
                          string_equal(drawing_text(drawing, "swept_spacing", ""), "log"),
                          .low = result_number_attribute(drawing->result, "swept_low"),
                          .high = result_number_attribute(drawing->result, "swept_high")};
-    const size_t n = atlas->variables, shown = n < MOST_PANELS ? n : MOST_PANELS;
+    const size_t n = atlas->variables, shown = n < MAX_PANELS ? n : MAX_PANELS;
     Cursor *turns = cursor_open(drawing, "angle_period", 1);
     if (shown < n)
         figure_remark(drawing->figure, "%zu of the %zu variables", shown, n);

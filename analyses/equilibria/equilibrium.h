@@ -1,8 +1,8 @@
 /* An equilibrium or a cycle, with its eigenvalues and what they say. */
 #pragma once
 
-#include "dynamics/eigen.h"
 #include "equilibria/newton.h"
+#include "numerics/eigen.h"
 
 typedef enum {
     STABILITY_UNSTABLE,

@@ -4,8 +4,8 @@
  * n + 1 columns to match, and are stored by rows. */
 #pragma once
 
+#include "base/grid.h"
 #include "model/model.h"
-#include "sweep/grid.h"
 
 typedef struct {
     Formula formula;

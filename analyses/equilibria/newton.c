@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define SMALL_STEP 1e-6
-#define LEAST_DAMPING 1e-4
+#define MIN_DAMPING 1e-4
 #define WIDEST_BLUR 1e-3 /* of a multiple root: round-off blurs one of order 5 by about this */
 #define FARTHEST 1e100
 
@@ -26,7 +26,7 @@ static void copy(double *to, const Newton *newton, const double *from) {
  * the residual, that test does not depend on the units of the equations. */
 static bool take_damped_step(Newton *newton, double *u, double length) {
     Field *field = newton->field;
-    for (double damping = 2; (damping /= 2) > LEAST_DAMPING / fmax(length, 1);) {
+    for (double damping = 2; (damping /= 2) > MIN_DAMPING / fmax(length, 1);) {
         bool bounded = true;
         for (size_t j = 0; j <= field->n; j++) {
             newton->trial[j] = u[j] - damping * newton->step[j];
@@ -56,10 +56,10 @@ static void polish(Newton *newton, double *u, Constraint constraint) {
         copy(u, newton, newton->trial);
 }
 
-bool newton_solve(Newton *newton, double *u, Constraint constraint, int most_iterations) {
+bool newton_solve(Newton *newton, double *u, Constraint constraint, int max_iterations) {
     Field *field = newton->field;
     double length = 0;
-    for (int iteration = 0; iteration < most_iterations; iteration++) {
+    for (int iteration = 0; iteration < max_iterations; iteration++) {
         if (length < SMALL_STEP && field_vanishes(field, u)) {
             polish(newton, u, constraint);
             return true;
@@ -77,7 +77,7 @@ bool newton_solve(Newton *newton, double *u, Constraint constraint, int most_ite
         /* Round-off in one equation can hide the progress that another still has to make. */
         for (size_t j = 0; j <= field->n; j++)
             u[j] -= newton->step[j];
-        iteration += most_iterations / 8;
+        iteration += max_iterations / 8;
     }
     return field_vanishes(field, u);
 }

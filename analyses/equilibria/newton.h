@@ -14,7 +14,7 @@ enum { NEWTON_FROM_NEARBY = 30, NEWTON_FROM_AFAR = 200 }; /* iterations */
 Newton *newton_new(Arena *arena, Field *field);
 
 /* Moves u to where the residual is zero to within its round-off, or returns false. */
-bool newton_solve(Newton *newton, double *u, Constraint constraint, int most_iterations);
+bool newton_solve(Newton *newton, double *u, Constraint constraint, int max_iterations);
 
 /* Whether two roots at one parameter value are the same: only round-off lies between them. */
 bool roots_coincide(Newton *newton, const double *a, const double *b);

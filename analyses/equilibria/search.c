@@ -11,10 +11,10 @@
 #define DECADES 12.
 
 enum {
-    MOST_ROOTS = 2000,
-    MOST_FAR_ROOTS = 24, /* for each variable */
-    MOST_WALKS = 64,
-    LEAST_STARTS = 8,
+    MAX_ROOTS = 2000,
+    MAX_FAR_ROOTS = 24, /* for each variable */
+    MAX_WALKS = 64,
+    MIN_STARTS = 8,
     PATIENCE = 4, /* times the starts that the last new root took */
     SETTLING_STEPS = 1000
 };
@@ -178,7 +178,7 @@ static Solution *find_continuum(Hunt *hunt, size_t freedom) {
     for (size_t i = 0; i < hunt->roots->count; i++) {
         Solution *root = &hunt->roots->items[i];
         if (root->freedom == freedom &&
-            (is_far(search->newton->field, hunt->u, 1e3) || hunt->walks++ >= MOST_WALKS ||
+            (is_far(search->newton->field, hunt->u, 1e3) || hunt->walks++ >= MAX_WALKS ||
              continuum_joins(search->newton, search->arena, hunt->u, root->u)))
             return root;
     }
@@ -205,7 +205,7 @@ static void keep_root(Hunt *hunt) {
         known = find_continuum(hunt, freedom);
     if (known) {
         known->hits++;
-    } else if (hunt->roots->count == MOST_ROOTS) {
+    } else if (hunt->roots->count == MAX_ROOTS) {
         search->overflowed = true;
     } else {
         PUSH(search->arena, *hunt->roots,
@@ -219,7 +219,7 @@ static bool narrow_if_endless(Hunt *hunt) {
     Search *search = hunt->search;
     const Field *field = search->newton->field;
     bool narrowed = false;
-    for (size_t j = 0; j < field->n && hunt->far_roots > MOST_FAR_ROOTS; j++) {
+    for (size_t j = 0; j < field->n && hunt->far_roots > MAX_FAR_ROOTS; j++) {
         uint64_t decades = 0;
         for (size_t i = 0; i < hunt->roots->count; i++) {
             const double size = fabs(hunt->roots->items[i].u[j]) / usual_size(field, j);
@@ -248,8 +248,8 @@ fg_status search_roots(SolutionList *roots, Search *search, Effort effort, Diagn
     for (size_t index = 0, wanted = effort.starts;; index++) {
         const size_t known = roots->count;
         const double spent =
-            fmax((field->work - work_before) / effort.most_work, (double)index / (double)wanted);
-        if (spent >= 1 && index >= LEAST_STARTS)
+            fmax((field->work - work_before) / effort.max_work, (double)index / (double)wanted);
+        if (spent >= 1 && index >= MIN_STARTS)
             break;
         if (!reporter_progress(search->reporter, effort.done + effort.share * fmin(spent, 1), 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");
@@ -268,7 +268,7 @@ fg_status search_along_sweep(SolutionList *roots, Search *search, Effort effort,
                              Diagnostic *diagnostic) {
     Newton *newton = search->newton;
     const Field *field = newton->field;
-    const double last_work = field->work + effort.most_work;
+    const double last_work = field->work + effort.max_work;
     for (size_t index = 0; index < effort.starts && field->work < last_work; index++) {
         if (!reporter_progress(search->reporter, effort.done, 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");

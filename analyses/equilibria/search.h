@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     double place;  /* along the sweep */
     size_t starts; /* or more, while new roots turn up */
-    double most_work;
+    double max_work;
     double done, share; /* its part of the progress bar */
 } Effort;
 

@@ -14,7 +14,7 @@
 #define OFF_CENTRE 0.47 /* symmetry may put a branch point at the very centre */
 #define VERTICAL 1e-9
 
-enum { MOST_BISECTIONS = 64 };
+enum { MAX_BISECTIONS = 64 };
 
 typedef struct {
     Equilibrium ends[2];
@@ -54,7 +54,7 @@ static bool narrow(Bracket *bracket, Examiner *examiner, Divide divide, double w
     Field *field = examiner->field;
     double *u = field_copy(examiner->arena, field, bracket->ends[0].u);
     double *heading = bracket->ends[0].tangent;
-    for (int bisection = 0; bisection < MOST_BISECTIONS; bisection++) {
+    for (int bisection = 0; bisection < MAX_BISECTIONS; bisection++) {
         const double width = width_of(bracket, field);
         if (width <= wanted)
             return true;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_VARIABLES = 6, MOST_EIGENVALUES = 4, MOST_ROWS = 64 };
+enum { MAX_VARIABLES = 6, MAX_EIGENVALUES = 4, MAX_ROWS = 64 };
 
 static size_t at_most(size_t count, size_t limit) {
     return count < limit ? count : limit;
@@ -15,7 +15,7 @@ static SummaryTable *open_table(Summary *summary, const StoredAtlas *atlas, cons
     StringList columns = {0};
     for (size_t i = 0; i < before; i++)
         PUSH(arena, columns, own[i]);
-    for (size_t j = 0; j < at_most(atlas->variables, MOST_VARIABLES); j++) {
+    for (size_t j = 0; j < at_most(atlas->variables, MAX_VARIABLES); j++) {
         const char *name = drawing_name(atlas->drawing, "variable", j);
         for (size_t i = 0; i < count; i++)
             if (string_equal(name, own[i]))
@@ -29,13 +29,13 @@ static SummaryTable *open_table(Summary *summary, const StoredAtlas *atlas, cons
 
 static void add_state(SummaryTable *table, const StoredAtlas *atlas, Cursor *states, size_t row,
                       int digits) {
-    for (size_t j = 0; j < at_most(atlas->variables, MOST_VARIABLES); j++)
+    for (size_t j = 0; j < at_most(atlas->variables, MAX_VARIABLES); j++)
         table_number(table, cursor_at(states, row * atlas->variables + j), digits);
 }
 
 static const char *eigenvalues_in_words(const StoredAtlas *atlas, size_t point) {
     Text text = text_new(atlas->drawing->arena);
-    for (size_t j = 0, shown = 0; j < atlas->variables && shown <= MOST_EIGENVALUES; j++) {
+    for (size_t j = 0, shown = 0; j < atlas->variables && shown <= MAX_EIGENVALUES; j++) {
         const double real = cursor_at(atlas->real, point * atlas->variables + j);
         const double imaginary = cursor_at(atlas->imaginary, point * atlas->variables + j);
         if (isnan(real))
@@ -43,7 +43,7 @@ static const char *eigenvalues_in_words(const StoredAtlas *atlas, size_t point) 
         if (imaginary < 0)
             continue;
         text_printf(&text, "%s", shown ? ", " : "");
-        if (shown++ == MOST_EIGENVALUES)
+        if (shown++ == MAX_EIGENVALUES)
             text_printf(&text, "...");
         else if (imaginary > 0)
             text_printf(&text, "%.6g ± %.6gi", real, imaginary);
@@ -81,7 +81,7 @@ static size_t count_branches(const StoredAtlas *atlas) {
 static void list_points(Summary *summary, const StoredAtlas *atlas) {
     static const char *const columns[] = {"number", "stability", "type", "eigenvalues"};
     SummaryTable *table = open_table(summary, atlas, "equilibria", columns, 1, COUNT_OF(columns));
-    for (size_t point = 0; point < at_most(atlas->points, MOST_ROWS); point++) {
+    for (size_t point = 0; point < at_most(atlas->points, MAX_ROWS); point++) {
         table_count(table, cursor_index(atlas->branch, point, atlas->points));
         add_state(table, atlas, atlas->state, point, 10);
         table_text(table, stability_label(stored_stability(atlas, point)));
@@ -95,7 +95,7 @@ static void list_specials(Summary *summary, const StoredAtlas *atlas) {
     SummaryTable *table =
         open_table(summary, atlas, "special_points", columns, 2, COUNT_OF(columns));
     Cursor *states = cursor_open(atlas->drawing, "special_state", 2);
-    for (size_t i = 0; i < at_most(atlas->specials, MOST_ROWS); i++) {
+    for (size_t i = 0; i < at_most(atlas->specials, MAX_ROWS); i++) {
         const size_t point = cursor_index(atlas->special_point, i, atlas->points);
         table_text(table, special_label(stored_special_kind(atlas, i)));
         table_number(table, cursor_at(atlas->special_parameter, i), 9);
@@ -111,7 +111,7 @@ static const char *region_in_words(const StoredAtlas *atlas) {
            *high = cursor_open(drawing, "region_high", 1);
     Text text = text_new(drawing->arena);
     for (size_t first = 0, shown = 0, end; first < atlas->variables; first = end, shown++) {
-        if (shown == MOST_VARIABLES) {
+        if (shown == MAX_VARIABLES) {
             text_printf(&text, "; ...");
             break;
         }
@@ -170,9 +170,9 @@ fg_status equilibria_summarise(Summary *summary, const Result *result, Arena *ar
         list_points(summary, &atlas);
     }
     const size_t rows = atlas.swept ? atlas.specials : atlas.points;
-    if (rows > MOST_ROWS || (rows > 0 && atlas.variables > MOST_VARIABLES))
+    if (rows > MAX_ROWS || (rows > 0 && atlas.variables > MAX_VARIABLES))
         summary_text(summary, "shown", "%zu of %zu rows and %zu of %zu variables; the file has all",
-                     at_most(rows, MOST_ROWS), rows, at_most(atlas.variables, MOST_VARIABLES),
+                     at_most(rows, MAX_ROWS), rows, at_most(atlas.variables, MAX_VARIABLES),
                      atlas.variables);
     const StringList caveats = string_split(arena, drawing_text(&reading, "caveat", ""), '\n');
     for (size_t i = 0; i < caveats.count; i++)

@@ -4,17 +4,17 @@
 
 #include <math.h>
 
-enum { LEAST_ACCURACY_BITS = 96 };
+enum { MIN_ACCURACY_BITS = 96 };
 
 /* A level is not attempted if the noise would exceed this share of its separation. */
-static const double MOST_NOISE = 1e-3;
+static const double MAX_NOISE = 1e-3;
 
 /* Extrapolating n levels gives up to n^2 / 14 digits, and the levels need several more. */
 double goal_accuracy(const Goal *goal) {
     const size_t for_levels = goal->levels * goal->levels / 4;
     const size_t for_decimals = goal->decimals ? 4 * goal->decimals + 16 : for_levels;
     const size_t bits = 24 + (for_levels < for_decimals ? for_levels : for_decimals);
-    return ldexp(1, -(int)(bits > LEAST_ACCURACY_BITS ? bits : LEAST_ACCURACY_BITS));
+    return ldexp(1, -(int)(bits > MIN_ACCURACY_BITS ? bits : MIN_ACCURACY_BITS));
 }
 
 static double parameter_of(const Cycle *cycle) {
@@ -33,7 +33,7 @@ static bool walk_to_level(Level *level, Cascade *cascade, Cycle *cycle, const Wa
     const Walk walk = walk_while_stable(cycle, walker, step);
     if (walk.ending == END_FLIP && level_from_walk(level, cascade, cycle, walk, walker))
         return true;
-    const bool noisy = walker->family->measure_noise && cascade->levels.count >= LEAST_LEVELS;
+    const bool noisy = walker->family->measure_noise && cascade->levels.count >= MIN_LEVELS;
     end(cascade, walk.ending != END_FLIP ? walk.ending : noisy ? END_PRECISION : END_LOST, cycle);
     return false;
 }
@@ -48,7 +48,7 @@ static bool next_level(Level *level, Cascade *cascade, const Walker *walker) {
         return false;
     }
     /* Once a flow's levels have scaled for a while, only noise defeats the prediction. */
-    if (walker->family->measure_noise && cascade->levels.count > LEAST_LEVELS + 1 &&
+    if (walker->family->measure_noise && cascade->levels.count > MIN_LEVELS + 1 &&
         level_scales(cascade) && last->phase == last[-2].phase) {
         end(cascade, END_PRECISION, &last->cycle);
         return false;
@@ -79,7 +79,7 @@ static bool next_would_drown(const Cascade *cascade, const MapFamily *family) {
     const Level *last = cascade_last(cascade);
     const double shrink =
         cascade->levels.count > 2 ? last->cycle.separation / last[-1].cycle.separation : 1;
-    return family->noise > MOST_NOISE * last->cycle.separation * shrink;
+    return family->noise > MAX_NOISE * last->cycle.separation * shrink;
 }
 
 Cascade cascade_descend(const Cycle *start, double step, const Goal *goal, const Walker *walker) {

@@ -76,6 +76,6 @@ static inline const Level *cascade_last(const Cascade *cascade) {
 }
 
 enum {
-    LEAST_LEVELS = 5,              /* from which anything is extrapolated */
+    MIN_LEVELS = 5,                /* from which anything is extrapolated */
     LEVEL_ERROR_MAGNIFICATION = 64 /* from the levels' accuracy to that of a ratio's limit */
 };

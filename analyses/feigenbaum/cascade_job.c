@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { FEWEST_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES = 128 };
+enum { MIN_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES = 128 };
 
 enum { DEEP_VALUES = 4, DEEPEST_SEED = 4096, DEEP_TURNS = 32 };
 
@@ -121,8 +121,8 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     Arena *arena = plan->arena;
     Layout *layout = &plan->layout;
     Axis *axis = &plan->grid.axes[0];
-    if (axis->count < FEWEST_SCANNED)
-        plan->grid.points = axis->count = FEWEST_SCANNED;
+    if (axis->count < MIN_SCANNED)
+        plan->grid.points = axis->count = MIN_SCANNED;
     /* A level counts as its period. They are all solved again, as superstable or more finely. */
     const bool twice = plan->model->kind == MODEL_FLOW || plan->model->variables.count == 1;
     Workforce workforce = {plan->threads, plan->reporter,
@@ -135,7 +135,7 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     TRY(gather(&findings, job, plan, &scanner, &scan, &workforce, diagnostic));
 
     const DimensionId along = layout->dimensions.count;
-    grid_describe(layout, &plan->grid);
+    layout_grid(layout, &plan->grid);
     layout_attribute(layout, (Attribute){"variable", .text = job->shown_label});
     record_findings(layout, &findings);
     scan_record(layout, &scan, 1, along, "density", "bin");

@@ -1,6 +1,6 @@
 #include "feigenbaum/chebyshev.h"
 
-enum { TAPER_GUARD = 24, LEAST_BITS = 60 };
+enum { TAPER_GUARD = 24, MIN_BITS = 60 };
 
 Chebyshev chebyshev_new(Arena *arena, size_t count, mpfr_prec_t bits, const Chebyshev *from) {
     Chebyshev series = {count, bits, precise_numbers(arena, count, bits),
@@ -26,7 +26,7 @@ Chebyshev chebyshev_derivative(Arena *arena, const Chebyshev *series) {
 }
 
 void chebyshev_update(Chebyshev *series) {
-    mpfr_prec_t needed = LEAST_BITS;
+    mpfr_prec_t needed = MIN_BITS;
     for (size_t k = series->count; k-- > 0;) {
         mpfr_srcptr c = series->coefficients + k;
         if (mpfr_regular_p(c) && series->bits + mpfr_get_exp(c) + TAPER_GUARD > needed)
@@ -46,8 +46,8 @@ void chebyshev_evaluate(mpfr_ptr value, const Chebyshev *series, mpfr_srcptr u, 
     reset(twice_t, series->bits);
     mpfr_mul_2ui(twice_t, u, 2, MPFR_RNDN);
     mpfr_sub_ui(twice_t, twice_t, 2, MPFR_RNDN);
-    reset(next, LEAST_BITS);
-    reset(after, LEAST_BITS);
+    reset(next, MIN_BITS);
+    reset(after, MIN_BITS);
     for (size_t k = series->count; k-- > 0;) {
         reset(b, series->taper[k]);
         mpfr_mul(b, twice_t, next, MPFR_RNDN);

@@ -1,16 +1,16 @@
 #include "feigenbaum/cycle.h"
 
-#include "dynamics/eigen.h"
+#include "numerics/eigen.h"
 
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
-enum { MOST_NEWTON_STEPS = 14, ROUNDING_BITS = 20, MOST_MAGNIFICATION = 1000 };
+enum { MAX_NEWTON_STEPS = 14, ROUNDING_BITS = 20, MAX_MAGNIFICATION = 1000 };
 
 /* A cycle that has not doubled has no separation to tell its size, which may be far below the
  * variables' scales if they carry an offset. */
-static const double LEAST_CYCLE_SIZE = 0x1p-24;
+static const double MIN_CYCLE_SIZE = 0x1p-24;
 
 /* One turn of a cycle. */
 typedef struct {
@@ -211,12 +211,12 @@ static bool measure_multipliers(Cycle *cycle, const Turn *turn, const MapFamily 
 
 static bool iterate(Cycle *cycle, Turn *turn, MapFamily *family, double accuracy) {
     double last = INFINITY;
-    for (size_t i = 0; i < MOST_NEWTON_STEPS && run_turn(turn, cycle, family); i++) {
+    for (size_t i = 0; i < MAX_NEWTON_STEPS && run_turn(turn, cycle, family); i++) {
         const double length = newton_step(turn, cycle, family);
         const double noise = cycle_noise(cycle, family);
-        const double size = cycle->doubled ? cycle->separation : LEAST_CYCLE_SIZE;
+        const double size = cycle->doubled ? cycle->separation : MIN_CYCLE_SIZE;
         /* A multiplier near +1 magnifies the noise, and then the steps stall above it. */
-        const bool stalled = length > last / 2 && length < MOST_MAGNIFICATION * noise;
+        const bool stalled = length > last / 2 && length < MAX_MAGNIFICATION * noise;
         if (length <= fmax(accuracy * size, noise) || stalled)
             return measure_multipliers(cycle, turn, family);
         if (!(length < (i < 2 ? 4 : 0.8) * last))
@@ -247,7 +247,7 @@ bool cycle_solve(Cycle *cycle, MapFamily *family, double accuracy, Arena *arena)
 }
 
 bool cycle_has_least_period(const Cycle *cycle, MapFamily *family, Arena *arena) {
-    const double least = MOST_MAGNIFICATION * fmax(cycle_noise(cycle, family), 0x1p-50);
+    const double least = MAX_MAGNIFICATION * fmax(cycle_noise(cycle, family), 0x1p-50);
     mpfr_ptr point = precise_numbers(arena, cycle->size, mpfr_get_prec(cycle->points));
     copy_numbers(point, cycle->points, cycle->size);
     for (size_t step = 1; 2 * step <= cycle->period; step++) {

@@ -137,7 +137,7 @@ static const char *error_text(Arena *arena, Estimate estimate, const char *digit
     return string_copy(arena, text, strlen(text));
 }
 
-Decimal estimate_decimal(Arena *arena, Estimate estimate, long most_decimals) {
+Decimal estimate_decimal(Arena *arena, Estimate estimate, long max_decimals) {
     const Decimal unknown = {"nan", "nan", LONG_MIN};
     if (!estimate.value || !mpfr_regular_p(estimate.value) || !mpfr_number_p(estimate.error) ||
         mpfr_cmpabs(estimate.value, estimate.error) <= 0)
@@ -154,7 +154,7 @@ Decimal estimate_decimal(Arena *arena, Estimate estimate, long most_decimals) {
     mpfr_get_str(low, &exponent, 10, width, ends, MPFR_RNDD);
     mpfr_get_str(high, &high_exponent, 10, width, ends + 1, MPFR_RNDU);
     long length = 0;
-    while (low[length] && low[length] == high[length] && length - exponent < most_decimals)
+    while (low[length] && low[length] == high[length] && length - exponent < max_decimals)
         length++;
     if (exponent != high_exponent || length == 0)
         return unknown;

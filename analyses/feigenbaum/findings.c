@@ -21,7 +21,7 @@ static void take_limits(Findings *findings, const Cascade *cascade, const MapFam
 /* How many levels come before the two integrations differ by as much as the ratios still change. */
 static size_t levels_above_noise(const Cascade *cascade, const Cascade *repeat) {
     size_t count = cascade->levels.count;
-    for (; count > LEAST_LEVELS; count--) {
+    for (; count > MIN_LEVELS; count--) {
         const double ratio = cascade_ratio(cascade, count - 1);
         if (4 * fabs(ratio - cascade_ratio(repeat, count - 1)) <
             fabs(ratio - cascade_ratio(cascade, count - 2)))

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { GUARD_BITS = 30, LIMB_BITS = 64, FOLD_LEVEL = 2, FIRST_MOVED_LEVEL = 6, MOST_STRETCH = 20 };
+enum { GUARD_BITS = 30, LIMB_BITS = 64, FOLD_LEVEL = 2, FIRST_MOVED_LEVEL = 6, MAX_STRETCH = 20 };
 
 typedef struct {
     Cycle *cycle, first;
@@ -150,7 +150,7 @@ static void move_to_sharp_tip(Level *level, const Cascade *cascade, const Walker
 
 void level_finish(Level *level, const Cascade *cascade, const Walker *walker) {
     level->phase = cascade->levels.count > 0 ? cascade_last(cascade)->phase : 0;
-    if (cascade->levels.count >= FIRST_MOVED_LEVEL && level->cycle.stretch > MOST_STRETCH &&
+    if (cascade->levels.count >= FIRST_MOVED_LEVEL && level->cycle.stretch > MAX_STRETCH &&
         level->cycle.stretch > 1.5 * cascade_last(cascade)->cycle.stretch)
         move_to_sharp_tip(level, cascade, walker);
     measure_spacing(level, cascade, walker);

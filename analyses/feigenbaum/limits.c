@@ -10,7 +10,7 @@ bool cascade_is_unbroken(const Cascade *cascade) {
 
 /* Until the other multipliers have died away, a weakly damped map scales as an undamped one. */
 static bool has_limits(const Cascade *cascade) {
-    return cascade_is_unbroken(cascade) && cascade->levels.count >= LEAST_LEVELS &&
+    return cascade_is_unbroken(cascade) && cascade->levels.count >= MIN_LEVELS &&
            fabs(cascade_last(cascade)[-2].cycle.flip_cofactor - 1) < 0.25;
 }
 

@@ -6,18 +6,18 @@
 enum { FUNCTION_POINTS = 401 };
 
 static void record_estimate(Layout *layout, const char *name, const char *description,
-                            Estimate estimate, long most_decimals) {
-    const Decimal decimal = estimate_decimal(layout->arena, estimate, most_decimals);
+                            Estimate estimate, long max_decimals) {
+    const Decimal decimal = estimate_decimal(layout->arena, estimate, max_decimals);
     layout_text(layout, name, description, decimal.digits);
     layout_text(layout, string_format(layout->arena, "%s_error", name),
                 "how far those digits may lie from the true value", decimal.error);
 }
 
-static void record_constants(Layout *layout, Estimate delta, Estimate alpha, long most_decimals) {
+static void record_constants(Layout *layout, Estimate delta, Estimate alpha, long max_decimals) {
     record_estimate(layout, "delta", "the limit of the ratios between doublings", delta,
-                    most_decimals);
+                    max_decimals);
     record_estimate(layout, "alpha", "the limit of the ratios between spacings", alpha,
-                    most_decimals);
+                    max_decimals);
 }
 
 static double *column(Layout *layout, DimensionId along, const char *name,

@@ -1,6 +1,6 @@
 #include "feigenbaum/renormalisation.h"
 
-enum { GUARD_BITS = 56, NEWTON_LOSS_BITS = 24, MOST_NEWTON_STEPS = 30 };
+enum { GUARD_BITS = 56, NEWTON_LOSS_BITS = 24, MAX_NEWTON_STEPS = 30 };
 
 typedef struct {
     FixedPoint *point;
@@ -104,7 +104,7 @@ static fg_status newton(Equations *equations, fg_status (*residual)(Equations *)
                         mpfr_ptr number) {
     Collocation *system = &equations->system;
     const mpfr_exp_t goal = -equations->point->accuracy;
-    for (size_t step = 0; step < MOST_NEWTON_STEPS; step++) {
+    for (size_t step = 0; step < MAX_NEWTON_STEPS; step++) {
         TRY(residual(equations));
         const mpfr_exp_t exponent = collocation_residual_exponent(system);
         if (exponent > 1)

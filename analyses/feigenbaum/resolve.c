@@ -5,16 +5,16 @@
 #include <math.h>
 
 enum {
-    MOST_VARIABLES = 64,
-    MOST_VALUES = 50000, /* in the scan of the range */
-    MOST_SCANNED_NUMBERS = 1 << 27,
-    MOST_MAP_DECIMALS = 30,
-    MOST_FLOW_DECIMALS = 5,
-    MOST_LEVELS = 30, /* for a cascade from period 1 */
+    MAX_VARIABLES = 64,
+    MAX_VALUES = 50000, /* in the scan of the range */
+    MAX_SCANNED_NUMBERS = 1 << 27,
+    MAX_MAP_DECIMALS = 30,
+    MAX_FLOW_DECIMALS = 5,
+    MAX_LEVELS = 30, /* for a cascade from period 1 */
     USUAL_FLOW_LEVELS = 10,
-    FEWEST_USUAL_LEVELS = 10,
-    MOST_USUAL_LEVELS = 17, /* enough for the digits of a double */
-    USUAL_WORK = 1 << 23    /* the last level's period times the cost of a step */
+    MIN_USUAL_LEVELS = 10,
+    MAX_USUAL_LEVELS = 17, /* enough for the digits of a double */
+    USUAL_WORK = 1 << 23   /* the last level's period times the cost of a step */
 };
 
 /* A step with its Jacobian, in multiplications. */
@@ -31,11 +31,11 @@ static double step_cost(const Plan *plan) {
 
 static size_t usual_levels(const Plan *plan, const Goal *goal) {
     if (plan->model->kind == MODEL_FLOW)
-        return goal->decimals ? MOST_LEVELS : USUAL_FLOW_LEVELS;
+        return goal->decimals ? MAX_LEVELS : USUAL_FLOW_LEVELS;
     if (goal->decimals) /* n levels give about n^2 / 20 decimals */
         return 5 + (size_t)sqrt(22 * (double)goal->decimals);
     const int affordable = ilogb(USUAL_WORK / (step_cost(plan) * (double)goal->period));
-    return (size_t)fmin(fmax(affordable, FEWEST_USUAL_LEVELS), MOST_USUAL_LEVELS);
+    return (size_t)fmin(fmax(affordable, MIN_USUAL_LEVELS), MAX_USUAL_LEVELS);
 }
 
 static fg_status resolve_goal(Goal *goal, Plan *plan, Diagnostic *diagnostic) {
@@ -46,17 +46,16 @@ static fg_status resolve_goal(Goal *goal, Plan *plan, Diagnostic *diagnostic) {
                    .period = settings_count(settings, OPTION_PERIOD, 1)};
     if (settings_has(settings, OPTION_DIGITS))
         goal->decimals = settings_count(settings, OPTION_DIGITS, 0);
-    if (goal->decimals > (is_map ? MOST_MAP_DECIMALS : MOST_FLOW_DECIMALS))
+    if (goal->decimals > (is_map ? MAX_MAP_DECIMALS : MAX_FLOW_DECIMALS))
         return REFUSE(
             diagnostic,
             "--digits %zu is out of reach: the limit for the cascade of a %s is %d. With no "
             "model, the constants come from the renormalisation equation",
-            goal->decimals, is_map ? "map" : "flow",
-            is_map ? MOST_MAP_DECIMALS : MOST_FLOW_DECIMALS);
-    const size_t most = MOST_LEVELS - (size_t)ilogb((double)goal->period);
+            goal->decimals, is_map ? "map" : "flow", is_map ? MAX_MAP_DECIMALS : MAX_FLOW_DECIMALS);
+    const size_t most = MAX_LEVELS - (size_t)ilogb((double)goal->period);
     const size_t usual = usual_levels(plan, goal);
     /* A range may begin deep in the cascade, where the usual count of levels would take hours. */
-    goal->longest_period = (size_t)1 << MOST_LEVELS;
+    goal->longest_period = (size_t)1 << MAX_LEVELS;
     if (settings_has(settings, OPTION_MAX_PERIOD) ||
         (!settings_has(settings, OPTION_LEVELS) && !goal->decimals))
         goal->longest_period =
@@ -80,9 +79,9 @@ static fg_status check_axis(const Plan *plan, Diagnostic *diagnostic) {
         return REFUSE(diagnostic,
                       "--sweep %s: that is an initial value, and a cascade needs a parameter",
                       axis->name);
-    if (axis->count > MOST_VALUES)
+    if (axis->count > MAX_VALUES)
         return REFUSE(diagnostic, "--sweep %s: the range is scanned at no more than %d values",
-                      axis->name, MOST_VALUES);
+                      axis->name, MAX_VALUES);
     return FG_OK;
 }
 
@@ -115,10 +114,10 @@ static fg_status check_dynamics(const CascadeJob *job, const Plan *plan, Diagnos
         return REFUSE(diagnostic,
                       "--solver %s is too coarse to find crossings by shooting: use rk4 or auto",
                       method->name);
-    if (n > MOST_VARIABLES)
+    if (n > MAX_VARIABLES)
         return REFUSE(diagnostic, "the model has %zu variables, and the limit for a cascade is %d",
-                      n, MOST_VARIABLES);
-    const size_t most = MOST_SCANNED_NUMBERS / (2 * cascade_job_longest_period(job) * n);
+                      n, MAX_VARIABLES);
+    const size_t most = MAX_SCANNED_NUMBERS / (2 * cascade_job_longest_period(job) * n);
     if (plan->grid.points > most)
         return REFUSE(diagnostic,
                       "--sweep: for --period %zu of this model, the limit is %zu values",

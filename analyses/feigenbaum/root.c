@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_UNBRACKETED_STEPS = 12, STEPS_PER_BIT = 4 };
+enum { MAX_UNBRACKETED_STEPS = 12, STEPS_PER_BIT = 4 };
 
 /* `across` leads to the nearest point of the other sign, or is NaN. */
 static double safeguard(double step, double across, double step_before_last, double reach) {
@@ -41,7 +41,7 @@ bool root_find(mpfr_ptr x, RootSearch *search) {
         }
         if (value == 0 || fabs(across) <= tolerance)
             return true;
-        if (isnan(across) && i >= MOST_UNBRACKETED_STEPS)
+        if (isnan(across) && i >= MAX_UNBRACKETED_STEPS)
             return false;
         const double next = safeguard(copysign(fmax(fabs(newton), tolerance), newton), across,
                                       earlier, search->reach);

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MOST_MAP_SEEDS = 24, MOST_FLOW_SEEDS = 6 };
+enum { MAX_MAP_SEEDS = 24, MAX_FLOW_SEEDS = 6 };
 
 static const double SEED_ACCURACY = 1e-9;
 static const double ATTRACTING = 1 - 1e-9; /* an undamped cycle may round to just below 1 */
@@ -102,7 +102,7 @@ Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena) {
         .goal = goal,
         .walker = {family, arena, fmin(goal->from, goal->to), fmax(goal->from, goal->to)}};
     Cascade best = {.ending = END_NO_CYCLE, .end_parameter = NAN};
-    const size_t most = family->measure_noise ? MOST_FLOW_SEEDS : MOST_MAP_SEEDS;
+    const size_t most = family->measure_noise ? MAX_FLOW_SEEDS : MAX_MAP_SEEDS;
     size_t longest = 0, tried = 0;
     for (size_t i = 0; i < goal->seed_count; i++)
         longest = goal->seeds[i].period > longest ? goal->seeds[i].period : longest;
@@ -119,7 +119,7 @@ Cascade cascade_find(MapFamily *family, const Goal *goal, Arena *arena) {
      * was followed. */
     const size_t stride = goal->seed_count / (most / 3) + 1;
     for (size_t i = stride / 2; i < goal->seed_count && tried > 0; i += stride)
-        if (!is_complete(&best) && best.levels.count < LEAST_LEVELS)
+        if (!is_complete(&best) && best.levels.count < MIN_LEVELS)
             try_seed(&best, &search, &goal->seeds[i]);
     return best;
 }

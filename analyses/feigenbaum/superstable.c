@@ -6,7 +6,7 @@
 #include <math.h>
 
 /* Near a flat maximum the slope cancels to a power of the distance, so it needs more bits. */
-enum { SLOPE_PRECISION_FACTOR = 3, MOST_WIDENINGS = 40, LONGEST_SEARCHED_PERIOD = 1 << 12 };
+enum { SLOPE_PRECISION_FACTOR = 3, MAX_WIDENINGS = 40, LONGEST_SEARCHED_PERIOD = 1 << 12 };
 
 typedef struct {
     MapFamily *family;
@@ -43,7 +43,7 @@ static bool solve_critical_point(Orbit *orbit, double span) {
 /* Finds the critical point again after the parameter has moved. Mostly it has stayed in place. */
 static bool track_critical_point(Orbit *orbit) {
     double below = 0, above = 0, radius = orbit->tolerance;
-    for (size_t i = 0; i < MOST_WIDENINGS; i++) {
+    for (size_t i = 0; i < MAX_WIDENINGS; i++) {
         mpfr_add_d(orbit->probe, orbit->critical, radius, MPFR_RNDN);
         if (!slope_at(orbit, &above, orbit->probe))
             return false;
@@ -196,7 +196,7 @@ static void extrapolate(Superstable *found, const Cascade *cascade, Arena *arena
     size_t first = count;
     while (first > 0 && !mpfr_nan_p(found->parameters + first - 1))
         first--;
-    if (!cascade_is_unbroken(cascade) || count - first < LEAST_LEVELS)
+    if (!cascade_is_unbroken(cascade) || count - first < MIN_LEVELS)
         return;
     mpfr_srcptr parameters = found->parameters + first;
     mpfr_ptr gaps = precise_numbers(arena, count, mpfr_get_prec(parameters));

@@ -2,22 +2,22 @@
 
 #include <math.h>
 
-static const double LEAST_ORDER = 1.1, MOST_ORDER = 16;
+static const double MIN_ORDER = 1.1, MAX_ORDER = 16;
 
 /* The nodes grow with order times decimals, and the time with more than its fourth power. */
-static const double MOST_ORDER_TIMES_DECIMALS = 10000;
+static const double MAX_ORDER_TIMES_DECIMALS = 10000;
 
 enum {
     FIRST_ACCURACY = 48,
     CONFIRMATION_BITS = 48, /* added for the run that confirms the decimals */
-    MOST_CONFIRMATIONS = 8
+    MAX_CONFIRMATIONS = 8
 };
 
 fg_status universal_check(double order, size_t decimals, Diagnostic *diagnostic) {
-    if (!(order >= LEAST_ORDER && order <= MOST_ORDER))
+    if (!(order >= MIN_ORDER && order <= MAX_ORDER))
         return REFUSE(diagnostic, "--order %g is out of reach: the order must lie from %g to %g",
-                      order, LEAST_ORDER, MOST_ORDER);
-    const double most = floor(MOST_ORDER_TIMES_DECIMALS / fmax(order, 2));
+                      order, MIN_ORDER, MAX_ORDER);
+    const double most = floor(MAX_ORDER_TIMES_DECIMALS / fmax(order, 2));
     if ((double)decimals > most)
         return REFUSE(diagnostic, "--digits %zu is out of reach: the limit at order %g is %.0f",
                       decimals, order, most);
@@ -82,7 +82,7 @@ fg_status universal_solve(Universal *universal, Arena *arena, Graph *graph, Node
         workforce.done = work_up_to(universal->point.accuracy);
     }
     /* One confirmation is enough, unless a run of nines or zeros follows the last decimal. */
-    for (size_t attempt = 0; attempt < MOST_CONFIRMATIONS; attempt++) {
+    for (size_t attempt = 0; attempt < MAX_CONFIRMATIONS; attempt++) {
         const FixedPoint earlier = universal->point;
         TRY(add_stage(universal, arena, graph, order, earlier.accuracy + CONFIRMATION_BITS,
                       workforce, diagnostic));

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_STEPS = 1000, MOST_HANDOVERS = 4, SETTLING_TURNS = 16, SETTLING_RUNGS = 3 };
+enum { MAX_STEPS = 1000, MAX_HANDOVERS = 4, SETTLING_TURNS = 16, SETTLING_RUNGS = 3 };
 
 static const double ACCURACY = 1e-7;       /* of cycles on the way, over their separation */
 static const double RESOLUTION = 1e-9;     /* of an ending, over the way to it */
@@ -42,7 +42,7 @@ static Walk walk_branch(Cycle *cycle, const Walker *walker, double step, double 
     Cycle next = cycle_copy(walker->arena, cycle, mpfr_get_prec(cycle->points));
     double widest = cycle->separation, growth = 1.5;
     *walked = fabs(step);
-    for (size_t i = 0; i < MOST_STEPS; i++) {
+    for (size_t i = 0; i < MAX_STEPS; i++) {
         const double room = room_left(cycle, walker, step), least = RESOLUTION * *walked;
         if (room <= least)
             return (Walk){.ending = END_RANGE};
@@ -78,7 +78,7 @@ Walk walk_while_stable(Cycle *cycle, const Walker *walker, double step) {
     for (size_t handovers = 0;; handovers++) {
         double walked = 0;
         const Walk walk = walk_branch(cycle, walker, step, &walked);
-        if (walk.ending != END_FOLD || handovers == MOST_HANDOVERS)
+        if (walk.ending != END_FOLD || handovers == MAX_HANDOVERS)
             return walk;
         step = walk_onto_branch(cycle, walker, copysign(walked / 8, step), cycle->period,
                                 cycle->doubled);

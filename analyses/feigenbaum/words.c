@@ -47,8 +47,8 @@ const char *findings_in_words(const Findings *findings, Arena *arena) {
         text_printf(&words, "undecided: ");
     else if (count == 0 || !cascade_is_unbroken(cascade))
         text_printf(&words, "no cascade: ");
-    else if (count < LEAST_LEVELS)
-        text_printf(&words, "too few doublings for a limit, which takes %d: ", LEAST_LEVELS);
+    else if (count < MIN_LEVELS)
+        text_printf(&words, "too few doublings for a limit, which takes %d: ", MIN_LEVELS);
     else
         text_printf(&words,
                     findings->delta.value ? "a cascade: " : "ratios that have not settled: ");
@@ -59,8 +59,7 @@ const char *findings_in_words(const Findings *findings, Arena *arena) {
                     ending ? "; " : "");
     if (ending)
         text_printf(&words, "%s", ending);
-    if (!ending && count >= LEAST_LEVELS &&
-        estimate_decimal(arena, findings->delta, 1).decimals < 0)
+    if (!ending && count >= MIN_LEVELS && estimate_decimal(arena, findings->delta, 1).decimals < 0)
         text_printf(&words, "; delta needs more --levels");
     if (findings->census)
         text_printf(&words, ". %s", findings->census);

@@ -11,7 +11,7 @@
 
 /* Where the run is long enough, segments are whole multiples of a count of steps that the usual
  * periods divide, so that an orbit which has closed is seen to. */
-enum { FEWEST_SEGMENTS = 16, ROUND_STEPS = 480 };
+enum { MIN_SEGMENTS = 16, ROUND_STEPS = 480 };
 
 /* A tangent that is back to within this has settled. */
 #define SETTLED 1e-14
@@ -19,17 +19,17 @@ enum { FEWEST_SEGMENTS = 16, ROUND_STEPS = 480 };
 /* The share of --time for which tangents align, and in which a flow at rest barely moves. */
 #define BRIEF (1.0 / 32)
 
-Cuts cuts_new(const System *system, double time, double dt) {
+Segments segments_new(const System *system, double time, double dt) {
     if (!system->is_map && !system_has_fixed_step(system))
-        return (Cuts){time, 0, MOST_SEGMENTS, 0};
+        return (Segments){time, 0, MAX_SEGMENTS, 0};
     const double steps = motion_whole_steps(time, dt);
-    if (steps < FEWEST_SEGMENTS * ROUND_STEPS)
-        return (Cuts){steps * dt, dt, (size_t)lesser(steps, FEWEST_SEGMENTS), 0};
-    const double each = ROUND_STEPS * ceil(steps / ROUND_STEPS / MOST_SEGMENTS);
-    return (Cuts){steps * dt, dt, (size_t)rint(steps / each), each};
+    if (steps < MIN_SEGMENTS * ROUND_STEPS)
+        return (Segments){steps * dt, dt, (size_t)lesser(steps, MIN_SEGMENTS), 0};
+    const double each = ROUND_STEPS * ceil(steps / ROUND_STEPS / MAX_SEGMENTS);
+    return (Segments){steps * dt, dt, (size_t)rint(steps / each), each};
 }
 
-static double steps_until(const Cuts *cuts, size_t segment) {
+static double steps_until(const Segments *cuts, size_t segment) {
     if (cuts->round_steps > 0 && segment < cuts->segments)
         return cuts->round_steps * (double)segment;
     const double steps = rint(cuts->time / cuts->step);
@@ -37,12 +37,12 @@ static double steps_until(const Cuts *cuts, size_t segment) {
                                      : floor(steps * (double)segment / (double)cuts->segments);
 }
 
-double cuts_time(const Cuts *cuts, size_t segment) {
+double segments_time(const Segments *cuts, size_t segment) {
     return cuts->step > 0 ? steps_until(cuts, segment) * cuts->step
                           : cuts->time * (double)segment / (double)cuts->segments;
 }
 
-static double segment_length(const Cuts *cuts, size_t segment) {
+static double segment_length(const Segments *cuts, size_t segment) {
     return cuts->step > 0
                ? (steps_until(cuts, segment) - steps_until(cuts, segment - 1)) * cuts->step
                : cuts->time / (double)cuts->segments;
@@ -51,16 +51,16 @@ static double segment_length(const Cuts *cuts, size_t segment) {
 typedef struct {
     _Alignas(64) Row total; /* ln of one vector's growth so far */
     Row rate, error;        /* while the run lasts, `rate` is that of the lane's last segment */
-    Row sums[MOST_TAPERS];
+    Row sums[MAX_TAPERS];
 } Tally;
 
 typedef struct {
     _Alignas(64) Row late_growth; /* of the first vector, in the last quarter */
     Row closed;                   /* retired, because every further segment would repeat the last */
     Row *earlier;                 /* the state and tangents a segment ago */
-    Cuts cuts;
+    Segments cuts;
     Tapers tapers;
-    double lengths[MOST_SEGMENTS];
+    double lengths[MAX_SEGMENTS];
     const Lyapunov *lyapunov;
     Spectrum *spectrum;
     Tally *tallies;
@@ -84,7 +84,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
 
 /* The tangents ride along for the end of the transient, so that they have turned to their
  * lasting directions before anything is counted. One variable has only one direction. */
-static void discard_transient(const Estimator *estimator, Block *block, const Cuts *cuts) {
+static void discard_transient(const Estimator *estimator, Block *block, const Segments *cuts) {
     double transient = estimator->lyapunov->setup.transient;
     double aligning = block->system->variables == 1 ? 0 : lesser(transient, cuts->time * BRIEF);
     if (cuts->step > 0) {
@@ -101,7 +101,8 @@ static void discard_transient(const Estimator *estimator, Block *block, const Cu
 }
 
 static void choose_cuts(Estimator *estimator, const Block *block) {
-    const Cuts cuts = cuts_new(block->system, estimator->lyapunov->setup.time, block->dt[0]);
+    const Segments cuts =
+        segments_new(block->system, estimator->lyapunov->setup.time, block->dt[0]);
     if (cuts.segments == estimator->cuts.segments && cuts.step == estimator->cuts.step)
         return;
     estimator->cuts = cuts;
@@ -158,15 +159,15 @@ static double running_estimate(const Estimator *estimator, size_t k, size_t segm
         return NAN;
     if (spectrum_is_degenerate(estimator->spectrum, k, 0))
         return -INFINITY;
-    return estimator->tallies[k].total[0] / cuts_time(&estimator->cuts, segment + 1);
+    return estimator->tallies[k].total[0] / segments_time(&estimator->cuts, segment + 1);
 }
 
-static void run_segments(Estimator *estimator, const Sheet *sheet) {
+static void run_segments(Estimator *estimator, const BlockOutput *output) {
     const Lyapunov *lyapunov = estimator->lyapunov;
-    Block *block = sheet->block;
+    Block *block = output->block;
     const size_t lanes = block->lanes;
     double *history =
-        lyapunov->convergence.cells ? sheet_cells(sheet, lyapunov->convergence) : NULL;
+        lyapunov->convergence.cells ? block_output_cells(output, lyapunov->convergence) : NULL;
     memset(estimator->tallies, 0, lyapunov->count * sizeof(Tally));
     row_fill(estimator->late_growth, 0);
     row_fill(estimator->closed, 0);
@@ -192,7 +193,7 @@ static void run_segments(Estimator *estimator, const Sheet *sheet) {
 }
 
 static void estimate_lane(double *exponents, double *errors, const Estimator *estimator,
-                          const Cuts *cuts, size_t lane) {
+                          const Segments *cuts, size_t lane) {
     const Spectrum *spectrum = estimator->spectrum;
     const SolverChoice *solver = &spectrum->scheme->choice;
     for (size_t k = 0; k < spectrum->count; k++) {
@@ -231,7 +232,7 @@ double kaplan_yorke(const double *exponents, const double *errors, size_t count,
 }
 
 /* Only an orbit whose tangent still grows at the end can be sitting on something unstable. */
-static void find_collapsed(const Estimator *estimator, Block *block, const Cuts *cuts) {
+static void find_collapsed(const Estimator *estimator, Block *block, const Segments *cuts) {
     Row suspects = {0}, slow, rates;
     for (size_t lane = 0; lane < block->lanes; lane++)
         suspects[lane] = estimator->late_growth[lane] > 0;
@@ -248,19 +249,19 @@ static void find_collapsed(const Estimator *estimator, Block *block, const Cuts 
             block->fates.status[lane] = POINT_COLLAPSED;
 }
 
-void estimate_measure(void *worker, const Sheet *sheet) {
+void estimate_measure(void *worker, const BlockOutput *output) {
     Estimator *estimator = worker;
     const Lyapunov *lyapunov = estimator->lyapunov;
-    Block *block = sheet->block;
+    Block *block = output->block;
     const size_t count = lyapunov->count;
     choose_cuts(estimator, block);
-    const Cuts cuts = estimator->cuts;
+    const Segments cuts = estimator->cuts;
     discard_transient(estimator, block, &cuts);
-    run_segments(estimator, sheet);
+    run_segments(estimator, output);
 
-    double *exponents = sheet_cells(sheet, lyapunov->exponents);
-    double *errors = sheet_cells(sheet, lyapunov->errors);
-    double *dimensions = sheet_cells(sheet, lyapunov->dimension);
+    double *exponents = block_output_cells(output, lyapunov->exponents);
+    double *errors = block_output_cells(output, lyapunov->errors);
+    double *dimensions = block_output_cells(output, lyapunov->dimension);
     for (size_t lane = 0; lane < block->lanes; lane++, exponents += count, errors += count) {
         for (size_t k = 0; k < count; k++)
             exponents[k] = errors[k] = NAN;

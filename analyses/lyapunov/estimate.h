@@ -11,7 +11,7 @@ typedef struct {
     Setup setup;
     size_t count; /* of exponents */
     const Scheme *scheme;
-    Survey survey;
+    GridSweep sweep;
     Column exponents, errors, dimension, convergence;
 } Lyapunov;
 
@@ -21,16 +21,16 @@ typedef struct {
     double time, step; /* the step is 0 for an adaptive solver */
     size_t segments;
     double round_steps; /* in each segment but the last; 0 if all are as even as they can be */
-} Cuts;
+} Segments;
 
-Cuts cuts_new(const System *system, double time, double dt);
+Segments segments_new(const System *system, double time, double dt);
 
 /* The time from the start of measuring to the end of segment number `segment`, from 1 on. */
-double cuts_time(const Cuts *cuts, size_t segment);
+double segments_time(const Segments *cuts, size_t segment);
 
-/* A Survey's two functions, with the Lyapunov as its context. */
+/* A GridSweep's two functions, with the Lyapunov as its context. */
 void *estimate_open(void *context, Block *block, Arena *arena);
-void estimate_measure(void *worker, const Sheet *sheet);
+void estimate_measure(void *worker, const BlockOutput *output);
 
 /* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */
 double kaplan_yorke(const double *exponents, const double *errors, size_t count, size_t variables);

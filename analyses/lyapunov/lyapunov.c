@@ -21,53 +21,53 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
 }
 
 static double segment_end(const void *cuts, size_t index) {
-    return cuts_time(cuts, index + 1);
+    return segments_time(cuts, index + 1);
 }
 
 static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     Layout *layout = &plan->layout;
-    Survey *survey = &lyapunov->survey;
+    GridSweep *sweep = &lyapunov->sweep;
     const DimensionId index =
         layout_dimension(layout, (Dimension){"index", "1 for the largest exponent", lyapunov->count,
                                              .coordinate = coordinate_from_one});
-    lyapunov->exponents = survey_column(
-        survey, (Dataset){"exponents", "Lyapunov exponents, base e, per iteration or unit of time",
-                          ELEMENT_F64, 1, .dimensions = {index}});
+    lyapunov->exponents = grid_sweep_column(
+        sweep, (Dataset){"exponents", "Lyapunov exponents, base e, per iteration or unit of time",
+                         ELEMENT_F64, 1, .dimensions = {index}});
     lyapunov->errors =
-        survey_column(survey, (Dataset){"exponent_error", "half the width of a 95% interval",
-                                        ELEMENT_F64, 1, .dimensions = {index}});
-    lyapunov->dimension = survey_column(
-        survey, (Dataset){"kaplan_yorke", "the Kaplan-Yorke dimension", .element = ELEMENT_F64});
+        grid_sweep_column(sweep, (Dataset){"exponent_error", "half the width of a 95% interval",
+                                           ELEMENT_F64, 1, .dimensions = {index}});
+    lyapunov->dimension = grid_sweep_column(
+        sweep, (Dataset){"kaplan_yorke", "the Kaplan-Yorke dimension", .element = ELEMENT_F64});
     layout_attribute(layout, (Attribute){"duration", .number = lyapunov->setup.time});
     layout_attribute(
-        layout, (Attribute){"table", .text = survey_table(
-                                         survey, "status exponents exponent_error kaplan_yorke")});
+        layout, (Attribute){"table", .text = grid_sweep_table(
+                                         sweep, "status exponents exponent_error kaplan_yorke")});
     if (plan->grid.axis_count > 0)
         return;
-    Cuts *cuts = NEW(plan->arena, Cuts, 1);
-    *cuts = cuts_new(system, lyapunov->setup.time, system->spec.dt);
+    Segments *cuts = NEW(plan->arena, Segments, 1);
+    *cuts = segments_new(system, lyapunov->setup.time, system->spec.dt);
     const DimensionId t =
         layout_dimension(layout, (Dimension){"t", "the time measured so far", cuts->segments,
                                              .coordinate = segment_end, .context = cuts});
     lyapunov->convergence =
-        survey_column(survey, (Dataset){"convergence", "the running estimates", ELEMENT_F64, 2,
-                                        .dimensions = {t, index}});
+        grid_sweep_column(sweep, (Dataset){"convergence", "the running estimates", ELEMENT_F64, 2,
+                                           .dimensions = {t, index}});
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     (void)diagnostic;
     Lyapunov *lyapunov = plan->state;
     System *system = system_new(plan->arena, lyapunov->setup.spec, lyapunov->count);
-    system->steps_differ = false; /* the survey keeps different steps in different blocks */
+    system->steps_differ = false; /* the sweep keeps different steps in different blocks */
     lyapunov->scheme = system_scheme(system, lyapunov->count);
     setup_build(plan, system, system_cost(system, lyapunov->scheme, system->spec.solver.horizon));
-    lyapunov->survey = (Survey){.shares_step = true,
-                                .context = lyapunov,
-                                .open = estimate_open,
-                                .measure = estimate_measure};
-    setup_survey(&lyapunov->survey, plan, &lyapunov->setup, system);
+    lyapunov->sweep = (GridSweep){.shares_step = true,
+                                  .context = lyapunov,
+                                  .open = estimate_open,
+                                  .measure = estimate_measure};
+    setup_grid_sweep(&lyapunov->sweep, plan, &lyapunov->setup, system);
     describe(lyapunov, plan, system);
-    plan->work = survey_work(&lyapunov->survey);
+    plan->work = grid_sweep_work(&lyapunov->sweep);
     return FG_OK;
 }
 

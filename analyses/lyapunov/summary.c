@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { MOST_LISTED_POINTS = 12 };
+enum { MAX_LISTED_POINTS = 12 };
 
 /* 1, 0 or -1, with 0 wherever the run cannot tell. */
 static int sign_of(double exponent, double error, double duration) {
@@ -103,7 +103,7 @@ fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *aren
         return summarise_point(summary, result, outcomes.counts[POINT_OK] == 1, diagnostic);
     Span span = {exponents->sizes[exponents->rank - 1], 0, NAN, NAN,
                  TELLING_GROWTH / result_number_attribute(result, "duration")};
-    if (outcomes.points <= MOST_LISTED_POINTS)
+    if (outcomes.points <= MAX_LISTED_POINTS)
         return list_points(summary, result, span.width, arena, diagnostic);
     TRY(outcomes_scan(result, "exponents", span_largest, &span, arena, diagnostic));
     summary_number(summary, "largest_exponent_from", span.least, 3);

@@ -6,7 +6,7 @@
 
 void tapers_prepare(Tapers *tapers, const double *lengths, size_t segments) {
     /* Tapers that turn within a few segments would see the segments' ends again. */
-    const size_t wanted = segments >= 8 * MOST_TAPERS ? MOST_TAPERS : MOST_TAPERS / 2;
+    const size_t wanted = segments >= 8 * MAX_TAPERS ? MAX_TAPERS : MAX_TAPERS / 2;
     *tapers = (Tapers){.segments = segments, .count = wanted < segments ? wanted : segments};
     for (size_t i = 0; i < segments; i++) {
         tapers->duration += lengths[i];

@@ -7,12 +7,12 @@
 
 #include "base/lanes.h"
 
-enum { MOST_TAPERS = 16, MOST_SEGMENTS = 256 };
+enum { MAX_TAPERS = 16, MAX_SEGMENTS = 256 };
 
 typedef struct {
     size_t segments, count;
-    double weights[MOST_SEGMENTS][MOST_TAPERS];
-    double times[MOST_TAPERS]; /* the weighted sums of the segments' lengths */
+    double weights[MAX_SEGMENTS][MAX_TAPERS];
+    double times[MAX_TAPERS]; /* the weighted sums of the segments' lengths */
     double duration;
 } Tapers;
 

@@ -8,7 +8,7 @@
 #include "orbit/record.h"
 #include "orbit/summary.h"
 
-enum { CURVE_POINTS = 513, MOST_COBWEBS = 512, LONGEST_PREVIEW = 100000 };
+enum { CURVE_POINTS = 513, MAX_COBWEBS = 512, LONGEST_PREVIEW = 100000 };
 
 /* About 2000 points, or 100 in each unit of time for up to 100000, at a round spacing. */
 static double usual_spacing(double time) {
@@ -22,12 +22,12 @@ static double usual_spacing(double time) {
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     OrbitPlan *orbit = plan->state = NEW(plan->arena, OrbitPlan, 1);
-    TravelPlan *travel = &orbit->travel;
-    TRY(setup_resolve(&travel->setup, plan, (SetupNeeds){.trajectory = true, .iterations = 50},
+    OrbitSampling *sampling = &orbit->sampling;
+    TRY(setup_resolve(&sampling->setup, plan, (SetupNeeds){.trajectory = true, .iterations = 50},
                       diagnostic));
-    const SystemSpec *spec = &travel->setup.spec;
-    travel->every = settings_count(plan->settings, OPTION_EVERY, 1);
-    travel->spacing = travel->setup.time;
+    const SystemSpec *spec = &sampling->setup.spec;
+    sampling->every = settings_count(plan->settings, OPTION_EVERY, 1);
+    sampling->spacing = sampling->setup.time;
     if (spec->sampling.kind != SAMPLING_NONE) {
         Node observable;
         const char *label;
@@ -42,23 +42,23 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
             "--variable chooses the return map, so it needs --section, --strobe or --maxima");
     } else if (spec->solver.method && method_is_adaptive(spec->solver.method)) {
         TRY(setup_adopt(plan, OPTION_DT, diagnostic));
-        travel->spacing =
-            settings_number(plan->settings, OPTION_DT, usual_spacing(travel->setup.time));
-        if (travel->setup.time / travel->spacing > 1e15)
+        sampling->spacing =
+            settings_number(plan->settings, OPTION_DT, usual_spacing(sampling->setup.time));
+        if (sampling->setup.time / sampling->spacing > 1e15)
             return REFUSE(diagnostic, "--dt %g: that is too many points for --time %g",
-                          travel->spacing, travel->setup.time);
+                          sampling->spacing, sampling->setup.time);
     }
     return FG_OK;
 }
 
 static double time_at(const void *table, size_t index) {
-    return timetable_at(table, index);
+    return output_times_at(table, index);
 }
 
 static void add_part(OrbitPlan *orbit, Dataset dataset, size_t offset, size_t width) {
     dataset.element = ELEMENT_F64;
-    PUSH(orbit->survey.layout->arena, orbit->log.parts,
-         (LogPart){survey_long_column(&orbit->survey, dataset), offset, width});
+    PUSH(orbit->sweep.layout->arena, orbit->log.parts,
+         (TrajectoryPart){grid_sweep_long_column(&orbit->sweep, dataset), offset, width});
 }
 
 static void add_quantities(OrbitPlan *orbit, Plan *plan, NodeList *observed, Dataset dataset,
@@ -96,7 +96,7 @@ static void describe_points(OrbitPlan *orbit, Plan *plan, DimensionId t, bool ow
     double *periods = NEW(plan->arena, double, n);
     for (size_t i = 0; i < n; i++) {
         const Node period = model->variables.items[i].angle_period;
-        periods[i] = period ? formula_value(model->graph, period, orbit->survey.system->parameters)
+        periods[i] = period ? formula_value(model->graph, period, orbit->sweep.system->parameters)
                             : (double)NAN;
         solved |= model->variables.items[i].exact != NO_NODE;
     }
@@ -109,7 +109,7 @@ static void describe_points(OrbitPlan *orbit, Plan *plan, DimensionId t, bool ow
         PUSH(plan->arena, observed, exact ? exact : graph_constant(model->graph, NAN));
     }
     orbit->log.observed = formula_new(plan->arena, model->graph, observed.items, observed.count);
-    if (orbit->survey.system->has_angles)
+    if (orbit->sweep.system->has_angles)
         layout_dataset(&plan->layout, (Dataset){"angle_period",
                                                 "the period of each variable that is an angle",
                                                 ELEMENT_F64,
@@ -126,9 +126,9 @@ static void describe_points(OrbitPlan *orbit, Plan *plan, DimensionId t, bool ow
 static fg_status describe_curve(OrbitPlan *orbit, Plan *plan, const System *system,
                                 Diagnostic *diagnostic) {
     if (!system->is_map || system->variables > 1 || system->is_forced ||
-        plan->grid.points > MOST_COBWEBS)
+        plan->grid.points > MAX_COBWEBS)
         return FG_OK;
-    TravelPlan shortened = orbit->travel;
+    OrbitSampling shortened = orbit->sampling;
     shortened.setup.time = fmin(shortened.setup.time, LONGEST_PREVIEW);
     Preview preview;
     TRY(preview_run(&preview, plan, &shortened, system, &plan->grid, diagnostic));
@@ -139,38 +139,38 @@ static fg_status describe_curve(OrbitPlan *orbit, Plan *plan, const System *syst
     const DimensionId place = layout_dimension(
         &plan->layout, (Dimension){"curve_x", "where the map is drawn", CURVE_POINTS,
                                    .coordinate = axis_coordinate, .context = &orbit->curve_axis});
-    orbit->curve = survey_column(&orbit->survey, (Dataset){"curve", "the map itself", ELEMENT_F64,
-                                                           1, .dimensions = {place}});
+    orbit->curve = grid_sweep_column(
+        &orbit->sweep, (Dataset){"curve", "the map itself", ELEMENT_F64, 1, .dimensions = {place}});
     return FG_OK;
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     OrbitPlan *orbit = plan->state;
-    TravelPlan *travel = &orbit->travel;
-    System *system = system_new(plan->arena, travel->setup.spec, 0);
-    travel->recorder = trace_kernel(system);
+    OrbitSampling *sampling = &orbit->sampling;
+    System *system = system_new(plan->arena, sampling->setup.spec, 0);
+    sampling->recorder = trace_kernel(system);
     setup_build(plan, system, system_cost(system, system->schemes, system->spec.solver.horizon));
-    orbit->survey = (Survey){
+    orbit->sweep = (GridSweep){
         .records_stops = true, .context = orbit, .open = record_open, .measure = record_measure};
-    setup_survey(&orbit->survey, plan, &travel->setup, system);
+    setup_grid_sweep(&orbit->sweep, plan, &sampling->setup, system);
 
     const Axis *steps = grid_axis_of(&plan->grid, STEP_SLOT);
     const bool sampled = system->spec.sampling.kind != SAMPLING_NONE;
-    Timetable *table = NEW(plan->arena, Timetable, 1);
-    *table = travel_timetable(travel, steps ? axis_least(steps) : system->spec.dt);
-    Preview preview = {.most_points = table->count};
+    OutputTimes *table = NEW(plan->arena, OutputTimes, 1);
+    *table = orbit_output_times(sampling, steps ? axis_least(steps) : system->spec.dt);
+    Preview preview = {.max_points = table->count};
     if (sampled)
-        TRY(preview_run(&preview, plan, travel, system, &plan->grid, diagnostic));
-    orbit->log.length = preview.most_points ? preview.most_points : 1;
+        TRY(preview_run(&preview, plan, sampling, system, &plan->grid, diagnostic));
+    orbit->log.length = preview.max_points ? preview.max_points : 1;
     orbit->log.wraps = system->has_angles && (sampled || system->is_map);
     const Dimension t =
         sampled || steps
             ? (Dimension){"t", "each point's number", .size = orbit->log.length}
             : (Dimension){"t", "time", table->count, .coordinate = time_at, .context = table};
     describe_points(orbit, plan, layout_dimension(&plan->layout, t), sampled || steps);
-    orbit->covered = coverage_column(&orbit->survey, plan);
+    orbit->covered = coverage_column(&orbit->sweep, plan);
     TRY(describe_curve(orbit, plan, system, diagnostic));
-    plan->work = survey_work(&orbit->survey);
+    plan->work = grid_sweep_work(&orbit->sweep);
     return FG_OK;
 }
 

@@ -4,13 +4,13 @@
 
 typedef struct {
     const OrbitPlan *plan;
-    Logbook *logbook;
-    Traveller *traveller;
+    TrajectoryBuffer *buffer;
+    OrbitSampler *sampler;
     Observer rule;
 } Recorder;
 
-static bool log_point(void *logbook, size_t lane, double time, const double *state) {
-    logbook_add(logbook, lane, time, state);
+static bool log_point(void *buffer, size_t lane, double time, const double *state) {
+    trajectory_buffer_add(buffer, lane, time, state);
     return true;
 }
 
@@ -18,32 +18,32 @@ void *record_open(void *context, Block *block, Arena *arena) {
     const OrbitPlan *plan = context;
     Recorder *recorder = NEW(arena, Recorder, 1);
     recorder->plan = plan;
-    recorder->logbook = logbook_new(arena, &plan->log, block, plan->survey.most_lanes);
-    recorder->traveller =
-        traveller_new(arena, &plan->travel, block, (Visitor){log_point, recorder->logbook});
+    recorder->buffer = trajectory_buffer_new(arena, &plan->log, block, plan->sweep.max_lanes);
+    recorder->sampler =
+        orbit_sampler_new(arena, &plan->sampling, block, (Visitor){log_point, recorder->buffer});
     recorder->rule = observer_new(arena, block, &plan->rule);
     return recorder;
 }
 
-static void record_curves(const Recorder *recorder, const Sheet *sheet) {
+static void record_curves(const Recorder *recorder, const BlockOutput *output) {
     const Axis *axis = &recorder->plan->curve_axis;
-    double *cells = sheet_cells(sheet, recorder->plan->curve);
-    for (size_t lane = 0; lane < sheet->block->lanes; lane++)
+    double *cells = block_output_cells(output, recorder->plan->curve);
+    for (size_t lane = 0; lane < output->block->lanes; lane++)
         for (size_t i = 0; i < axis->count; i++) {
             const double x = axis_value(axis, i);
-            *cells++ =
-                block_wrap(sheet->block, 0, lane, *observer_evaluate(&recorder->rule, lane, 0, &x));
+            *cells++ = block_wrap(output->block, 0, lane,
+                                  *observer_evaluate(&recorder->rule, lane, 0, &x));
         }
 }
 
-void record_measure(void *worker, const Sheet *sheet) {
+void record_measure(void *worker, const BlockOutput *output) {
     const Recorder *recorder = worker;
-    Crossings *crossings = recorder->traveller->returns.crossings;
-    logbook_begin(recorder->logbook, sheet);
-    traveller_run(recorder->traveller);
-    logbook_end(recorder->logbook);
+    Crossings *crossings = recorder->sampler->returns.crossings;
+    trajectory_buffer_begin(recorder->buffer, output);
+    orbit_sampler_run(recorder->sampler);
+    trajectory_buffer_end(recorder->buffer);
     if (recorder->plan->curve.cells)
-        record_curves(recorder, sheet);
+        record_curves(recorder, output);
     if (crossings)
-        coverage_store(sheet, recorder->plan->covered, crossings->covered);
+        coverage_store(output, recorder->plan->covered, crossings->covered);
 }

@@ -1,13 +1,13 @@
 /* Stores the orbits of a block. */
 #pragma once
 
-#include "orbit/logbook.h"
-#include "orbit/travel.h"
+#include "orbit/sampler.h"
+#include "orbit/trajectory_buffer.h"
 
 typedef struct {
-    TravelPlan travel;
-    LogPlan log;
-    Survey survey;
+    OrbitSampling sampling;
+    TrajectoryLayout log;
+    GridSweep sweep;
     Column covered;
 
     /* For the cobweb of a map of one variable: its rule at the values of an axis. */
@@ -16,6 +16,6 @@ typedef struct {
     Formula rule;
 } OrbitPlan;
 
-/* A Survey's two functions, with the OrbitPlan as its context. */
+/* A GridSweep's two functions, with the OrbitPlan as its context. */
 void *record_open(void *context, Block *block, Arena *arena);
-void record_measure(void *worker, const Sheet *sheet);
+void record_measure(void *worker, const BlockOutput *output);

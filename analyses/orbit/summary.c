@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_LISTED_POINTS = 12, MOST_LISTED_VARIABLES = 8 };
+enum { MAX_LISTED_POINTS = 12, MAX_LISTED_VARIABLES = 8 };
 
 /* The points that were stored before the NaN that pads a run. */
 static fg_status count_stored(size_t *count, const Result *result, size_t first, size_t length,
@@ -26,7 +26,7 @@ static fg_status list_end(SummaryTable *table, const Result *result, const Resul
                           size_t point, size_t shown, Diagnostic *diagnostic) {
     const size_t length = state->sizes[state->rank - 2], width = state->sizes[state->rank - 1];
     size_t count;
-    double time = NAN, values[MOST_LISTED_VARIABLES];
+    double time = NAN, values[MAX_LISTED_VARIABLES];
     TRY(count_stored(&count, result, point * length, length, width, diagnostic));
     if (count > 0) {
         const size_t last = point * length + count - 1;
@@ -51,11 +51,11 @@ fg_status orbit_summarise(Summary *summary, const Result *result, Arena *arena,
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
     TRY(result_grid_dataset(&state, result, "state", 2, diagnostic));
     TRY(result_strings(&names, &shown, result, "variable", diagnostic));
-    if (outcomes.points > MOST_LISTED_POINTS || shown != state->sizes[state->rank - 1])
+    if (outcomes.points > MAX_LISTED_POINTS || shown != state->sizes[state->rank - 1])
         return FG_OK;
-    shown = shown < MOST_LISTED_VARIABLES ? shown : MOST_LISTED_VARIABLES;
+    shown = shown < MAX_LISTED_VARIABLES ? shown : MAX_LISTED_VARIABLES;
     const size_t alone = result_grid(result)->axis_count == 0;
-    const char *columns[3 + MOST_LISTED_VARIABLES] = {"point", "points_stored", "t"};
+    const char *columns[3 + MAX_LISTED_VARIABLES] = {"point", "points_stored", "t"};
     for (size_t i = 0; i < shown; i++)
         columns[3 + i] = names[i];
     SummaryTable *table = summary_table(summary, "last_state", columns + alone, 3 + shown - alone);

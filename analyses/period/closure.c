@@ -64,7 +64,7 @@ void closure_probe(Search *search, size_t longest) {
     choose_period(search, longest);
 }
 
-void closure_refine(Search *search, const double *gate, int most_iterations) {
+void closure_refine(Search *search, const double *gate, int max_iterations) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
     Cycles *cycles = search->cycles;
@@ -83,7 +83,7 @@ void closure_refine(Search *search, const double *gate, int most_iterations) {
     rows_copy(&cycles->resolution, &search->resolution, 1, block->lanes);
     rows_copy(cycles->point, trace->points, n, block->lanes);
     rows_copy(cycles->scales, trace->scales, n, block->lanes);
-    cycles_refine(cycles, most_iterations);
+    cycles_refine(cycles, max_iterations);
 }
 
 void closure_accept(Search *search, size_t lane, double miss) {

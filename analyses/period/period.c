@@ -6,7 +6,7 @@
 #include "period/summary.h"
 
 /* Each takes 512 bytes on every thread. */
-enum { MOST_TRACE_ROWS = 400000 };
+enum { MAX_TRACE_ROWS = 400000 };
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     const Model *model = plan->model;
@@ -21,9 +21,9 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
                       "the equations depend on t, so a cycle must keep step with the drive: "
                       "give its period with --strobe");
     period->longest = settings_count(plan->settings, OPTION_MAX_PERIOD, 64);
-    if (2 * period->longest * n > MOST_TRACE_ROWS)
+    if (2 * period->longest * n > MAX_TRACE_ROWS)
         return REFUSE(diagnostic, "--max-period %zu: for %zu variables the limit is %zu",
-                      period->longest, n, MOST_TRACE_ROWS / 2 / n);
+                      period->longest, n, MAX_TRACE_ROWS / 2 / n);
     return scheme_check(model, spec->solver.method, n, diagnostic);
 }
 
@@ -41,30 +41,30 @@ static bool can_be_quasiperiodic(const System *system) {
 
 static void describe(PeriodPlan *period, Plan *plan, const System *system) {
     Layout *layout = &plan->layout;
-    Survey *survey = &period->survey;
-    period->period = survey_column(
-        survey, (Dataset){"period", "iterations or returns in the cycle; 0 if none is confirmed",
-                          .element = ELEMENT_I32});
-    period->regime = survey_column(survey, (Dataset){"regime", "what the orbit does", ELEMENT_U8,
-                                                     .flag_meanings = REGIME_MEANINGS});
-    period->multiplier = survey_column(
-        survey,
+    GridSweep *sweep = &period->sweep;
+    period->period = grid_sweep_column(
+        sweep, (Dataset){"period", "iterations or returns in the cycle; 0 if none is confirmed",
+                         .element = ELEMENT_I32});
+    period->regime = grid_sweep_column(sweep, (Dataset){"regime", "what the orbit does", ELEMENT_U8,
+                                                        .flag_meanings = REGIME_MEANINGS});
+    period->multiplier = grid_sweep_column(
+        sweep,
         (Dataset){"multiplier", "the cycle's leading multiplier; its modulus if it is complex",
                   .element = ELEMENT_F64});
     if (!system->is_map)
-        period->period_time = survey_column(
-            survey, (Dataset){"period_time", "the cycle's period in time", .element = ELEMENT_F64});
-    period->covered = coverage_column(survey, plan);
+        period->period_time = grid_sweep_column(
+            sweep, (Dataset){"period_time", "the cycle's period in time", .element = ELEMENT_F64});
+    period->covered = coverage_column(sweep, plan);
     const char *table = system->is_map ? "status period regime multiplier"
                                        : "status period regime multiplier period_time";
-    layout_attribute(layout, (Attribute){"table", .text = survey_table(survey, table)});
+    layout_attribute(layout, (Attribute){"table", .text = grid_sweep_table(sweep, table)});
     if (plan->grid.axis_count > 0)
         return;
     const DimensionId point = layout_dimension(
         layout, (Dimension){"point", "consecutive points", .size = 2 * period->longest});
-    period->points =
-        survey_column(survey, (Dataset){"points", "the orbit where the search ended", ELEMENT_F64,
-                                        2, .dimensions = {point, setup_variable_dimension(plan)}});
+    period->points = grid_sweep_column(
+        sweep, (Dataset){"points", "the orbit where the search ended", ELEMENT_F64, 2,
+                         .dimensions = {point, setup_variable_dimension(plan)}});
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
@@ -78,10 +78,10 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     period->can_be_quasiperiodic = can_be_quasiperiodic(system);
     setup_build(plan, system,
                 system_cost(system, period->tangent_scheme, system->spec.solver.horizon / 2));
-    period->survey = (Survey){.context = period, .open = search_open, .measure = search_measure};
-    setup_survey(&period->survey, plan, &period->setup, system);
+    period->sweep = (GridSweep){.context = period, .open = search_open, .measure = search_measure};
+    setup_grid_sweep(&period->sweep, plan, &period->setup, system);
     describe(period, plan, system);
-    plan->work = survey_work(&period->survey);
+    plan->work = grid_sweep_work(&period->sweep);
     return FG_OK;
 }
 

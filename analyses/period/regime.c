@@ -13,7 +13,7 @@
 /* Of N returns on a torus, the nearest comes within about 1 / N of the first. One that comes a
  * thousand times nearer points to a cycle longer than --max-period. */
 #define TOO_NEAR 1e-3
-enum { FEWEST_RETURNS = 24 };
+enum { MIN_RETURNS = 24 };
 
 /* An orbit that is running away, or leaving an unstable cycle, widens as fast as its tangent. */
 static bool is_chaotic(const Search *search, size_t lane, double final_width) {
@@ -74,8 +74,8 @@ static bool is_torus(const Recurrence *recurrence, size_t lane, double resolutio
     const bool recurs = late < 0.2 && late <= greater(10 * early, 20 / count);
     const bool doubles = previous >= 8 && recurrence->record[lane] == 2 * previous;
     const bool improves = recurrence->record[lane] >= greater(count / 100, 5);
-    return count >= FEWEST_RETURNS && recurs && improves && !doubles &&
-           nearest * count > TOO_NEAR && nearest > 10 * resolution;
+    return count >= MIN_RETURNS && recurs && improves && !doubles && nearest * count > TOO_NEAR &&
+           nearest > 10 * resolution;
 }
 
 static void find_tori(Search *search) {

@@ -141,7 +141,7 @@ static void look_closer(Search *search) {
 }
 
 /* With nothing swept: the returns from where the search ended. */
-static void store_points(Search *search, const Sheet *sheet) {
+static void store_points(Search *search, const BlockOutput *output) {
     Block *block = search->block;
     const size_t n = block->system->variables, count = search->plan->points.cells / n;
     const Fates fates = block->fates;
@@ -150,7 +150,7 @@ static void store_points(Search *search, const Sheet *sheet) {
     block->fates.active[0] = sound;
     trace_run(search->trace, count, search->plan->setup.time);
     block->fates = fates;
-    double *cells = sheet_cells(sheet, search->plan->points);
+    double *cells = block_output_cells(output, search->plan->points);
     for (size_t i = 0; i < count * n; i++)
         cells[i] = sound ? block_wrap(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
     if (!block->system->is_map && search->regime[0] == REGIME_EQUILIBRIUM)
@@ -158,13 +158,13 @@ static void store_points(Search *search, const Sheet *sheet) {
             cells[i] = i < n ? block->retired[1 + i][0] : (double)NAN;
 }
 
-static void store(Search *search, const Sheet *sheet) {
+static void store(Search *search, const BlockOutput *output) {
     const PeriodPlan *plan = search->plan;
     const Block *block = search->block;
-    int32_t *periods = sheet_cells(sheet, plan->period);
-    uint8_t *regimes = sheet_cells(sheet, plan->regime);
-    double *multipliers = sheet_cells(sheet, plan->multiplier);
-    double *times = plan->period_time.cells ? sheet_cells(sheet, plan->period_time) : NULL;
+    int32_t *periods = block_output_cells(output, plan->period);
+    uint8_t *regimes = block_output_cells(output, plan->regime);
+    double *multipliers = block_output_cells(output, plan->multiplier);
+    double *times = plan->period_time.cells ? block_output_cells(output, plan->period_time) : NULL;
     for (size_t lane = 0; lane < block->lanes; lane++) {
         periods[lane] = (int32_t)search->period[lane];
         regimes[lane] = block->fates.status[lane] == POINT_ESCAPED ? REGIME_ESCAPED
@@ -175,7 +175,7 @@ static void store(Search *search, const Sheet *sheet) {
     }
 }
 
-void search_measure(void *worker, const Sheet *sheet) {
+void search_measure(void *worker, const BlockOutput *output) {
     Search *search = worker;
     Block *block = search->block;
     row_fill(search->period, 0);
@@ -191,8 +191,8 @@ void search_measure(void *worker, const Sheet *sheet) {
         look_closer(search);
     if (is_forced_map(block->system))
         slow_watch_forced_cycles(search);
-    store(search, sheet);
-    coverage_store(sheet, search->plan->covered, search->covered);
+    store(search, output);
+    coverage_store(output, search->plan->covered, search->covered);
     if (search->plan->points.cells)
-        store_points(search, sheet);
+        store_points(search, output);
 }

@@ -17,7 +17,7 @@ typedef struct {
     const Kernel *recorder;
     const Scheme *tangent_scheme, *monodromy_scheme;
     bool can_be_quasiperiodic;
-    Survey survey;
+    GridSweep sweep;
     Column period, regime, multiplier, period_time, covered, points;
 } PeriodPlan;
 
@@ -47,9 +47,9 @@ typedef struct {
     Row *distances, *spare;
 } Search;
 
-/* A Survey's two functions, with the PeriodPlan as its context. */
+/* A GridSweep's two functions, with the PeriodPlan as its context. */
 void *search_open(void *context, Block *block, Arena *arena);
-void search_measure(void *worker, const Sheet *sheet);
+void search_measure(void *worker, const BlockOutput *output);
 
 /* closure.c */
 
@@ -57,7 +57,7 @@ void search_measure(void *worker, const Sheet *sheet);
 void closure_probe(Search *search, size_t longest);
 
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
-void closure_refine(Search *search, const double *gate, int most_iterations);
+void closure_refine(Search *search, const double *gate, int max_iterations);
 
 /* Retires a lane with the cycle that was last refined, which its orbit repeats to within `miss`. */
 void closure_accept(Search *search, size_t lane, double miss);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_LISTED_POINTS = 12, MOST_LISTED_PERIOD = 8 };
+enum { MAX_LISTED_POINTS = 12, MAX_LISTED_PERIOD = 8 };
 
 typedef struct {
     const char *regime;
@@ -68,7 +68,7 @@ static fg_status list_points(Summary *summary, const Result *result, Arena *aren
 
 /* Counts the whole numbers below `limit`, and all others in the last place. */
 typedef struct {
-    size_t limit, counts[MOST_LISTED_PERIOD + 2];
+    size_t limit, counts[MAX_LISTED_PERIOD + 2];
 } Counter;
 
 static void count_values(void *context, const double *values, size_t first, size_t count) {
@@ -92,9 +92,9 @@ fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
     if (outcomes.points == 1)
         return summarise_point(summary, result, &outcomes, arena, diagnostic);
-    if (outcomes.points <= MOST_LISTED_POINTS)
+    if (outcomes.points <= MAX_LISTED_POINTS)
         return list_points(summary, result, arena, diagnostic);
-    Counter regimes = {.limit = REGIME_COUNT}, periods = {.limit = MOST_LISTED_PERIOD + 1};
+    Counter regimes = {.limit = REGIME_COUNT}, periods = {.limit = MAX_LISTED_PERIOD + 1};
     TRY(outcomes_scan(result, "regime", count_values, &regimes, arena, diagnostic));
     TRY(outcomes_scan(result, "period", count_values, &periods, arena, diagnostic));
     SummaryTable *table =

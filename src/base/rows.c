@@ -67,16 +67,16 @@ typedef struct {
     Row *to, *base;
     const double *factor;
     size_t count, lanes;
-    double weights[MOST_TERMS];
-    Row *terms[MOST_TERMS];
+    double weights[MAX_TERMS];
+    Row *terms[MAX_TERMS];
 } Sum;
 
 LANE_INLINE void add_terms(const Sum *sum, size_t term_count) {
     const double *factor = sum->factor;
     const size_t lanes = sum->lanes;
     for (size_t i = 0; i < sum->count; i++) {
-        double *to = sum->to[i], weights[MOST_TERMS];
-        const double *base = sum->base ? sum->base[i] : zero_row, *terms[MOST_TERMS];
+        double *to = sum->to[i], weights[MAX_TERMS];
+        const double *base = sum->base ? sum->base[i] : zero_row, *terms[MAX_TERMS];
         for (size_t j = 0; j < term_count; j++)
             weights[j] = sum->weights[j], terms[j] = sum->terms[j][i];
         EACH_LANE(lane, lanes) {

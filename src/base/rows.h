@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MOST_TERMS = 16 };
+enum { MAX_TERMS = 16 };
 
 extern const Row zero_row;
 

@@ -125,7 +125,7 @@ static fg_status run_study(Invocation *call, const char *path) {
     char *text;
     Study *study;
     TRY(give_options(call));
-    TRY(decode_file(&text, call->arena, path, MOST_STUDY_BYTES, call->diagnostic));
+    TRY(decode_file(&text, call->arena, path, MAX_STUDY_BYTES, call->diagnostic));
     TRY(study_parse(&study, call->arena, text, path, &call->job->job.settings, call->diagnostic));
     terminal_catch_signals();
     const fg_status status = study_run(study, call->job->cluster, &call->job->reporter,

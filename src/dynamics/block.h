@@ -33,7 +33,7 @@ typedef struct {
     Row *retired;    /* the time and state at which each lane retired */
     Row *low, *high; /* the variables' extent since block_watch */
 
-    Integrator *integrators[MOST_SCHEMES];
+    Integrator *integrators[MAX_SCHEMES];
     Row *marked;
     double unpolled_work;
 } Block;

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { LONGEST_CYCLE = 32, ROUND = 60, MOST_ROUNDS = 128 };
+enum { LONGEST_CYCLE = 32, ROUND = 60, MAX_ROUNDS = 128 };
 
 /* ln of a tangent's growth that settles stability. It is more than a neutral cycle's linear
  * growth reaches in all the rounds. */
@@ -43,7 +43,7 @@ void collapse_check(const Collapse *collapse, const double *suspects) {
         keep_closed(periods, block, checkpoint->rows + 1);
     spectrum_start(spectrum);
     row_fill(aligned, NAN);
-    for (size_t round = 1; round <= MOST_ROUNDS && block_is_running(block); round++) {
+    for (size_t round = 1; round <= MAX_ROUNDS && block_is_running(block); round++) {
         Row total;
         spectrum_advance(spectrum, ROUND);
         spectrum_logarithm(total, spectrum, 0);

@@ -57,7 +57,7 @@ Crossings *crossings_new(Arena *arena, Block *block) {
     crossings->degree = degree;
     bernstein_from_values(crossings->matrix, degree);
     for (size_t node = 0; node <= degree; node++) {
-        double values[MOST_INTERPOLANT_TERMS], slopes[MOST_INTERPOLANT_TERMS];
+        double values[MAX_INTERPOLANT_TERMS], slopes[MAX_INTERPOLANT_TERMS];
         interpolant_basis(values, slopes, terms, (double)node / (double)degree);
         for (size_t term = 0; term < terms; term++) {
             for (size_t k = 0; maxima && k <= degree; k++)
@@ -87,7 +87,7 @@ LANE_KERNEL static void cover(Crossings *crossings, const double *values, const 
  * the length of the sums can be fixed and their terms kept in registers. */
 LANE_KERNEL static void find_coefficients(Crossings *crossings, BernsteinMatrix matrix, Row *rows,
                                           size_t count, size_t stride) {
-    enum { TERMS = MOST_BERNSTEIN_DEGREE + 1 };
+    enum { TERMS = MAX_BERNSTEIN_DEGREE + 1 };
     const size_t degree = crossings->degree;
     for (size_t first = 0; first < crossings->block->lanes; first += WIDEST_VECTOR) {
         double terms[TERMS][WIDEST_VECTOR];
@@ -183,7 +183,7 @@ size_t crossings_locate(double *fractions, const Crossings *crossings, size_t la
     }
     if (!system->section && !falls) /* a minimum */
         return 0;
-    Root roots[MOST_BERNSTEIN_DEGREE];
+    Root roots[MAX_BERNSTEIN_DEGREE];
     const size_t root_count = bernstein_roots(roots, &polynomial);
     size_t count = 0;
     for (size_t i = 0; i < root_count; i++) {

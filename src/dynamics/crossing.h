@@ -1,16 +1,16 @@
 /* Finds where a step of a flow crosses a section or passes a maximum, on its dense output. */
 #pragma once
 
-#include "dynamics/bernstein.h"
 #include "dynamics/block.h"
+#include "numerics/bernstein.h"
 #include "solver/interpolant.h"
 
 typedef struct {
     _Alignas(64) Row last; /* the crossing function where the last step ended; NaN at first */
     Row candidates;        /* the lanes whose last step may hold a crossing */
     Row covered[2];        /* the least and greatest value of the sampling's subject */
-    Row coefficients[MOST_BERNSTEIN_DEGREE + 1];
-    Row values[MOST_BERNSTEIN_DEGREE + 1][3];
+    Row coefficients[MAX_BERNSTEIN_DEGREE + 1];
+    Row values[MAX_BERNSTEIN_DEGREE + 1][3];
     BernsteinMatrix matrix, basis;
     Block *block;
     Interpolant interpolant;

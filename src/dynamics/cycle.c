@@ -22,7 +22,7 @@ Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept
     cycles->correction = NEW(arena, Row, n);
     cycles->velocity = NEW(arena, Row, n);
     cycles->along = NEW(arena, Row, n);
-    cycles->lu = lu_new(arena, n);
+    cycles->lu = lane_lu_new(arena, n);
     cycles->eigen = eigen_new(arena, n);
     return cycles;
 }
@@ -115,8 +115,8 @@ static void find_correction(double *delay, Cycles *cycles) {
             EACH_LANE(lane, lanes)
                 cycles->lu.matrix[i * n + j][lane] = (i == j) - cycles->monodromy[j * n + i][lane];
     }
-    lu_factor(&cycles->lu, lanes);
-    lu_solve(&cycles->lu, cycles->correction, lanes);
+    lane_lu_factor(&cycles->lu, lanes);
+    lane_lu_solve(&cycles->lu, cycles->correction, lanes);
     for (size_t j = 0; free_period && j < n; j++)
         EACH_LANE(lane, lanes)
             delay[lane] += along[j][lane] * cycles->correction[j][lane];
@@ -179,7 +179,7 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
     return !converged && sane;
 }
 
-void cycles_refine(Cycles *cycles, int most_iterations) {
+void cycles_refine(Cycles *cycles, int max_iterations) {
     Block *block = cycles->block;
     for (size_t lane = 0; lane < block->lanes; lane++)
         cycles->outcome[lane] = CYCLE_NONE;
@@ -187,7 +187,7 @@ void cycles_refine(Cycles *cycles, int most_iterations) {
         return;
     checkpoint_save(cycles->checkpoint, block);
     rows_copy(&block->fates.active, &cycles->wanted, 1, block->lanes);
-    for (int iteration = 0; iteration < most_iterations && block_is_running(block); iteration++) {
+    for (int iteration = 0; iteration < max_iterations && block_is_running(block); iteration++) {
         Row miss, delay;
         shoot(cycles);
         trace_distance(miss, block, cycles->end, cycles->point, cycles->scales);

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "dynamics/block.h"
-#include "dynamics/eigen.h"
+#include "numerics/eigen.h"
 
 typedef enum {
     CYCLE_NONE,
@@ -38,4 +38,4 @@ typedef struct {
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents);
 
 /* Leaves the block as it found it. */
-void cycles_refine(Cycles *cycles, int most_iterations);
+void cycles_refine(Cycles *cycles, int max_iterations);

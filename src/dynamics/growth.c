@@ -74,8 +74,8 @@ void growth_clear(Growth *growth, size_t count) {
         row_fill(growth[k].mantissa, 1);
 }
 
-static void rescue(Growth *growth, Strain *strain, const Block *block, size_t k, size_t lane,
-                   double square_before) {
+static void rescue(Growth *growth, QrConditioning *conditioning, const Block *block, size_t k,
+                   size_t lane, double square_before) {
     const size_t n = block->system->variables;
     const Vectors vectors = {&block->state[n][lane], n, LANES};
     double length = normalise(vectors, k);
@@ -90,7 +90,7 @@ static void rescue(Growth *growth, Strain *strain, const Block *block, size_t k,
     if (length == 0)
         growth->vanished[lane] = 1;
     else if (!isfinite(length))
-        strain->broken[lane] = 1;
+        conditioning->broken[lane] = 1;
     else {
         int own, carried;
         growth->mantissa[lane] = 2 * frexp(growth->mantissa[lane] * frexp(length, &own), &carried);
@@ -121,7 +121,7 @@ LANE_INLINE bool within(double square, double before, double length_limit, doubl
 }
 
 /* Scales the sound lanes, marks the others in `extreme`, and returns whether there are any. */
-LANE_INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vector,
+LANE_INLINE bool scale(Growth *growth, QrConditioning *conditioning, double *extreme, Row *vector,
                        const double *before, const double *after, const double *due, size_t n,
                        size_t lanes) {
     Row factor;
@@ -130,9 +130,9 @@ LANE_INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vec
             within(after[lane], before[lane], SPOILED_LENGTH, SPOILED_SHARE) ? due[lane] : 0;
         const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
         extreme[lane] = due[lane] - sound;
-        strain->uneasy[lane] +=
+        conditioning->uneasy[lane] +=
             within(after[lane], before[lane], EASY_LENGTH, EASY_SHARE) ? 0 : due[lane];
-        strain->strained[lane] +=
+        conditioning->strained[lane] +=
             within(after[lane], before[lane], STRAINED_LENGTH, STRAINED_SHARE) ? 0 : due[lane];
         factor[lane] = 1 / length;
         growth->mantissa[lane] *= length;
@@ -152,8 +152,9 @@ LANE_INLINE bool scale(Growth *growth, Strain *strain, double *extreme, Row *vec
     return row_any(extreme, lanes);
 }
 
-LANE_KERNEL static void orthonormalise(Growth *growth, Strain *strain, const Block *block,
-                                       size_t count, const double *due, const double *single) {
+LANE_KERNEL static void orthonormalise(Growth *growth, QrConditioning *conditioning,
+                                       const Block *block, size_t count, const double *due,
+                                       const double *single) {
     const size_t n = block->system->variables, lanes = block->lanes;
     Row *vectors = block->state + n;
     for (size_t k = 0; k < count; k++) {
@@ -164,19 +165,20 @@ LANE_KERNEL static void orthonormalise(Growth *growth, Strain *strain, const Blo
             project_out(vector, vectors + j * n, due, n, lanes);
         if (k > 0)
             dot(after, vector, vector, n, lanes);
-        if (!scale(&growth[k], strain, extreme, vector, before, k ? after : before, due, n, lanes))
+        if (!scale(&growth[k], conditioning, extreme, vector, before, k ? after : before, due, n,
+                   lanes))
             continue;
         for (size_t lane = 0; lane < lanes; lane++)
             if (extreme[lane] != 0 && single[lane] != 0)
-                rescue(&growth[k], strain, block, k, lane, before[lane]);
+                rescue(&growth[k], conditioning, block, k, lane, before[lane]);
             else if (extreme[lane] != 0)
-                strain->spoiled[lane] = 1;
+                conditioning->spoiled[lane] = 1;
     }
 }
 
-void growth_orthonormalise(Growth *growth, Strain *strain, const Block *block, size_t count,
-                           const double *due, const double *single) {
-    orthonormalise(growth, strain, block, count, due, single);
+void growth_orthonormalise(Growth *growth, QrConditioning *conditioning, const Block *block,
+                           size_t count, const double *due, const double *single) {
+    orthonormalise(growth, conditioning, block, count, due, single);
 }
 
 LANE_KERNEL static void add_exponent(double *logarithm, const Growth *growth, size_t lanes) {

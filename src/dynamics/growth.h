@@ -17,7 +17,7 @@ typedef struct {
     Row strained;            /* it had better wait half as long */
     Row spoiled;             /* it waited too long, and the lane's sums are worthless */
     Row broken;              /* a single step's derivative was not finite */
-} Strain;
+} QrConditioning;
 
 /* A fixed orthonormal basis in general position, so that no vector starts in an invariant
  * subspace by accident. vectors[k * variables + i] is component i of vector k. */
@@ -27,8 +27,8 @@ void growth_clear(Growth *growth, size_t count);
 
 /* Modified Gram-Schmidt on the lanes in `due`. Where `single` is set only one step has passed, so
  * there is no shorter wait to fall back on, and extremes are handled with care. */
-void growth_orthonormalise(Growth *growth, Strain *strain, const Block *block, size_t count,
-                           const double *due, const double *single);
+void growth_orthonormalise(Growth *growth, QrConditioning *conditioning, const Block *block,
+                           size_t count, const double *due, const double *single);
 
 /* ln of a vector's growth, in every lane. Vanishing is left out of it. */
 void growth_logarithm(double *logarithm, const Growth *growth, size_t lanes, size_t vector_width);

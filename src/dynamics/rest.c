@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 20 };
+enum { MAX_ITERATIONS = 20 };
 
 /* A variable is still if it moves by less than this share of its scale, or than the solver's
  * tolerance lets it jitter. */
@@ -57,7 +57,7 @@ void rest_locate(double *mask, const Rest *rest) {
     rows_copy(rest->point, block->state, n, block->lanes);
     block_scales(rest->scales, block);
     for (int iteration = 0;
-         integrator->jacobian && iteration < MOST_ITERATIONS && row_any(unsolved, block->lanes);
+         integrator->jacobian && iteration < MAX_ITERATIONS && row_any(unsolved, block->lanes);
          iteration++) {
         integrator_stage(integrator, block->time, rest->point);
         integrator_slope(integrator, rest->slope);

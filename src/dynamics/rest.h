@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dynamics/block.h"
-#include "dynamics/eigen.h"
+#include "numerics/eigen.h"
 
 typedef struct {
     Block *block;

@@ -24,7 +24,7 @@ static bool visit_state(const Returns *returns, size_t lane, Visitor visitor) {
 
 static bool visit_crossings(const Returns *returns, size_t lane, Visitor visitor) {
     const Integrator *it = returns->block->integrators[0];
-    double fractions[MOST_BERNSTEIN_DEGREE];
+    double fractions[MAX_BERNSTEIN_DEGREE];
     const size_t count = crossings_locate(fractions, returns->crossings, lane);
     for (size_t i = 0; i < count; i++) {
         interpolant_lane(returns->state, &returns->crossings->interpolant, lane, fractions[i]);

@@ -36,10 +36,10 @@ void spectrum_clear(Spectrum *spectrum) {
 
 static void end_broken(Spectrum *spectrum) {
     Block *block = spectrum->block;
-    if (!row_any(spectrum->strain.broken, block->lanes))
+    if (!row_any(spectrum->conditioning.broken, block->lanes))
         return;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (spectrum->strain.broken[lane] != 0 && block->fates.active[lane] != 0)
+        if (spectrum->conditioning.broken[lane] != 0 && block->fates.active[lane] != 0)
             block_fail(block, lane, POINT_UNDEFINED, FAILURE_UNDEFINED);
 }
 
@@ -67,24 +67,24 @@ LANE_KERNEL static void find_due(double *due, const Spectrum *spectrum, double l
 static void try_chunk(Spectrum *spectrum, size_t steps) {
     Row single, due;
     const size_t shortest = shortest_interval(single, spectrum);
-    memset(&spectrum->strain, 0, sizeof spectrum->strain);
+    memset(&spectrum->conditioning, 0, sizeof spectrum->conditioning);
     for (size_t done = 0; done < steps;) {
         const size_t piece = steps - done < shortest ? steps - done : shortest;
         motion_leap(spectrum->block, spectrum->scheme->step, NULL, piece);
         done += piece;
         find_due(due, spectrum, done == steps ? CHUNK : (double)(done & -done));
-        growth_orthonormalise(spectrum->growth, &spectrum->strain, spectrum->block, spectrum->count,
-                              due, single);
+        growth_orthonormalise(spectrum->growth, &spectrum->conditioning, spectrum->block,
+                              spectrum->count, due, single);
     }
 }
 
 static bool shorten_spoiled(Spectrum *spectrum) {
     const Block *block = spectrum->block;
-    if (!row_any(spectrum->strain.spoiled, block->lanes))
+    if (!row_any(spectrum->conditioning.spoiled, block->lanes))
         return false;
     bool any = false;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (spectrum->strain.spoiled[lane] * block->fates.active[lane] != 0) {
+        if (spectrum->conditioning.spoiled[lane] * block->fates.active[lane] != 0) {
             spectrum->interval[lane] = greater(spectrum->interval[lane] / 4, 1);
             any = true;
         }
@@ -95,8 +95,8 @@ static bool shorten_spoiled(Spectrum *spectrum) {
 LANE_KERNEL static void review_intervals(Spectrum *spectrum, double steps) {
     EACH_LANE(lane, spectrum->block->lanes) {
         const double interval = spectrum->interval[lane];
-        const bool easy = (spectrum->strain.uneasy[lane] == 0) & (interval < steps);
-        const bool strained = (spectrum->strain.strained[lane] != 0) & (interval > 1);
+        const bool easy = (spectrum->conditioning.uneasy[lane] == 0) & (interval < steps);
+        const bool strained = (spectrum->conditioning.strained[lane] != 0) & (interval > 1);
         spectrum->interval[lane] = interval * (easy ? 2 : strained ? 0.5 : 1);
         spectrum->steps[lane] += steps * spectrum->block->fates.active[lane];
     }
@@ -127,9 +127,9 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
     Block *block = spectrum->block;
     Row until;
     motion_goal(until, block, duration);
-    memset(&spectrum->strain, 0, sizeof spectrum->strain);
+    memset(&spectrum->conditioning, 0, sizeof spectrum->conditioning);
     while (motion_step(block, integrator, until)) {
-        growth_orthonormalise(spectrum->growth, &spectrum->strain, block, spectrum->count,
+        growth_orthonormalise(spectrum->growth, &spectrum->conditioning, block, spectrum->count,
                               integrator->moved, integrator->moved);
         EACH_LANE(lane, block->lanes)
             spectrum->steps[lane] += integrator->moved[lane];

@@ -4,7 +4,7 @@
 #include "dynamics/growth.h"
 
 typedef struct {
-    Strain strain;
+    QrConditioning conditioning;
     Row interval; /* each lane's steps between orthonormalisations, a power of 2 */
     Row steps;    /* that `growth` covers */
     Block *block;

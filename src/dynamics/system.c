@@ -43,7 +43,7 @@ static void add_setup(System *system) {
         kernels_add(system->kernels, (KernelSpec){assignments, 2 * n, periods, n + 1, true});
 }
 
-System *system_new(Arena *arena, SystemSpec spec, size_t most_tangents) {
+System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Model *model = spec.model;
     const size_t n = model->variables.count;
     System *system = NEW(arena, System, 1);
@@ -55,7 +55,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t most_tangents) {
         .is_forced = model_is_forced(model),
         .steps_differ = grid_axis_of(spec.grid, STEP_SLOT) != NULL,
         .parameters = model_inputs(arena, model),
-        .kernels = kernels_new(arena, model->graph, model_slot_count(model) + n * most_tangents)};
+        .kernels = kernels_new(arena, model->graph, model_slot_count(model) + n * max_tangents)};
     const Formula rules = model_rules(arena, model);
     for (size_t i = 0; i < rules.length; i++)
         system->can_be_undefined |= has_domain(&rules.steps[i]);

@@ -2,8 +2,8 @@
  * It is shared by all threads, and does not change once it is built. */
 #pragma once
 
+#include "base/grid.h"
 #include "solver/scheme.h"
-#include "sweep/grid.h"
 
 typedef enum { DIRECTION_UP, DIRECTION_DOWN, DIRECTION_BOTH } Direction;
 
@@ -35,7 +35,7 @@ typedef struct {
     double bound; /* a state beyond it has escaped */
 } SystemSpec;
 
-enum { MOST_SCHEMES = 3 };
+enum { MAX_SCHEMES = 3 };
 
 typedef struct {
     SystemSpec spec;
@@ -48,13 +48,13 @@ typedef struct {
     double *parameters;
 
     KernelSet *kernels;
-    Scheme schemes[MOST_SCHEMES]; /* the first has no tangents */
+    Scheme schemes[MAX_SCHEMES]; /* the first has no tangents */
     size_t scheme_count, clock_slot;
     const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
     const Kernel *section; /* at the stage rows; see crossing.c */
 } System;
 
-System *system_new(Arena *arena, SystemSpec spec, size_t most_tangents);
+System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents);
 
 /* These add kernels, so they come before kernels_build. */
 const Scheme *system_scheme(System *system, size_t tangents);

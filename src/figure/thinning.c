@@ -10,7 +10,7 @@
 
 enum {
     GRAPH_CAPACITY = 1 << 15,
-    LEAST_CAPACITY = 1 << 14,
+    MIN_CAPACITY = 1 << 14,
     SHORT_SERIES = 1 << 13, /* drawn whole */
     CELLS_IN_3D = 320,
     SEGMENT_PROBES = 24,
@@ -193,7 +193,7 @@ static void sift_again(Series *series) {
 static size_t capacity(const Series *series) {
     const Panel *panel = series->panel;
     const size_t share = panel->size[0] * panel->size[1] / 2 / panel->series.count;
-    return share > LEAST_CAPACITY ? share : LEAST_CAPACITY;
+    return share > MIN_CAPACITY ? share : MIN_CAPACITY;
 }
 
 static void coarsen(Series *series) {
@@ -207,7 +207,7 @@ void series_keep(Series *series, Vertex vertex) {
         sift(series, vertex);
     else
         PUSH(series->panel->arena, series->vertices, vertex);
-    if (series->vertices.count < LEAST_CAPACITY)
+    if (series->vertices.count < MIN_CAPACITY)
         return;
     if (is_graph(series)) {
         if (series->vertices.count >= GRAPH_CAPACITY)

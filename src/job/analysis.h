@@ -1,11 +1,11 @@
 /* What an analysis is to the rest of feigen. */
 #pragma once
 
+#include "base/grid.h"
 #include "base/summary.h"
 #include "job/settings.h"
 #include "model/model.h"
 #include "store/result.h"
-#include "sweep/grid.h"
 #include "sweep/sweep.h"
 
 typedef struct Figure Figure;
@@ -36,7 +36,7 @@ typedef struct {
     fg_status (*check)(Plan *plan, Diagnostic *diagnostic);
 
     /* Fills in the layout, and the work that fills the layout. An analysis over the grid starts
-     * with grid_describe. One that is no sweep computes here, and gives its datasets their data. */
+     * with layout_grid. One that is no sweep computes here, and gives its datasets their data. */
     fg_status (*prepare)(Plan *plan, Diagnostic *diagnostic);
 
     fg_status (*summarise)(Summary *summary, const Result *result, Arena *arena,

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define MOST_POINTS 1e10
+#define MAX_POINTS 1e10
 
 static fg_status parse_list(Axis *axis, Arena *arena, const char *text, const char *origin,
                             Diagnostic *diagnostic) {
@@ -41,13 +41,13 @@ fg_status axis_parse_values(Axis *axis, Arena *arena, const char *text, const ch
             diagnostic,
             "%s: in FROM:TO:COUNT, the count %s must be a whole number of points, at least 2",
             origin, parts.items[2]);
-    if (count > MOST_POINTS)
+    if (count > MAX_POINTS)
         return REFUSE(diagnostic, "%s: %g points are too many; the limit is %g", origin, count,
-                      MOST_POINTS);
+                      MAX_POINTS);
     if (from == to)
         return REFUSE(diagnostic, "%s: the range %s is empty; for one value write it alone", origin,
                       text);
-    if (!isfinite((to - from) * MOST_POINTS))
+    if (!isfinite((to - from) * MAX_POINTS))
         return REFUSE(diagnostic, "%s: the range %s is too wide for a double", origin, text);
     if (log && !(from > 0 && to > 0))
         return REFUSE(diagnostic, "%s: both ends of a log axis must be above zero", origin);
@@ -114,9 +114,9 @@ static fg_status fill_grid(Plan *plan, const Analysis *analysis, const bool *is_
         }
         points *= (double)axis->count;
     }
-    if (points > MOST_POINTS)
+    if (points > MAX_POINTS)
         return REFUSE(diagnostic, "--sweep: the grid has %g points; the limit is %g", points,
-                      MOST_POINTS);
+                      MAX_POINTS);
     grid->points = (size_t)points;
     return FG_OK;
 }

@@ -6,7 +6,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#define MOST_RESULT_BYTES 1e12
+#define MAX_RESULT_BYTES 1e12
 
 const char *job_stem(Arena *arena, const char *path) {
     const char *const endings[] = {".h5", ".hdf5", ".nc"};
@@ -98,10 +98,10 @@ static fg_status check_size(const Layout *layout, Diagnostic *diagnostic) {
     for (DatasetId id = 0; id < layout->datasets.count; id++)
         bytes += (double)layout_element_count(layout, id) *
                  (double)element_size(layout->datasets.items[id].element);
-    if (bytes > MOST_RESULT_BYTES)
+    if (bytes > MAX_RESULT_BYTES)
         return REFUSE(diagnostic,
                       "the result would take %.3g TB, and the limit is %g TB: store fewer points",
-                      bytes / 1e12, MOST_RESULT_BYTES / 1e12);
+                      bytes / 1e12, MAX_RESULT_BYTES / 1e12);
     return FG_OK;
 }
 

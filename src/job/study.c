@@ -11,7 +11,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-enum { LONGEST_FILE_NAME = 120, MOST_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
+enum { LONGEST_FILE_NAME = 120, MAX_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
 
 typedef struct {
     Study *study;
@@ -57,7 +57,7 @@ static void add_fault(Checker *checker, size_t line, const char *job, const char
     const char *fault = string_format(
         arena, "%s:%zu: %s%s", decode_printable(arena, checker->study->path), line,
         job ? string_format(arena, "[%s] ", decode_printable(arena, job)) : "", message);
-    if (checker->faults.length > 0 && checker->faults.length + strlen(fault) > MOST_FAULT_BYTES)
+    if (checker->faults.length > 0 && checker->faults.length + strlen(fault) > MAX_FAULT_BYTES)
         checker->unlisted++;
     else
         text_printf(&checker->faults, "%s%s", checker->faults.length ? "\n" : "",

@@ -11,7 +11,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_ENTRIES = 4096 };
+enum { MAX_ENTRIES = 4096 };
 
 typedef struct {
     StudyText *study;
@@ -126,8 +126,8 @@ static fg_status open_section(StudyReader *reader) {
     const char *name = trimmed(arena, reader->line + 1, (size_t)(close - reader->line - 1));
     if (!*name)
         return REFUSE(reader->diagnostic, "the job has no name");
-    if (reader->study->sections.count == MOST_STUDY_JOBS)
-        return REFUSE(reader->diagnostic, "the limit is %d jobs", MOST_STUDY_JOBS);
+    if (reader->study->sections.count == MAX_STUDY_JOBS)
+        return REFUSE(reader->diagnostic, "the limit is %d jobs", MAX_STUDY_JOBS);
     for (size_t i = 0; i < reader->study->sections.count; i++)
         if (string_equal(reader->study->sections.items[i].name, name))
             return REFUSE(reader->diagnostic, "[%s] is already the name of the job on line %zu",
@@ -188,8 +188,8 @@ static fg_status add_entry(StudyReader *reader, const char *key, const char *tex
     bool splits = string_equal(key, "set");
     for (size_t i = 0; i < parts.count; i++)
         splits &= strchr(parts.items[i], '=') != NULL;
-    if (section->entries.count + (splits ? parts.count : 1) > MOST_ENTRIES)
-        return REFUSE(reader->diagnostic, "the limit is %d keys in a section", MOST_ENTRIES);
+    if (section->entries.count + (splits ? parts.count : 1) > MAX_ENTRIES)
+        return REFUSE(reader->diagnostic, "the limit is %d keys in a section", MAX_ENTRIES);
     for (size_t i = 0; i < (splits ? parts.count : 1); i++)
         PUSH(reader->arena, section->entries,
              (StudyEntry){key, splits ? parts.items[i] : value, reader->number});

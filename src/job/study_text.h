@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 
-enum { MOST_STUDY_BYTES = 4 << 20, MOST_STUDY_JOBS = 10000 };
+enum { MAX_STUDY_BYTES = 4 << 20, MAX_STUDY_JOBS = 10000 };
 
 typedef struct {
     const char *key; /* in lower case, and known */

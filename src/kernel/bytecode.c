@@ -22,7 +22,7 @@ static void find_uses(Lowering *lowering) {
     const Program *program = lowering->program;
     const Formula *formula = &program->formula;
     for (size_t i = 0; i < formula->length; i++)
-        for (size_t j = 0; lowering->recipes[i].needed && j < MOST_OPERANDS; j++) {
+        for (size_t j = 0; lowering->recipes[i].needed && j < MAX_OPERANDS; j++) {
             const size_t operand = lowering->recipes[i].operands[j];
             if (operand != NO_OPERAND)
                 lowering->last_use[operand] = program->varies[operand] ? i : FOREVER;
@@ -58,7 +58,7 @@ static void lower_step(Lowering *lowering, size_t i) {
     const Operation *steps = lowering->program->formula.steps;
     const Recipe *recipe = &lowering->recipes[i];
     Instruction instruction = {.code = recipe->code, .function = (uint16_t)steps[i].index};
-    for (size_t j = 0; j < MOST_OPERANDS; j++) {
+    for (size_t j = 0; j < MAX_OPERANDS; j++) {
         const size_t operand = recipe->operands[j];
         if (operand == NO_OPERAND)
             continue;

@@ -6,7 +6,7 @@
 typedef struct {
     uint16_t code, function;
     /* Where rows begin, in doubles: in the frame, or for CODE_OUTPUT's target in the outputs. */
-    uint32_t target, operands[MOST_OPERANDS];
+    uint32_t target, operands[MAX_OPERANDS];
 } Instruction;
 
 typedef LIST(Instruction) InstructionList;

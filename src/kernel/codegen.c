@@ -204,11 +204,11 @@ static void write_group(const Group *group) {
 /* As many vectors as keep their carried values in registers. A long step has enough independent
  * work of its own, and so has a kernel that takes one step. */
 size_t codegen_vectors_in_flight(const Program *program, size_t width) {
-    enum { MOST_COPIES = 8, MOST_OPERATIONS = 320 };
+    enum { MAX_COPIES = 8, MAX_OPERATIONS = 320 };
     const size_t spare_registers = width == 4 ? 10 : 20;
-    size_t copies = program->assignment_count ? MOST_COPIES : 1;
+    size_t copies = program->assignment_count ? MAX_COPIES : 1;
     while (copies > 1 && (copies * program->assignment_count > spare_registers ||
-                          copies * program->cost > MOST_OPERATIONS))
+                          copies * program->cost > MAX_OPERATIONS))
         copies /= 2;
     return copies;
 }

@@ -17,7 +17,7 @@ static Head fused_head(size_t *operands, const Formula *formula) {
 static Recipe recipe_alone(const Formula *formula, size_t index) {
     const Operation *step = &formula->steps[index];
     Recipe recipe = {.code = (uint16_t)step->op};
-    for (size_t j = 0; j < MOST_OPERANDS; j++)
+    for (size_t j = 0; j < MAX_OPERANDS; j++)
         recipe.operands[j] = j < op_arity(step->op) ? step->args[j] : NO_OPERAND;
     const Head head = step->op == OP_ADD   ? HEAD_ADD
                       : step->op == OP_SUB ? HEAD_SUB

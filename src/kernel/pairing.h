@@ -32,14 +32,14 @@ typedef enum {
 enum { CODE_COPY = OP_SELECT + 1, CODE_OUTPUT, CODE_FIRST_PAIR };
 #define CODE_OF_PAIR(head, tail) (CODE_FIRST_PAIR + (tail)*HEAD_COUNT + (head))
 
-enum { HEAD_OPERANDS = 3, MOST_OPERANDS = HEAD_OPERANDS + 2 };
+enum { HEAD_OPERANDS = 3, MAX_OPERANDS = HEAD_OPERANDS + 2 };
 #define NO_OPERAND SIZE_MAX
 
 /* How one step of a program is computed. */
 typedef struct {
     bool needed; /* false if it has no operands, or has become a part of another */
     uint16_t code;
-    size_t operands[MOST_OPERANDS]; /* a to e: earlier steps, or NO_OPERAND */
+    size_t operands[MAX_OPERANDS]; /* a to e: earlier steps, or NO_OPERAND */
 } Recipe;
 
 /* One for each step. */

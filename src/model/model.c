@@ -20,10 +20,10 @@ static const Source *source_new(Arena *arena, const char *text, const char *orig
 
 static fg_status decode_typed(char **text, Arena *arena, const char *typed, const char *origin,
                               Diagnostic *diagnostic) {
-    TRY(decode_bytes(text, arena, typed, strnlen(typed, MOST_FILE_BYTES + 1), origin, diagnostic));
-    if (strlen(typed) > MOST_FILE_BYTES || strlen(*text) > MOST_FILE_BYTES)
+    TRY(decode_bytes(text, arena, typed, strnlen(typed, MAX_FILE_BYTES + 1), origin, diagnostic));
+    if (strlen(typed) > MAX_FILE_BYTES || strlen(*text) > MAX_FILE_BYTES)
         return REFUSE(diagnostic, "%s: the text is larger than the limit of %d bytes",
-                      decode_printable(arena, origin), MOST_FILE_BYTES);
+                      decode_printable(arena, origin), MAX_FILE_BYTES);
     return FG_OK;
 }
 
@@ -109,7 +109,7 @@ fg_status model_load(Model **model, Arena *arena, const char *name_or_path,
     if (!exists && (!strpbrk(name_or_path, "./") || strchr(name_or_path, '=')))
         return refuse_unknown_model(arena, name_or_path, diagnostic);
     char *text;
-    TRY(decode_file(&text, arena, name_or_path, MOST_FILE_BYTES, diagnostic));
+    TRY(decode_file(&text, arena, name_or_path, MAX_FILE_BYTES, diagnostic));
     return model_parse(model, arena, text, path_stem(arena, name_or_path), name_or_path, reporter,
                        diagnostic);
 }

@@ -6,13 +6,13 @@
 #include <math.h>
 
 #define ROSENBROCK_SAFETY 0.9
-#define MOST_GROWTH 6.0
-#define MOST_SHRINKING 0.2
+#define MAX_GROWTH 6.0
+#define MAX_SHRINKING 0.2
 
 /* A lane's pace is the time that it gains in an attempt. It is judged over windows of attempts,
  * each twice as long as the last. */
 #define FIRST_WINDOW 2048.0
-#define LEAST_STALLED_WINDOW 32768.0
+#define MIN_STALLED_WINDOW 32768.0
 #define SLOWER 0.75
 #define FASTER 1.5
 enum { SLOWING_WINDOWS = 3 };
@@ -68,8 +68,8 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
     EACH_LANE(lane, it->lanes) {
         const double trying = it->trying[lane], before = it->proposal[lane];
         const double accepted = it->error[lane] <= 1 ? trying : 0;
-        const double most = it->rejected[lane] != 0 ? 1 : MOST_GROWTH;
-        const double next = it->step[lane] * lesser(greater(growth[lane], MOST_SHRINKING), most);
+        const double most = it->rejected[lane] != 0 ? 1 : MAX_GROWTH;
+        const double next = it->step[lane] * lesser(greater(growth[lane], MAX_SHRINKING), most);
         /* A step that was cut short to land says little about the next one. */
         const double proposal = accepted > it->regular[lane] ? greater(next, before) : next;
         const double rejected = it->rejected[lane];
@@ -89,8 +89,8 @@ static void review_pace(Integrator *it, size_t lane) {
     const double window = it->attempts[lane] - it->window_start[lane];
     const double pace = it->window_time[lane] / window, before = it->pace[lane];
     it->slowing[lane] = pace < SLOWER * before ? it->slowing[lane] + 1 : 0;
-    if (window >= LEAST_STALLED_WINDOW && pace < FASTER * before &&
-        pace * choice->most_steps < choice->horizon)
+    if (window >= MIN_STALLED_WINDOW && pace < FASTER * before &&
+        pace * choice->max_steps < choice->horizon)
         it->failure[lane] = FAILURE_STALLED;
     else if (it->slowing[lane] >= SLOWING_WINDOWS)
         it->failure[lane] = FAILURE_SLOWING;

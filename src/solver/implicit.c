@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_ITERATIONS = 50 };
+enum { MAX_ITERATIONS = 50 };
 
 /* Newton's method squares the error, so after a correction this small it is at round-off. */
 #define SMALL_CORRECTION 1e-9
@@ -71,7 +71,7 @@ void implicit_attempt(Integrator *it) {
         theta_equation(base, shift, it);
     rows_copy(it->end, it->state, width, it->lanes);
     rows_copy(&unsolved, &it->trying, 1, it->lanes);
-    for (int iteration = 0; iteration < MOST_ITERATIONS && row_any(unsolved, it->lanes);
+    for (int iteration = 0; iteration < MAX_ITERATIONS && row_any(unsolved, it->lanes);
          iteration++) {
         integrator_stage(it, it->end_time, it->end);
         integrator_slope(it, residual);

@@ -26,10 +26,10 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
     if (method->rosenbrock)
         integrator->increments = NEW(arena, Row, ROSENBROCK_STAGES * width);
     if (method_memory(method))
-        integrator->history = NEW(arena, Row, (MOST_ADAMS_STEPS + 1) * width);
+        integrator->history = NEW(arena, Row, (MAX_ADAMS_STEPS + 1) * width);
     if (scheme->jacobian) {
         integrator->jacobian = NEW(arena, Row, width * (1 + n));
-        integrator->lu = lu_new(arena, n);
+        integrator->lu = lane_lu_new(arena, n);
     }
     return integrator;
 }

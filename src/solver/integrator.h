@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/rows.h"
-#include "solver/lu.h"
+#include "numerics/lane_lu.h"
 #include "solver/scheme.h"
 
 typedef enum {

@@ -6,7 +6,7 @@
 
 #include "solver/integrator.h"
 
-enum { MOST_INTERPOLANT_TERMS = 7 };
+enum { MAX_INTERPOLANT_TERMS = 7 };
 
 typedef struct {
     Integrator *integrator;

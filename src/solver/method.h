@@ -5,23 +5,23 @@
 
 #include <stdbool.h>
 
-enum { MOST_STAGES = 16, ROSENBROCK_STAGES = 6, MOST_ADAMS_STEPS = 4 };
+enum { MAX_STAGES = 16, ROSENBROCK_STAGES = 6, MAX_ADAMS_STEPS = 4 };
 
 /* An explicit Runge-Kutta method. Row `stages` of `a` holds the weights b, so the stage of that
  * number is the slope at the step's end. Rows after it serve dense output only. */
 typedef struct {
     size_t stages;
-    double c[MOST_STAGES], a[MOST_STAGES][MOST_STAGES];
+    double c[MAX_STAGES], a[MAX_STAGES][MAX_STAGES];
     /* b minus the embedded weights. With `coarse_error` too, the estimate is
      * fine^2 / sqrt(fine^2 + coarse^2 / 100). */
-    double error[MOST_STAGES], coarse_error[MOST_STAGES];
+    double error[MAX_STAGES], coarse_error[MAX_STAGES];
     bool has_coarse_error;
     /* The share of the longest step that the estimate allows which is tried next. The higher the
      * order, the more a rejection costs and the likelier it is. */
     double safety;
     /* The terms of the interpolant (solver/interpolant.h) after the cubic Hermite ones. */
     size_t dense_stages, dense_terms;
-    double dense[4][MOST_STAGES];
+    double dense[4][MAX_STAGES];
 } Tableau;
 
 /* (1 / (gamma h) - J) u_i = f(t + alpha_i h, y + sum a_ij u_j) + sum c_ij u_j / h + d_i h df/dt.
@@ -35,7 +35,7 @@ typedef struct {
 /* Weights of the slopes at t + h, t, t - h... The predictor does not use the first. */
 typedef struct {
     size_t steps;
-    double predictor[MOST_ADAMS_STEPS + 1], corrector[MOST_ADAMS_STEPS + 1];
+    double predictor[MAX_ADAMS_STEPS + 1], corrector[MAX_ADAMS_STEPS + 1];
 } AdamsTable;
 
 typedef enum {

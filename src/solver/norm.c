@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-enum { MOST_ESTIMATES = 2 };
+enum { MAX_ESTIMATES = 2 };
 
 /* Adds each variable's share to `errors`, for `count` estimates that lie one after another. */
 LANE_INLINE void measure_state(Row *errors, const Integrator *it, Row *estimates, size_t count,
@@ -33,7 +33,7 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
     const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
     const double rtol = it->scheme->choice.rtol, tangent_weight = 1 / (rtol * rtol);
     for (size_t first = n; first < width; first += n) {
-        Row missed[MOST_ESTIMATES], length;
+        Row missed[MAX_ESTIMATES], length;
         EACH_LANE(lane, lanes)
             missed[0][lane] = missed[1][lane] = 0, length[lane] = 1e-24;
         for (size_t i = first; i < first + n; i++)
@@ -56,7 +56,7 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
 
 LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimates,
                                 bool has_coarse, Row *end) {
-    Row errors[MOST_ESTIMATES];
+    Row errors[MAX_ESTIMATES];
     EACH_LANE(lane, it->lanes)
         errors[0][lane] = errors[1][lane] = 0;
     if (!has_coarse) {
@@ -65,8 +65,8 @@ LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estima
         rows_copy((Row *)error, errors, 1, it->lanes);
         return;
     }
-    measure_state(errors, it, estimates, MOST_ESTIMATES, end);
-    measure_tangents(errors, it, estimates, MOST_ESTIMATES, end);
+    measure_state(errors, it, estimates, MAX_ESTIMATES, end);
+    measure_tangents(errors, it, estimates, MAX_ESTIMATES, end);
     EACH_LANE(lane, it->lanes) {
         const double fine = errors[0][lane],
                      tempered = fine * (fine / (fine + 0.01 * errors[1][lane]));

@@ -36,7 +36,7 @@ static void attempt_by_rows(Integrator *it) {
     runge_kutta_stages(it, it->state, 0, tableau->stages + 1);
     rows_copy(it->end, it->stage, width, it->lanes);
     for (AttemptPart part = ATTEMPT_ERROR; part < ATTEMPT_SLOPES; part++) {
-        double weights[MOST_STAGES];
+        double weights[MAX_STAGES];
         attempt_weights(weights, tableau, part);
         rows_combine(it->end + part * width, NULL, it->step,
                      slopes_times(it, weights, tableau->stages + 1), width, it->lanes);

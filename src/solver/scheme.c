@@ -6,7 +6,7 @@
 #include "solver/stages.h"
 
 /* Each entry of a Jacobian or a tangent vector takes a row of 512 bytes on every thread. */
-enum { MOST_MATRIX_ENTRIES = 300000 };
+enum { MAX_MATRIX_ENTRIES = 300000 };
 
 /* The operations beyond which an unrolled adaptive step takes too long to compile. */
 enum { LARGEST_UNROLLED = 1600 };
@@ -79,7 +79,7 @@ static Stages stages_from(const Builder *builder, size_t start_slot) {
                     scheme->choice.method->tableau,
                     inputs_from(builder, start_slot, 1 + scheme->width),
                     graph_input(builder->graph, scheme->clock_slot + CLOCK_STEP),
-                    NEW(builder->arena, Node, MOST_STAGES * scheme->width)};
+                    NEW(builder->arena, Node, MAX_STAGES * scheme->width)};
 }
 
 static void add_runge_kutta_step(const Builder *builder, const Tableau *tableau) {
@@ -109,7 +109,7 @@ static void add_attempt(const Builder *builder, const Tableau *tableau) {
     stages_evaluate(&stages, 0, count);
     NodeList outputs = {0};
     for (AttemptPart part = 0; part < ATTEMPT_SLOPES; part++) {
-        double weights[MOST_STAGES];
+        double weights[MAX_STAGES];
         attempt_weights(weights, tableau, part);
         append(
             builder, &outputs,
@@ -148,7 +148,7 @@ static void add_embedded_kernels(const Builder *builder, const Tableau *tableau)
 }
 
 static bool jacobian_fits(size_t variables, size_t tangents) {
-    return variables * (1 + tangents) * (1 + variables) <= MOST_MATRIX_ENTRIES;
+    return variables * (1 + tangents) * (1 + variables) <= MAX_MATRIX_ENTRIES;
 }
 
 static bool needs_jacobian(const Method *method) {
@@ -186,15 +186,15 @@ static void add_slope_kernels(const Builder *builder) {
 fg_status scheme_check(const Model *model, const Method *method, size_t tangents,
                        Diagnostic *diagnostic) {
     const size_t n = model->variables.count;
-    if (n * tangents > MOST_MATRIX_ENTRIES)
+    if (n * tangents > MAX_MATRIX_ENTRIES)
         return REFUSE(diagnostic,
                       "%zu tangent vectors of %zu variables are too many: the limit is %d entries",
-                      tangents, n, MOST_MATRIX_ENTRIES);
+                      tangents, n, MAX_MATRIX_ENTRIES);
     if (method && needs_jacobian(method) && !jacobian_fits(n, tangents))
         return REFUSE(diagnostic,
                       "--solver %s: the Jacobian of %zu variables and %zu tangent vectors has over "
                       "%d entries; choose an explicit solver",
-                      method->name, n, tangents, MOST_MATRIX_ENTRIES);
+                      method->name, n, tangents, MAX_MATRIX_ENTRIES);
     return FG_OK;
 }
 

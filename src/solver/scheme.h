@@ -11,8 +11,8 @@
 typedef struct {
     const Method *method; /* NULL for a map */
     double rtol, atol;
-    double horizon;    /* the time that the whole run covers */
-    double most_steps; /* an adaptive solver gives up at a pace that would need more */
+    double horizon;   /* the time that the whole run covers */
+    double max_steps; /* an adaptive solver gives up at a pace that would need more */
 } SolverChoice;
 
 typedef struct {

@@ -19,7 +19,7 @@ LANE_KERNEL static void fill_matrix(const Integrator *it, const double *shift) {
 void shifted_factor(Integrator *it, const double *shift) {
     kernel_run(it->scheme->jacobian, it->inputs.frame, it->jacobian, 1, it->lanes);
     fill_matrix(it, shift);
-    lu_factor(&it->lu, it->lanes);
+    lane_lu_factor(&it->lu, it->lanes);
 }
 
 LANE_KERNEL static void add_coupling(const Integrator *it, Row *vector) {
@@ -34,9 +34,9 @@ LANE_KERNEL static void add_coupling(const Integrator *it, Row *vector) {
 
 void shifted_solve(Integrator *it, Row *vector) {
     const size_t n = it->scheme->variables;
-    lu_solve(&it->lu, vector, it->lanes);
+    lane_lu_solve(&it->lu, vector, it->lanes);
     if (it->scheme->tangents)
         add_coupling(it, vector);
     for (size_t first = n; first < it->scheme->width; first += n)
-        lu_solve(&it->lu, vector + first, it->lanes);
+        lane_lu_solve(&it->lu, vector + first, it->lanes);
 }

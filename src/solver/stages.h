@@ -11,7 +11,7 @@ typedef struct {
     const Tableau *tableau;
     const Node *start; /* the time, then the state */
     Node step;
-    Node *slopes; /* stage by stage, with room for MOST_STAGES */
+    Node *slopes; /* stage by stage, with room for MAX_STAGES */
 } Stages;
 
 /* base + step * the weighted sum of the first `count` slopes. `base` may be NULL. */

@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <unistd.h>
 
-enum { LEAST_WRITE_BACK_BYTES = 64 << 10, LEAST_SYNCED_BYTES = 1 << 20 };
+enum { MIN_WRITE_BACK_BYTES = 64 << 10, MIN_SYNCED_BYTES = 1 << 20 };
 
 struct Flusher {
     int file;
@@ -46,12 +46,12 @@ Flusher *flusher_new(Arena *arena, int file, uint64_t bytes) {
 /* A sync is due when a quarter as much has come as is still to come, so a file of any size gets a
  * few dozen at most, and most of them near its end. */
 void flusher_note(Flusher *flusher, uint64_t offset, uint64_t size) {
-    if (size >= LEAST_WRITE_BACK_BYTES)
+    if (size >= MIN_WRITE_BACK_BYTES)
         file_start_write_back(flusher->file, offset, size);
     pthread_mutex_lock(&flusher->lock);
     flusher->left -= size < flusher->left ? size : flusher->left;
     flusher->unsynced += size;
-    const bool due = flusher->unsynced >= LEAST_SYNCED_BYTES + flusher->left / 4;
+    const bool due = flusher->unsynced >= MIN_SYNCED_BYTES + flusher->left / 4;
     if (due && (!flusher->syncing || pthread_tryjoin_np(flusher->thread, NULL) == 0)) {
         flusher->syncing = pthread_create(&flusher->thread, NULL, sync_file, flusher) == 0;
         flusher->unsynced = 0;

@@ -89,3 +89,13 @@ const char *spacing_name(Spacing spacing) {
         [SPACING_LINEAR] = "linear", [SPACING_LOG] = "log", [SPACING_LIST] = "list"};
     return names[spacing];
 }
+
+void layout_grid(Layout *layout, const Grid *grid) {
+    for (const Axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++)
+        layout_dimension(layout, (Dimension){.name = axis->name,
+                                             .size = axis->count,
+                                             .swept = true,
+                                             .spacing = axis->spacing,
+                                             .coordinate = axis_coordinate,
+                                             .context = axis});
+}

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/grid.h"
 
 #include <stdbool.h>
 
-enum { MAX_AXES = 24, MAX_RANK = MAX_AXES + 4 };
+enum { MAX_RANK = MAX_AXES + 4 };
 
 typedef enum { ELEMENT_F64, ELEMENT_U8, ELEMENT_I32, ELEMENT_U32, ELEMENT_TEXT } Element;
-typedef enum { SPACING_LINEAR, SPACING_LOG, SPACING_LIST } Spacing;
 
 typedef size_t DimensionId, DatasetId;
 
@@ -74,3 +74,6 @@ double coordinate_from_one(const void *context, size_t index);
 double dimension_value(const Dimension *dimension, size_t index);
 
 const char *spacing_name(Spacing spacing);
+
+/* Adds each axis as a swept dimension. The grid must outlive the layout. */
+void layout_grid(Layout *layout, const Grid *grid);

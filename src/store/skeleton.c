@@ -5,13 +5,13 @@
 #include <hdf5_hl.h>
 #include <math.h>
 
-enum { CHUNK_ELEMENTS = 1 << 17, LEAST_COMPRESSED_ELEMENTS = 1 << 19 };
+enum { CHUNK_ELEMENTS = 1 << 17, MIN_COMPRESSED_ELEMENTS = 1 << 19 };
 
 /* Flags and periods come in long runs, and shrink a hundredfold for little work. Doubles and
  * histograms take about as long to deflate as to compute, so they are stored as they are. */
 static bool compression_pays(const Array *array) {
     return (array->element == ELEMENT_U8 || array->element == ELEMENT_I32) &&
-           array->count >= LEAST_COMPRESSED_ELEMENTS;
+           array->count >= MIN_COMPRESSED_ELEMENTS;
 }
 
 static Chunking choose_chunks(const Array *array) {

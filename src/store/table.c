@@ -1,7 +1,7 @@
 #include "store/table.h"
 
 /* Spreadsheets end at 16384 columns. */
-enum { MOST_SPREAD_COLUMNS = 4096 };
+enum { MAX_SPREAD_COLUMNS = 4096 };
 
 typedef LIST(const ResultDataset *) DatasetList;
 
@@ -87,7 +87,7 @@ static bool spreads(const char *dimension, const DatasetList *chosen, const Resu
             wanted = wanted || (d > 0 && scale->element == ELEMENT_TEXT);
         }
     }
-    return wanted && scale->count <= MOST_SPREAD_COLUMNS && !is_axis(result, dimension);
+    return wanted && scale->count <= MAX_SPREAD_COLUMNS && !is_axis(result, dimension);
 }
 
 static size_t row_rank(const ResultDataset *dataset, const DatasetList *chosen,

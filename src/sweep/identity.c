@@ -23,13 +23,13 @@ static void mix_text(uint64_t *hash, const char *text) {
 }
 
 static void mix_dimension(uint64_t *hash, const Dimension *dimension) {
-    enum { MOST_SAMPLES = 1024 };
+    enum { MAX_SAMPLES = 1024 };
     mix_text(hash, dimension->name);
     mix_count(hash, dimension->size);
     mix_count(hash, dimension->swept);
     /* A formula may give a vast scale. Samples and the settings pin it down. */
     const bool formula = !dimension->labels && !dimension->values;
-    const size_t stride = formula ? dimension->size / MOST_SAMPLES + 1 : 1;
+    const size_t stride = formula ? dimension->size / MAX_SAMPLES + 1 : 1;
     for (size_t i = 0; i < dimension->size; i += stride)
         if (dimension->labels)
             mix_text(hash, dimension->labels[i]);

@@ -127,7 +127,7 @@ fg_status journal_add(Journal *journal, Trail *trail, Parcel parcel, Diagnostic 
 
 fg_status journal_commit(Journal *journal, Trail trail, Range items, size_t paused,
                          Diagnostic *diagnostic) {
-    enum { MOST_WRITE_BACK_BYTES = 32 << 20 };
+    enum { MAX_WRITE_BACK_BYTES = 32 << 20 };
     const Record record = {.first = items.first, .count = items.count, .paused = paused};
     TRY(append(journal, &trail, record, NULL, diagnostic));
     const uint64_t end = trail.latest + sizeof record;
@@ -136,7 +136,7 @@ fg_status journal_commit(Journal *journal, Trail trail, Range items, size_t paus
     const double now = clock_seconds();
     if (now - journal->written_back > WRITE_BACK_SECONDS) {
         journal->written_back = now;
-        const uint64_t size = end < MOST_WRITE_BACK_BYTES ? end : MOST_WRITE_BACK_BYTES;
+        const uint64_t size = end < MAX_WRITE_BACK_BYTES ? end : MAX_WRITE_BACK_BYTES;
         file_start_write_back(journal->file, end - size, size);
     }
     return FG_OK;

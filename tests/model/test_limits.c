@@ -27,9 +27,9 @@ static Model *ring(int count) {
 }
 
 Test(limits, a_model_grows_in_proportion_to_its_variables) {
-    Model *small = ring(500), *large = ring(MOST_VARIABLES);
-    cr_expect_eq(large->variables.count, MOST_VARIABLES);
-    cr_expect_leq(graph_size(large->graph) / MOST_VARIABLES, graph_size(small->graph) / 500);
+    Model *small = ring(500), *large = ring(MAX_VARIABLES);
+    cr_expect_eq(large->variables.count, MAX_VARIABLES);
+    cr_expect_leq(graph_size(large->graph) / MAX_VARIABLES, graph_size(small->graph) / 500);
     const double first = 1.0 / 501, last = 500.0 / 501;
     cr_expect_eq(rule_of(small, "x500"),
                  (1 - 0.1) * (3.9 * last * (1 - last)) + 0.1 * (3.9 * first * (1 - first)));
@@ -37,8 +37,8 @@ Test(limits, a_model_grows_in_proportion_to_its_variables) {
 }
 
 Test(limits, nesting) {
-    cr_expect_eq(rule_of(loaded(nested(MOST_NESTING - 1)), "x"), 1);
-    expect_refusal(nested(MOST_NESTING), "levels of nesting");
+    cr_expect_eq(rule_of(loaded(nested(MAX_NESTING - 1)), "x"), 1);
+    expect_refusal(nested(MAX_NESTING), "levels of nesting");
     expect_refusal("w[1..5000]=w[j+1]\nw5001=1\nx'=w1", "levels of nesting");
     cr_expect_eq(rule_of(loaded("w0=0\nw[1..5000]=w[j-1]+1\nx'=w5000"), "x"), 5000);
     cr_expect_eq(
@@ -60,11 +60,11 @@ Test(limits, expansion) {
 }
 
 Test(limits, names_and_files) {
-    expect_refusal(string_format(reading_arena(), "%s'=1", repeated("x", MOST_NAME_BYTES + 1)),
+    expect_refusal(string_format(reading_arena(), "%s'=1", repeated("x", MAX_NAME_BYTES + 1)),
                    "longer than the limit");
     expect_refusal("f(a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u)=1", "limit of 20 arguments");
     expect_refusal(
         "par a[1..10000]=1,b[j]=1,c[j]=1,d[j]=1,e[j]=1,f[j]=1,g[j]=1,h[j]=1,i[j]=1,j[j]=1,k[j]=1",
         "limit of 100000 names");
-    expect_refusal(repeated("########", MOST_FILE_BYTES / 8 + 1), "larger than the limit");
+    expect_refusal(repeated("########", MAX_FILE_BYTES / 8 + 1), "larger than the limit");
 }

@@ -13,14 +13,14 @@ typedef struct {
     int order;
     size_t last_child; /* children are grafted in order, so that each tree is made once */
     size_t child_count;
-    double density, weight[MOST_STAGES];
-    double chain[MOST_STAGES]; /* the weight if the root had just this child, for Rosenbrock */
+    double density, weight[MAX_STAGES];
+    double chain[MAX_STAGES]; /* the weight if the root had just this child, for Rosenbrock */
 } Tree;
 
 typedef struct {
     size_t stages;
-    const double (*a)[MOST_STAGES];
-    const double (*beta)[MOST_STAGES]; /* used instead of `a` at a node with one child */
+    const double (*a)[MAX_STAGES];
+    const double (*beta)[MAX_STAGES]; /* used instead of `a` at a node with one child */
 } Stages;
 
 static double times_row(const double *row, const double *weight, size_t count) {
@@ -52,7 +52,7 @@ static Tree graft(const Tree *stock, const Tree *trees, size_t child, Stages met
 static size_t grow_trees(Tree *trees, Stages method) {
     size_t count = 1;
     trees[0] = (Tree){.order = 1, .density = 1};
-    for (size_t i = 0; i < MOST_STAGES; i++)
+    for (size_t i = 0; i < MAX_STAGES; i++)
         trees[0].weight[i] = 1;
     for (int order = 2; order <= HIGHEST_ORDER; order++)
         for (size_t stock = 0, known = count; stock < known; stock++)
@@ -74,7 +74,7 @@ static int order_of(Stages method, const double *b, double fraction) {
 }
 
 static Stages stages_of(const Tableau *tableau) {
-    return (Stages){MOST_STAGES, tableau->a, tableau->a};
+    return (Stages){MAX_STAGES, tableau->a, tableau->a};
 }
 
 static const Method *named(const char *name) {
@@ -92,7 +92,7 @@ Test(tables, runge_kutta_methods_have_exactly_their_order) {
         cr_expect_eq(order_of(stages_of(tableau), tableau->a[tableau->stages], 1), orders[i], "%s",
                      names[i]);
         cr_expect_eq(named(names[i])->order, orders[i]);
-        for (size_t row = 0; row < MOST_STAGES; row++) {
+        for (size_t row = 0; row < MAX_STAGES; row++) {
             double sum = 0;
             for (size_t j = 0; j < row; j++)
                 sum += tableau->a[row][j];
@@ -102,8 +102,8 @@ Test(tables, runge_kutta_methods_have_exactly_their_order) {
 }
 
 static int embedded_order(const Tableau *tableau, const double *error) {
-    double b[MOST_STAGES];
-    for (size_t j = 0; j < MOST_STAGES; j++)
+    double b[MAX_STAGES];
+    for (size_t j = 0; j < MAX_STAGES; j++)
         b[j] = tableau->a[tableau->stages][j] - error[j];
     return order_of(stages_of(tableau), b, 1);
 }
@@ -116,9 +116,9 @@ Test(tables, embedded_methods_have_their_order) {
 }
 
 static int dense_order(const Tableau *tableau, double fraction) {
-    double basis[MOST_INTERPOLANT_TERMS], slopes[MOST_INTERPOLANT_TERMS], b[MOST_STAGES];
+    double basis[MAX_INTERPOLANT_TERMS], slopes[MAX_INTERPOLANT_TERMS], b[MAX_STAGES];
     interpolant_basis(basis, slopes, 3 + tableau->dense_terms, fraction);
-    for (size_t j = 0; j < MOST_STAGES; j++) {
+    for (size_t j = 0; j < MAX_STAGES; j++) {
         const double whole = tableau->a[tableau->stages][j], first = j == 0,
                      last = j == tableau->stages;
         b[j] =
@@ -138,9 +138,9 @@ Test(tables, dense_output_has_its_order) {
 Test(tables, the_rosenbrock_method_has_order_4_and_is_l_stable) {
     enum { S = ROSENBROCK_STAGES };
     const RosenbrockTable *table = named("rosenbrock")->rosenbrock;
-    double gamma[S][S] = {0}, alpha[MOST_STAGES][MOST_STAGES] = {0},
-           beta[MOST_STAGES][MOST_STAGES] = {0};
-    double b[MOST_STAGES] = {0}, embedded[MOST_STAGES] = {0}, dense[MOST_STAGES] = {0};
+    double gamma[S][S] = {0}, alpha[MAX_STAGES][MAX_STAGES] = {0},
+           beta[MAX_STAGES][MAX_STAGES] = {0};
+    double b[MAX_STAGES] = {0}, embedded[MAX_STAGES] = {0}, dense[MAX_STAGES] = {0};
     for (size_t i = 0; i < S; i++) {
         double time = 0, d = 0;
         for (size_t j = 0; j <= i; j++) {
@@ -161,8 +161,8 @@ Test(tables, the_rosenbrock_method_has_order_4_and_is_l_stable) {
             dense[j] +=
                 0.37 * 0.63 * (table->dense[0][k] + 0.37 * table->dense[1][k]) * gamma[k][j];
     }
-    const Stages stages = {S, (const double(*)[MOST_STAGES])alpha,
-                           (const double(*)[MOST_STAGES])beta};
+    const Stages stages = {S, (const double(*)[MAX_STAGES])alpha,
+                           (const double(*)[MAX_STAGES])beta};
     cr_expect_eq(order_of(stages, b, 1), 4);
     cr_expect_eq(order_of(stages, embedded, 1), 3);
     cr_expect_eq(order_of(stages, dense, 0.37), 3);
@@ -185,7 +185,7 @@ Test(tables, the_rosenbrock_method_has_order_4_and_is_l_stable) {
 static int adams_order(const double *weights) {
     for (int power = 0;; power++) {
         double sum = 0;
-        for (int j = 0; j <= MOST_ADAMS_STEPS; j++)
+        for (int j = 0; j <= MAX_ADAMS_STEPS; j++)
             sum += weights[j] * pow(1 - j, power);
         if (fabs(sum - 1.0 / (power + 1)) > 1e-13)
             return power;

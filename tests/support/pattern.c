@@ -71,7 +71,7 @@ static bool progress(void *context, double done, double total) {
 }
 
 static void describe(Layout *layout, const Grid *grid, const Pattern *pattern) {
-    grid_describe(layout, grid);
+    layout_grid(layout, grid);
     const DimensionId sample =
         layout_dimension(layout, (Dimension){.name = "sample", .size = pattern->samples});
     layout_grid_dataset(

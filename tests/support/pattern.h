@@ -1,8 +1,8 @@
 /* A job for testing the sweep. Every element of its result is a known function of its place. */
 #pragma once
 
+#include "base/grid.h"
 #include "base/text.h"
-#include "sweep/grid.h"
 #include "sweep/sweep.h"
 
 #include <stdatomic.h>

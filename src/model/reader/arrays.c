@@ -44,9 +44,9 @@ static fg_status read_range(Range *range, const Reader *reader, Span inside) {
     if (range->last < range->first)
         return REFUSE_AT(reader->diagnostic, inside, "the range %ld..%ld is empty", range->first,
                          range->last);
-    if (range->last - range->first >= MOST_REPEATS)
+    if (range->last - range->first >= MAX_REPEATS)
         return REFUSE_AT(reader->diagnostic, inside, "this array passes the limit of %d elements",
-                         MOST_REPEATS);
+                         MAX_REPEATS);
     return FG_OK;
 }
 

@@ -40,7 +40,7 @@ Node builtin_power(Graph *graph, Node base, Node exponent) {
     if (negative)
         literal = graph_operation(graph, literal.args[0]);
     if (literal.op != OP_CONSTANT || literal.decimal || literal.value < 1 ||
-        literal.value > MOST_MULTIPLIED_POWER || literal.value != floor(literal.value))
+        literal.value > MAX_MULTIPLIED_POWER || literal.value != floor(literal.value))
         return graph_call(graph, ELEMENTARY_POW, base, exponent);
     Node product = base;
     for (int factors = 1; factors < (int)literal.value; factors++)

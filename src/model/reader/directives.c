@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Cuts `rest` at the first separator outside brackets, and tells whether there was one. */
+/* Segments `rest` at the first separator outside brackets, and tells whether there was one. */
 static bool cut(Span *part, Span *rest, const char *separator) {
     Token token = token_first(*rest);
     for (ptrdiff_t depth = 0; token.kind != TOKEN_END; token = token_next(token)) {

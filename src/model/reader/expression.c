@@ -108,13 +108,13 @@ static fg_status check_juxtaposition(const Parser *parser, Span first) {
 static fg_status parse_primary(Node *node, Parser *parser) {
     Scope *scope = parser->scope;
     const Span first = parser->token.text;
-    if (scope->nesting == MOST_NESTING)
+    if (scope->nesting == MAX_NESTING)
         return REFUSE_AT(parser->diagnostic, first,
                          "brackets, calls and definitions pass the limit of %d levels of nesting",
-                         MOST_NESTING);
+                         MAX_NESTING);
     if (graph_size(scope->graph) > scope->node_limit)
         return REFUSE_AT(parser->diagnostic, first, "the model passes the limit of %d operations",
-                         MOST_OPERATIONS);
+                         MAX_OPERATIONS);
     if (parser->token.kind != TOKEN_NUMBER && parser->token.kind != TOKEN_NAME && !at(parser, "("))
         return refuse_token(parser, "a number, a name or '('");
     scope->nesting++;

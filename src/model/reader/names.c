@@ -30,7 +30,7 @@ static fg_status refuse_unknown(const Parser *parser, Span name, bool called) {
             scope_names(&known, scope, kind);
     for (size_t i = 0; called && i < builtin_count; i++)
         PUSH(scope->arena, known, builtins[i].name);
-    for (size_t cut = 1; cut < name.length && cut <= MOST_NAME_BYTES && !called; cut++) {
+    for (size_t cut = 1; cut < name.length && cut <= MAX_NAME_BYTES && !called; cut++) {
         const Span left = span_slice(name, 0, cut), right = span_from(name, cut);
         if (scope_find(scope, left) && scope_find(scope, right))
             return REFUSE_AT(parser->diagnostic, name, "unknown name '%s'; did you mean %s*%s?",
@@ -67,8 +67,8 @@ static fg_status expand_function(Node *node, const Parser *caller, Symbol *funct
 fg_status expression_define(Scope *scope, Symbol *symbol, Diagnostic *diagnostic) {
     const Parser parser = {scope, diagnostic, .owner = symbol};
     if (symbol->kind == SYMBOL_FUNCTION) { /* Only to find faults in one that is never called. */
-        Node values[MOST_ARGUMENTS], ignored;
-        for (size_t i = 0; i < MOST_ARGUMENTS; i++)
+        Node values[MAX_ARGUMENTS], ignored;
+        for (size_t i = 0; i < MAX_ARGUMENTS; i++)
             values[i] = graph_constant(scope->graph, 0);
         scope->without_values = true;
         const fg_status status = expand_function(&ignored, &parser, symbol, values);
@@ -152,9 +152,9 @@ static fg_status parse_series(Node *node, Parser *parser, Span name) {
     TRY(expression_whole(&last, parser, ends[1], name));
     if (!token_accept(&parser->token, "of"))
         return REFUSE_AT(parser->diagnostic, parser->token.text, "write sum(FIRST,LAST)of(TERM)");
-    if (last < first || last - first >= MOST_REPEATS)
+    if (last < first || last - first >= MAX_REPEATS)
         return REFUSE_AT(parser->diagnostic, name, "a sum needs from 1 to %d terms, not %ld",
-                         MOST_REPEATS, last - first + 1);
+                         MAX_REPEATS, last - first + 1);
     Parser term = *parser;
     for (long i = first; i <= last; i++) {
         term.token = parser->token;
@@ -215,7 +215,7 @@ static fg_status parse_variable_at(Node *node, Parser *parser, Symbol *variable,
 
 /* call = NAME arguments | sum | shift */
 static fg_status parse_call(Node *node, Parser *parser, Symbol *symbol, Span name) {
-    Node values[MOST_ARGUMENTS] = {NO_NODE};
+    Node values[MAX_ARGUMENTS] = {NO_NODE};
     if (symbol && symbol->kind == SYMBOL_FUNCTION) {
         if (symbol->reading)
             return REFUSE_AT(parser->diagnostic, name,

@@ -20,16 +20,16 @@ Scope *scope_new(Arena *arena, Graph *graph, Model *model) {
 
 void scope_reset_limits(Scope *scope) {
     scope->expanded_bytes = 0;
-    scope->node_limit = graph_size(scope->graph) + MOST_OPERATIONS;
+    scope->node_limit = graph_size(scope->graph) + MAX_OPERATIONS;
 }
 
 fg_status scope_spend(Scope *scope, Span at, size_t bytes, size_t times, Diagnostic *diagnostic) {
     scope->expanded_bytes += (bytes + 1) * times;
-    if (scope->expanded_bytes > MOST_EXPANDED_BYTES)
+    if (scope->expanded_bytes > MAX_EXPANDED_BYTES)
         return REFUSE_AT(diagnostic, at,
                          "with its arrays, sums and functions written out, the model passes the "
                          "limit of %d characters",
-                         MOST_EXPANDED_BYTES);
+                         MAX_EXPANDED_BYTES);
     return FG_OK;
 }
 
@@ -81,9 +81,9 @@ static fg_status check_name(SymbolKind kind, Span name, Diagnostic *diagnostic) 
         return REFUSE_AT(diagnostic, name,
                          "'%s' cannot be a name: use a letter, then letters, digits or _",
                          span_quote(name));
-    if (name.length > MOST_NAME_BYTES)
+    if (name.length > MAX_NAME_BYTES)
         return REFUSE_AT(diagnostic, name, "this name is longer than the limit of %d bytes",
-                         MOST_NAME_BYTES);
+                         MAX_NAME_BYTES);
     if (kind == SYMBOL_AUX)
         return FG_OK;
     if (span_is(name, "t"))
@@ -110,11 +110,11 @@ fg_status scope_declare(Symbol **symbol, Scope *scope, SymbolKind kind, Span nam
                          span_quote(name), symbol_kind_name(rival->kind),
                          span_line_number(rival->name),
                          typed_alike(rival->name, name) ? "" : " (names ignore letter case)");
-    if (kind == SYMBOL_VARIABLE && scope->symbols[kind].count == MOST_VARIABLES)
+    if (kind == SYMBOL_VARIABLE && scope->symbols[kind].count == MAX_VARIABLES)
         return REFUSE_AT(diagnostic, name, "the model passes the limit of %d variables",
-                         MOST_VARIABLES);
-    if (scope->symbol_count == MOST_NAMES)
-        return REFUSE_AT(diagnostic, name, "the model passes the limit of %d names", MOST_NAMES);
+                         MAX_VARIABLES);
+    if (scope->symbol_count == MAX_NAMES)
+        return REFUSE_AT(diagnostic, name, "the model passes the limit of %d names", MAX_NAMES);
     if (2 * ++scope->symbol_count > scope->bucket_count)
         grow_buckets(scope);
     *symbol = NEW(scope->arena, Symbol, 1);

@@ -205,9 +205,9 @@ static fg_status read_function(const Reader *reader, Token first) {
     Symbol header = {0};
     Token token = token_next(token_next(first));
     for (bool more = true; more && token.kind == TOKEN_NAME; more = token_accept(&token, ",")) {
-        if (header.arguments.count == MOST_ARGUMENTS)
+        if (header.arguments.count == MAX_ARGUMENTS)
             return REFUSE_AT(reader->diagnostic, token.text,
-                             "this function passes the limit of %d arguments", MOST_ARGUMENTS);
+                             "this function passes the limit of %d arguments", MAX_ARGUMENTS);
         for (size_t i = 0; i < header.arguments.count; i++)
             if (span_equal(header.arguments.items[i], token.text))
                 return REFUSE_AT(reader->diagnostic, token.text,

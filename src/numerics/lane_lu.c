@@ -1,4 +1,4 @@
-#include "solver/lu.h"
+#include "numerics/lane_lu.h"
 
 #include "base/rows.h"
 
@@ -7,7 +7,7 @@
 /* Above this size it pays to look for rows that need no work. Skipping them changes no bits. */
 enum { SMALL_MATRIX = 6 };
 
-LaneLu lu_new(Arena *arena, size_t size) {
+LaneLu lane_lu_new(Arena *arena, size_t size) {
     return (LaneLu){size, NEW(arena, Row, size * size), NEW(arena, Row, size)};
 }
 
@@ -65,7 +65,7 @@ LANE_KERNEL static void factor(Row *a, Row *pivots, size_t n, size_t lanes) {
     }
 }
 
-void lu_factor(const LaneLu *lu, size_t lanes) {
+void lane_lu_factor(const LaneLu *lu, size_t lanes) {
     factor(lu->matrix, lu->pivots, lu->size, lanes);
 }
 
@@ -84,6 +84,6 @@ LANE_KERNEL static void solve(Row *a, Row *pivots, Row *x, size_t n, size_t lane
     }
 }
 
-void lu_solve(const LaneLu *lu, Row *vector, size_t lanes) {
+void lane_lu_solve(const LaneLu *lu, Row *vector, size_t lanes) {
     solve(lu->matrix, lu->pivots, vector, lu->size, lanes);
 }

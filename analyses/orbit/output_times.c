@@ -1,10 +1,10 @@
-#include "orbit/timetable.h"
+#include "orbit/output_times.h"
 
 #include <float.h>
 
 /* An end that a step misses only by round-off is that step's, as it is for the integrator. */
-Timetable timetable_new(double first, double duration, double spacing) {
+OutputTimes output_times_new(double first, double duration, double spacing) {
     const double slack = 1e-9 * spacing + 4 * DBL_EPSILON * fabs(first + duration);
     const double intervals = fmax(ceil((duration - slack) / spacing), 1);
-    return (Timetable){first, spacing, first + duration, (size_t)intervals + 1};
+    return (OutputTimes){first, spacing, first + duration, (size_t)intervals + 1};
 }

@@ -8,12 +8,12 @@
 
 typedef struct {
     size_t size;
-    Row *matrix; /* row-major; the caller fills it, and lu_factor overwrites it */
+    Row *matrix; /* row-major; the caller fills it, and lane_lu_factor overwrites it */
     Row *pivots;
 } LaneLu;
 
-LaneLu lu_new(Arena *arena, size_t size);
-void lu_factor(const LaneLu *lu, size_t lanes);
+LaneLu lane_lu_new(Arena *arena, size_t size);
+void lane_lu_factor(const LaneLu *lu, size_t lanes);
 
 /* Replaces the `size` rows of `vector` with the solution. */
-void lu_solve(const LaneLu *lu, Row *vector, size_t lanes);
+void lane_lu_solve(const LaneLu *lu, Row *vector, size_t lanes);

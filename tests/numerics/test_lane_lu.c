@@ -1,4 +1,4 @@
-#include "solver/lu.h"
+#include "numerics/lane_lu.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -6,7 +6,7 @@
 /* Each lane has its own random matrix with many zeros, so that each needs its own pivots. */
 static void expect_solved(size_t n) {
     Arena *arena = arena_new();
-    const LaneLu lu = lu_new(arena, n);
+    const LaneLu lu = lane_lu_new(arena, n);
     Row *right = NEW(arena, Row, n);
     unsigned short seed[3] = {1, 2, (unsigned short)n};
     for (size_t lane = 0; lane < LANES; lane++)
@@ -18,8 +18,8 @@ static void expect_solved(size_t n) {
                 lu.matrix[i * n + j][lane] = entry;
                 right[i][lane] += entry * (double)(j + 1);
             }
-    lu_factor(&lu, LANES);
-    lu_solve(&lu, right, LANES);
+    lane_lu_factor(&lu, LANES);
+    lane_lu_solve(&lu, right, LANES);
     for (size_t lane = 0; lane < LANES; lane++)
         for (size_t i = 0; i < n; i++)
             cr_expect_float_eq(right[i][lane], (double)(i + 1), 1e-12);

@@ -1,13 +1,13 @@
-#include "dynamics/bernstein.h"
+#include "numerics/bernstein.h"
 
 #include <math.h>
 
-enum { MOST_HALVINGS = 40, MOST_ITERATIONS = 60 };
+enum { MAX_HALVINGS = 40, MAX_ITERATIONS = 60 };
 
 /* Column j is the Lagrange polynomial of node j, built up one linear factor at a time. */
 void bernstein_from_values(BernsteinMatrix matrix, size_t degree) {
     for (size_t j = 0; j <= degree; j++) {
-        double product[MOST_BERNSTEIN_DEGREE + 2] = {1};
+        double product[MAX_BERNSTEIN_DEGREE + 2] = {1};
         size_t length = 1;
         for (size_t m = 0; m <= degree; m++) {
             if (m == j)
@@ -52,14 +52,14 @@ static double evaluate(double *slope, const double *scaled, size_t degree, doubl
 static double only_root(const Bernstein *polynomial, double sign) {
     const size_t degree = polynomial->degree;
     const double *c = polynomial->coefficients;
-    double scaled[MOST_BERNSTEIN_DEGREE + 1], binomial = 1, low = 0, high = 1, at = 0.5;
+    double scaled[MAX_BERNSTEIN_DEGREE + 1], binomial = 1, low = 0, high = 1, at = 0.5;
     for (size_t k = 0; k <= degree; k++) {
         scaled[k] = binomial * c[k];
         binomial = binomial * (double)(degree - k) / (double)(k + 1);
         if (k < degree && sign * c[k] > 0 && sign * c[k + 1] <= 0)
             at = ((double)k + c[k] / (c[k] - c[k + 1])) / (double)degree;
     }
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         double slope;
         const double value = evaluate(&slope, scaled, degree, at), next = at - value / slope;
         if (value == 0)
@@ -93,7 +93,7 @@ static void search(Found *found, const Bernstein *polynomial, double from, doubl
         last = sign != 0 ? sign : last;
         first = first != 0 ? first : sign;
     }
-    if (changes > 1 && halvings < MOST_HALVINGS) {
+    if (changes > 1 && halvings < MAX_HALVINGS) {
         Bernstein left, right;
         split(&left, &right, polynomial, 0.5);
         search(found, &left, from, width / 2, halvings + 1);

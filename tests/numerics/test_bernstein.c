@@ -1,4 +1,4 @@
-#include "dynamics/bernstein.h"
+#include "numerics/bernstein.h"
 
 #include <criterion/criterion.h>
 

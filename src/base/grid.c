@@ -1,4 +1,4 @@
-#include "sweep/grid.h"
+#include "base/grid.h"
 
 #include "base/elementary.h"
 
@@ -50,14 +50,4 @@ const Axis *grid_axis_of(const Grid *grid, size_t slot) {
 
 double axis_coordinate(const void *axis, size_t index) {
     return axis_value(axis, index);
-}
-
-void grid_describe(Layout *layout, const Grid *grid) {
-    for (const Axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++)
-        layout_dimension(layout, (Dimension){.name = axis->name,
-                                             .size = axis->count,
-                                             .swept = true,
-                                             .spacing = axis->spacing,
-                                             .coordinate = axis_coordinate,
-                                             .context = axis});
 }

@@ -3,33 +3,34 @@
 #pragma once
 
 #include "dynamics/observer.h"
-#include "dynamics/survey.h"
+#include "sweep/grid_sweep.h"
 
 /* A point is the time, the state, then the observed values. A part is a slice of that. */
 typedef struct {
     Column column;
     size_t offset, width;
-} LogPart;
+} TrajectoryPart;
 
 typedef struct {
     size_t length; /* the points that the result has room for */
     Formula observed;
     bool wraps; /* angles are stored within one turn */
-    LIST(LogPart) parts;
-} LogPlan;
+    LIST(TrajectoryPart) parts;
+} TrajectoryLayout;
 
 typedef struct {
-    const LogPlan *plan;
-    const Sheet *sheet;
+    const TrajectoryLayout *plan;
+    const BlockOutput *output;
     Observer observer;
     size_t width, capacity;
     double *points; /* `capacity` for each lane */
     size_t count[LANES], written[LANES];
-} Logbook;
+} TrajectoryBuffer;
 
-Logbook *logbook_new(Arena *arena, const LogPlan *plan, const Block *block, size_t most_lanes);
-void logbook_begin(Logbook *logbook, const Sheet *sheet);
-void logbook_add(Logbook *logbook, size_t lane, double time, const double *state);
+TrajectoryBuffer *trajectory_buffer_new(Arena *arena, const TrajectoryLayout *plan,
+                                        const Block *block, size_t max_lanes);
+void trajectory_buffer_begin(TrajectoryBuffer *buffer, const BlockOutput *output);
+void trajectory_buffer_add(TrajectoryBuffer *buffer, size_t lane, double time, const double *state);
 
 /* Writes what is left, and NaN where an orbit ended early. */
-void logbook_end(Logbook *logbook);
+void trajectory_buffer_end(TrajectoryBuffer *buffer);

@@ -5,11 +5,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { MOST_BERNSTEIN_DEGREE = 7 };
+enum { MAX_BERNSTEIN_DEGREE = 7 };
 
 typedef struct {
     size_t degree;
-    double coefficients[MOST_BERNSTEIN_DEGREE + 1];
+    double coefficients[MAX_BERNSTEIN_DEGREE + 1];
 } Bernstein;
 
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     bool rising;
 } Root;
 
-typedef double BernsteinMatrix[MOST_BERNSTEIN_DEGREE + 1][MOST_BERNSTEIN_DEGREE + 1];
+typedef double BernsteinMatrix[MAX_BERNSTEIN_DEGREE + 1][MAX_BERNSTEIN_DEGREE + 1];
 
 /* matrix[k][j] is what the value at j / degree adds to coefficient k. */
 void bernstein_from_values(BernsteinMatrix matrix, size_t degree);

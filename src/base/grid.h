@@ -1,9 +1,12 @@
 /* The grid of swept values. Points are numbered in row-major order: the last axis runs fastest. */
 #pragma once
 
-#include "store/layout.h"
-
+#include <stddef.h>
 #include <stdint.h>
+
+enum { MAX_AXES = 24 };
+
+typedef enum { SPACING_LINEAR, SPACING_LOG, SPACING_LIST } Spacing;
 
 /* The slot of an axis that sweeps dt. */
 #define STEP_SLOT SIZE_MAX
@@ -33,6 +36,3 @@ double axis_greatest(const Axis *axis);
 
 /* The axis that sets a slot, or NULL. */
 const Axis *grid_axis_of(const Grid *grid, size_t slot);
-
-/* Adds each axis as a swept dimension. The grid must outlive the layout. */
-void grid_describe(Layout *layout, const Grid *grid);

@@ -1,4 +1,4 @@
-#include "sweep/grid.h"
+#include "base/grid.h"
 
 #include <criterion/criterion.h>
 #include <float.h>

@@ -3,17 +3,17 @@
 
 #include "common/setup.h"
 #include "dynamics/returns.h"
-#include "orbit/timetable.h"
+#include "orbit/output_times.h"
 
 typedef struct {
     Setup setup;
     size_t every;
     double spacing; /* of an adaptive solver's points */
     const Kernel *recorder;
-} TravelPlan;
+} OrbitSampling;
 
 typedef struct {
-    const TravelPlan *plan;
+    const OrbitSampling *plan;
     Block *block;
     Visitor visitor;
     Returns returns;
@@ -21,10 +21,11 @@ typedef struct {
     Row *recorded;
     double *state;
     size_t seen[LANES];
-} Traveller;
+} OrbitSampler;
 
 /* The stored times of a map, or of a flow that is not sampled, at the step `dt`. */
-Timetable travel_timetable(const TravelPlan *plan, double dt);
+OutputTimes orbit_output_times(const OrbitSampling *plan, double dt);
 
-Traveller *traveller_new(Arena *arena, const TravelPlan *plan, Block *block, Visitor visitor);
-void traveller_run(Traveller *traveller);
+OrbitSampler *orbit_sampler_new(Arena *arena, const OrbitSampling *plan, Block *block,
+                                Visitor visitor);
+void orbit_sampler_run(OrbitSampler *sampler);

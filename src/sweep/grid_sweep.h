@@ -16,37 +16,37 @@ typedef struct {
 typedef struct {
     Block *block;
     size_t pass;
-} Sheet;
+} BlockOutput;
 
 typedef struct {
     const System *system;
     const Grid *grid;
     Follow follow;
-    size_t most_lanes;  /* in a block */
+    size_t max_lanes;   /* in a block */
     bool shares_step;   /* lanes whose dt differ are put in different blocks */
     bool records_stops; /* adds stop_time and stop_cause */
     void *context;
     void *(*open)(void *context, Block *block, Arena *arena);
-    void (*measure)(void *worker, const Sheet *sheet);
+    void (*measure)(void *worker, const BlockOutput *output);
 
     Layout *layout; /* NULL if nothing is stored */
     Column status, stop_time, stop_cause;
-} Survey;
+} GridSweep;
 
 /* Adds the grid and the status to the layout. */
-void survey_describe(Survey *survey, Layout *layout);
+void grid_sweep_describe(GridSweep *sweep, Layout *layout);
 
-/* Adds a dataset [grid, ...], and keeps blocks small enough for sheet_cells to claim it. */
-Column survey_column(Survey *survey, Dataset dataset);
+/* Adds a dataset [grid, ...], and keeps blocks small enough for block_output_cells to claim it. */
+Column grid_sweep_column(GridSweep *sweep, Dataset dataset);
 
 /* The same for a dataset that the caller claims piece by piece. */
-Column survey_long_column(Survey *survey, Dataset dataset);
+Column grid_sweep_long_column(GridSweep *sweep, Dataset dataset);
 
 /* Datasets' names, split by spaces, followed by their twins' if they have any. */
-const char *survey_table(const Survey *survey, const char *names);
+const char *grid_sweep_table(const GridSweep *sweep, const char *names);
 
-/* The survey must outlive the work. */
-Work survey_work(Survey *survey);
+/* The sweep must outlive the work. */
+Work grid_sweep_work(GridSweep *sweep);
 
 /* The cells of all the block's points, point by point. */
-void *sheet_cells(const Sheet *sheet, Column column);
+void *block_output_cells(const BlockOutput *output, Column column);

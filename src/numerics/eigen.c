@@ -1,4 +1,4 @@
-#include "dynamics/eigen.h"
+#include "numerics/eigen.h"
 
 #include <lapacke.h>
 #include <math.h>

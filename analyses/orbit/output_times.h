@@ -7,11 +7,11 @@
 typedef struct {
     double first, spacing, last;
     size_t count;
-} Timetable;
+} OutputTimes;
 
-Timetable timetable_new(double first, double duration, double spacing);
+OutputTimes output_times_new(double first, double duration, double spacing);
 
-static inline double timetable_at(const Timetable *table, size_t index) {
+static inline double output_times_at(const OutputTimes *table, size_t index) {
     return index + 1 >= table->count ? table->last
                                      : fma((double)index, table->spacing, table->first);
 }
