@@ -21,13 +21,6 @@ typedef struct {
     Column period, regime, multiplier, period_time, covered, points;
 } PeriodPlan;
 
-/* The period after which each lane's trace comes nearest to closing; 0 if it has none. */
-typedef struct {
-    _Alignas(64) Row period;
-    Row miss;    /* the distance after that period */
-    Row earlier; /* the least distance after any shorter one */
-} Closure;
-
 typedef struct {
     Closure closure;
     Row resolution; /* the least distance between returns that means anything */

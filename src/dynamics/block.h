@@ -4,6 +4,7 @@
  * happens at times that the job fixes, or is masked to the lanes that asked for it. */
 #pragma once
 
+#include "dynamics/closure.h"
 #include "dynamics/outcome.h"
 #include "dynamics/system.h"
 #include "solver/integrator.h"
@@ -73,12 +74,6 @@ typedef struct {
 Checkpoint *checkpoint_new(Arena *arena, const System *system, size_t tangents);
 void checkpoint_save(Checkpoint *checkpoint, const Block *block);
 void checkpoint_restore(Block *block, const Checkpoint *checkpoint);
-
-/* a - b, for an angle by the shortest way. */
-static inline double wrapped_difference(double a, double b, double period) {
-    const double difference = a - b, turns = __builtin_rint(difference / period);
-    return turns == 0 ? difference : difference - turns * period;
-}
 
 /* Where a wrapped angle begins: at 0 in a map, and half a turn below 0 in a flow. */
 static inline double angle_start(ModelKind kind, double period) {

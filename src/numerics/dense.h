@@ -1,0 +1,21 @@
+/* Dense linear systems in double precision, by LAPACK. Matrices are stored by columns. */
+#pragma once
+
+#include "base/arena.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    size_t size;
+    double *matrix; /* the caller fills it, and dense_lu_factor overwrites it with L and U */
+    int *pivots;
+} DenseLu;
+
+DenseLu dense_lu_new(Arena *arena, size_t size);
+
+/* LU with partial pivoting. Returns false if a pivot is exactly 0. */
+bool dense_lu_factor(const DenseLu *lu);
+
+/* Replace b with the x that solves A x = b, or A^T x = b. */
+void dense_lu_solve(const DenseLu *lu, double *vector);
+void dense_lu_solve_transposed(const DenseLu *lu, double *vector);
