@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(feigen VERSION 0.1.0 LANGUAGES C
+project(feigen VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Bifurcation and chaos analysis of maps and differential equations")
 
 option(FEIGEN_TESTS "Build the tests" ON)
@@ -26,6 +26,8 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr inih libxxhash z
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
+# Assertions stay on in every build type. Options follow the type's flags on the command line.
+add_compile_options(-UNDEBUG)
 # Clang reports each lane loop that it leaves as it is.
 add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 if(FEIGEN_SANITIZE)

@@ -15,7 +15,7 @@ extern "C" {
 
 typedef struct fg_job fg_job;
 
-/* The version of the library, such as "0.1.0". */
+/* The version of the library, such as "0.2.0". */
 FG_API const char *fg_version(void);
 
 /* NULL if memory has run out. */
