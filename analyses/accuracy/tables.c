@@ -1,7 +1,7 @@
 #include "accuracy/tables.h"
 
 #include "accuracy/fit.h"
-#include "accuracy/stability.h"
+#include "accuracy/step_limit.h"
 
 #include <float.h>
 #include <math.h>
@@ -162,8 +162,8 @@ static void add_fits(const Tables *tables, const Kind *kind) {
     const Accuracy *accuracy = tables->accuracy;
     Plan *plan = tables->plan;
     const size_t solvers = accuracy->methods.count;
-    const Modes modes = modes_find(plan, &accuracy->trials.truth, &tables->exact,
-                                   accuracy->trials.start, accuracy->trials.end);
+    const DampedModes modes = damped_modes_find(plan, &accuracy->trials.truth, &tables->exact,
+                                                accuracy->trials.start, accuracy->trials.end);
     uint8_t *roles =
         memset(NEW(plan->arena, uint8_t, solvers * kind->count), FIT_ABSENT, solvers * kind->count);
     layout_dataset(&plan->layout, (Dataset){"fit",
@@ -184,7 +184,7 @@ static void add_fits(const Tables *tables, const Kind *kind) {
         expected[solver] = method->order;
         if (method_is_adaptive(method))
             continue;
-        const double limit = stability_limit(method, &modes, axis_greatest(&accuracy->steps));
+        const double limit = step_limit_find(method, &modes, axis_greatest(&accuracy->steps));
         for (size_t i = 0; i < kind->count; i++)
             points[i] = fit_point(tables, kind->cells[solver * kind->count + i], limit);
         const Fit fit = fit_order(points, kind->count, plan->arena);

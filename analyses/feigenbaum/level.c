@@ -1,6 +1,6 @@
 #include "feigenbaum/level.h"
 
-#include "feigenbaum/root.h"
+#include "numerics/root.h"
 
 #include <math.h>
 
@@ -8,6 +8,7 @@ enum { GUARD_BITS = 30, LIMB_BITS = 64, FOLD_LEVEL = 2, FIRST_MOVED_LEVEL = 6, M
 
 typedef struct {
     Cycle *cycle, first;
+    mpfr_ptr parameter;
     size_t solves;
     double accuracy;
     const Walker *walker;
@@ -20,11 +21,12 @@ mpfr_prec_t level_bits(double accuracy, double separation, double parameter, dou
            1; /* MPFR is fastest just below whole limbs */
 }
 
-static bool flip_test(void *context, double *value, mpfr_srcptr parameter) {
+static bool flip_test(void *context, double step, double *value) {
     Flip *flip = context;
     Cycle *cycle = flip->cycle;
-    cycle_shift(cycle, parameter_difference(parameter, cycle->parameter));
-    mpfr_set(cycle->parameter, parameter, MPFR_RNDN);
+    mpfr_add_d(flip->parameter, flip->parameter, step, MPFR_RNDN);
+    cycle_shift(cycle, parameter_difference(flip->parameter, cycle->parameter));
+    mpfr_set(cycle->parameter, flip->parameter, MPFR_RNDN);
     if (!cycle_solve(cycle, flip->walker->family, flip->accuracy, flip->walker->arena))
         return false;
     if (flip->solves == 0)
@@ -41,17 +43,19 @@ static bool solve(Level *level, double accuracy, double reach, const Walker *wal
     const mpfr_prec_t bits = mpfr_get_prec(cycle->points);
     const double noise = cycle_noise(cycle, walker->family) / cycle->separation;
     const double attainable = fmax(accuracy, 4 * noise);
-    Flip flip = {cycle, cycle_copy(walker->arena, cycle, bits), 0, accuracy / 16, walker};
+    mpfr_ptr parameter = precise_numbers(walker->arena, 1, bits);
+    Flip flip = {cycle, cycle_copy(walker->arena, cycle, bits), parameter, 0, accuracy / 16,
+                 walker};
     RootSearch search = {.function = flip_test,
                          .context = &flip,
+                         .bits = (size_t)bits,
                          .reach = reach,
                          .tolerance = attainable * fabs(cycle->flip_cofactor / level->slope),
                          .slope = level->slope};
-    mpfr_ptr parameter = precise_numbers(walker->arena, 1, bits);
     mpfr_set(parameter, cycle->parameter, MPFR_RNDN);
-    if (!(search.tolerance > 0) || !root_find(parameter, &search))
+    if (!(search.tolerance > 0) || !root_find(&search))
         return false;
-    mpfr_set(cycle->parameter, parameter, MPFR_RNDN);
+    mpfr_add_d(cycle->parameter, parameter, search.correction, MPFR_RNDN);
     level->slope = search.slope;
     level->tolerance = fmax(search.tolerance, 2 * fabs(cycle->flip_test / search.slope));
     cycle_turn_to_tip(cycle);

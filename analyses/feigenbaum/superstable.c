@@ -1,6 +1,6 @@
 #include "feigenbaum/superstable.h"
 
-#include "feigenbaum/root.h"
+#include "numerics/root.h"
 
 #include <float.h>
 #include <math.h>
@@ -11,15 +11,14 @@ enum { SLOPE_PRECISION_FACTOR = 3, MAX_WIDENINGS = 40, LONGEST_SEARCHED_PERIOD =
 typedef struct {
     MapFamily *family;
     size_t period;
-    mpfr_ptr parameter;
+    mpfr_ptr parameter, unknown;     /* the latter is what the root search moves */
     mpfr_ptr critical, probe, slope; /* at the higher precision */
     double width, tolerance;         /* of the search for the critical point */
     mpfr_ptr state, spacing;
     double miss;
 } Orbit;
 
-static bool slope_at(void *context, double *value, mpfr_srcptr x) {
-    Orbit *orbit = context;
+static bool slope_at(Orbit *orbit, double *value, mpfr_srcptr x) {
     mpfr_set(orbit->probe, x, MPFR_RNDN);
     if (!orbit->family->advance(orbit->family, orbit->probe, orbit->slope, orbit->parameter, 1))
         return false;
@@ -29,15 +28,22 @@ static bool slope_at(void *context, double *value, mpfr_srcptr x) {
     return !isnan(*value);
 }
 
+static bool critical_slope(void *context, double step, double *value) {
+    Orbit *orbit = context;
+    mpfr_add_d(orbit->critical, orbit->critical, step, MPFR_RNDN);
+    return slope_at(orbit, value, orbit->critical);
+}
+
 /* The critical point is the sign change of the slope between `critical` and `critical + span`. */
 static bool solve_critical_point(Orbit *orbit, double span) {
-    RootSearch search = {.function = slope_at,
+    RootSearch search = {.function = critical_slope,
                          .context = orbit,
+                         .bits = (size_t)mpfr_get_prec(orbit->critical),
                          .reach = fabs(span),
                          .tolerance = orbit->tolerance,
                          .first_step = span,
                          .may_be_multiple = true};
-    return root_find(orbit->critical, &search);
+    return root_find(&search);
 }
 
 /* Finds the critical point again after the parameter has moved. Mostly it has stayed in place. */
@@ -83,10 +89,12 @@ static bool locate_critical_point(Orbit *orbit, const Cycle *cycle, Arena *arena
 }
 
 /* f^period(c) - c */
-static bool miss(void *context, double *value, mpfr_srcptr parameter) {
+static bool miss(void *context, double step, double *value) {
     Orbit *orbit = context;
     MapFamily *family = orbit->family;
     const size_t half = orbit->period / 2;
+    mpfr_ptr parameter = orbit->unknown;
+    mpfr_add_d(parameter, parameter, step, MPFR_RNDN);
     mpfr_set(orbit->parameter, parameter, MPFR_RNDN);
     if (!track_critical_point(orbit))
         return false;
@@ -116,14 +124,16 @@ static bool solve_level(Superstable *found, Orbit *orbit, const Cascade *cascade
         lead = fmin(lead, 0.9 * fabs(cascade_gap(cascade, k)));
     RootSearch search = {.function = miss,
                          .context = orbit,
+                         .bits = (size_t)mpfr_get_prec(found->parameters),
                          .reach = k > 0 ? fabs(cascade_gap(cascade, k)) / 2 : lead,
                          .tolerance = level->tolerance,
                          .first_step = cascade->direction * lead * 1e-9};
-    mpfr_ptr parameter = found->parameters + k;
+    mpfr_ptr parameter = orbit->unknown = found->parameters + k;
     mpfr_sub_d(parameter, level->cycle.parameter, cascade->direction * lead, MPFR_RNDN);
     orbit->period = level->cycle.period;
-    if (!root_find(parameter, &search))
+    if (!root_find(&search))
         return false;
+    mpfr_add_d(parameter, parameter, search.correction, MPFR_RNDN);
     /* The root must be no jump, lie where the cycle is stable, and not be the parent's. */
     const double spacing = mpfr_get_d(orbit->spacing, MPFR_RNDN);
     const double before =

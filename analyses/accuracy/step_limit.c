@@ -1,8 +1,9 @@
-#include "accuracy/stability.h"
+#include "accuracy/step_limit.h"
 
 #include "model/derivative.h"
 #include "model/query.h"
 #include "numerics/eigen.h"
+#include "numerics/root.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,12 +14,13 @@ enum { MAX_VARIABLES = 100, SQUARINGS = 40 };
 /* Euler's method lets an undamped oscillation grow at every step, and converges all the same. So
  * only modes whose real part is at least this share of their modulus count. */
 #define MIN_DAMPING 0.1
+#define LIMIT_TOLERANCE 1e-9 /* relative */
 
-Modes modes_find(const Plan *plan, const Truth *truth, const Observer *exact, double start,
-                 double end) {
+DampedModes damped_modes_find(const Plan *plan, const Truth *truth, const Observer *exact,
+                              double start, double end) {
     const Model *model = plan->model;
     const size_t n = model->variables.count;
-    Modes modes = {0};
+    DampedModes modes = {0};
     if (n > MAX_VARIABLES)
         return modes;
     Node *entries = NEW(plan->arena, Node, n * n);
@@ -84,7 +86,8 @@ static double adams_amplification(const AdamsTable *adams, double complex z) {
     return spectral_radius(companion);
 }
 
-double stability_amplification(const Method *method, double complex z) {
+/* The factor by which one explicit step multiplies a solution of y' = lambda y; z = h lambda. */
+static double amplification(const Method *method, double complex z) {
     if (method->adams)
         return adams_amplification(method->adams, z);
     double complex stages[MAX_STAGES];
@@ -98,27 +101,46 @@ double stability_amplification(const Method *method, double complex z) {
 
 /* A mode that is damped away says nothing of the next moment, so each counts for no less
  * than 1/2. */
-static bool grows(const Method *method, const Modes *modes, double step) {
+static bool grows(const Method *method, const DampedModes *modes, double step) {
     double product = 1;
     for (size_t sample = 0; sample < MODE_SAMPLES; sample++) {
         double worst = 0.5;
         for (size_t i = 0; i < modes->damped[sample].count; i++)
-            worst =
-                fmax(worst, stability_amplification(method, step * modes->damped[sample].items[i]));
+            worst = fmax(worst, amplification(method, step * modes->damped[sample].items[i]));
         product *= worst;
     }
     return product > 1;
 }
 
-double stability_limit(const Method *method, const Modes *modes, double largest) {
+typedef struct {
+    const Method *method;
+    const DampedModes *modes;
+    double ends[2], middle; /* the modes grow at the second end */
+    bool middle_grows;
+} StepBracket;
+
+static double split_bracket(void *context, double share) {
+    StepBracket *bracket = context;
+    const double low = bracket->ends[0], high = bracket->ends[1];
+    bracket->middle = low + share * (high - low);
+    bracket->middle_grows = grows(bracket->method, bracket->modes, bracket->middle);
+    return bracket->middle_grows ? (bracket->middle - low) / bracket->middle
+                                 : (high - bracket->middle) / high;
+}
+
+static void keep_part(void *context) {
+    StepBracket *bracket = context;
+    bracket->ends[bracket->middle_grows] = bracket->middle;
+}
+
+double step_limit_find(const Method *method, const DampedModes *modes, double largest) {
     /* The implicit methods here damp every mode that decays. */
     if (!method->tableau || !grows(method, modes, largest))
         return NAN;
     double high = largest;
     while (grows(method, modes, high / 2))
         high /= 2;
-    double low = high / 2;
-    while (high - low > 1e-9 * high)
-        *(grows(method, modes, (low + high) / 2) ? &high : &low) = (low + high) / 2;
-    return high;
+    StepBracket bracket = {method, modes, .ends = {high / 2, high}};
+    root_bisect((Bisection){split_bracket, keep_part, &bracket, 0.5}, 0.5, LIMIT_TOLERANCE);
+    return bracket.ends[1];
 }
