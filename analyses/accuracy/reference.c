@@ -86,7 +86,7 @@ static fg_status run(Truth *truth, const Plan *plan, const System *shared, doubl
                                end - system.spec.start))
             return CANCEL(diagnostic, "stopped before the reference solution was ready");
     }
-    if (block->fates.active[0] == 0)
+    if (block->active[0] == 0)
         return FAIL(diagnostic,
                     "there is no reference solution beyond t = %.10g, where the solution "
                     "escapes or is singular; choose a shorter --time",

@@ -11,51 +11,51 @@ enum { RUN_STEPS = 256 };
 typedef struct {
     System system;
     Block *block;
-} Rig;
+} SolverBlock;
 
 typedef struct {
     Trials *trials;
-    Rig *rigs; /* one for each solver */
+    SolverBlock *solvers; /* one for each solver */
     Observer exact, conserved;
     double *steps; /* the time, then the state */
     double *truth, *initially_conserved;
-} Tester;
+} TrialWorker;
 
-static void *open_tester(void *context, Arena *arena) {
+static void *open_worker(void *context, Arena *arena) {
     Trials *trials = context;
     const size_t n = trials->truth.variables;
-    Tester *tester = NEW(arena, Tester, 1);
-    tester->trials = trials;
-    tester->rigs = NEW(arena, Rig, trials->systems.count);
+    TrialWorker *worker = NEW(arena, TrialWorker, 1);
+    worker->trials = trials;
+    worker->solvers = NEW(arena, SolverBlock, trials->systems.count);
     for (size_t i = 0; i < trials->systems.count; i++) {
-        Rig *rig = &tester->rigs[i];
-        rig->system = *trials->systems.items[i];
-        rig->block = block_new(arena, &rig->system);
-        block_load(rig->block, rig->system.spec.grid, 0, 1);
+        SolverBlock *solver = &worker->solvers[i];
+        solver->system = *trials->systems.items[i];
+        solver->block = block_new(arena, &solver->system);
+        block_load(solver->block, solver->system.spec.grid, 0, 1);
     }
-    tester->exact = observer_new(arena, tester->rigs[0].block, &trials->truth.exact);
-    tester->conserved = observer_new(arena, tester->rigs[0].block, &trials->conserved);
-    tester->steps = NEW(arena, double, RUN_STEPS *(1 + n));
-    tester->truth = NEW(arena, double, n);
-    tester->initially_conserved = NEW(arena, double, trials->conserved.root_count);
-    return tester;
+    worker->exact = observer_new(arena, worker->solvers[0].block, &trials->truth.exact);
+    worker->conserved = observer_new(arena, worker->solvers[0].block, &trials->conserved);
+    worker->steps = NEW(arena, double, RUN_STEPS *(1 + n));
+    worker->truth = NEW(arena, double, n);
+    worker->initially_conserved = NEW(arena, double, trials->conserved.root_count);
+    return worker;
 }
 
-static double error_at(const Tester *tester, double time, const double *state) {
-    truth_at(tester->truth, &tester->trials->truth, &tester->exact, time);
+static double error_at(const TrialWorker *worker, double time, const double *state) {
+    truth_at(worker->truth, &worker->trials->truth, &worker->exact, time);
     double error = 0;
-    for (size_t i = 0; i < tester->trials->truth.variables; i++)
-        error = greater(fabs(state[i] - tester->truth[i]), error);
+    for (size_t i = 0; i < worker->trials->truth.variables; i++)
+        error = greater(fabs(state[i] - worker->truth[i]), error);
     return error;
 }
 
-static void judge_step(const Tester *tester, Trial *trial, double time, const double *state) {
-    const Trials *trials = tester->trials;
+static void judge_step(const TrialWorker *worker, Trial *trial, double time, const double *state) {
+    const Trials *trials = worker->trials;
     const double share = (time - trials->start) / (trials->end - trials->start);
     const size_t span =
         (size_t)lesser(ceil(share * (HISTORY_POINTS - 1) - 1e-9), HISTORY_POINTS - 1);
     trial->final_error =
-        time <= trials->truth.horizon ? error_at(tester, time, state) : (double)NAN;
+        time <= trials->truth.horizon ? error_at(worker, time, state) : (double)NAN;
     trial->error =
         isnan(trial->final_error) ? (double)NAN : greater(trial->final_error, trial->error);
     trial->history[span] = fmax(trial->history[span], trial->final_error);
@@ -64,39 +64,44 @@ static void judge_step(const Tester *tester, Trial *trial, double time, const do
         trial->states[span][i] = state[i];
     if (trials->conserved.root_count == 0)
         return;
-    const double *values = observer_evaluate(&tester->conserved, 0, time, state);
+    const double *values = observer_evaluate(&worker->conserved, 0, time, state);
     for (size_t i = 0; i < trials->conserved.root_count; i++) {
         if (span == 0 && time == trials->start)
-            tester->initially_conserved[i] = values[i];
-        const double drift = fabs(values[i] - tester->initially_conserved[i]);
+            worker->initially_conserved[i] = values[i];
+        const double drift = fabs(values[i] - worker->initially_conserved[i]);
         trial->drift = fmax(trial->drift, isnan(drift) ? (double)INFINITY : drift);
     }
 }
 
-static void run_whole(const Tester *tester, Trial *trial, Block *block, const double *until) {
+static void keep_step(double *step, const Block *block) {
+    step[0] = block->time[0];
+    lane_gather(step + 1, block->state, block->system->variables, 0);
+}
+
+static void run_whole(const TrialWorker *worker, Trial *trial, Block *block, const double *until) {
     const size_t width = 1 + block->system->variables;
     block_start(block);
     Integrator *integrator = motion_begin(block, block->system->schemes);
-    lane_gather(tester->steps, block->state - 1, width, 0);
-    judge_step(tester, trial, tester->steps[0], tester->steps + 1);
+    keep_step(worker->steps, block);
+    judge_step(worker, trial, worker->steps[0], worker->steps + 1);
     for (size_t count = RUN_STEPS; count == RUN_STEPS;) {
         const double began = clock_thread_seconds();
         for (count = 0; count < RUN_STEPS && motion_step(block, integrator, until);)
             if (integrator->moved[0] != 0)
-                lane_gather(tester->steps + width * count++, block->state - 1, width, 0);
+                keep_step(worker->steps + width * count++, block);
         trial->seconds += clock_thread_seconds() - began;
         for (size_t i = 0; i < count; i++)
-            judge_step(tester, trial, tester->steps[i * width], tester->steps + i * width + 1);
+            judge_step(worker, trial, worker->steps[i * width], worker->steps + i * width + 1);
     }
     trial->evaluations = integrator->evaluations[0];
-    trial->status = block->fates.status[0];
+    trial->status = block->status[0];
     if (trial->status != POINT_OK)
         trial->error = trial->final_error = trial->drift = NAN;
 }
 
 /* The first step of the method proper, from true values. A multistep method gets its history from
  * steps whose ends are put back on the truth. */
-static double local_error(const Tester *tester, Block *block, const double *until) {
+static double local_error(const TrialWorker *worker, Block *block, const double *until) {
     const size_t n = block->system->variables;
     block_start(block);
     Integrator *integrator = motion_begin(block, block->system->schemes);
@@ -105,23 +110,23 @@ static double local_error(const Tester *tester, Block *block, const double *unti
         if (!motion_step(block, integrator, until) || integrator->moved[0] == 0 ||
             integrator->regular[0] == 0)
             return NAN;
-        lane_gather(tester->steps, block->state, n, 0);
-        error = error_at(tester, block->time[0], tester->steps);
-        lane_scatter(block->state, tester->truth, n, 0);
+        lane_gather(worker->steps, block->state, n, 0);
+        error = error_at(worker, block->time[0], worker->steps);
+        lane_scatter(block->state, worker->truth, n, 0);
     }
     return error;
 }
 
-static void run_trial(const Tester *tester, Trial *trial, Tile *tile) {
-    const Trials *trials = tester->trials;
-    Rig *rig = &tester->rigs[trial->solver];
-    const bool fixed = system_has_fixed_step(&rig->system);
+static void run_trial(const TrialWorker *worker, Trial *trial, Tile *tile) {
+    const Trials *trials = worker->trials;
+    SolverBlock *solver = &worker->solvers[trial->solver];
+    const bool fixed = system_has_fixed_step(&solver->system);
     if (fixed)
-        row_fill(rig->block->dt, trial->setting);
+        row_fill(solver->block->dt, trial->setting);
     else
-        system_set_tolerances(&rig->system, trial->setting,
+        system_set_tolerances(&solver->system, trial->setting,
                               trials->atol > 0 ? trials->atol : 1e-3 * trial->setting);
-    rig->block->tile = tile;
+    solver->block->monitor = tile_monitor(tile);
     trial->drift = NAN;
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         trial->history[span] = trial->times[span] = NAN;
@@ -130,20 +135,20 @@ static void run_trial(const Tester *tester, Trial *trial, Tile *tile) {
     }
     Row until;
     row_fill(until, trials->end);
-    run_whole(tester, trial, rig->block, until);
-    trial->local_error = fixed ? local_error(tester, rig->block, until) : (double)NAN;
+    run_whole(worker, trial, solver->block, until);
+    trial->local_error = fixed ? local_error(worker, solver->block, until) : (double)NAN;
 }
 
-static void run_trials(void *worker, Tile *tile, size_t first, size_t count) {
-    const Tester *tester = worker;
+static void run_trials(void *context, Tile *tile, size_t first, size_t count) {
+    const TrialWorker *worker = context;
     for (size_t i = first; i < first + count; i++)
-        run_trial(tester, &tester->trials->trials.items[i], tile);
+        run_trial(worker, &worker->trials->trials.items[i], tile);
 }
 
 Work trials_work(Trials *trials) {
     return (Work){.items = trials->trials.count,
                   .batch = 1,
                   .context = trials,
-                  .open_worker = open_tester,
+                  .open_worker = open_worker,
                   .compute = run_trials};
 }

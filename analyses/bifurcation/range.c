@@ -20,64 +20,64 @@ typedef struct {
     const SamplerPlan *sampler;
     size_t points;
     Extent *extents; /* for each pass and point */
-} Search;
+} RangeSearch;
 
 typedef struct {
     _Alignas(64) Row low;
     Row high;
-    const Search *search;
+    const RangeSearch *search;
     Sampler *sampler;
-} Scout;
+} Pilot;
 
 static void note_value(void *context, size_t lane, double value) {
-    Scout *scout = context;
-    scout->low[lane] = lesser(value, scout->low[lane]);
-    scout->high[lane] = greater(value, scout->high[lane]);
+    Pilot *pilot = context;
+    pilot->low[lane] = lesser(value, pilot->low[lane]);
+    pilot->high[lane] = greater(value, pilot->high[lane]);
 }
 
 static void note_rows(void *context, Row *rows, size_t count, uint32_t weight) {
     (void)weight;
-    const Scout *scout = context;
+    const Pilot *pilot = context;
     for (size_t i = 0; i < count; i++)
-        EACH_LANE(lane, scout->sampler->block->lanes)
+        EACH_LANE(lane, pilot->sampler->block->lanes)
             note_value(context, lane, rows[i][lane]);
 }
 
-static void *open_scout(void *context, Block *block, Arena *arena) {
-    Scout *scout = NEW(arena, Scout, 1);
-    scout->search = context;
-    scout->sampler =
-        sampler_new(arena, block, scout->search->sampler, (Receiver){note_rows, note_value, scout});
-    return scout;
+static void *open_pilot(void *context, Block *block, Arena *arena) {
+    Pilot *pilot = NEW(arena, Pilot, 1);
+    pilot->search = context;
+    pilot->sampler =
+        sampler_new(arena, block, pilot->search->sampler, (Receiver){note_rows, note_value, pilot});
+    return pilot;
 }
 
-static double size_of(const Scout *scout, size_t lane) {
-    return greater(fabs(scout->low[lane]), fabs(scout->high[lane]));
+static double size_of(const Pilot *pilot, size_t lane) {
+    return greater(fabs(pilot->low[lane]), fabs(pilot->high[lane]));
 }
 
-static void scout_block(void *worker, const BlockOutput *output) {
-    Scout *scout = worker;
-    const Search *search = scout->search;
+static void measure_extents(void *worker, const BlockOutput *output) {
+    Pilot *pilot = worker;
+    const RangeSearch *search = pilot->search;
     const Block *block = output->block;
     const bool is_map = block->system->is_map;
     const double half =
         is_map ? ceil(lesser(search->setup->time, MAP_STEPS) / 2) : search->setup->time / 4;
     Row earlier;
-    row_fill(scout->low, INFINITY);
-    row_fill(scout->high, -INFINITY);
-    sampler_begin(scout->sampler, search->setup->transient);
-    sampler_run(scout->sampler, half);
+    row_fill(pilot->low, INFINITY);
+    row_fill(pilot->high, -INFINITY);
+    sampler_begin(pilot->sampler, search->setup->transient);
+    sampler_run(pilot->sampler, half);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        earlier[lane] = size_of(scout, lane);
-    sampler_run(scout->sampler, half);
+        earlier[lane] = size_of(pilot, lane);
+    sampler_run(pilot->sampler, half);
     for (size_t lane = 0; lane < block->lanes; lane++) {
         /* A flow that gave no return may be at rest. */
-        if (!is_map && scout->low[lane] > scout->high[lane])
-            note_value(scout, lane, sampler_present_value(scout->sampler, lane));
-        const bool sound = block->fates.active[lane] != 0 && size_of(scout, lane) < 1e300;
-        search->extents[output->pass * search->points + block->first_point + lane] =
-            sound ? (Extent){scout->low[lane], scout->high[lane],
-                             size_of(scout, lane) > 2 * earlier[lane]}
+        if (!is_map && pilot->low[lane] > pilot->high[lane])
+            note_value(pilot, lane, sampler_present_value(pilot->sampler, lane));
+        const bool sound = block->active[lane] != 0 && size_of(pilot, lane) < 1e300;
+        search->extents[output->pass * search->points + block->point[lane]] =
+            sound ? (Extent){pilot->low[lane], pilot->high[lane],
+                             size_of(pilot, lane) > 2 * earlier[lane]}
                   : (Extent){INFINITY, -INFINITY, false};
     }
 }
@@ -87,14 +87,14 @@ fg_status range_find(double range[2], const Plan *plan, const Setup *setup, cons
     const Grid *grid =
         pilot_grid(plan->arena, &plan->grid, system->is_map ? MAP_POINTS : FLOW_POINTS);
     const size_t count = grid->points * (setup->follow == FOLLOW_BOTH ? 2 : 1);
-    Search search = {setup, sampler, grid->points, NEW(plan->arena, Extent, count)};
+    RangeSearch search = {setup, sampler, grid->points, NEW(plan->arena, Extent, count)};
     GridSweep sweep = {system,
                        grid,
                        setup->follow,
                        LANES,
                        .context = &search,
-                       .open = open_scout,
-                       .measure = scout_block};
+                       .open = open_pilot,
+                       .measure = measure_extents};
     TRY(pilot_run(&sweep, plan, diagnostic));
     /* An orbit on its way to infinity would flatten all the others, so it counts only if alone. */
     range[0] = INFINITY, range[1] = -INFINITY;

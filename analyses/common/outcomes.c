@@ -46,17 +46,17 @@ fg_status outcomes_place(const char **text, const Result *result, size_t point, 
 typedef struct {
     Outcomes outcomes;
     size_t first[POINT_STATUS_COUNT];
-} Census;
+} StatusCounts;
 
 static void count_statuses(void *context, const double *values, size_t first, size_t count) {
-    Census *census = context;
+    StatusCounts *counted = context;
     for (size_t i = 0; i < count; i++) {
         const size_t status =
             values[i] >= 0 && values[i] < POINT_STATUS_COUNT ? (size_t)values[i] : POINT_UNDEFINED;
-        if (census->outcomes.counts[status]++ == 0)
-            census->first[status] = first + i;
+        if (counted->outcomes.counts[status]++ == 0)
+            counted->first[status] = first + i;
     }
-    census->outcomes.points += count;
+    counted->outcomes.points += count;
 }
 
 /* One point of one pass. */
@@ -127,16 +127,17 @@ static fg_status explain(const char **text, const Case *example, PointStatus sta
     return FG_OK;
 }
 
-static fg_status warn_of(Summary *summary, const Census *census, PointStatus status,
+static fg_status warn_of(Summary *summary, const StatusCounts *counted, PointStatus status,
                          const Result *result, Arena *arena, Diagnostic *diagnostic) {
-    const size_t points = result_grid(result)->points, first = census->first[status];
+    const size_t points = result_grid(result)->points, first = counted->first[status];
     const Case example = {result, first % points, first < points ? "" : "_down", arena, diagnostic};
     const char *word = flag_word(arena, POINT_STATUS_MEANINGS, status), *place, *explanation;
     TRY(explain(&explanation, &example, status));
     TRY(outcomes_place(&place, result, example.point, arena, diagnostic));
     if (*place)
         summary_warn(summary, "%s at %zu of %zu points, first at %s: %s", word,
-                     census->outcomes.counts[status], census->outcomes.points, place, explanation);
+                     counted->outcomes.counts[status], counted->outcomes.points, place,
+                     explanation);
     else
         summary_warn(summary, "%s: %s", word, explanation);
     return FG_OK;
@@ -149,11 +150,11 @@ fg_status outcomes_summarise(Outcomes *outcomes, Summary *summary, const Result 
         if (result_text_attribute(result, attributes[i]))
             summary_text(summary, attributes[i], "%s",
                          result_text_attribute(result, attributes[i]));
-    Census census = {0};
+    StatusCounts counted = {0};
     const ResultDataset *dataset;
     TRY(result_grid_dataset(&dataset, result, "status", 0, diagnostic));
-    TRY(outcomes_scan(result, "status", count_statuses, &census, arena, diagnostic));
-    *outcomes = census.outcomes;
+    TRY(outcomes_scan(result, "status", count_statuses, &counted, arena, diagnostic));
+    *outcomes = counted.outcomes;
     for (PointStatus status = 0; status < POINT_STATUS_COUNT; status++) {
         const size_t count = outcomes->counts[status];
         const char *word = flag_word(arena, POINT_STATUS_MEANINGS, status);
@@ -165,7 +166,7 @@ fg_status outcomes_summarise(Outcomes *outcomes, Summary *summary, const Result 
         const bool expected =
             status == POINT_ESCAPED && count < outcomes->points && outcomes->points > 16;
         if (count && status != POINT_OK && !expected)
-            TRY(warn_of(summary, &census, status, result, arena, diagnostic));
+            TRY(warn_of(summary, &counted, status, result, arena, diagnostic));
     }
     return FG_OK;
 }

@@ -183,7 +183,8 @@ void coverage_store(const BlockOutput *output, Column column, Row *covered) {
     double *cells = block_output_cells(output, column);
     for (size_t lane = 0; lane < output->block->lanes; lane++) {
         const double low = covered[0][lane], high = covered[1][lane];
-        cells[2 * lane] = low <= high ? low : (double)NAN;
-        cells[2 * lane + 1] = low <= high ? high : (double)NAN;
+        double *pair = cells + 2 * block_output_index(output, lane);
+        pair[0] = low <= high ? low : (double)NAN;
+        pair[1] = low <= high ? high : (double)NAN;
     }
 }

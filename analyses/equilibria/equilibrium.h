@@ -1,17 +1,8 @@
 /* An equilibrium or a cycle, with its eigenvalues and what they say. */
 #pragma once
 
+#include "dynamics/stability.h"
 #include "equilibria/newton.h"
-#include "numerics/eigen.h"
-
-typedef enum {
-    STABILITY_UNSTABLE,
-    STABILITY_STABLE,
-    STABILITY_MARGINAL,  /* the leading eigenvalue is on the boundary, to within its error */
-    STABILITY_UNDECIDED, /* the rule has no derivative here */
-    STABILITY_COUNT
-} Stability;
-#define STABILITY_MEANINGS "unstable stable marginal undecided"
 
 typedef enum {
     SPECIAL_FOLD,
@@ -23,12 +14,6 @@ typedef enum {
     SPECIAL_NONE
 } SpecialKind;
 #define SPECIAL_MEANINGS "fold branch flip neimark_sacker hopf border"
-
-typedef struct {
-    double real, imaginary;
-    double growth; /* the real part for a flow, and the modulus less 1 for a map */
-    double margin; /* a growth no larger than this cannot be told from zero */
-} Mode;
 
 typedef struct {
     double *u;
@@ -55,10 +40,6 @@ Examiner *examiner_new(Arena *arena, Field *field);
 
 /* Copies a root, and judges its stability. */
 Equilibrium equilibrium_examine(Examiner *examiner, const double *u);
-
-static inline bool mode_is_neutral(const Mode *mode) {
-    return !(mode->growth > mode->margin || mode->growth < -mode->margin);
-}
 
 /* A number in [0, 1) that depends on nothing but its two arguments. */
 double scatter(uint64_t stream, uint64_t index);

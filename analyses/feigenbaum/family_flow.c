@@ -43,10 +43,8 @@ static bool run_until(Flow *flow, const Scheme *scheme) {
     Row until;
     row_fill(until, flow->end_time);
     launch(flow);
-    Integrator *integrator = motion_begin(flow->block, scheme);
-    while (motion_step(flow->block, integrator, until))
-        continue;
-    return flow->block->fates.active[0] != 0;
+    motion_advance_until(flow->block, scheme, until);
+    return flow->block->active[0] != 0;
 }
 
 /* A start just short of the section would cross it at once, which is no return. */

@@ -3,6 +3,7 @@
 #include "base/order.h"
 #include "dynamics/motion.h"
 #include "dynamics/observer.h"
+#include "sweep/grid_sweep.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -35,7 +36,7 @@ static void read_lane(Sounding *sounding, const Sounder *sounder, size_t lane) {
     const Trace *trace = sounder->trace;
     const Block *block = trace->block;
     const size_t n = block->system->variables, found = trace->found[lane];
-    sounding->status = block->fates.status[lane];
+    sounding->status = block->status[lane];
     if (sounding->status == POINT_OK && found < 3)
         sounding->status = POINT_NO_CROSSING;
     if (sounding->status != POINT_OK)
@@ -63,7 +64,7 @@ static void read_lane(Sounding *sounding, const Sounder *sounder, size_t lane) {
 static void sound(void *worker, Tile *tile, size_t first, size_t count) {
     const Sounder *sounder = worker;
     Block *block = sounder->trace->block;
-    block->tile = tile;
+    block->monitor = tile_monitor(tile);
     block_load(block, &sounder->grid, first, count);
     for (size_t i = 0; sounder->start && i < block->system->variables; i++)
         row_fill(block->state[i], sounder->start[i]);

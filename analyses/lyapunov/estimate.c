@@ -3,7 +3,7 @@
 #include "dynamics/collapse.h"
 #include "dynamics/motion.h"
 #include "dynamics/rest.h"
-#include "lyapunov/tapers.h"
+#include "numerics/tapers.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,6 +15,9 @@ enum { MIN_SEGMENTS = 16, ROUND_STEPS = 480 };
 
 /* A tangent that is back to within this has settled. */
 #define SETTLED 1e-14
+
+/* A rate whose error is over this share of it is uneven enough to come from shear. */
+#define UNEVEN 0.1
 
 /* The share of --time for which tangents align, and in which a flow at rest barely moves. */
 #define BRIEF (1.0 / 32)
@@ -29,41 +32,42 @@ Segments segments_new(const System *system, double time, double dt) {
     return (Segments){steps * dt, dt, (size_t)rint(steps / each), each};
 }
 
-static double steps_until(const Segments *cuts, size_t segment) {
-    if (cuts->round_steps > 0 && segment < cuts->segments)
-        return cuts->round_steps * (double)segment;
-    const double steps = rint(cuts->time / cuts->step);
-    return segment == cuts->segments ? steps
-                                     : floor(steps * (double)segment / (double)cuts->segments);
+static double steps_until(const Segments *segments, size_t segment) {
+    if (segments->round_steps > 0 && segment < segments->count)
+        return segments->round_steps * (double)segment;
+    const double steps = rint(segments->time / segments->step);
+    return segment == segments->count ? steps
+                                      : floor(steps * (double)segment / (double)segments->count);
 }
 
-double segments_time(const Segments *cuts, size_t segment) {
-    return cuts->step > 0 ? steps_until(cuts, segment) * cuts->step
-                          : cuts->time * (double)segment / (double)cuts->segments;
+double segments_time(const Segments *segments, size_t segment) {
+    return segments->step > 0 ? steps_until(segments, segment) * segments->step
+                              : segments->time * (double)segment / (double)segments->count;
 }
 
-static double segment_length(const Segments *cuts, size_t segment) {
-    return cuts->step > 0
-               ? (steps_until(cuts, segment) - steps_until(cuts, segment - 1)) * cuts->step
-               : cuts->time / (double)cuts->segments;
+static double segment_length(const Segments *segments, size_t segment) {
+    return segments->step > 0
+               ? (steps_until(segments, segment) - steps_until(segments, segment - 1)) *
+                     segments->step
+               : segments->time / (double)segments->count;
 }
 
 typedef struct {
     _Alignas(64) Row total; /* ln of one vector's growth so far */
     Row rate, error;        /* while the run lasts, `rate` is that of the lane's last segment */
-    Row sums[MAX_TAPERS];
-} Tally;
+    Row tapered[MAX_TAPERS];
+} ExponentSums;
 
 typedef struct {
     _Alignas(64) Row late_growth; /* of the first vector, in the last quarter */
     Row closed;                   /* retired, because every further segment would repeat the last */
     Row *earlier;                 /* the state and tangents a segment ago */
-    Segments cuts;
+    Segments segments;
     Tapers tapers;
     double lengths[MAX_SEGMENTS];
     const Lyapunov *lyapunov;
     Spectrum *spectrum;
-    Tally *tallies;
+    ExponentSums *sums;
     Collapse collapse;
     Rest rest;
 } Estimator;
@@ -73,7 +77,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
     Estimator *estimator = NEW(arena, Estimator, 1);
     estimator->lyapunov = lyapunov;
     estimator->spectrum = spectrum_new(arena, block, lyapunov->scheme);
-    estimator->tallies = NEW(arena, Tally, lyapunov->count);
+    estimator->sums = NEW(arena, ExponentSums, lyapunov->count);
     estimator->earlier = NEW(arena, Row, lyapunov->scheme->width);
     if (block->system->is_map)
         estimator->collapse = collapse_new(arena, estimator->spectrum);
@@ -84,13 +88,13 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
 
 /* The tangents ride along for the end of the transient, so that they have turned to their
  * lasting directions before anything is counted. One variable has only one direction. */
-static void discard_transient(const Estimator *estimator, Block *block, const Segments *cuts) {
+static void discard_transient(const Estimator *estimator, Block *block, const Segments *segments) {
     double transient = estimator->lyapunov->setup.transient;
-    double aligning = block->system->variables == 1 ? 0 : lesser(transient, cuts->time * BRIEF);
-    if (cuts->step > 0) {
-        const double steps = motion_whole_steps(aligning, cuts->step);
-        transient = (motion_whole_steps(transient, cuts->step) - steps) * cuts->step;
-        aligning = steps * cuts->step;
+    double aligning = block->system->variables == 1 ? 0 : lesser(transient, segments->time * BRIEF);
+    if (segments->step > 0) {
+        const double steps = motion_whole_steps(aligning, segments->step);
+        transient = (motion_whole_steps(transient, segments->step) - steps) * segments->step;
+        aligning = steps * segments->step;
     } else {
         transient -= aligning;
     }
@@ -100,33 +104,33 @@ static void discard_transient(const Estimator *estimator, Block *block, const Se
     spectrum_clear(estimator->spectrum);
 }
 
-static void choose_cuts(Estimator *estimator, const Block *block) {
-    const Segments cuts =
+static void choose_segments(Estimator *estimator, const Block *block) {
+    const Segments segments =
         segments_new(block->system, estimator->lyapunov->setup.time, block->dt[0]);
-    if (cuts.segments == estimator->cuts.segments && cuts.step == estimator->cuts.step)
+    if (segments.count == estimator->segments.count && segments.step == estimator->segments.step)
         return;
-    estimator->cuts = cuts;
-    for (size_t i = 0; i < cuts.segments; i++)
-        estimator->lengths[i] = segment_length(&cuts, i + 1);
-    tapers_prepare(&estimator->tapers, estimator->lengths, cuts.segments);
+    estimator->segments = segments;
+    for (size_t i = 0; i < segments.count; i++)
+        estimator->lengths[i] = segment_length(&segments, i + 1);
+    tapers_prepare(&estimator->tapers, estimator->lengths, segments.count);
 }
 
 LANE_KERNEL static void close_segment(Estimator *estimator, size_t k, size_t segment) {
     const size_t lanes = estimator->spectrum->block->lanes;
-    const bool late = k == 0 && 4 * (segment + 1) > 3 * estimator->cuts.segments;
-    Tally *tally = &estimator->tallies[k];
+    const bool late = k == 0 && 4 * (segment + 1) > 3 * estimator->segments.count;
+    ExponentSums *sum = &estimator->sums[k];
     const double length = estimator->lengths[segment], per_time = 1 / length;
     Row total, growth;
     spectrum_logarithm(total, estimator->spectrum, k);
     EACH_LANE(lane, lanes) {
         const bool closed = estimator->closed[lane] != 0;
-        const double rate = tally->rate[lane], before = tally->total[lane], measured = total[lane];
+        const double rate = sum->rate[lane], before = sum->total[lane], measured = total[lane];
         growth[lane] = closed ? rate * length : measured - before;
-        tally->rate[lane] = closed ? rate : growth[lane] * per_time;
-        tally->total[lane] = closed ? before + growth[lane] : measured;
+        sum->rate[lane] = closed ? rate : growth[lane] * per_time;
+        sum->total[lane] = closed ? before + growth[lane] : measured;
         estimator->late_growth[lane] += late ? growth[lane] : 0;
     }
-    tapers_add(tally->sums, &estimator->tapers, segment, growth, lanes);
+    tapers_add(sum->tapered, &estimator->tapers, segment, growth, lanes);
 }
 
 static bool tangents_returned(const Estimator *estimator, const Block *block, size_t lane) {
@@ -155,11 +159,11 @@ static void retire_closed(Estimator *estimator, Block *block) {
 }
 
 static double running_estimate(const Estimator *estimator, size_t k, size_t segment) {
-    if (estimator->spectrum->block->fates.status[0] != POINT_OK)
+    if (estimator->spectrum->block->status[0] != POINT_OK)
         return NAN;
     if (spectrum_is_degenerate(estimator->spectrum, k, 0))
         return -INFINITY;
-    return estimator->tallies[k].total[0] / segments_time(&estimator->cuts, segment + 1);
+    return estimator->sums[k].total[0] / segments_time(&estimator->segments, segment + 1);
 }
 
 static void run_segments(Estimator *estimator, const BlockOutput *output) {
@@ -168,10 +172,10 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
     const size_t lanes = block->lanes;
     double *history =
         lyapunov->convergence.cells ? block_output_cells(output, lyapunov->convergence) : NULL;
-    memset(estimator->tallies, 0, lyapunov->count * sizeof(Tally));
+    memset(estimator->sums, 0, lyapunov->count * sizeof(ExponentSums));
     row_fill(estimator->late_growth, 0);
     row_fill(estimator->closed, 0);
-    for (size_t segment = 0; segment < estimator->cuts.segments; segment++) {
+    for (size_t segment = 0; segment < estimator->segments.count; segment++) {
         rows_copy(estimator->earlier, block->state, lyapunov->scheme->width, lanes);
         spectrum_advance(estimator->spectrum, estimator->lengths[segment]);
         for (size_t k = 0; k < lyapunov->count; k++) {
@@ -181,32 +185,31 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
         }
         retire_closed(estimator, block);
     }
-    rows_copy_where(block->state - 1, block->retired, 1 + block->system->variables,
-                    estimator->closed, lanes);
-    EACH_LANE(lane, lanes)
-        block->fates.active[lane] += estimator->closed[lane];
-    for (Tally *tally = estimator->tallies; tally < estimator->tallies + lyapunov->count; tally++) {
+    for (size_t lane = 0; lane < lanes; lane++)
+        if (estimator->closed[lane] != 0)
+            block_resume(block, lane);
+    for (ExponentSums *sum = estimator->sums; sum < estimator->sums + lyapunov->count; sum++) {
         EACH_LANE(lane, lanes)
-            tally->rate[lane] = tally->total[lane] / estimator->cuts.time;
-        tapers_error(tally->error, &estimator->tapers, tally->sums, tally->rate, lanes);
+            sum->rate[lane] = sum->total[lane] / estimator->segments.time;
+        tapers_error(sum->error, &estimator->tapers, sum->tapered, sum->rate, lanes);
     }
 }
 
 static void estimate_lane(double *exponents, double *errors, const Estimator *estimator,
-                          const Segments *cuts, size_t lane) {
+                          const Segments *segments, size_t lane) {
     const Spectrum *spectrum = estimator->spectrum;
     const SolverChoice *solver = &spectrum->scheme->choice;
     for (size_t k = 0; k < spectrum->count; k++) {
-        const Tally *tally = &estimator->tallies[k];
-        double exponent = tally->rate[lane];
+        const ExponentSums *sum = &estimator->sums[k];
+        double exponent = sum->rate[lane];
         /* The scatter does not show what every step gets wrong alike: round-off and
          * the tolerance. */
         const double per_step = 4 * (DBL_EPSILON + solver->rtol);
-        double error = tally->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
-                       per_step * spectrum->steps[lane] / cuts->time;
+        double error = sum->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
+                       per_step * spectrum->steps[lane] / segments->time;
         /* Shear stretches a tangent by a power of the time, which looks like a small,
          * uneven rate. */
-        if (fabs(tally->total[lane]) < TELLING_GROWTH && error > 0.1 * fabs(exponent))
+        if (fabs(sum->total[lane]) < DECISIVE_GROWTH && error > UNEVEN * fabs(exponent))
             error = greater(error, fabs(exponent));
         if (spectrum_is_degenerate(spectrum, k, lane))
             exponent = -INFINITY, error = 0;
@@ -232,7 +235,7 @@ double kaplan_yorke(const double *exponents, const double *errors, size_t count,
 }
 
 /* Only an orbit whose tangent still grows at the end can be sitting on something unstable. */
-static void find_collapsed(const Estimator *estimator, Block *block, const Segments *cuts) {
+static void find_collapsed(const Estimator *estimator, Block *block, const Segments *segments) {
     Row suspects = {0}, slow, rates;
     for (size_t lane = 0; lane < block->lanes; lane++)
         suspects[lane] = estimator->late_growth[lane] > 0;
@@ -240,13 +243,13 @@ static void find_collapsed(const Estimator *estimator, Block *block, const Segme
         collapse_check(&estimator->collapse, suspects);
         return;
     }
-    rest_find_slow(slow, &estimator->rest, cuts->time * BRIEF);
+    rest_find_slow(slow, &estimator->rest, segments->time * BRIEF);
     EACH_LANE(lane, block->lanes)
         slow[lane] *= suspects[lane];
     rest_growth_rates(rates, &estimator->rest, block->state, slow);
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (rates[lane] > 0)
-            block->fates.status[lane] = POINT_COLLAPSED;
+            block_set_status(block, lane, POINT_COLLAPSED);
 }
 
 void estimate_measure(void *worker, const BlockOutput *output) {
@@ -254,20 +257,22 @@ void estimate_measure(void *worker, const BlockOutput *output) {
     const Lyapunov *lyapunov = estimator->lyapunov;
     Block *block = output->block;
     const size_t count = lyapunov->count;
-    choose_cuts(estimator, block);
-    const Segments cuts = estimator->cuts;
-    discard_transient(estimator, block, &cuts);
+    choose_segments(estimator, block);
+    const Segments segments = estimator->segments;
+    discard_transient(estimator, block, &segments);
     run_segments(estimator, output);
 
-    double *exponents = block_output_cells(output, lyapunov->exponents);
-    double *errors = block_output_cells(output, lyapunov->errors);
+    double *all_exponents = block_output_cells(output, lyapunov->exponents);
+    double *all_errors = block_output_cells(output, lyapunov->errors);
     double *dimensions = block_output_cells(output, lyapunov->dimension);
-    for (size_t lane = 0; lane < block->lanes; lane++, exponents += count, errors += count) {
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        const size_t point = block_output_index(output, lane);
+        double *exponents = all_exponents + point * count, *errors = all_errors + point * count;
         for (size_t k = 0; k < count; k++)
             exponents[k] = errors[k] = NAN;
-        if (block->fates.active[lane] != 0)
-            estimate_lane(exponents, errors, estimator, &cuts, lane);
-        dimensions[lane] = kaplan_yorke(exponents, errors, count, block->system->variables);
+        if (block->active[lane] != 0)
+            estimate_lane(exponents, errors, estimator, &segments, lane);
+        dimensions[point] = kaplan_yorke(exponents, errors, count, block->system->variables);
     }
-    find_collapsed(estimator, block, &cuts);
+    find_collapsed(estimator, block, &segments);
 }

@@ -2,10 +2,7 @@
 #pragma once
 
 #include "common/setup.h"
-
-/* Shear alone stretches a tangent by a power of the time. Growth by less than e to this power over
- * the whole run is therefore no evidence of chaos. */
-#define TELLING_GROWTH 10.0
+#include "dynamics/regime.h"
 
 typedef struct {
     Setup setup;
@@ -19,14 +16,14 @@ typedef struct {
  * fixed steps the cuts fall on whole steps. */
 typedef struct {
     double time, step; /* the step is 0 for an adaptive solver */
-    size_t segments;
+    size_t count;
     double round_steps; /* in each segment but the last; 0 if all are as even as they can be */
 } Segments;
 
 Segments segments_new(const System *system, double time, double dt);
 
 /* The time from the start of measuring to the end of segment number `segment`, from 1 on. */
-double segments_time(const Segments *cuts, size_t segment);
+double segments_time(const Segments *segments, size_t segment);
 
 /* A GridSweep's two functions, with the Lyapunov as its context. */
 void *estimate_open(void *context, Block *block, Arena *arena);

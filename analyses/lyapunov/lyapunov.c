@@ -20,8 +20,8 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     return FG_OK;
 }
 
-static double segment_end(const void *cuts, size_t index) {
-    return segments_time(cuts, index + 1);
+static double segment_end(const void *segments, size_t index) {
+    return segments_time(segments, index + 1);
 }
 
 static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
@@ -44,11 +44,11 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
                                          sweep, "status exponents exponent_error kaplan_yorke")});
     if (plan->grid.axis_count > 0)
         return;
-    Segments *cuts = NEW(plan->arena, Segments, 1);
-    *cuts = segments_new(system, lyapunov->setup.time, system->spec.dt);
+    Segments *segments = NEW(plan->arena, Segments, 1);
+    *segments = segments_new(system, lyapunov->setup.time, system->spec.dt);
     const DimensionId t =
-        layout_dimension(layout, (Dimension){"t", "the time measured so far", cuts->segments,
-                                             .coordinate = segment_end, .context = cuts});
+        layout_dimension(layout, (Dimension){"t", "the time measured so far", segments->count,
+                                             .coordinate = segment_end, .context = segments});
     lyapunov->convergence =
         grid_sweep_column(sweep, (Dataset){"convergence", "the running estimates", ELEMENT_F64, 2,
                                            .dimensions = {t, index}});

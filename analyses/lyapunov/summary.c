@@ -7,20 +7,14 @@
 
 enum { MAX_LISTED_POINTS = 12 };
 
-/* 1, 0 or -1, with 0 wherever the run cannot tell. */
-static int sign_of(double exponent, double error, double duration) {
-    const double margin = fmax(2 * error, (exponent > 0 ? TELLING_GROWTH : 1) / duration);
-    return (exponent > margin) - (exponent < -margin);
-}
-
 static const char *verdict(const Result *result, const double *exponents, const double *errors,
                            size_t count) {
     const char *kind = result_text_attribute(result, "kind");
     const bool has_zero =
         kind && string_equal(kind, "flow") && result_number_attribute(result, "autonomous") == 1;
     const double duration = result_number_attribute(result, "duration");
-    const int first = sign_of(exponents[0], errors[0], duration);
-    const int second = count > 1 ? sign_of(exponents[1], errors[1], duration) : 0;
+    const int first = regime_exponent_sign(exponents[0], errors[0], duration);
+    const int second = count > 1 ? regime_exponent_sign(exponents[1], errors[1], duration) : 0;
     if (first > 0)
         return second > 0 ? "chaotic, in more than one direction" : "chaotic";
     if (first < 0)
@@ -80,16 +74,16 @@ static fg_status list_points(Summary *summary, const Result *result, size_t widt
 typedef struct {
     size_t width, positive;
     double least, greatest, telling;
-} Span;
+} ExponentRange;
 
-static void span_largest(void *context, const double *values, size_t first, size_t count) {
-    Span *span = context;
-    for (size_t i = (span->width - first % span->width) % span->width; i < count;
-         i += span->width) {
-        span->least = values[i] < span->least || isnan(span->least) ? values[i] : span->least;
-        span->greatest =
-            values[i] > span->greatest || isnan(span->greatest) ? values[i] : span->greatest;
-        span->positive += values[i] > span->telling;
+static void widen_range(void *context, const double *values, size_t first, size_t count) {
+    ExponentRange *range = context;
+    for (size_t i = (range->width - first % range->width) % range->width; i < count;
+         i += range->width) {
+        range->least = values[i] < range->least || isnan(range->least) ? values[i] : range->least;
+        range->greatest =
+            values[i] > range->greatest || isnan(range->greatest) ? values[i] : range->greatest;
+        range->positive += values[i] > range->telling;
     }
 }
 
@@ -101,13 +95,13 @@ fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *aren
     TRY(result_grid_dataset(&exponents, result, "exponents", 1, diagnostic));
     if (outcomes.points == 1)
         return summarise_point(summary, result, outcomes.counts[POINT_OK] == 1, diagnostic);
-    Span span = {exponents->sizes[exponents->rank - 1], 0, NAN, NAN,
-                 TELLING_GROWTH / result_number_attribute(result, "duration")};
+    ExponentRange range = {exponents->sizes[exponents->rank - 1], 0, NAN, NAN,
+                           DECISIVE_GROWTH / result_number_attribute(result, "duration")};
     if (outcomes.points <= MAX_LISTED_POINTS)
-        return list_points(summary, result, span.width, arena, diagnostic);
-    TRY(outcomes_scan(result, "exponents", span_largest, &span, arena, diagnostic));
-    summary_number(summary, "largest_exponent_from", span.least, 3);
-    summary_number(summary, "largest_exponent_to", span.greatest, 3);
-    summary_count(summary, "clearly_positive", span.positive);
+        return list_points(summary, result, range.width, arena, diagnostic);
+    TRY(outcomes_scan(result, "exponents", widen_range, &range, arena, diagnostic));
+    summary_number(summary, "largest_exponent_from", range.least, 3);
+    summary_number(summary, "largest_exponent_to", range.greatest, 3);
+    summary_count(summary, "clearly_positive", range.positive);
     return FG_OK;
 }

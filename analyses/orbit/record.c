@@ -31,8 +31,8 @@ static void record_curves(const Recorder *recorder, const BlockOutput *output) {
     for (size_t lane = 0; lane < output->block->lanes; lane++)
         for (size_t i = 0; i < axis->count; i++) {
             const double x = axis_value(axis, i);
-            *cells++ = block_wrap(output->block, 0, lane,
-                                  *observer_evaluate(&recorder->rule, lane, 0, &x));
+            cells[block_output_index(output, lane) * axis->count + i] = block_wrap(
+                output->block, 0, lane, *observer_evaluate(&recorder->rule, lane, 0, &x));
         }
 }
 

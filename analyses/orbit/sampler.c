@@ -49,8 +49,7 @@ static void show_recorded(const OrbitSampler *sampler, size_t lane, size_t done,
         for (size_t i = 0; i < n; i++)
             bounded &= fabs(sampler->state[i]) <= block->system->spec.bound;
         if (!bounded) {
-            motion_end_stray(block, lane, sampler->state, 1);
-            block->fates.stop_time[lane] = first + (double)step;
+            motion_end_stray(block, lane, first + (double)step, sampler->state, 1);
             return;
         }
         phase = phase + 1 == every ? 0 : phase + 1;
@@ -66,7 +65,7 @@ static void sample_map(const OrbitSampler *sampler) {
         const size_t steps = total - done < RECORDED_STEPS ? total - done : RECORDED_STEPS;
         motion_leap(block, sampler->plan->recorder, sampler->recorded, steps);
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (block->fates.active[lane] != 0)
+            if (block->active[lane] != 0)
                 show_recorded(sampler, lane, done, steps, total);
     }
 }
@@ -118,8 +117,8 @@ static void sample_returns(OrbitSampler *sampler) {
     returns_begin(&sampler->returns);
     returns_follow(&sampler->returns, sampler->plan->setup.time, (Visitor){show_return, sampler});
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (block->fates.active[lane] != 0 && sampler->seen[lane] == 0)
-            block->fates.status[lane] = POINT_NO_CROSSING;
+        if (block->active[lane] != 0 && sampler->seen[lane] == 0)
+            block_set_status(block, lane, POINT_NO_CROSSING);
 }
 
 void orbit_sampler_run(OrbitSampler *sampler) {
@@ -133,13 +132,13 @@ void orbit_sampler_run(OrbitSampler *sampler) {
     if (system->is_map)
         motion_advance(block, sampler->plan->setup.transient);
     else
-        motion_advance_until(block, until);
+        motion_advance_until(block, system->schemes, until);
     if (system->spec.sampling.kind != SAMPLING_NONE) {
         sample_returns(sampler);
         return;
     }
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (block->fates.active[lane] != 0)
+        if (block->active[lane] != 0)
             show_present(sampler, lane);
     row_fill(until, table.last);
     if (system->is_map)

@@ -24,13 +24,13 @@ void trajectory_buffer_begin(TrajectoryBuffer *buffer, const BlockOutput *output
 
 static void flush(TrajectoryBuffer *buffer, size_t lane) {
     const TrajectoryLayout *plan = buffer->plan;
-    const Block *block = buffer->output->block;
+    const BlockOutput *output = buffer->output;
     const size_t count = buffer->count[lane] - buffer->written[lane];
-    const size_t first = (block->first_point + lane) * plan->length + buffer->written[lane];
+    const size_t first = output->block->point[lane] * plan->length + buffer->written[lane];
     const double *points = buffer->points + lane * buffer->capacity * buffer->width;
     for (size_t p = 0; count > 0 && p < plan->parts.count; p++) {
         const TrajectoryPart *part = &plan->parts.items[p];
-        double *cells = tile_claim(block->tile, part->column.datasets[0], first * part->width,
+        double *cells = tile_claim(output->tile, part->column.datasets[0], first * part->width,
                                    count * part->width);
         for (size_t j = 0; j < count; j++)
             for (size_t i = 0; i < part->width; i++)
@@ -66,7 +66,7 @@ void trajectory_buffer_end(TrajectoryBuffer *buffer) {
     const Block *block = buffer->output->block;
     for (size_t lane = 0; lane < block->lanes; lane++) {
         while (buffer->count[lane] < buffer->plan->length) {
-            if (buffer->count[lane] % buffer->capacity == 0 && tile_stopped(block->tile))
+            if (buffer->count[lane] % buffer->capacity == 0 && tile_stopped(buffer->output->tile))
                 return;
             double *point = next_point(buffer, lane);
             for (size_t i = 0; i < buffer->width; i++)

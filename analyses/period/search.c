@@ -4,17 +4,13 @@
 #include "dynamics/motion.h"
 
 #include <math.h>
+#include <string.h>
 
-/* An orbit has reached a cycle when it is within this many resolutions of it. No shorter period
- * may close to within a few times that, or the cycle might be a shorter one gone round twice. */
-#define REACHED 30.0
-#define DISTINCT 100.0
-
-enum { NEAR_ITERATIONS = 6, SHORT_PROBE = 8 };
+enum { SHORT_PROBE = 8 };
 
 void *search_open(void *context, Block *block, Arena *arena) {
     const PeriodPlan *plan = context;
-    Search *search = NEW(arena, Search, 1);
+    PeriodSearch *search = NEW(arena, PeriodSearch, 1);
     search->plan = plan;
     search->block = block;
     search->trace = trace_new(arena, block, plan->recorder, 2 * plan->longest + 1);
@@ -22,20 +18,20 @@ void *search_open(void *context, Block *block, Arena *arena) {
     search->spectrum = spectrum_new(arena, block, plan->tangent_scheme);
     if (!block->system->is_map)
         search->rest = rest_new(arena, block);
-    search->probe = checkpoint_new(arena, block->system, 1);
-    search->trial = checkpoint_new(arena, block->system, 0);
-    search->distances = NEW(arena, Row, plan->longest + 1);
+    search->before_probe = lane_state_new(arena, plan->tangent_scheme->width);
+    search->trial = block_trial_new(arena, block->system, 0);
+    search->distances = NEW(arena, Row, plan->longest);
     search->spare = NEW(arena, Row, 2 * block->system->variables);
     return search;
 }
 
-static void collapse(Search *search, size_t lane, double multiplier) {
-    search->block->fates.status[lane] = POINT_COLLAPSED;
+static void collapse(PeriodSearch *search, size_t lane, double multiplier) {
+    block_set_status(search->block, lane, POINT_COLLAPSED);
     search->multiplier[lane] = multiplier;
     block_retire(search->block, lane);
 }
 
-static void settle_rest(Search *search) {
+static void settle_rest(PeriodSearch *search) {
     Block *block = search->block;
     Row still, rates;
     rest_find_still(still, &search->rest);
@@ -52,7 +48,7 @@ static void settle_rest(Search *search) {
     }
 }
 
-static void settle_cycles(Search *search) {
+static void settle_cycles(PeriodSearch *search) {
     const Block *block = search->block;
     const Cycles *cycles = search->cycles;
     const Closure *closure = &search->closure;
@@ -61,14 +57,14 @@ static void settle_cycles(Search *search) {
         gate[lane] = closure->earlier[lane] > DISTINCT * search->resolution[lane]
                          ? search->resolution[lane]
                          : 0;
-    closure_refine(search, gate, NEAR_ITERATIONS);
-    trace_distance(distance, block, cycles->point, search->trace->points, cycles->scales);
+    probe_refine(search, gate, NEAR_ITERATIONS);
+    block_distance(distance, block, cycles->start.values, search->trace->points, cycles->scales);
     for (size_t lane = 0; lane < block->lanes; lane++) {
         const CycleOutcome outcome = cycles->outcome[lane];
         if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane]))
             continue;
-        if (outcome == CYCLE_NEUTRAL || fabs(cycles->multiplier[lane]) < 1)
-            closure_accept(search, lane, closure->miss[lane]);
+        if (outcome == CYCLE_NEUTRAL || cycles_stability(cycles, lane, 0) == STABILITY_STABLE)
+            probe_accept(search, lane, closure->miss[lane]);
         else if (closure->miss[lane] == 0)
             collapse(search, lane, cycles->multiplier[lane]);
     }
@@ -83,21 +79,22 @@ static bool can_rest(const System *system) {
 }
 
 /* Leaves the orbit and its tangent where they were, but keeps what became of the lanes. */
-static void probe(Search *search, size_t longest) {
+static void probe(PeriodSearch *search, size_t longest) {
     Block *block = search->block;
-    checkpoint_save(search->probe, block);
-    closure_probe(search, longest);
+    Row probed;
+    memcpy(probed, block->active, sizeof probed);
+    block_save(search->before_probe, block);
+    probe_closure(search, longest);
     if (search->trace->returns.crossings)
-        rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2,
-                        search->probe->fates.active, block->lanes);
+        rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2, probed,
+                        block->lanes);
     if (can_rest(block->system))
         settle_rest(search);
     settle_cycles(search);
-    search->probe->fates = block->fates;
-    checkpoint_restore(block, search->probe);
+    block_restore(block, search->before_probe);
 }
 
-static void run_with_probes(Search *search) {
+static void run_with_probes(PeriodSearch *search) {
     static const double shares[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2, 1};
     Block *block = search->block;
     const double time = search->plan->setup.time;
@@ -109,7 +106,7 @@ static void run_with_probes(Search *search) {
     spectrum_start(search->spectrum);
     for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
         for (size_t lane = 0; shares[i] == 1 && lane < block->lanes; lane++)
-            search->halfway_width[lane] = closure_width(search, lane);
+            search->halfway_width[lane] = probe_width(search, lane);
         spectrum_clear(search->spectrum);
         spectrum_advance(search->spectrum, time * (shares[i] - (i ? shares[i - 1] : 0)));
         double *growth = search->growth[shares[i] == 1];
@@ -121,44 +118,43 @@ static void run_with_probes(Search *search) {
     }
 }
 
-static void look_closer(Search *search) {
+static void look_closer(PeriodSearch *search) {
     Block *block = search->block;
     Row width;
     bool crossed[LANES] = {0};
     for (size_t lane = 0; lane < block->lanes; lane++) {
-        width[lane] = closure_width(search, lane);
+        width[lane] = probe_width(search, lane);
         crossed[lane] = search->trace->found[lane] > 0;
     }
     slow_find_cycles(search);
     if (can_rest(block->system))
         slow_find_rest(search);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (block->fates.active[lane] != 0 && !crossed[lane]) {
-            block->fates.status[lane] = POINT_NO_CROSSING;
+        if (block->active[lane] != 0 && !crossed[lane]) {
+            block_set_status(block, lane, POINT_NO_CROSSING);
             block_retire(block, lane);
         }
-    regime_classify(search, width);
+    classify_aperiodic(search, width);
 }
 
 /* With nothing swept: the returns from where the search ended. */
-static void store_points(Search *search, const BlockOutput *output) {
+static void store_points(PeriodSearch *search, const BlockOutput *output) {
     Block *block = search->block;
     const size_t n = block->system->variables, count = search->plan->points.cells / n;
-    const Fates fates = block->fates;
-    const bool sound = isnan(fates.stop_time[0]);
-    rows_copy(block->state - 1, block->retired, 1 + n, 1);
-    block->fates.active[0] = sound;
+    const bool sound = isnan(block->stop_time[0]);
+    block_trial_begin(search->trial, block, (Row){sound});
+    block_restore(block, block->retired);
     trace_run(search->trace, count, search->plan->setup.time);
-    block->fates = fates;
+    block_trial_end(search->trial, block);
     double *cells = block_output_cells(output, search->plan->points);
     for (size_t i = 0; i < count * n; i++)
         cells[i] = sound ? block_wrap(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
     if (!block->system->is_map && search->regime[0] == REGIME_EQUILIBRIUM)
         for (size_t i = 0; i < count * n; i++)
-            cells[i] = i < n ? block->retired[1 + i][0] : (double)NAN;
+            cells[i] = i < n ? block->retired.values[i][0] : (double)NAN;
 }
 
-static void store(Search *search, const BlockOutput *output) {
+static void store(PeriodSearch *search, const BlockOutput *output) {
     const PeriodPlan *plan = search->plan;
     const Block *block = search->block;
     int32_t *periods = block_output_cells(output, plan->period);
@@ -166,17 +162,18 @@ static void store(Search *search, const BlockOutput *output) {
     double *multipliers = block_output_cells(output, plan->multiplier);
     double *times = plan->period_time.cells ? block_output_cells(output, plan->period_time) : NULL;
     for (size_t lane = 0; lane < block->lanes; lane++) {
-        periods[lane] = (int32_t)search->period[lane];
-        regimes[lane] = block->fates.status[lane] == POINT_ESCAPED ? REGIME_ESCAPED
-                                                                   : (uint8_t)search->regime[lane];
-        multipliers[lane] = search->multiplier[lane];
+        const size_t point = block_output_index(output, lane);
+        periods[point] = (int32_t)search->period[lane];
+        regimes[point] =
+            block->status[lane] == POINT_ESCAPED ? REGIME_ESCAPED : (uint8_t)search->regime[lane];
+        multipliers[point] = search->multiplier[lane];
         if (times)
-            times[lane] = search->period_time[lane];
+            times[point] = search->period_time[lane];
     }
 }
 
 void search_measure(void *worker, const BlockOutput *output) {
-    Search *search = worker;
+    PeriodSearch *search = worker;
     Block *block = search->block;
     row_fill(search->period, 0);
     row_fill(search->regime, REGIME_UNDECIDED);

@@ -7,9 +7,11 @@
 
 #include "common/setup.h"
 #include "dynamics/cycle.h"
+#include "dynamics/regime.h"
 #include "dynamics/rest.h"
 #include "dynamics/spectrum.h"
 #include "dynamics/trace.h"
+#include "period/thresholds.h"
 
 typedef struct {
     Setup setup;
@@ -28,7 +30,7 @@ typedef struct {
     Row halfway_width;
     Row covered[2]; /* in each lane's last probe */
     Row period, regime, multiplier, period_time;
-    Row leeway; /* by which an orbit may miss repeating its accepted cycle */
+    Row allowed_miss; /* by which an orbit may miss repeating its accepted cycle */
 
     const PeriodPlan *plan;
     Block *block;
@@ -36,32 +38,33 @@ typedef struct {
     Cycles *cycles;
     Spectrum *spectrum;
     Rest rest;
-    Checkpoint *probe, *trial;
+    LaneState before_probe;
+    BlockTrial *trial;
     Row *distances, *spare;
-} Search;
+} PeriodSearch;
 
 /* A GridSweep's two functions, with the PeriodPlan as its context. */
 void *search_open(void *context, Block *block, Arena *arena);
 void search_measure(void *worker, const BlockOutput *output);
 
-/* closure.c */
+/* probe.c */
 
 /* Traces the active lanes, and finds how nearly they close. */
-void closure_probe(Search *search, size_t longest);
+void probe_closure(PeriodSearch *search, size_t longest);
 
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
-void closure_refine(Search *search, const double *gate, int max_iterations);
+void probe_refine(PeriodSearch *search, const double *gate, int max_iterations);
 
 /* Retires a lane with the cycle that was last refined, which its orbit repeats to within `miss`. */
-void closure_accept(Search *search, size_t lane, double miss);
+void probe_accept(PeriodSearch *search, size_t lane, double miss);
 
 /* The widest extent of the last trace, in the variables' own units. */
-double closure_width(const Search *search, size_t lane);
+double probe_width(const PeriodSearch *search, size_t lane);
 
 /* slow.c: orbits that are still on their way to a cycle or to rest. These move the block. */
-void slow_find_cycles(Search *search);
-void slow_find_rest(Search *search);
-void slow_watch_forced_cycles(Search *search);
+void slow_find_cycles(PeriodSearch *search);
+void slow_find_rest(PeriodSearch *search);
+void slow_watch_forced_cycles(PeriodSearch *search);
 
-/* regime.c: gives the lanes that are left a regime. */
-void regime_classify(Search *search, const double *final_width);
+/* aperiodic.c: gives the lanes that are left a regime. */
+void classify_aperiodic(PeriodSearch *search, const double *final_width);

@@ -7,46 +7,35 @@
 
 #include <math.h>
 
-/* Closures that miss by more than this share of the scale are not worth refining. */
-#define FARTHEST_MISS 0.1
-
-/* With this much growth of ln |tangent| in the second half, the orbit is closing in on nothing. */
-#define CLEARLY_GROWING 5.0
-
-enum { FAR_ITERATIONS = 40, NEAR_ITERATIONS = 6 };
-
-static bool is_stable(const Cycles *cycles, size_t lane) {
-    return cycles->outcome[lane] == CYCLE_SOLVED &&
-           fabs(cycles->multiplier[lane]) < 1 - cycles->resolution[lane];
-}
-
-static void keep_stable(Search *search) {
+static void keep_stable(PeriodSearch *search) {
+    const Cycles *cycles = search->cycles;
     for (size_t lane = 0; lane < search->block->lanes; lane++)
-        search->block->fates.active[lane] *= is_stable(search->cycles, lane);
+        if (cycles->outcome[lane] != CYCLE_SOLVED ||
+            cycles_stability(cycles, lane, cycles->resolution[lane]) != STABILITY_STABLE)
+            block_deselect(search->block, lane);
 }
 
 /* The period may be a multiple of the cycle's own, so it is found again from the cycle itself. */
-static void find_least_cycle(Search *search) {
+static void find_least_cycle(PeriodSearch *search) {
     Block *block = search->block;
     Row gate;
     for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++)
-        gate[lane] = search->growth[1][lane] < CLEARLY_GROWING ? FARTHEST_MISS : -1;
-    closure_refine(search, gate, FAR_ITERATIONS);
+        gate[lane] = search->growth[1][lane] < NEUTRAL_GROWTH ? MAX_MISS : -1;
+    probe_refine(search, gate, FAR_ITERATIONS);
     keep_stable(search);
     if (!block_is_running(block))
         return;
-    rows_copy(block->state - 1, &search->cycles->start_time, 1, block->lanes);
-    rows_copy(block->state, search->cycles->point, block->system->variables, block->lanes);
-    closure_probe(search, search->plan->longest);
+    block_restore(block, search->cycles->start);
+    probe_closure(search, search->plan->longest);
     EACH_LANE(lane, block->lanes)
-        gate[lane] = 10 * search->resolution[lane];
-    closure_refine(search, gate, NEAR_ITERATIONS);
+        gate[lane] = RECLOSED * search->resolution[lane];
+    probe_refine(search, gate, NEAR_ITERATIONS);
     keep_stable(search);
 }
 
 /* The largest distance between returns a period apart, over a trace of twice the longest period.
  * Gives how many returns the trace took, which is 0 if they were too few. */
-static void measure_residual(double *residual, double *returns, Search *search, Row *scales) {
+static void measure_residual(double *residual, double *returns, PeriodSearch *search, Row *scales) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
     const size_t n = block->system->variables;
@@ -54,7 +43,7 @@ static void measure_residual(double *residual, double *returns, Search *search, 
     for (size_t lane = 0; lane < block->lanes; lane++) {
         const size_t period = (size_t)search->closure.period[lane], found = trace->found[lane];
         residual[lane] = 0;
-        returns[lane] = block->fates.active[lane] != 0 && found > period ? (double)found : 0;
+        returns[lane] = block->active[lane] != 0 && found > period ? (double)found : 0;
         for (size_t cell = 0; returns[lane] != 0 && cell < (found - period) * n; cell++) {
             const double gap =
                 wrapped_difference(trace->points[cell + period * n][lane],
@@ -64,20 +53,13 @@ static void measure_residual(double *residual, double *returns, Search *search, 
     }
 }
 
-/* Puts the block back where the last probe left it, with only the lanes that are active now. */
-static void go_back(Search *search) {
-    const Fates fates = search->block->fates;
-    checkpoint_restore(search->block, search->trial);
-    search->block->fates = fates;
-}
-
-void slow_find_cycles(Search *search) {
+void slow_find_cycles(PeriodSearch *search) {
     Block *block = search->block;
     Row early = {0}, late = {0}, gap = {0}, late_returns = {0}, closing_in = {0};
-    checkpoint_save(search->trial, block);
+    block_trial_begin(search->trial, block, block->active);
     find_least_cycle(search);
     if (block_is_running(block)) {
-        go_back(search);
+        block_restore(block, search->trial->state);
         measure_residual(early, gap, search, search->cycles->scales);
         measure_residual(late, late_returns, search, search->cycles->scales);
         for (size_t lane = 0; lane < block->lanes; lane++) {
@@ -90,72 +72,73 @@ void slow_find_cycles(Search *search) {
                 late[lane] <= greater(shrinking * early[lane], search->resolution[lane]);
         }
     }
-    checkpoint_restore(block, search->trial);
+    block_trial_end(search->trial, block);
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (closing_in[lane] != 0)
-            closure_accept(search, lane, early[lane]);
+            probe_accept(search, lane, early[lane]);
 }
 
 /* A drive may hold still for long enough to pass for a cycle, so a forced map's is watched for the
  * whole of --time, and withdrawn if it comes apart. */
-void slow_watch_forced_cycles(Search *search) {
+void slow_watch_forced_cycles(PeriodSearch *search) {
     Block *block = search->block;
-    const Fates fates = block->fates;
-    Row residual = {0}, returns = {0};
+    Row residual = {0}, returns = {0}, periodic;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        block->fates.active[lane] = search->period[lane] != 0;
+        periodic[lane] = search->period[lane] != 0;
+    block_trial_begin(search->trial, block, periodic);
     rows_copy(&search->closure.period, &search->period, 1, block->lanes);
-    rows_copy(block->state - 1, block->retired, 1 + block->system->variables, block->lanes);
+    block_restore(block, block->retired);
     const size_t traces = (size_t)search->plan->setup.time / search->plan->longest / 2 + 2;
     for (size_t trace = 0; trace < traces && block_is_running(block); trace++) {
         measure_residual(residual, returns, search, search->trace->scales);
         for (size_t lane = 0; lane < block->lanes; lane++) {
             if (search->period[lane] == 0 ||
-                (returns[lane] != 0 && residual[lane] <= search->leeway[lane]))
+                (returns[lane] != 0 && residual[lane] <= search->allowed_miss[lane]))
                 continue;
-            block->fates.active[lane] = search->period[lane] = 0;
+            block_deselect(block, lane);
+            search->period[lane] = 0;
             search->regime[lane] = REGIME_UNDECIDED;
             search->multiplier[lane] = NAN;
         }
     }
-    block->fates = fates;
+    block_trial_end(search->trial, block);
 }
 
 /* How far the next trace strays from the equilibrium. */
-static void measure_reach(double *reach, Search *search) {
+static void measure_reach(double *reach, PeriodSearch *search) {
     const Block *block = search->block;
     Row below;
     trace_run(search->trace, 2 * search->plan->longest + 1, search->plan->setup.time / 4);
-    trace_distance(below, block, block->low, search->rest.point, search->rest.scales);
-    trace_distance(reach, block, block->high, search->rest.point, search->rest.scales);
+    block_distance(below, block, block->low, search->rest.point, search->rest.scales);
+    block_distance(reach, block, block->high, search->rest.point, search->rest.scales);
     EACH_LANE(lane, block->lanes)
         reach[lane] = greater(below[lane], reach[lane]);
 }
 
-void slow_find_rest(Search *search) {
+void slow_find_rest(PeriodSearch *search) {
     Block *block = search->block;
-    Row rates, early, late, gap, closing_in = {0};
-    checkpoint_save(search->trial, block);
-    for (size_t lane = 0; lane < block->lanes; lane++)
-        block->fates.active[lane] *= search->growth[1][lane] < CLEARLY_GROWING;
+    Row selected, rates, early, late, gap, closing_in = {0};
+    EACH_LANE(lane, block->lanes)
+        selected[lane] = block->active[lane] * (search->growth[1][lane] < NEUTRAL_GROWTH);
     block_watch(block);
-    rest_locate(block->fates.active, &search->rest);
-    rest_growth_rates(rates, &search->rest, search->rest.point, block->fates.active);
-    for (size_t lane = 0; lane < block->lanes; lane++)
-        block->fates.active[lane] *= rates[lane] < 0;
+    rest_locate(selected, &search->rest);
+    rest_growth_rates(rates, &search->rest, search->rest.point, selected);
+    EACH_LANE(lane, block->lanes)
+        selected[lane] *= rates[lane] < 0;
+    block_trial_begin(search->trial, block, selected);
     if (block_is_running(block)) {
         measure_reach(early, search);
         EACH_LANE(lane, block->lanes)
-            gap[lane] = block->time[lane] - search->trial->rows[0][lane];
+            gap[lane] = block->time[lane] - search->trial->state.time[lane];
         measure_reach(late, search);
         for (size_t lane = 0; lane < block->lanes; lane++) {
             const double shrinking = elementary_unary(ELEMENTARY_EXP, rates[lane] * gap[lane] / 2);
             closing_in[lane] =
-                block->fates.active[lane] != 0 && gap[lane] > 0 &&
+                block->active[lane] != 0 && gap[lane] > 0 &&
                 late[lane] <= greater(shrinking * early[lane], search->resolution[lane]);
         }
     }
-    checkpoint_restore(block, search->trial);
+    block_trial_end(search->trial, block);
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (closing_in[lane] != 0) {
             search->regime[lane] = REGIME_EQUILIBRIUM;

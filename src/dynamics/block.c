@@ -1,21 +1,41 @@
 #include "dynamics/block.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
+/* A scale stays above this share of the initial value. */
+#define MIN_SCALE_SHARE 1e-3
+
+/* A block with the parts that only this file may change. */
+typedef struct {
+    Block block;
+    LaneStatus status;
+    size_t open_trials;
+} WholeBlock;
+
+static WholeBlock *whole(Block *block) {
+    return (WholeBlock *)block;
+}
+
 Block *block_new(Arena *arena, const System *system) {
     const size_t n = system->variables;
-    Block *block = NEW(arena, Block, 1);
-    block->system = system;
+    Block *block = &NEW(arena, WholeBlock, 1)->block;
+    const LaneStatus *status = &whole(block)->status;
+    *block = (Block){.system = system,
+                     .active = status->active,
+                     .stop_time = status->stop_time,
+                     .status = status->status,
+                     .failure = status->failure};
     block->frame = kernels_frame(system->kernels, arena);
     block->time = block->frame[model_time_slot(system->spec.model)];
     block->state = block->frame + model_state_slot(system->spec.model);
     block->angle_periods = NEW(arena, Row, n + 1);
     block->strobe_period = block->angle_periods[n];
-    block->retired = NEW(arena, Row, 1 + n);
+    block->retired = lane_state_new(arena, n);
     block->low = NEW(arena, Row, n);
     block->high = NEW(arena, Row, n);
-    block->marked = NEW(arena, Row, 1 + n);
+    block->marked = lane_state_new(arena, n);
     for (size_t slot = 0; slot < system->spec.model->parameters.count; slot++)
         row_fill(block->frame[slot], system->parameters[slot]);
     row_fill(block->dt, system->spec.dt);
@@ -40,8 +60,10 @@ static void load_axis(double *row, const Axis *axis, size_t stride, size_t first
 }
 
 void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes) {
-    block->first_point = first_point;
+    assert(lanes > 0 && lanes <= LANES);
     block->lanes = lanes;
+    for (size_t lane = 0; lane < lanes; lane++)
+        block->point[lane] = first_point + lane;
     size_t stride = 1;
     for (size_t i = grid->axis_count; i-- > 0;) {
         const Axis *axis = &grid->axes[i];
@@ -56,39 +78,90 @@ void block_start(Block *block) {
     const System *system = block->system;
     row_fill(block->time, system->spec.start);
     kernel_run(system->setup, block->frame, block->angle_periods, 1, block->lanes);
-    memset(&block->fates, 0, sizeof block->fates);
-    row_fill(block->fates.stop_time, NAN);
+    LaneStatus *status = memset(&whole(block)->status, 0, sizeof *status);
+    row_fill(status->stop_time, NAN);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        block->fates.active[lane] = 1;
+        status->active[lane] = 1;
     for (size_t i = 0; !system->is_map && i < system->scheme_count; i++)
         integrator_reset(block->integrators[i], block->lanes);
     for (size_t lane = 0; system->spec.sampling.kind == SAMPLING_STROBE && lane < block->lanes;
          lane++)
         if (!(block->strobe_period[lane] > 0 && isfinite(block->strobe_period[lane])))
-            block_fail(block, lane, POINT_UNDEFINED, FAILURE_UNDEFINED);
+            block_fail(block, lane, block->time[lane], POINT_UNDEFINED, FAILURE_UNDEFINED);
+}
+
+LaneState block_state(const Block *block) {
+    const System *system = block->system;
+    return (LaneState){block->time, block->state, system->variables * (1 + system->max_tangents)};
+}
+
+void block_save(LaneState saved, const Block *block) {
+    lane_state_copy(saved, block_state(block), block->lanes);
+}
+
+void block_restore(Block *block, LaneState saved) {
+    lane_state_copy(block_state(block), saved, block->lanes);
 }
 
 bool block_is_running(Block *block) {
-    if (block->tile) {
-        const double share = (block->time[0] - block->system->spec.start) * block->share_per_time;
-        tile_estimate(block->tile, lesser(share, 0.99) * (double)block->lanes);
-        if (tile_stopped(block->tile))
-            row_fill(block->fates.active, 0);
-    }
-    return row_any(block->fates.active, block->lanes);
+    const BlockMonitor monitor = block->monitor;
+    const double share = (block->time[0] - block->system->spec.start) * block->share_per_time;
+    if (monitor.keep_going &&
+        !monitor.keep_going(monitor.context, lesser(share, 0.99) * (double)block->lanes))
+        row_fill(whole(block)->status.active, 0);
+    return row_any(block->active, block->lanes);
 }
 
-void block_fail(Block *block, size_t lane, PointStatus status, Failure failure) {
-    block->fates.active[lane] = 0;
-    block->fates.status[lane] = (uint8_t)status;
-    block->fates.failure[lane] = (uint8_t)failure;
-    block->fates.stop_time[lane] = block->time[lane];
+void block_fail(Block *block, size_t lane, double time, PointStatus status, Failure failure) {
+    LaneStatus *own = &whole(block)->status;
+    own->active[lane] = 0;
+    own->status[lane] = (uint8_t)status;
+    own->failure[lane] = (uint8_t)failure;
+    own->stop_time[lane] = time;
+}
+
+void block_set_status(Block *block, size_t lane, PointStatus status) {
+    whole(block)->status.status[lane] = (uint8_t)status;
 }
 
 void block_retire(Block *block, size_t lane) {
-    block->fates.active[lane] = 0;
-    for (size_t i = 0; i <= block->system->variables; i++)
-        block->retired[i][lane] = (block->state - 1)[i][lane];
+    whole(block)->status.active[lane] = 0;
+    lane_state_move(block->retired, lane, block_state(block), lane);
+}
+
+void block_resume(Block *block, size_t lane) {
+    whole(block)->status.active[lane] = 1;
+    lane_state_move(block_state(block), lane, block->retired, lane);
+}
+
+BlockTrial *block_trial_new(Arena *arena, const System *system, size_t tangents) {
+    BlockTrial *trial = NEW(arena, BlockTrial, 1);
+    trial->state = lane_state_new(arena, system->variables * (1 + tangents));
+    return trial;
+}
+
+void block_trial_begin(BlockTrial *trial, Block *block, const double *mask) {
+    trial->status = whole(block)->status;
+    block_save(trial->state, block);
+    whole(block)->open_trials++;
+    block_select(block, mask);
+}
+
+void block_trial_end(const BlockTrial *trial, Block *block) {
+    assert(whole(block)->open_trials > 0);
+    whole(block)->open_trials--;
+    whole(block)->status = trial->status;
+    block_restore(block, trial->state);
+}
+
+void block_select(Block *block, const double *mask) {
+    assert(whole(block)->open_trials > 0);
+    memmove(whole(block)->status.active, mask, block->lanes * sizeof *mask);
+}
+
+void block_deselect(Block *block, size_t lane) {
+    assert(whole(block)->open_trials > 0);
+    whole(block)->status.active[lane] = 0;
 }
 
 LANE_KERNEL static void find_scales(Row *scales, const Block *block) {
@@ -101,7 +174,8 @@ LANE_KERNEL static void find_scales(Row *scales, const Block *block) {
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, block->lanes) {
             const double usual = largest[lane] == 0 ? 1 : lesser(largest[lane], 1);
-            const double least = 1e-3 * (initial[i][lane] == 0 ? usual : fabs(initial[i][lane]));
+            const double least =
+                MIN_SCALE_SHARE * (initial[i][lane] == 0 ? usual : fabs(initial[i][lane]));
             const double size = greater(fabs(block->low[i][lane]), fabs(block->high[i][lane]));
             const double period = block->angle_periods[i][lane];
             scales[i][lane] = period < (double)INFINITY ? period : greater(size, least);
@@ -110,6 +184,15 @@ LANE_KERNEL static void find_scales(Row *scales, const Block *block) {
 
 void block_scales(Row *scales, const Block *block) {
     find_scales(scales, block);
+}
+
+Metric block_metric(const Block *block, Row *scales) {
+    return (Metric){block->system->variables, block->lanes, scales,
+                    block->system->has_angles ? block->angle_periods : NULL};
+}
+
+void block_distance(double *distance, const Block *block, Row *a, Row *b, Row *scales) {
+    metric_distances((Row *)distance, block_metric(block, scales), b, a, 1);
 }
 
 void block_watch(Block *block) {
@@ -129,23 +212,6 @@ LANE_KERNEL static void widen(Row *low, Row *high, Row *states, size_t n, size_t
 
 void block_widen(Block *block, Row *states, size_t count) {
     widen(block->low, block->high, states, block->system->variables, count, block->lanes);
-}
-
-Checkpoint *checkpoint_new(Arena *arena, const System *system, size_t tangents) {
-    Checkpoint *checkpoint = NEW(arena, Checkpoint, 1);
-    checkpoint->row_count = 1 + system->variables * (1 + tangents);
-    checkpoint->rows = NEW(arena, Row, checkpoint->row_count);
-    return checkpoint;
-}
-
-void checkpoint_save(Checkpoint *checkpoint, const Block *block) {
-    checkpoint->fates = block->fates;
-    rows_copy(checkpoint->rows, block->state - 1, checkpoint->row_count, block->lanes);
-}
-
-void checkpoint_restore(Block *block, const Checkpoint *checkpoint) {
-    block->fates = checkpoint->fates;
-    rows_copy(block->state - 1, checkpoint->rows, checkpoint->row_count, block->lanes);
 }
 
 double block_wrap(const Block *block, size_t variable, size_t lane, double value) {

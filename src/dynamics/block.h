@@ -5,37 +5,47 @@
 #pragma once
 
 #include "dynamics/closure.h"
+#include "dynamics/lane_state.h"
 #include "dynamics/outcome.h"
 #include "dynamics/system.h"
 #include "solver/integrator.h"
-#include "sweep/sweep.h"
 
-/* What has become of each lane. */
+/* What has become of each lane. Only this file's functions change it. */
 typedef struct {
     _Alignas(64) Row active; /* still moving: neither failed nor retired */
     Row stop_time;           /* of a lane that failed; else NaN */
     uint8_t status[LANES];   /* PointStatus */
     uint8_t failure[LANES];  /* Failure */
-} Fates;
+} LaneStatus;
+
+/* Hears how many points' worth of the block's work is done. Returning false stops the block. */
+typedef struct {
+    bool (*keep_going)(void *context, double points_done);
+    void *context;
+} BlockMonitor;
 
 typedef struct {
-    Fates fates;
-    Row dt;
+    _Alignas(64) Row dt;
     const System *system;
-    Tile *tile; /* polled for a stop; may be NULL */
-    size_t first_point, lanes;
-    double share_per_time; /* of a whole item, for the progress bar; may be 0 */
+    size_t lanes;
+    size_t point[LANES]; /* each lane's number in the grid */
+
+    const double *active, *stop_time; /* the parts of its LaneStatus */
+    const uint8_t *status, *failure;
+
+    BlockMonitor monitor;  /* may be empty */
+    double share_per_time; /* of a whole point, for the monitor; may be 0 */
 
     Row *frame;
     double *time;
-    Row *state;         /* the variables, then the tangents; the time is the row before */
+    Row *state;         /* the variables, then the tangents */
     Row *angle_periods; /* infinite for a variable that is no angle */
     double *strobe_period;
-    Row *retired;    /* the time and state at which each lane retired */
-    Row *low, *high; /* the variables' extent since block_watch */
+    LaneState retired; /* where each lane retired */
+    Row *low, *high;   /* the variables' extent since block_watch */
 
     Integrator *integrators[MAX_SCHEMES];
-    Row *marked;
+    LaneState marked; /* by motion_mark */
     double unpolled_work;
 } Block;
 
@@ -47,33 +57,51 @@ void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes
 /* For callers that set the parameter rows and `dt` themselves after block_load: starts afresh. */
 void block_start(Block *block);
 
+/* The block's own rows, as a state. */
+LaneState block_state(const Block *block);
+void block_save(LaneState saved, const Block *block);
+void block_restore(Block *block, LaneState saved);
+
 /* Whether any lane is active. After a request to stop, none is. */
 bool block_is_running(Block *block);
 
-void block_fail(Block *block, size_t lane, PointStatus status, Failure failure);
+/* Stops a lane that cannot go on beyond `time`. */
+void block_fail(Block *block, size_t lane, double time, PointStatus status, Failure failure);
 
-/* Stops a lane that has its answer. */
+/* Gives a lane a status, and leaves it moving. */
+void block_set_status(Block *block, size_t lane, PointStatus status);
+
+/* Stops a lane that has its answer. block_resume starts it again from where it stopped. */
 void block_retire(Block *block, size_t lane);
+void block_resume(Block *block, size_t lane);
+
+/* A trial, such as Newton's method, moves the lanes in `mask` alone. Its end puts back every lane's
+ * status, variables and first `tangents` vectors. Trials may nest. */
+typedef struct {
+    LaneStatus status;
+    LaneState state;
+} BlockTrial;
+
+BlockTrial *block_trial_new(Arena *arena, const System *system, size_t tangents);
+void block_trial_begin(BlockTrial *trial, Block *block, const double *mask);
+void block_trial_end(const BlockTrial *trial, Block *block);
+
+/* Within a trial only: chooses the active lanes anew, or leaves one out. */
+void block_select(Block *block, const double *mask);
+void block_deselect(Block *block, size_t lane);
 
 /* The scale that tolerances refer to: each variable's size over the watched extent, but not far
  * below where it began, so that one which decays to 0 is seen to arrive. For an angle,
  * its period. */
 void block_scales(Row *scales, const Block *block);
 
+/* The distance from `a` to `b` in each lane, in those scales. */
+Metric block_metric(const Block *block, Row *scales);
+void block_distance(double *distance, const Block *block, Row *a, Row *b, Row *scales);
+
 /* Starts a new record of the extent, at the present state. Steps of a flow keep it up. */
 void block_watch(Block *block);
 void block_widen(Block *block, Row *states, size_t count);
-
-/* A copy of the time, the state with its tangents, and the fates, to return to after a trial. */
-typedef struct {
-    Fates fates;
-    Row *rows;
-    size_t row_count;
-} Checkpoint;
-
-Checkpoint *checkpoint_new(Arena *arena, const System *system, size_t tangents);
-void checkpoint_save(Checkpoint *checkpoint, const Block *block);
-void checkpoint_restore(Block *block, const Checkpoint *checkpoint);
 
 /* Where a wrapped angle begins: at 0 in a map, and half a turn below 0 in a flow. */
 static inline double angle_start(ModelKind kind, double period) {

@@ -1,32 +1,31 @@
 #include "dynamics/collapse.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/regime.h"
+#include "dynamics/stability.h"
 
 #include <math.h>
 
+/* A neutral cycle's tangent grows linearly, so it stays below DECISIVE_GROWTH in all the rounds. */
 enum { LONGEST_CYCLE = 32, ROUND = 60, MAX_ROUNDS = 128 };
 
-/* ln of a tangent's growth that settles stability. It is more than a neutral cycle's linear
- * growth reaches in all the rounds. */
-#define DECISIVE_GROWTH 10.0
-
 Collapse collapse_new(Arena *arena, Spectrum *spectrum) {
-    return (Collapse){spectrum, checkpoint_new(arena, spectrum->block->system, 0)};
+    return (Collapse){spectrum, block_trial_new(arena, spectrum->block->system, 0),
+                      NEW(arena, Row, LONGEST_CYCLE)};
 }
 
-/* Keeps the active lanes that come back exactly, and gives their periods. */
-static void keep_closed(double *periods, Block *block, Row *start) {
-    for (size_t step = 1; step <= LONGEST_CYCLE; step++) {
-        Row returned;
+/* Keeps the active lanes that come back exactly. */
+static void keep_closed(Closure *closure, const Collapse *collapse, Block *block) {
+    for (Row *apart = collapse->apart; apart < collapse->apart + LONGEST_CYCLE; apart++) {
         motion_leap(block, block->system->schemes[0].step, NULL, 1);
-        motion_find_returned(returned, block, start);
-        const bool any = row_any(returned, block->lanes);
-        for (size_t lane = 0; any && lane < block->lanes; lane++)
-            if (periods[lane] == 0 && returned[lane] != 0)
-                periods[lane] = (double)step;
+        motion_find_returned(*apart, block, collapse->trial->state.values);
+        EACH_LANE(lane, block->lanes)
+            (*apart)[lane] = 1 - (*apart)[lane];
     }
-    EACH_LANE(lane, block->lanes)
-        block->fates.active[lane] *= periods[lane] != 0;
+    closure_find(closure, collapse->apart, LONGEST_CYCLE, zero_row, block->lanes);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (closure->period[lane] == 0)
+            block_deselect(block, lane);
 }
 
 /* A tangent may swell hugely within a turn of a stable cycle, and while it first aligns. So its
@@ -34,13 +33,14 @@ static void keep_closed(double *periods, Block *block, Row *start) {
 void collapse_check(const Collapse *collapse, const double *suspects) {
     Spectrum *spectrum = collapse->spectrum;
     Block *block = spectrum->block;
-    Checkpoint *checkpoint = collapse->checkpoint;
-    Row periods = {0}, aligned;
-    checkpoint_save(checkpoint, block);
+    Closure closure = {0};
+    Row selected, aligned;
+    bool collapsed[LANES] = {0};
     EACH_LANE(lane, block->lanes)
-        block->fates.active[lane] *= suspects[lane];
+        selected[lane] = block->active[lane] * suspects[lane];
+    block_trial_begin(collapse->trial, block, selected);
     if (block_is_running(block))
-        keep_closed(periods, block, checkpoint->rows + 1);
+        keep_closed(&closure, collapse, block);
     spectrum_start(spectrum);
     row_fill(aligned, NAN);
     for (size_t round = 1; round <= MAX_ROUNDS && block_is_running(block); round++) {
@@ -48,17 +48,20 @@ void collapse_check(const Collapse *collapse, const double *suspects) {
         spectrum_advance(spectrum, ROUND);
         spectrum_logarithm(total, spectrum, 0);
         for (size_t lane = 0; lane < block->lanes; lane++) {
-            if (block->fates.active[lane] == 0 || round * ROUND % (size_t)periods[lane] != 0)
+            if (block->active[lane] == 0 || round * ROUND % (size_t)closure.period[lane] != 0)
                 continue;
             aligned[lane] = isnan(aligned[lane]) ? total[lane] : aligned[lane];
-            const double growth = total[lane] - aligned[lane];
-            const bool stable =
-                spectrum_is_degenerate(spectrum, 0, lane) || growth < -DECISIVE_GROWTH;
-            const bool unstable = !stable && growth > DECISIVE_GROWTH;
-            if (unstable)
-                checkpoint->fates.status[lane] = POINT_COLLAPSED;
-            block->fates.active[lane] = !stable && !unstable;
+            const Stability stability =
+                spectrum_is_degenerate(spectrum, 0, lane)
+                    ? STABILITY_STABLE
+                    : stability_of_growth(total[lane] - aligned[lane], DECISIVE_GROWTH);
+            collapsed[lane] = stability == STABILITY_UNSTABLE;
+            if (stability != STABILITY_MARGINAL)
+                block_deselect(block, lane);
         }
     }
-    checkpoint_restore(block, checkpoint);
+    block_trial_end(collapse->trial, block);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (collapsed[lane])
+            block_set_status(block, lane, POINT_COLLAPSED);
 }

@@ -6,7 +6,8 @@
 
 typedef struct {
     Spectrum *spectrum;
-    Checkpoint *checkpoint;
+    BlockTrial *trial;
+    Row *apart; /* after each step: 0 if the orbit is back exactly, or else 1 */
 } Collapse;
 
 /* The spectrum's tangents and sums are used up by each check. */

@@ -1,7 +1,6 @@
 #include "dynamics/cycle.h"
 
 #include "dynamics/motion.h"
-#include "dynamics/trace.h"
 
 #include <float.h>
 #include <math.h>
@@ -9,13 +8,16 @@
 /* No correction moves a variable by more than this share of its scale. */
 #define LONGEST_CORRECTION 0.25
 
+/* A cycle is this many resolutions long or more, and is solved to as small a share of one. */
+#define CLEAR_OF_NOISE 10.0
+
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents) {
     const size_t n = scheme->variables;
     Cycles *cycles = NEW(arena, Cycles, 1);
     cycles->block = block;
     cycles->scheme = scheme;
-    cycles->checkpoint = checkpoint_new(arena, block->system, kept_tangents);
-    cycles->point = NEW(arena, Row, n);
+    cycles->trial = block_trial_new(arena, block->system, kept_tangents);
+    cycles->start = lane_state_new(arena, n);
     cycles->scales = NEW(arena, Row, n);
     cycles->end = NEW(arena, Row, scheme->width);
     cycles->monodromy = cycles->end + n;
@@ -33,7 +35,7 @@ static void shoot_map(Cycles *cycles) {
     for (double done = 0;;) {
         double next = INFINITY;
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (block->fates.active[lane] != 0 && cycles->duration[lane] > done)
+            if (block->active[lane] != 0 && cycles->duration[lane] > done)
                 next = lesser(cycles->duration[lane], next);
         if (isinf(next))
             return;
@@ -41,23 +43,20 @@ static void shoot_map(Cycles *cycles) {
         done = next;
         Row due;
         EACH_LANE(lane, block->lanes)
-            due[lane] = cycles->duration[lane] == done ? block->fates.active[lane] : 0;
+            due[lane] = cycles->duration[lane] == done ? block->active[lane] : 0;
         rows_copy_where(cycles->end, block->state, cycles->scheme->width, due, block->lanes);
     }
 }
 
 static void shoot_flow(Cycles *cycles) {
     Block *block = cycles->block;
-    Integrator *integrator = motion_begin(block, cycles->scheme);
     Row until;
     EACH_LANE(lane, block->lanes)
-        until[lane] = cycles->start_time[lane] + cycles->duration[lane];
+        until[lane] = cycles->start.time[lane] + cycles->duration[lane];
     /* Every shot starts with the same step, so that its end is a smooth function of its start. */
-    integrator_forget(integrator, block->fates.active);
-    while (motion_step(block, integrator, until))
-        continue;
-    rows_copy_where(cycles->end, block->state, cycles->scheme->width, block->fates.active,
-                    block->lanes);
+    integrator_forget(motion_begin(block, cycles->scheme), block->active);
+    motion_advance_until(block, cycles->scheme, until);
+    rows_copy_where(cycles->end, block->state, cycles->scheme->width, block->active, block->lanes);
     integrator_stage(block->integrators[0], block->time, block->state);
     integrator_slope(block->integrators[0], cycles->velocity);
 }
@@ -65,8 +64,7 @@ static void shoot_flow(Cycles *cycles) {
 static void shoot(Cycles *cycles) {
     Block *block = cycles->block;
     const size_t n = cycles->scheme->variables;
-    rows_copy(block->state - 1, &cycles->start_time, 1, block->lanes);
-    rows_copy(block->state, cycles->point, n, block->lanes);
+    block_restore(block, cycles->start);
     for (size_t i = 0; i < n * n; i++)
         row_fill(block->state[n + i], i % (n + 1) == 0);
     if (block->system->is_map)
@@ -79,7 +77,7 @@ static void shoot(Cycles *cycles) {
 static void project(double *along, const Cycles *cycles, Row *vector) {
     const size_t n = cycles->scheme->variables;
     for (size_t lane = 0; lane < cycles->block->lanes; lane++) {
-        if (cycles->block->fates.active[lane] == 0)
+        if (cycles->block->active[lane] == 0)
             continue;
         double overlap = 0, speed = 0;
         for (size_t i = 0; i < n; i++) {
@@ -104,7 +102,7 @@ static void find_correction(double *delay, Cycles *cycles) {
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, lanes)
             cycles->correction[i][lane] = wrapped_difference(
-                cycles->end[i][lane], cycles->point[i][lane], block->angle_periods[i][lane]);
+                cycles->end[i][lane], cycles->start.values[i][lane], block->angle_periods[i][lane]);
     row_fill(delay, 0);
     if (free_period)
         project(delay, cycles, cycles->correction);
@@ -144,8 +142,9 @@ static double scaled_size(const Cycles *cycles, Row *vector, size_t lane) {
 
 /* A map closes to round-off. A flow does so only to the solver's accuracy. */
 static bool closes(const Cycles *cycles, size_t lane, double miss) {
-    return miss <= (cycles->block->system->is_map ? 16 * DBL_EPSILON * cycles->duration[lane]
-                                                  : cycles->resolution[lane]);
+    return miss <= (cycles->block->system->is_map
+                        ? ROUND_OFF_SAFETY * DBL_EPSILON * cycles->duration[lane]
+                        : cycles->resolution[lane]);
 }
 
 /* Returns whether the lane needs another iteration. */
@@ -154,14 +153,15 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
     const double size = scaled_size(cycles, cycles->correction, lane);
     /* A cycle that has shrunk onto an equilibrium is no cycle. */
     if (system_has_free_period(cycles->block->system) &&
-        !(scaled_size(cycles, cycles->velocity, lane) * cycles->duration[lane] > 10 * resolution))
+        !(scaled_size(cycles, cycles->velocity, lane) * cycles->duration[lane] >
+          CLEAR_OF_NOISE * resolution))
         return false;
     const bool converged =
-        size <= resolution / 10 && fabs(delay) <= resolution * cycles->duration[lane];
+        size <= resolution / CLEAR_OF_NOISE && fabs(delay) <= resolution * cycles->duration[lane];
     const bool closed = first && closes(cycles, lane, miss);
     if ((converged || closed) && !find_multiplier(cycles, lane))
         return false;
-    if (closed && fabs(fabs(cycles->multiplier[lane]) - 1) <= resolution) {
+    if (closed && cycles_stability(cycles, lane, resolution) == STABILITY_MARGINAL) {
         cycles->outcome[lane] = CYCLE_NEUTRAL;
         return false;
     }
@@ -172,7 +172,7 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
         return false;
     const double damping = lesser(1, LONGEST_CORRECTION / size);
     for (size_t i = 0; i < cycles->scheme->variables; i++)
-        cycles->point[i][lane] += damping * cycles->correction[i][lane];
+        cycles->start.values[i][lane] += damping * cycles->correction[i][lane];
     const double change = damping * delay;
     const bool sane = fabs(change) < LONGEST_CORRECTION * cycles->duration[lane];
     cycles->duration[lane] -= change;
@@ -185,17 +185,16 @@ void cycles_refine(Cycles *cycles, int max_iterations) {
         cycles->outcome[lane] = CYCLE_NONE;
     if (!row_any(cycles->wanted, block->lanes))
         return;
-    checkpoint_save(cycles->checkpoint, block);
-    rows_copy(&block->fates.active, &cycles->wanted, 1, block->lanes);
+    block_trial_begin(cycles->trial, block, cycles->wanted);
     for (int iteration = 0; iteration < max_iterations && block_is_running(block); iteration++) {
         Row miss, delay;
         shoot(cycles);
-        trace_distance(miss, block, cycles->end, cycles->point, cycles->scales);
+        block_distance(miss, block, cycles->end, cycles->start.values, cycles->scales);
         find_correction(delay, cycles);
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (block->fates.active[lane] != 0)
-                block->fates.active[lane] =
-                    iterate_lane(cycles, lane, miss[lane], delay[lane], iteration == 0);
+            if (block->active[lane] != 0 &&
+                !iterate_lane(cycles, lane, miss[lane], delay[lane], iteration == 0))
+                block_deselect(block, lane);
     }
-    checkpoint_restore(block, cycles->checkpoint);
+    block_trial_end(cycles->trial, block);
 }

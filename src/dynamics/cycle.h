@@ -6,7 +6,7 @@
 #pragma once
 
 #include "dynamics/block.h"
-#include "numerics/eigen.h"
+#include "dynamics/stability.h"
 
 typedef enum {
     CYCLE_NONE,
@@ -15,20 +15,21 @@ typedef enum {
 } CycleOutcome;
 
 typedef struct {
-    /* Set by the caller. `point` and a flow's `duration` are refined in place. */
+    /* Set by the caller. The variables in `start` and a flow's `duration` are refined in place. */
     _Alignas(64) Row wanted;
-    Row start_time, duration;
+    Row duration;
     Row resolution; /* the least distance that means anything, over the scales */
-    Row *point, *scales;
+    LaneState start;
+    Row *scales;
 
     /* The leading multiplier is signed if it is real, and is its modulus if it is complex. */
     Row multiplier;
     CycleOutcome outcome[LANES];
-    Row *monodromy; /* entry [j * variables + i] is d end_i / d point_j */
+    Row *monodromy; /* entry [j * variables + i] is d end_i / d start_j */
 
     Block *block;
     const Scheme *scheme;
-    Checkpoint *checkpoint;
+    BlockTrial *trial;
     Row *end, *correction, *velocity, *along;
     LaneLu lu;
     Eigen eigen;
@@ -36,6 +37,11 @@ typedef struct {
 
 /* `scheme` has a tangent for each variable. The block's first `kept_tangents` are preserved. */
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents);
+
+/* Of a refined cycle, whose multiplier is known to within `margin`. */
+static inline Stability cycles_stability(const Cycles *cycles, size_t lane, double margin) {
+    return stability_of_multiplier(fabs(cycles->multiplier[lane]), margin);
+}
 
 /* Leaves the block as it found it. */
 void cycles_refine(Cycles *cycles, int max_iterations);

@@ -7,13 +7,14 @@
 #include <string.h>
 
 /* Limits on a squared length, and on the share of it that is left after projection. Doubling the
- * wait squares both, and growth varies along an orbit, so each limit leaves room to the next. */
-#define EASY_LENGTH 1e80
-#define STRAINED_LENGTH 1e190
-#define SPOILED_LENGTH 1e290
-#define EASY_SHARE 1e-6
-#define STRAINED_SHARE 1e-14
-#define SPOILED_SHARE 1e-22
+ * interval squares both, and growth varies along an orbit, so each limit leaves room to the next.
+ */
+#define LENGTHEN_LENGTH 1e80
+#define SHORTEN_LENGTH 1e190
+#define REDO_LENGTH 1e290
+#define LENGTHEN_SHARE 1e-6
+#define SHORTEN_SHARE 1e-14
+#define REDO_SHARE 1e-22
 #define LOST_SHARE 1e-28
 
 /* The components of vector k in one lane are `stride` doubles apart. */
@@ -74,8 +75,8 @@ void growth_clear(Growth *growth, size_t count) {
         row_fill(growth[k].mantissa, 1);
 }
 
-static void rescue(Growth *growth, QrConditioning *conditioning, const Block *block, size_t k,
-                   size_t lane, double square_before) {
+static void normalise_extreme(Growth *growth, QrConditioning *conditioning, const Block *block,
+                              size_t k, size_t lane, double square_before) {
     const size_t n = block->system->variables;
     const Vectors vectors = {&block->state[n][lane], n, LANES};
     double length = normalise(vectors, k);
@@ -90,7 +91,7 @@ static void rescue(Growth *growth, QrConditioning *conditioning, const Block *bl
     if (length == 0)
         growth->vanished[lane] = 1;
     else if (!isfinite(length))
-        conditioning->broken[lane] = 1;
+        conditioning->undefined[lane] = 1;
     else {
         int own, carried;
         growth->mantissa[lane] = 2 * frexp(growth->mantissa[lane] * frexp(length, &own), &carried);
@@ -127,13 +128,13 @@ LANE_INLINE bool scale(Growth *growth, QrConditioning *conditioning, double *ext
     Row factor;
     EACH_LANE(lane, lanes) {
         const double sound =
-            within(after[lane], before[lane], SPOILED_LENGTH, SPOILED_SHARE) ? due[lane] : 0;
+            within(after[lane], before[lane], REDO_LENGTH, REDO_SHARE) ? due[lane] : 0;
         const double root = sqrt(after[lane]), length = sound != 0 ? root : 1;
         extreme[lane] = due[lane] - sound;
-        conditioning->uneasy[lane] +=
-            within(after[lane], before[lane], EASY_LENGTH, EASY_SHARE) ? 0 : due[lane];
-        conditioning->strained[lane] +=
-            within(after[lane], before[lane], STRAINED_LENGTH, STRAINED_SHARE) ? 0 : due[lane];
+        conditioning->keep[lane] +=
+            within(after[lane], before[lane], LENGTHEN_LENGTH, LENGTHEN_SHARE) ? 0 : due[lane];
+        conditioning->shorten[lane] +=
+            within(after[lane], before[lane], SHORTEN_LENGTH, SHORTEN_SHARE) ? 0 : due[lane];
         factor[lane] = 1 / length;
         growth->mantissa[lane] *= length;
     }
@@ -170,9 +171,9 @@ LANE_KERNEL static void orthonormalise(Growth *growth, QrConditioning *condition
             continue;
         for (size_t lane = 0; lane < lanes; lane++)
             if (extreme[lane] != 0 && single[lane] != 0)
-                rescue(&growth[k], conditioning, block, k, lane, before[lane]);
+                normalise_extreme(&growth[k], conditioning, block, k, lane, before[lane]);
             else if (extreme[lane] != 0)
-                conditioning->spoiled[lane] = 1;
+                conditioning->redo[lane] = 1;
     }
 }
 

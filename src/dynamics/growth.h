@@ -11,12 +11,12 @@ typedef struct {
     Row vanished; /* whether a step sent it to exactly 0 */
 } Growth;
 
-/* How near a round of orthonormalising came to losing digits or range. */
+/* What the conditioning of a QR factorisation says of the steps since the one before. */
 typedef struct {
-    _Alignas(64) Row uneasy; /* it might not bear twice as long a wait */
-    Row strained;            /* it had better wait half as long */
-    Row spoiled;             /* it waited too long, and the lane's sums are worthless */
-    Row broken;              /* a single step's derivative was not finite */
+    _Alignas(64) Row keep; /* twice as many might lose digits or range */
+    Row shorten;           /* half as many would be safer */
+    Row redo;              /* digits or range were lost, and the lane's sums are worthless */
+    Row undefined;         /* a single step's derivative was not finite */
 } QrConditioning;
 
 /* A fixed orthonormal basis in general position, so that no vector starts in an invariant
@@ -26,7 +26,7 @@ double *growth_basis(Arena *arena, size_t variables, size_t count);
 void growth_clear(Growth *growth, size_t count);
 
 /* Modified Gram-Schmidt on the lanes in `due`. Where `single` is set only one step has passed, so
- * there is no shorter wait to fall back on, and extremes are handled with care. */
+ * there is no shorter interval to fall back on, and extremes are handled with care. */
 void growth_orthonormalise(Growth *growth, QrConditioning *conditioning, const Block *block,
                            size_t count, const double *due, const double *single);
 

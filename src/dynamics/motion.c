@@ -29,7 +29,7 @@ void motion_goal(double *until, const Block *block, double duration) {
 
 /* Marks the active lanes whose state is beyond the bound or NaN. */
 LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
-    const double bound = block->system->spec.bound, *active = block->fates.active;
+    const double bound = block->system->spec.bound, *active = block->active;
     const size_t lanes = block->lanes;
     EACH_LANE(lane, lanes)
         strays[lane] = 0;
@@ -43,16 +43,16 @@ LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
     return row_any(strays, lanes);
 }
 
-void motion_end_stray(Block *block, size_t lane, const double *state, size_t stride) {
+void motion_end_stray(Block *block, size_t lane, double time, const double *state, size_t stride) {
     bool overflowed = !block->system->can_be_undefined;
     for (size_t i = 0; i < block->system->variables; i++)
         overflowed |= fabs(state[i * stride]) > block->system->spec.bound;
-    block_fail(block, lane, overflowed ? POINT_ESCAPED : POINT_UNDEFINED,
+    block_fail(block, lane, time, overflowed ? POINT_ESCAPED : POINT_UNDEFINED,
                overflowed ? FAILURE_OVERFLOW : FAILURE_UNDEFINED);
 }
 
 static void end_stray(Block *block, size_t lane) {
-    motion_end_stray(block, lane, &block->state[0][lane], LANES);
+    motion_end_stray(block, lane, block->time[lane], &block->state[0][lane], LANES);
 }
 
 static bool has_blown_up(const Block *block, size_t lane) {
@@ -69,9 +69,9 @@ static void end_failed(Block *block, size_t lane, Failure failure) {
     if (failure == FAILURE_UNDEFINED && !block->system->can_be_undefined)
         failure = FAILURE_TINY_STEP;
     if ((failure == FAILURE_TINY_STEP || failure == FAILURE_SLOWING) && has_blown_up(block, lane))
-        block_fail(block, lane, POINT_ESCAPED, failure);
+        block_fail(block, lane, block->time[lane], POINT_ESCAPED, failure);
     else if (failure != FAILURE_SLOWING)
-        block_fail(block, lane,
+        block_fail(block, lane, block->time[lane],
                    failure == FAILURE_UNDEFINED ? POINT_UNDEFINED : POINT_SOLVER_FAILED, failure);
 }
 
@@ -88,29 +88,29 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
         block->unpolled_work = 0;
         block_is_running(block);
     }
-    if (!integrator_step(integrator, block->fates.active, until))
+    if (!integrator_step(integrator, block->active, until))
         return false;
     Row strays;
     if (find_strays(strays, block) || row_any(integrator->failure, block->lanes))
         for (size_t lane = 0; lane < block->lanes; lane++) {
             if (strays[lane] != 0)
                 end_stray(block, lane);
-            else if (integrator->failure[lane] != 0 && block->fates.active[lane] != 0)
+            else if (integrator->failure[lane] != 0 && block->active[lane] != 0)
                 end_failed(block, lane, (Failure)integrator->failure[lane]);
             integrator->failure[lane] = FAILURE_NONE;
-            integrator->moved[lane] *= block->fates.active[lane];
+            integrator->moved[lane] *= block->active[lane];
         }
     block_widen(block, block->state, 1);
     return true;
 }
 
 void motion_mark(Block *block) {
-    rows_copy(block->marked, block->state - 1, 1 + block->system->variables, block->lanes);
+    block_save(block->marked, block);
 }
 
 LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row *earlier) {
     const size_t lanes = block->lanes;
-    const double *active = block->fates.active;
+    const double *active = block->active;
     Row others;
     EACH_LANE(lane, lanes)
         returned[lane] = active[lane];
@@ -134,9 +134,9 @@ bool motion_find_returned(double *returned, const Block *block, Row *earlier) {
 /* The vectors before the first active lane and after the last need not move. */
 static void run_active(const Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
     size_t first = 0, end = block->lanes;
-    while (end > 0 && block->fates.active[end - 1] == 0)
+    while (end > 0 && block->active[end - 1] == 0)
         end--;
-    while (first < end && block->fates.active[first] == 0)
+    while (first < end && block->active[first] == 0)
         first++;
     if (kernel)
         kernel_run_between(kernel, block->frame, outputs, steps, first, end);
@@ -177,7 +177,7 @@ void motion_rewind(Block *block, size_t steps) {
 /* Only the first bad step tells overflow from a value that is undefined, so where both can happen
  * the steps are taken again one by one. The other lanes end where they were. */
 static void replay(Block *block, const double *strays, size_t steps) {
-    rows_copy(block->state - 1, block->marked, 1 + block->system->variables, block->lanes);
+    block_restore(block, block->marked);
     motion_rewind(block, steps);
     for (size_t step = 0; step < steps; step++) {
         motion_leap(block, block->system->schemes[0].step, NULL, 1);
@@ -202,8 +202,8 @@ void motion_check(Block *block, size_t steps) {
             end_stray(block, lane);
 }
 
-void motion_advance_until(Block *block, const double *until) {
-    Integrator *integrator = motion_begin(block, block->system->schemes);
+void motion_advance_until(Block *block, const Scheme *scheme, const double *until) {
+    Integrator *integrator = motion_begin(block, scheme);
     while (motion_step(block, integrator, until))
         continue;
 }
@@ -213,7 +213,7 @@ void motion_advance(Block *block, double duration) {
     if (!system_leaps(block->system)) {
         Row until;
         motion_goal(until, block, duration);
-        motion_advance_until(block, until);
+        motion_advance_until(block, scheme, until);
         return;
     }
     motion_begin(block, scheme);
@@ -225,7 +225,7 @@ void motion_advance(Block *block, double duration) {
         left -= steps;
         Row returned;
         if (left >= LEAP && !block->system->is_forced &&
-            find_returned(returned, block, block->marked + 1)) {
+            find_returned(returned, block, block->marked.values)) {
             motion_leap(block, NULL, NULL, left - left % LEAP);
             left %= LEAP;
         }

@@ -6,8 +6,8 @@
 /* Moves the active lanes on by `duration`, which a fixed step rounds up to whole steps. */
 void motion_advance(Block *block, double duration);
 
-/* Moves the active lanes of a flow to exactly these times. */
-void motion_advance_until(Block *block, const double *until);
+/* Moves the active lanes of a flow, with the scheme's tangents, to exactly these times. */
+void motion_advance_until(Block *block, const Scheme *scheme, const double *until);
 
 /* The times that motion_advance would end at. */
 void motion_goal(double *until, const Block *block, double duration);
@@ -30,7 +30,7 @@ bool motion_find_returned(double *returned, const Block *block, Row *earlier);
 
 /* Ends a lane as escaped or undefined, by its first state that is out of bounds, whose variables
  * are `stride` doubles apart. */
-void motion_end_stray(Block *block, size_t lane, const double *state, size_t stride);
+void motion_end_stray(Block *block, size_t lane, double time, const double *state, size_t stride);
 
 /* Tells a flow's clock that the caller has put the time and state back by `steps`. */
 void motion_rewind(Block *block, size_t steps);

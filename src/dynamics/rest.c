@@ -1,6 +1,6 @@
 #include "dynamics/rest.h"
 
-#include "solver/attempt.h"
+#include "solver/shifted.h"
 
 #include <math.h>
 
@@ -9,19 +9,24 @@ enum { MAX_ITERATIONS = 20 };
 /* A variable is still if it moves by less than this share of its scale, or than the solver's
  * tolerance lets it jitter. */
 #define STILLNESS 1e-7
-#define JITTER 100
+#define JITTER 100.0
+#define MAX_JITTER 1e-3 /* of its scale, however loose the tolerance */
 
 Rest rest_new(Arena *arena, Block *block) {
     const size_t n = block->system->variables;
-    return (Rest){block, NEW(arena, Row, n), NEW(arena, Row, n), NEW(arena, Row, n),
-                  eigen_new(arena, block->system->schemes[0].jacobian ? n : 1)};
+    return (Rest){block,
+                  NEW(arena, Row, n),
+                  NEW(arena, Row, n),
+                  NEW(arena, Row, n),
+                  stability_solver_new(arena, block->system->schemes[0].jacobian ? n : 1, false),
+                  NEW(arena, Mode, n)};
 }
 
 static double still_distance(const Rest *rest, size_t variable, size_t lane) {
     const SolverChoice *solver = &rest->block->system->spec.solver;
     const double scale = rest->scales[variable][lane];
     const double jitter = JITTER * (solver->rtol * scale + solver->atol);
-    return greater(STILLNESS * scale, lesser(jitter, 1e-3 * scale));
+    return greater(STILLNESS * scale, lesser(jitter, MAX_JITTER * scale));
 }
 
 void rest_find_still(double *still, const Rest *rest) {
@@ -29,7 +34,7 @@ void rest_find_still(double *still, const Rest *rest) {
     block_scales(rest->scales, block);
     row_fill(still, 0);
     for (size_t lane = 0; lane < block->lanes; lane++) {
-        still[lane] = block->fates.active[lane];
+        still[lane] = block->active[lane];
         for (size_t i = 0; i < block->system->variables; i++)
             if (!(block->high[i][lane] - block->low[i][lane] <= still_distance(rest, i, lane)))
                 still[lane] = 0;
@@ -76,25 +81,48 @@ void rest_locate(double *mask, const Rest *rest) {
         mask[lane] *= unsolved[lane] == 0;
 }
 
+static void evaluate_jacobian(Integrator *integrator) {
+    kernel_run(integrator->scheme->jacobian, integrator->inputs.frame, integrator->jacobian, 1,
+               integrator->lanes);
+}
+
+static void gather_jacobian(const Rest *rest, size_t lane) {
+    const size_t n = rest->block->system->variables;
+    for (size_t i = 0; i < n; i++)
+        lane_gather(rest->solver.eigen.matrix + i * n,
+                    rest->block->integrators[0]->jacobian + i * (1 + n) + 1, n, lane);
+}
+
+/* The equilibrium may lie a still distance away, which moves an eigenvalue by about STILLNESS times
+ * the largest. Only for a growth below that are the margins worth measuring. */
+static double growth_rate(const Rest *rest, Row *point, size_t lane) {
+    Integrator *integrator = rest->block->integrators[0];
+    const Eigen *eigen = &rest->solver.eigen;
+    gather_jacobian(rest, lane);
+    if (!stability_modes(rest->modes, &rest->solver) ||
+        fabs(rest->modes->growth) > STILLNESS * eigen_modulus(eigen, eigen_dominant(eigen)))
+        return rest->modes->growth;
+    for (int side = -1; side <= 1; side += 2) {
+        for (size_t i = 0; i < eigen->size; i++) /* unequal shares avoid a line of equilibria */
+            integrator->stage[i][lane] =
+                point[i][lane] + side * still_distance(rest, i, lane) * (1 + 1 / (double)(i + 1));
+        evaluate_jacobian(integrator);
+        gather_jacobian(rest, lane);
+        stability_widen(rest->modes, &rest->solver);
+    }
+    return stability_of_modes(rest->modes, eigen->size) == STABILITY_MARGINAL ? 0
+                                                                              : rest->modes->growth;
+}
+
 void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double *mask) {
     Block *block = rest->block;
     Integrator *integrator = block->integrators[0];
-    const size_t n = block->system->variables;
     row_fill(rates, NAN);
     if (!integrator->jacobian || !row_any(mask, block->lanes))
         return;
     integrator_stage(integrator, block->time, point);
-    kernel_run(integrator->scheme->jacobian, block->frame, integrator->jacobian, 1, block->lanes);
-    for (size_t lane = 0; lane < block->lanes; lane++) {
-        if (mask[lane] == 0)
-            continue;
-        for (size_t i = 0; i < n; i++)
-            lane_gather(rest->eigen.matrix + i * n, integrator->jacobian + i * (1 + n) + 1, n,
-                        lane);
-        if (!eigen_solve(&rest->eigen))
-            continue;
-        const double rate = eigen_largest_real_part(&rest->eigen);
-        const double fastest = eigen_modulus(&rest->eigen, eigen_dominant(&rest->eigen));
-        rates[lane] = fabs(rate) <= STILLNESS * fastest ? 0 : rate;
-    }
+    evaluate_jacobian(integrator);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (mask[lane] != 0)
+            rates[lane] = growth_rate(rest, point, lane);
 }

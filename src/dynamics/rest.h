@@ -2,13 +2,14 @@
 #pragma once
 
 #include "dynamics/block.h"
-#include "numerics/eigen.h"
+#include "dynamics/stability.h"
 
 typedef struct {
     Block *block;
     Row *point; /* where rest_locate ended */
     Row *scales, *slope;
-    Eigen eigen;
+    StabilitySolver solver;
+    Mode *modes;
 } Rest;
 
 Rest rest_new(Arena *arena, Block *block);
@@ -22,6 +23,6 @@ void rest_find_slow(double *slow, const Rest *rest, double duration);
 /* Newton's method for an equilibrium, from the present state. Clears the lanes where it fails. */
 void rest_locate(double *mask, const Rest *rest);
 
-/* For the lanes in `mask`, the largest real part of an eigenvalue at `point`. It is 0 where that is
- * lost in round-off, and NaN where it is not known. */
+/* For the lanes in `mask`, the largest real part of an eigenvalue at `point`. It is 0 where the
+ * equilibrium is marginal, and NaN where it is not known. One of the above comes first. */
 void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double *mask);

@@ -17,7 +17,7 @@ Spectrum *spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
     spectrum->basis = growth_basis(arena, scheme->variables, scheme->tangents);
     spectrum->growth = NEW(arena, Growth, scheme->tangents);
     spectrum->saved_growth = NEW(arena, Growth, scheme->tangents);
-    spectrum->saved = NEW(arena, Row, 1 + scheme->width);
+    spectrum->saved = lane_state_new(arena, scheme->width);
     return spectrum;
 }
 
@@ -34,18 +34,18 @@ void spectrum_clear(Spectrum *spectrum) {
     row_fill(spectrum->steps, 0);
 }
 
-static void end_broken(Spectrum *spectrum) {
+static void end_undefined(Spectrum *spectrum) {
     Block *block = spectrum->block;
-    if (!row_any(spectrum->conditioning.broken, block->lanes))
+    if (!row_any(spectrum->conditioning.undefined, block->lanes))
         return;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (spectrum->conditioning.broken[lane] != 0 && block->fates.active[lane] != 0)
-            block_fail(block, lane, POINT_UNDEFINED, FAILURE_UNDEFINED);
+        if (spectrum->conditioning.undefined[lane] != 0 && block->active[lane] != 0)
+            block_fail(block, lane, block->time[lane], POINT_UNDEFINED, FAILURE_UNDEFINED);
 }
 
 /* The intervals are powers of 2, so the shortest is the lowest bit that any of them has. */
 LANE_KERNEL static size_t shortest_interval(double *single, const Spectrum *spectrum) {
-    const double *active = spectrum->block->fates.active;
+    const double *active = spectrum->block->active;
     const size_t lanes = lanes_padded(spectrum->block->lanes);
     EACH_LANE(lane, lanes)
         single[lane] = spectrum->interval[lane] == 1 ? 1 : 0;
@@ -56,7 +56,7 @@ LANE_KERNEL static size_t shortest_interval(double *single, const Spectrum *spec
 }
 
 LANE_KERNEL static void find_due(double *due, const Spectrum *spectrum, double longest) {
-    const double *active = spectrum->block->fates.active;
+    const double *active = spectrum->block->active;
     EACH_LANE(lane, spectrum->block->lanes) {
         const double own = active[lane];
         due[lane] = spectrum->interval[lane] <= longest ? own : 0;
@@ -78,13 +78,13 @@ static void try_chunk(Spectrum *spectrum, size_t steps) {
     }
 }
 
-static bool shorten_spoiled(Spectrum *spectrum) {
+static bool shorten_for_redo(Spectrum *spectrum) {
     const Block *block = spectrum->block;
-    if (!row_any(spectrum->conditioning.spoiled, block->lanes))
+    if (!row_any(spectrum->conditioning.redo, block->lanes))
         return false;
     bool any = false;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (spectrum->conditioning.spoiled[lane] * block->fates.active[lane] != 0) {
+        if (spectrum->conditioning.redo[lane] * block->active[lane] != 0) {
             spectrum->interval[lane] = greater(spectrum->interval[lane] / 4, 1);
             any = true;
         }
@@ -95,10 +95,10 @@ static bool shorten_spoiled(Spectrum *spectrum) {
 LANE_KERNEL static void review_intervals(Spectrum *spectrum, double steps) {
     EACH_LANE(lane, spectrum->block->lanes) {
         const double interval = spectrum->interval[lane];
-        const bool easy = (spectrum->conditioning.uneasy[lane] == 0) & (interval < steps);
-        const bool strained = (spectrum->conditioning.strained[lane] != 0) & (interval > 1);
-        spectrum->interval[lane] = interval * (easy ? 2 : strained ? 0.5 : 1);
-        spectrum->steps[lane] += steps * spectrum->block->fates.active[lane];
+        const bool lengthen = (spectrum->conditioning.keep[lane] == 0) & (interval < steps);
+        const bool shorten = (spectrum->conditioning.shorten[lane] != 0) & (interval > 1);
+        spectrum->interval[lane] = interval * (lengthen ? 2 : shorten ? 0.5 : 1);
+        spectrum->steps[lane] += steps * spectrum->block->active[lane];
     }
 }
 
@@ -106,20 +106,20 @@ LANE_KERNEL static void review_intervals(Spectrum *spectrum, double steps) {
  * the other lanes the same bits a second time. */
 static void advance_chunk(Spectrum *spectrum, size_t steps) {
     Block *block = spectrum->block;
-    const size_t rows = 1 + spectrum->scheme->width, bytes = spectrum->count * sizeof(Growth);
-    rows_copy(spectrum->saved, block->state - 1, rows, block->lanes);
+    const size_t bytes = spectrum->count * sizeof(Growth);
+    block_save(spectrum->saved, block);
     memcpy(spectrum->saved_growth, spectrum->growth, bytes);
     motion_mark(block);
     for (;;) {
         try_chunk(spectrum, steps);
         motion_check(block, steps);
-        if (!shorten_spoiled(spectrum))
+        if (!shorten_for_redo(spectrum))
             break;
-        rows_copy(block->state - 1, spectrum->saved, rows, block->lanes);
+        block_restore(block, spectrum->saved);
         memcpy(spectrum->growth, spectrum->saved_growth, bytes);
         motion_rewind(block, steps);
     }
-    end_broken(spectrum);
+    end_undefined(spectrum);
     review_intervals(spectrum, (double)steps);
 }
 
@@ -134,7 +134,7 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
         EACH_LANE(lane, block->lanes)
             spectrum->steps[lane] += integrator->moved[lane];
     }
-    end_broken(spectrum);
+    end_undefined(spectrum);
 }
 
 void spectrum_advance(Spectrum *spectrum, double duration) {

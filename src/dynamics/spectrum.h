@@ -12,7 +12,7 @@ typedef struct {
     size_t count, vector_width;
     const double *basis;
     Growth *growth, *saved_growth;
-    Row *saved;
+    LaneState saved;
 } Spectrum;
 
 Spectrum *spectrum_new(Arena *arena, Block *block, const Scheme *scheme);

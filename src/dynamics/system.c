@@ -4,6 +4,7 @@
 #include "model/algebra.h"
 #include "model/query.h"
 
+#include <assert.h>
 #include <math.h>
 
 static bool has_domain(const Operation *step) {
@@ -51,6 +52,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
         .spec = spec,
         .arena = arena,
         .variables = n,
+        .max_tangents = max_tangents,
         .is_map = model->kind == MODEL_MAP,
         .is_forced = model_is_forced(model),
         .steps_differ = grid_axis_of(spec.grid, STEP_SLOT) != NULL,
@@ -71,6 +73,7 @@ const Scheme *system_scheme(System *system, size_t tangents) {
     for (size_t i = 0; i < system->scheme_count; i++)
         if (system->schemes[i].tangents == tangents)
             return &system->schemes[i];
+    assert(system->scheme_count < MAX_SCHEMES && tangents <= system->max_tangents);
     Scheme *scheme = &system->schemes[system->scheme_count++];
     scheme_build(scheme, system->kernels, system->spec.model, system->spec.solver, tangents,
                  system->clock_slot);

@@ -35,12 +35,12 @@ typedef struct {
     double bound; /* a state beyond it has escaped */
 } SystemSpec;
 
-enum { MAX_SCHEMES = 3 };
+enum { MAX_SCHEMES = 3 }; /* no tangent, one, and one for each variable */
 
 typedef struct {
     SystemSpec spec;
     Arena *arena;
-    size_t variables;
+    size_t variables, max_tangents;
     bool is_map, is_forced;
     bool can_be_undefined; /* if not, NaN can only have come from overflow */
     bool has_angles;

@@ -2,7 +2,6 @@
 
 #include "dynamics/motion.h"
 
-#include <float.h>
 #include <math.h>
 
 const Kernel *trace_kernel(System *system) {
@@ -66,41 +65,4 @@ void trace_run(Trace *trace, size_t length, double duration) {
     else
         trace_flow(trace, duration);
     block_scales(trace->scales, trace->block);
-}
-
-/* NaN if either is. */
-static inline double farther(double distance, double difference) {
-    return ((distance > fabs(difference)) | isnan(distance)) ? distance : fabs(difference);
-}
-
-LANE_KERNEL static void measure(Row *distances, const Block *block, Row *points, size_t count,
-                                Row *origin, Row *scales) {
-    const size_t lanes = block->lanes, n = block->system->variables;
-    const bool has_angles = block->system->has_angles;
-    for (size_t i = 0; i < n; i++) {
-        const double *period = block->angle_periods[i], *from = origin[i];
-        Row weight;
-        EACH_LANE(lane, lanes)
-            weight[lane] = 1 / greater(DBL_MIN, scales[i][lane]);
-        for (size_t j = 0; j < count; j++) {
-            const double *point = points[j * n + i], *earlier = i > 0 ? distances[j] : zero_row;
-            if (has_angles)
-                EACH_LANE(lane, lanes)
-                    distances[j][lane] = farther(
-                        earlier[lane],
-                        weight[lane] * wrapped_difference(point[lane], from[lane], period[lane]));
-            else
-                EACH_LANE(lane, lanes)
-                    distances[j][lane] =
-                        farther(earlier[lane], weight[lane] * (point[lane] - from[lane]));
-        }
-    }
-}
-
-void trace_distance(double *distance, const Block *block, Row *a, Row *b, Row *scales) {
-    measure((Row *)distance, block, a, 1, b, scales);
-}
-
-void trace_distances(Row *distances, const Trace *trace, size_t count) {
-    measure(distances, trace->block, trace_point(trace, 1), count, trace->points, trace->scales);
 }

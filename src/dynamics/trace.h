@@ -23,13 +23,6 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
  * extent is that of this run. */
 void trace_run(Trace *trace, size_t length, double duration);
 
-/* The largest difference between two states in any variable, over its scale. It is NaN if either
- * is missing. */
-void trace_distance(double *distance, const Block *block, Row *a, Row *b, Row *scales);
-
 static inline Row *trace_point(const Trace *trace, size_t index) {
     return trace->points + index * trace->block->system->variables;
 }
-
-/* The distances from the first point to each of the next `count`, in the trace's own scales. */
-void trace_distances(Row *distances, const Trace *trace, size_t count);

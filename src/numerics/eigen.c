@@ -56,10 +56,3 @@ size_t eigen_dominant(const Eigen *eigen) {
             dominant = i;
     return dominant;
 }
-
-double eigen_largest_real_part(const Eigen *eigen) {
-    double largest = eigen->real[0];
-    for (size_t i = 1; i < eigen->size; i++)
-        largest = fmax(largest, eigen->real[i]);
-    return largest;
-}

@@ -20,5 +20,3 @@ double eigen_modulus(const Eigen *eigen, size_t index);
 
 /* The index of the eigenvalue of largest modulus. */
 size_t eigen_dominant(const Eigen *eigen);
-
-double eigen_largest_real_part(const Eigen *eigen);

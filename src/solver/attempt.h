@@ -3,7 +3,7 @@
  * squared error, in units of the tolerance, to `error`. */
 #pragma once
 
-#include "solver/integrator.h"
+#include "solver/shifted.h"
 
 /* Evaluates stages `first` to `last` - 1 of a step from `from` into the integrator's slopes. */
 void runge_kutta_stages(Integrator *it, Row *from, size_t first, size_t last);
@@ -14,12 +14,6 @@ void implicit_attempt(Integrator *it);
 
 /* Writes only the lanes in `mask`. */
 void rosenbrock_attempt(Integrator *it, const double *mask);
-
-/* Evaluates the Jacobian J at the stage rows, and factors shift - J. */
-void shifted_factor(Integrator *it, const double *shift);
-
-/* Solves (shift - J) x = vector in place, for the state and its tangents. */
-void shifted_solve(Integrator *it, Row *vector);
 
 /* Guesses a first step for the lanes that have none. */
 void control_first_step(Integrator *it);

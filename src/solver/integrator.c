@@ -44,7 +44,8 @@ void integrator_reset(Integrator *integrator, size_t lanes) {
 void integrator_forget(Integrator *it, const double *mask) {
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0) {
-            it->proposal[lane] = it->rejected[lane] = it->evidence[lane] = it->doubt[lane] = 0;
+            it->proposal[lane] = it->rejected[lane] = it->steps_for[lane] =
+                it->steps_against[lane] = 0;
             it->stiff[lane] = it->scheme->choice.method->family == FAMILY_ROSENBROCK;
         }
 }

@@ -36,7 +36,7 @@ typedef struct {
     Row trying, regular, error;
     Row proposal, rejected;                                 /* step control */
     Row attempts, window_start, window_time, pace, slowing; /* the watch on its pace */
-    Row stiff, used_stiff, evidence, doubt;
+    Row stiff, used_stiff, steps_for, steps_against;
     Row remembered; /* earlier steps that a multistep method has */
 
     Row *start, *end, *spare;

@@ -1,6 +1,6 @@
-/* The linear systems of implicit methods. With tangents the Jacobian is block triangular: J on the
+/* With tangents the Jacobian is block triangular: J on the
  * diagonal, and d(J v)/dy below it for each tangent v. So one factoring of size n serves all. */
-#include "solver/attempt.h"
+#include "solver/shifted.h"
 
 #include <math.h>
 

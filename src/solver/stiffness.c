@@ -5,11 +5,12 @@
 
 #include <math.h>
 
-#define HELD_BACK 3.0
+#define STIFF_REACH 3.0 /* the h rho beyond which a step counts as stiff */
 
-/* Steps that must speak for a change, and steps against it that wipe the slate. */
-#define PATIENCE 15.0
-#define DOUBT 6.0
+/* Hysteresis: a lane switches after this many steps that favour the other method. This many in a
+ * row that do not reset the count. */
+#define STEPS_TO_SWITCH 15.0
+#define STEPS_TO_RESET 6.0
 
 /* The last two stages are both at the step's end, so their slopes differ by about rho times the gap
  * between them. */
@@ -50,17 +51,19 @@ LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
 
 /* `reach` is (h rho)^2. Factoring makes a stiff step dearer by `cost`, so it must go that much
  * farther to be worth it. */
-LANE_KERNEL static void weigh(Integrator *it, const double *reach, double cost) {
+LANE_KERNEL static void count_votes(Integrator *it, const double *reach, double cost) {
     EACH_LANE(lane, it->lanes) {
         const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane];
-        const double to_explicit = reach[lane] < HELD_BACK * HELD_BACK * cost * cost ? counts : 0;
-        const double to_stiff = reach[lane] > HELD_BACK * HELD_BACK ? counts : 0;
-        const double speaks = stiff != 0 ? to_explicit : to_stiff;
-        const double doubt = (it->doubt[lane] + counts) * (1 - speaks);
-        const double evidence = doubt >= DOUBT ? 0 : it->evidence[lane] + speaks;
-        const bool changes = evidence >= (stiff != 0 ? PATIENCE : PATIENCE * cost);
-        it->doubt[lane] = doubt;
-        it->evidence[lane] = changes ? 0 : evidence;
+        const double to_explicit =
+            reach[lane] < STIFF_REACH * STIFF_REACH * cost * cost ? counts : 0;
+        const double to_stiff = reach[lane] > STIFF_REACH * STIFF_REACH ? counts : 0;
+        const double favours = stiff != 0 ? to_explicit : to_stiff;
+        const double steps_against = (it->steps_against[lane] + counts) * (1 - favours);
+        const double steps_for =
+            steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + favours;
+        const bool changes = steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : STEPS_TO_SWITCH * cost);
+        it->steps_against[lane] = steps_against;
+        it->steps_for[lane] = changes ? 0 : steps_for;
         it->stiff[lane] = changes ? 1 - stiff : stiff;
     }
 }
@@ -71,5 +74,5 @@ void stiffness_review(Integrator *it) {
     explicit_reach(reach, it);
     if (row_any(it->used_stiff, it->lanes))
         stiff_reach(reach, it);
-    weigh(it, reach, 1 + n * n / 200);
+    count_votes(it, reach, 1 + n * n / 200);
 }

@@ -3,7 +3,6 @@
 #include "base/text.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Where --follow has got to: all that a checkpoint has to keep. */
 typedef struct {
@@ -16,6 +15,7 @@ typedef struct {
 typedef struct {
     const GridSweep *sweep;
     Block *block;
+    Tile *tile;
     void *worker;
     FollowState *follow;
     size_t follow_bytes;
@@ -64,10 +64,18 @@ const char *grid_sweep_table(const GridSweep *sweep, const char *names) {
     return table.chars;
 }
 
+static bool tile_keeps_going(void *tile, double points_done) {
+    tile_estimate(tile, points_done);
+    return !tile_stopped(tile);
+}
+
+BlockMonitor tile_monitor(Tile *tile) {
+    return (BlockMonitor){tile_keeps_going, tile};
+}
+
 void *block_output_cells(const BlockOutput *output, Column column) {
-    const Block *block = output->block;
-    return tile_claim(block->tile, column.datasets[output->pass], block->first_point * column.cells,
-                      block->lanes * column.cells);
+    return tile_claim(output->tile, column.datasets[output->pass],
+                      output->first_point * column.cells, output->points * column.cells);
 }
 
 static void *open_worker(void *context, Arena *arena) {
@@ -83,48 +91,54 @@ static void *open_worker(void *context, Arena *arena) {
     return worker;
 }
 
+static LaneState carried_state(const Worker *worker) {
+    Row *rows = worker->follow->carried;
+    return (LaneState){rows[0], rows + 1, worker->sweep->system->variables};
+}
+
 static void measure(const Worker *worker, size_t pass) {
     const GridSweep *sweep = worker->sweep;
-    const BlockOutput output = {worker->block, pass};
-    const Fates *fates = &worker->block->fates;
-    const size_t lanes = worker->block->lanes;
+    const Block *block = worker->block;
+    const BlockOutput output = {worker->block, worker->tile, pass, block->point[0], block->lanes};
     sweep->measure(worker->worker, &output);
     if (!sweep->layout)
         return;
-    memcpy(block_output_cells(&output, sweep->status), fates->status, lanes);
-    if (sweep->records_stops) {
-        memcpy(block_output_cells(&output, sweep->stop_time), fates->stop_time,
-               lanes * sizeof(double));
-        memcpy(block_output_cells(&output, sweep->stop_cause), fates->failure, lanes);
+    uint8_t *status = block_output_cells(&output, sweep->status);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        status[block_output_index(&output, lane)] = block->status[lane];
+    if (!sweep->records_stops)
+        return;
+    double *time = block_output_cells(&output, sweep->stop_time);
+    uint8_t *cause = block_output_cells(&output, sweep->stop_cause);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        time[block_output_index(&output, lane)] = block->stop_time[lane];
+        cause[block_output_index(&output, lane)] = block->failure[lane];
     }
 }
 
 /* A driven system goes on at the phase of the drive at which its neighbour ended. A neighbour
  * that found no attractor hands nothing on. */
-static void pick_up(Worker *worker, size_t lane) {
+static void save_end_state(const Worker *worker, size_t lane) {
     Block *block = worker->block;
     const System *system = block->system;
+    const LaneState carried = carried_state(worker);
     const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
-    if (block->fates.active[lane] != 0)
+    if (block->active[lane] != 0)
         block_retire(block, lane);
-    const PointStatus status = block->fates.status[lane];
+    const PointStatus status = block->status[lane];
     worker->follow->carries[lane] = status == POINT_OK || status == POINT_NO_CROSSING;
-    const double elapsed = block->retired[0][lane] - system->spec.start;
+    lane_state_move(carried, lane, block->retired, lane);
+    const double elapsed = carried.time[lane] - system->spec.start;
     const double turns = elapsed / block->strobe_period[lane];
-    worker->follow->carried[0][lane] = strobed             ? turns - floor(turns)
-                                       : system->is_forced ? elapsed
-                                                           : 0;
-    for (size_t i = 1; i <= system->variables; i++)
-        worker->follow->carried[i][lane] = block->retired[i][lane];
+    carried.time[lane] = strobed ? turns - floor(turns) : system->is_forced ? elapsed : 0;
 }
 
-static void hand_on(const Worker *worker, size_t lane) {
+static void start_from_neighbour(const Worker *worker, size_t lane) {
     Block *block = worker->block;
     const bool strobed = block->system->spec.sampling.kind == SAMPLING_STROBE;
-    block->time[lane] +=
-        worker->follow->carried[0][lane] * (strobed ? block->strobe_period[lane] : 1);
-    for (size_t i = 0; i < block->system->variables; i++)
-        block->state[i][lane] = worker->follow->carried[1 + i][lane];
+    lane_state_move(block_state(block), lane, carried_state(worker), lane);
+    block->time[lane] =
+        block->system->spec.start + block->time[lane] * (strobed ? block->strobe_period[lane] : 1);
 }
 
 /* The lanes are neighbouring lines of the grid, which go along the first axis together. */
@@ -134,7 +148,7 @@ static void follow_lines(Worker *worker, size_t first, size_t lanes) {
     const size_t lines = sweep->grid->points / axis->count;
     const bool ascends = axis_value(axis, 0) <= axis_value(axis, axis->count - 1);
     FollowState *follow = worker->follow;
-    Tile *tile = worker->block->tile;
+    Tile *tile = worker->tile;
     const size_t steps = (sweep->follow == FOLLOW_BOTH ? 2 : 1) * axis->count;
     for (follow->first_line = first; follow->step < steps && !tile_stopped(tile); follow->step++) {
         tile_checkpoint(tile, follow, worker->follow_bytes);
@@ -144,10 +158,10 @@ static void follow_lines(Worker *worker, size_t first, size_t lanes) {
         block_load(worker->block, sweep->grid, index * lines + first, lanes);
         for (size_t lane = 0; lane < lanes; lane++)
             if (follow->step > 0 && follow->carries[lane])
-                hand_on(worker, lane);
+                start_from_neighbour(worker, lane);
         measure(worker, pass);
         for (size_t lane = 0; lane < lanes; lane++)
-            pick_up(worker, lane);
+            save_end_state(worker, lane);
     }
     follow->step = 0;
 }
@@ -166,7 +180,8 @@ static size_t lanes_alike(const GridSweep *sweep, size_t first, size_t count) {
 static void compute_points(void *context, Tile *tile, size_t first, size_t count) {
     Worker *worker = context;
     const GridSweep *sweep = worker->sweep;
-    worker->block->tile = tile;
+    worker->tile = tile;
+    worker->block->monitor = tile_monitor(tile);
     if (tile_resume(tile, worker->follow, worker->follow_bytes)) {
         count -= worker->follow->first_line - first;
         first = worker->follow->first_line;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dynamics/block.h"
+#include "sweep/sweep.h"
 
 typedef enum { FOLLOW_UP, FOLLOW_DOWN, FOLLOW_BOTH, FOLLOW_NONE } Follow;
 
@@ -15,7 +16,8 @@ typedef struct {
 /* Where the present block's results go. */
 typedef struct {
     Block *block;
-    size_t pass;
+    Tile *tile;
+    size_t pass, first_point, points;
 } BlockOutput;
 
 typedef struct {
@@ -48,5 +50,13 @@ const char *grid_sweep_table(const GridSweep *sweep, const char *names);
 /* The sweep must outlive the work. */
 Work grid_sweep_work(GridSweep *sweep);
 
-/* The cells of all the block's points, point by point. */
+/* Reports a block's progress to a tile, and stops it when the tile does. */
+BlockMonitor tile_monitor(Tile *tile);
+
+/* Which of the output's points a lane holds. */
+static inline size_t block_output_index(const BlockOutput *output, size_t lane) {
+    return output->block->point[lane] - output->first_point;
+}
+
+/* The cells of all the output's points, point by point. */
 void *block_output_cells(const BlockOutput *output, Column column);

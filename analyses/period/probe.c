@@ -2,29 +2,29 @@
 
 #include <math.h>
 
-#define MAP_RESOLUTION 1e-9
-
 /* A fixed-step solver meets a section at a different part of its step on each turn, which scatters
- * the returns by about the error of one step. */
-static double scatter_of_fixed_steps(const Search *search, size_t lane) {
+ * the returns by about the error of one step: (20 dt / turn)^(order + 1) / 10, at most to the 4th
+ * power, which is the interpolant's. */
+static double scatter_of_fixed_steps(const PeriodSearch *search, size_t lane) {
     const Trace *trace = search->trace;
     const size_t found = trace->found[lane];
     if (found < 2)
-        return 1e-7;
+        return MIN_FIXED_RESOLUTION;
     const double turn =
         (trace->times[found - 1][lane] - trace->times[0][lane]) / (double)(found - 1);
     const int order = search->block->system->spec.solver.method->order;
     double scatter = 0.1;
     for (int power = 0; power <= order && power < 4; power++)
         scatter *= 20 * search->block->dt[lane] / turn;
-    return lesser(greater(scatter, 1e-7), 1e-3);
+    return lesser(greater(scatter, MIN_FIXED_RESOLUTION), MAX_RESOLUTION);
 }
 
-static void find_resolution(Search *search) {
+static void find_resolution(PeriodSearch *search) {
     const System *system = search->block->system;
     const bool adaptive = !system->is_map && !system_has_fixed_step(system);
     row_fill(search->resolution,
-             adaptive ? lesser(1000 * system->spec.solver.rtol + MAP_RESOLUTION, 1e-3)
+             adaptive ? lesser(RESOLUTION_PER_RTOL * system->spec.solver.rtol + MAP_RESOLUTION,
+                               MAX_RESOLUTION)
                       : MAP_RESOLUTION);
     for (size_t lane = 0;
          !adaptive && system_has_free_period(system) && lane < search->block->lanes; lane++)
@@ -32,39 +32,28 @@ static void find_resolution(Search *search) {
 }
 
 /* The shortest period that closes about as well as any. */
-LANE_KERNEL static void choose_period(Search *search, size_t longest) {
+LANE_KERNEL static void choose_period(PeriodSearch *search, size_t longest) {
     const size_t lanes = search->block->lanes;
-    Closure *closure = &search->closure;
     Row good;
-    EACH_LANE(lane, lanes) {
-        good[lane] = closure->earlier[lane] = closure->miss[lane] = INFINITY;
-        closure->period[lane] = 0;
-    }
-    for (size_t p = 1; p <= longest; p++)
+    row_fill(good, INFINITY);
+    for (size_t p = 0; p < longest; p++)
         EACH_LANE(lane, lanes)
             good[lane] = lesser(search->distances[p][lane], good[lane]);
     EACH_LANE(lane, lanes)
-        good[lane] = greater(4 * good[lane], search->resolution[lane]);
-    for (size_t p = 1; p <= longest; p++)
-        EACH_LANE(lane, lanes) {
-            const double distance = search->distances[p][lane], period = closure->period[lane];
-            const double miss = closure->miss[lane], earlier = closure->earlier[lane];
-            const bool open = period == 0, closes = distance <= good[lane];
-            closure->period[lane] = (open & closes) ? (double)p : period;
-            closure->miss[lane] = (open & closes) ? distance : miss;
-            closure->earlier[lane] = (open & !closes) ? lesser(distance, earlier) : earlier;
-        }
+        good[lane] = greater(AS_GOOD * good[lane], search->resolution[lane]);
+    closure_find(&search->closure, search->distances, longest, good, lanes);
 }
 
-void closure_probe(Search *search, size_t longest) {
+void probe_closure(PeriodSearch *search, size_t longest) {
     Trace *trace = search->trace;
     trace_run(trace, longest + 1, search->plan->setup.time);
-    trace_distances(search->distances + 1, trace, longest);
+    metric_distances(search->distances, block_metric(search->block, trace->scales), trace->points,
+                     trace_point(trace, 1), longest);
     find_resolution(search);
     choose_period(search, longest);
 }
 
-void closure_refine(Search *search, const double *gate, int max_iterations) {
+void probe_refine(PeriodSearch *search, const double *gate, int max_iterations) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
     Cycles *cycles = search->cycles;
@@ -74,31 +63,30 @@ void closure_refine(Search *search, const double *gate, int max_iterations) {
         const double period = search->closure.period[lane];
         if (period == 0 || !(search->closure.miss[lane] <= gate[lane]))
             continue;
-        cycles->wanted[lane] = block->fates.active[lane];
+        cycles->wanted[lane] = block->active[lane];
         cycles->duration[lane] = block->system->is_map
                                      ? period
                                      : trace->times[(size_t)period][lane] - trace->times[0][lane];
     }
-    rows_copy(&cycles->start_time, trace->times, 1, block->lanes);
+    lane_state_copy(cycles->start, (LaneState){trace->times[0], trace->points, n}, block->lanes);
     rows_copy(&cycles->resolution, &search->resolution, 1, block->lanes);
-    rows_copy(cycles->point, trace->points, n, block->lanes);
     rows_copy(cycles->scales, trace->scales, n, block->lanes);
     cycles_refine(cycles, max_iterations);
 }
 
-void closure_accept(Search *search, size_t lane, double miss) {
+void probe_accept(PeriodSearch *search, size_t lane, double miss) {
     const double period = search->closure.period[lane];
     const System *system = search->block->system;
     const bool steps = system->is_map || system->spec.sampling.kind == SAMPLING_STEP;
     search->period[lane] = period;
-    search->leeway[lane] = 10 * miss + 1000 * search->resolution[lane];
+    search->allowed_miss[lane] = MAX_MISS_GROWTH * miss + NOISE_BAND * search->resolution[lane];
     search->regime[lane] = steps && period == 1 ? REGIME_EQUILIBRIUM : REGIME_PERIODIC;
     search->multiplier[lane] = search->cycles->multiplier[lane];
     search->period_time[lane] = search->cycles->duration[lane];
     block_retire(search->block, lane);
 }
 
-double closure_width(const Search *search, size_t lane) {
+double probe_width(const PeriodSearch *search, size_t lane) {
     const Block *block = search->block;
     double width = 0;
     for (size_t i = 0; i < block->system->variables; i++)

@@ -1,4 +1,4 @@
-#include "lyapunov/tapers.h"
+#include "numerics/tapers.h"
 
 #include "base/elementary.h"
 

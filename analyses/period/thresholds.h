@@ -1,0 +1,27 @@
+/* The thresholds behind a period. Those behind the other regimes are in dynamics/regime.
+ *
+ * Distances between returns are over the variables' scales. A resolution is the least such distance
+ * that means anything. */
+#pragma once
+
+#define MAP_RESOLUTION 1e-9        /* round-off, magnified by a long and barely stable cycle */
+#define RESOLUTION_PER_RTOL 1000.0 /* a solver's error over a turn, in units of that of a step */
+#define MIN_FIXED_RESOLUTION 1e-7  /* for crossings that are interpolated within a fixed step */
+#define MAX_RESOLUTION 1e-3        /* any coarser, and a doubled cycle would pass for its parent */
+
+/* A period is taken if it misses by no more than this many times the best of any period. */
+#define AS_GOOD 4.0
+
+/* These are in resolutions. */
+#define REACHED 30.0   /* an orbit this near to a solved cycle has reached it */
+#define DISTINCT 100.0 /* a shorter period must miss by more, or it may be the true one */
+#define RECLOSED 10.0  /* the most by which an orbit that starts on a solved cycle misses it */
+#define NOISE_BAND 1e3 /* the width below which an orbit's extent is only noise */
+
+/* An orbit that misses by more is too far from any cycle for Newton's method. */
+#define MAX_MISS 0.1
+
+/* A forced map's cycle is withdrawn if it later misses by this many times its first miss. */
+#define MAX_MISS_GROWTH 10.0
+
+enum { NEAR_ITERATIONS = 6, FAR_ITERATIONS = 40 }; /* of Newton's method */

@@ -1,0 +1,19 @@
+/* Where each lane's orbit is: its time, its variables, and any tangent vectors. Trials, --follow
+ * and retired lanes all keep a state in this form. A copy takes as many rows as both sides have. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/rows.h"
+
+typedef struct {
+    double *time;
+    Row *values; /* the variables, then the tangents */
+    size_t count;
+} LaneState;
+
+LaneState lane_state_new(Arena *arena, size_t count);
+
+void lane_state_copy(LaneState to, LaneState from, size_t lanes);
+
+/* One lane of `from` to any lane of `to`. */
+void lane_state_move(LaneState to, size_t to_lane, LaneState from, size_t from_lane);
