@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { SHAPES = 4 /* of markers, each filled and open */, GUIDE_LIMIT = 16 };
+enum { SHAPES = 4 /* of markers, each filled and open */, MAX_GUIDES = 16 };
 #define GUIDE_DROP 0.045 /* a slope guide runs this share of the panel below the curves */
 
 /* The errors of stable runs, with room above for the marks of unstable ones. */
@@ -214,7 +214,7 @@ fg_status accuracy_draw(Figure *figure, const Result *result, Arena *arena,
     const Scores scores = scores_read(&drawing);
     TRY(drawing.status);
     Panel *first = draw_against_setting(&scores, "Convergence", "largest error", "error");
-    for (int order = 1; order <= GUIDE_LIMIT; order++)
+    for (int order = 1; order <= MAX_GUIDES; order++)
         draw_slope_guide(&scores, first, order);
     draw_legend(&scores, first);
     draw_against_work(&scores, "Work and precision", "largest error", "error");

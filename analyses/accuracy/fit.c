@@ -12,19 +12,23 @@
 #define MIN_SPAN 0.4
 #define MIN_ORDER 0.3
 
+/* A window is trimmed while its halves' slopes differ by more than this, down to this span. */
 #define SLIGHT_BEND 0.02
 #define SPAN_TO_KEEP 2.0
+
+/* Round-off that the problem amplifies lifts the floor, but by no more than this factor. */
+#define MAX_FLOOR_LIFT 1e4
 
 typedef struct {
     double x, y; /* ln of the step and of the error */
     FitPoint *point;
-} Entry;
+} LogPoint;
 
 typedef struct {
     double slope, residual, scatter;
-} Line;
+} LineFit;
 
-static Line fit_line(const Entry *entries, size_t count) {
+static LineFit fit_line(const LogPoint *entries, size_t count) {
     double x = 0, y = 0, xx = 0, xy = 0, squares = 0;
     for (size_t i = 0; i < count; i++)
         x += entries[i].x / (double)count, y += entries[i].y / (double)count;
@@ -32,7 +36,7 @@ static Line fit_line(const Entry *entries, size_t count) {
         xx += (entries[i].x - x) * (entries[i].x - x);
         xy += (entries[i].x - x) * (entries[i].y - y);
     }
-    Line line = {xy / xx, 0, 0};
+    LineFit line = {xy / xx, 0, 0};
     for (size_t i = 0; i < count; i++) {
         const double residual = entries[i].y - y - line.slope * (entries[i].x - x);
         line.residual = fmax(line.residual, fabs(residual));
@@ -43,7 +47,7 @@ static Line fit_line(const Entry *entries, size_t count) {
 }
 
 static int by_step(const void *a, const void *b) {
-    const Entry *first = a, *second = b;
+    const LogPoint *first = a, *second = b;
     if (first->x != second->x)
         return first->x < second->x ? -1 : 1;
     return (first->point > second->point) - (first->point < second->point);
@@ -51,21 +55,21 @@ static int by_step(const void *a, const void *b) {
 
 typedef struct {
     size_t first, count;
-} Window;
+} FitWindow;
 
 /* The widest window that follows a power law. Of two alike, the one with the smaller steps. */
-static Window widest_window(const Entry *entries, size_t count) {
-    Window widest = {0, 0};
+static FitWindow widest_window(const LogPoint *entries, size_t count) {
+    FitWindow widest = {0, 0};
     double widest_span = MIN_SPAN;
     for (size_t first = 0; first < count; first++)
         for (size_t last = count - 1; last >= first + 2; last--) {
             const double span = entries[last].x - entries[first].x;
             if (span <= widest_span * (1 + 1e-9))
                 break;
-            const Line line = fit_line(entries + first, last - first + 1);
+            const LineFit line = fit_line(entries + first, last - first + 1);
             if (line.slope >= MIN_ORDER &&
                 line.residual <= fmin(MAX_RESIDUAL, RESIDUAL_PER_SPAN * span)) {
-                widest = (Window){first, last - first + 1};
+                widest = (FitWindow){first, last - first + 1};
                 widest_span = span;
             }
         }
@@ -73,15 +77,15 @@ static Window widest_window(const Entry *entries, size_t count) {
 }
 
 /* The difference between the slopes of a window's two halves. */
-static double bend(const Entry *entries, size_t count) {
+static double bend(const LogPoint *entries, size_t count) {
     const size_t half = count / 2 + 1;
     return fabs(fit_line(entries, half).slope - fit_line(entries + count - half, half).slope);
 }
 
 /* The order is a limit for small steps, so a window that bends gives up its coarse end while it has
  * steps to spare. */
-static Window straightened(const Entry *entries, Window window) {
-    const Entry *first = entries + window.first;
+static FitWindow straightened(const LogPoint *entries, FitWindow window) {
+    const LogPoint *first = entries + window.first;
     while (window.count > 3 && first[window.count - 2].x - first[0].x > SPAN_TO_KEEP &&
            bend(first, window.count) > SLIGHT_BEND &&
            bend(first, window.count - 1) < bend(first, window.count))
@@ -90,7 +94,7 @@ static Window straightened(const Entry *entries, Window window) {
 }
 
 Fit fit_order(FitPoint *points, size_t count, Arena *arena) {
-    Entry *entries = NEW(arena, Entry, count);
+    LogPoint *entries = NEW(arena, LogPoint, count);
     size_t usable = 0;
     for (FitPoint *point = points; point < points + count; point++) {
         point->role = point->unstable                ? FIT_UNSTABLE
@@ -98,23 +102,22 @@ Fit fit_order(FitPoint *points, size_t count, Arena *arena) {
                       : point->error <= point->floor ? FIT_ROUND_OFF
                                                      : FIT_IRREGULAR;
         if (point->role == FIT_IRREGULAR)
-            entries[usable++] = (Entry){elementary_unary(ELEMENTARY_LOG, point->step),
-                                        elementary_unary(ELEMENTARY_LOG, point->error), point};
+            entries[usable++] = (LogPoint){elementary_unary(ELEMENTARY_LOG, point->step),
+                                           elementary_unary(ELEMENTARY_LOG, point->error), point};
     }
     qsort(entries, usable, sizeof *entries, by_step);
-    const Window window = straightened(entries, widest_window(entries, usable));
+    const FitWindow window = straightened(entries, widest_window(entries, usable));
     if (window.count == 0)
         return (Fit){NAN, NAN, NAN, NAN};
-    /* Round-off that the problem amplifies lifts the floor, but not without limit. */
     for (size_t i = 0; i < usable; i++) {
         FitPoint *point = entries[i].point;
         if (i >= window.first)
             point->role = i < window.first + window.count ? FIT_USED : FIT_TOO_COARSE;
-        else if (point->error < 1e4 * point->floor)
+        else if (point->error < MAX_FLOOR_LIFT * point->floor)
             point->role = FIT_ROUND_OFF;
     }
-    const Entry *used = entries + window.first;
-    const Line line = fit_line(used, window.count);
+    const LogPoint *used = entries + window.first;
+    const LineFit line = fit_line(used, window.count);
     return (Fit){line.slope, fmax(2 * line.scatter, bend(used, window.count)), used[0].point->step,
                  used[window.count - 1].point->step};
 }

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { SOLVER_LIMIT = 32, SETTINGS_SHOWN = 7 };
+enum { MAX_DRAWN_SOLVERS = 32, SETTINGS_SHOWN = 7 };
 
 Cursor *scores_table(const Scores *scores, const Solver *solver, const char *name,
                      size_t inner_rank) {
@@ -36,7 +36,7 @@ Scores scores_read(Drawing *drawing) {
     Cursor *roles = cursor_open(drawing, "fit", 2);
     Cursor *work = cursor_open(drawing, "evaluations", 2);
     const size_t count =
-        cursor_size(roles, 1) < SOLVER_LIMIT ? cursor_size(roles, 1) : SOLVER_LIMIT;
+        cursor_size(roles, 1) < MAX_DRAWN_SOLVERS ? cursor_size(roles, 1) : MAX_DRAWN_SOLVERS;
     Scores scores = {drawing, count, NEW(drawing->arena, Solver, count), false};
     for (size_t i = 0; i < count; i++) {
         Solver *solver = &scores.solvers[i];

@@ -12,7 +12,7 @@ typedef struct {
     const char **solvers;
     size_t solver_count, count;
     double *settings, *errors, *finals, *drifts, *evaluations, *seconds;
-} Runs;
+} RunTable;
 
 static fg_status read_sized(double **values, size_t expected, const Result *result,
                             const char *name, Diagnostic *diagnostic) {
@@ -23,7 +23,7 @@ static fg_status read_sized(double **values, size_t expected, const Result *resu
     return FG_OK;
 }
 
-static fg_status read_runs(Runs *runs, const Result *result, const char *setting,
+static fg_status read_runs(RunTable *runs, const Result *result, const char *setting,
                            const char *prefix, Arena *arena, Diagnostic *diagnostic) {
     const char *const names[] = {"error", "final_error", "drift", "evaluations", "seconds"};
     double **const targets[] = {&runs->errors, &runs->finals, &runs->drifts, &runs->evaluations,
@@ -38,11 +38,11 @@ static fg_status read_runs(Runs *runs, const Result *result, const char *setting
     return FG_OK;
 }
 
-static bool has_runs(const Runs *runs, size_t solver) {
+static bool has_runs(const RunTable *runs, size_t solver) {
     return !isnan(runs->evaluations[solver * runs->count]);
 }
 
-static size_t best_run(const Runs *runs, size_t solver) {
+static size_t best_run(const RunTable *runs, size_t solver) {
     size_t best = solver * runs->count;
     for (size_t cell = best; cell < (solver + 1) * runs->count; cell++)
         if (runs->errors[cell] < runs->errors[best] || isnan(runs->errors[best]))
@@ -51,7 +51,7 @@ static size_t best_run(const Runs *runs, size_t solver) {
 }
 
 /* Every run if they are few, and else each solver's most accurate. */
-static void list_runs(Summary *summary, const Runs *runs, const char *kind, const char *setting,
+static void list_runs(Summary *summary, const RunTable *runs, const char *kind, const char *setting,
                       const double *local_errors, Arena *arena) {
     size_t count = 0;
     bool drifts = false;
@@ -105,7 +105,7 @@ static const char *why_no_order(const double *roles, size_t count) {
 }
 
 /* A limit that is itself one of the steps is only known to lie above the step before. */
-static double last_stable(const Runs *runs, double limit) {
+static double last_stable(const RunTable *runs, double limit) {
     double below = NAN;
     bool tried = false;
     for (size_t i = 0; i < runs->count; i++) {
@@ -115,8 +115,8 @@ static double last_stable(const Runs *runs, double limit) {
     return tried ? below : limit;
 }
 
-static fg_status list_orders(Summary *summary, const Runs *runs, const Result *result, bool trusted,
-                             Diagnostic *diagnostic) {
+static fg_status list_orders(Summary *summary, const RunTable *runs, const Result *result,
+                             bool trusted, Diagnostic *diagnostic) {
     double *roles, *orders, *errors, *expected, *limits;
     TRY(read_sized(&roles, runs->solver_count * runs->count, result, "fit", diagnostic));
     TRY(read_sized(&orders, runs->solver_count, result, "order", diagnostic));
@@ -154,14 +154,14 @@ static fg_status list_orders(Summary *summary, const Runs *runs, const Result *r
 
 static fg_status describe_truth(bool *trusted, Summary *summary, const Result *result,
                                 Diagnostic *diagnostic) {
-    const char *truth = result_text_attribute(result, "truth");
+    const char *truth = result_text_or(result, "truth", "");
     const double horizon = result_number_attribute(result, "reference_horizon");
     double *times;
     size_t count;
     TRY(result_numbers(&times, &count, result, "t", diagnostic));
     *trusted = count == 0 || !(horizon < times[count - 1]);
-    summary_text(summary, "truth", "%s", truth ? truth : "");
-    if (truth && string_equal(truth, "reference"))
+    summary_text(summary, "truth", "%s", truth);
+    if (string_equal(truth, "reference"))
         summary_number(summary, "reference_error",
                        result_number_attribute(result, "reference_error"), 2);
     if (!*trusted)
@@ -176,7 +176,7 @@ static fg_status describe_truth(bool *trusted, Summary *summary, const Result *r
 
 fg_status accuracy_summarise(Summary *summary, const Result *result, Arena *arena,
                              Diagnostic *diagnostic) {
-    Runs runs;
+    RunTable runs;
     double *local_errors;
     bool trusted;
     TRY(describe_truth(&trusted, summary, result, diagnostic));

@@ -25,9 +25,9 @@ typedef struct {
     DimensionId setting;
     size_t count;
     const Trial **cells;
-} Kind;
+} TrialTable;
 
-static Kind kind_new(const Tables *tables, bool adaptive) {
+static TrialTable table_new(const Tables *tables, bool adaptive) {
     const Accuracy *accuracy = tables->accuracy;
     const Axis *axis = adaptive ? &accuracy->tolerances : &accuracy->steps;
     const Dimension setting = {adaptive ? "tolerance" : "dt",
@@ -36,7 +36,7 @@ static Kind kind_new(const Tables *tables, bool adaptive) {
                                .spacing = axis->spacing,
                                .coordinate = axis_coordinate,
                                .context = axis};
-    const Kind kind = {
+    const TrialTable table = {
         adaptive ? "adaptive_" : "", layout_dimension(&tables->plan->layout, setting), axis->count,
         NEW(tables->plan->arena, const Trial *, accuracy->methods.count * axis->count)};
     const Trial *trial = accuracy->trials.trials.items;
@@ -44,36 +44,37 @@ static Kind kind_new(const Tables *tables, bool adaptive) {
         const bool own = method_is_adaptive(accuracy->methods.items[solver]);
         for (size_t i = 0; i < (own ? accuracy->tolerances : accuracy->steps).count; i++, trial++)
             if (own == adaptive)
-                kind.cells[solver * kind.count + i] = trial;
+                table.cells[solver * table.count + i] = trial;
     }
-    return kind;
+    return table;
 }
 
 /* A field of Trial: one number, one for each span of time, or one for each span and variable. */
 typedef struct {
     const char *name, *description;
     size_t offset, inner_rank;
-} Field;
+} TrialField;
 
-static void add_field(const Tables *tables, const Kind *kind, const Field *field) {
-    const size_t cells = tables->accuracy->methods.count * kind->count;
+static void add_field(const Tables *tables, const TrialTable *table, const TrialField *field) {
+    const size_t cells = tables->accuracy->methods.count * table->count;
     const size_t spans = field->inner_rank ? HISTORY_POINTS : 1;
     const size_t width = field->inner_rank == 2 ? tables->drawn : 1;
     const size_t stride = field->inner_rank == 2 ? MAX_DRAWN_VARIABLES : 1;
     double *values = layout_blank_dataset(
         &tables->plan->layout,
-        (Dataset){string_format(tables->plan->arena, "%s%s", kind->prefix, field->name),
+        (Dataset){string_format(tables->plan->arena, "%s%s", table->prefix, field->name),
                   field->description, ELEMENT_F64, 2 + field->inner_rank,
-                  .dimensions = {tables->solver, kind->setting, tables->t, tables->variable}});
+                  .dimensions = {tables->solver, table->setting, tables->t, tables->variable}});
     for (size_t cell = 0; cell < cells; cell++)
-        for (size_t span = 0; kind->cells[cell] && span < spans; span++)
+        for (size_t span = 0; table->cells[cell] && span < spans; span++)
             memcpy(values + (cell * spans + span) * width,
-                   (const char *)kind->cells[cell] + field->offset + span * stride * sizeof(double),
+                   (const char *)table->cells[cell] + field->offset +
+                       span * stride * sizeof(double),
                    width * sizeof(double));
 }
 
-static void add_kind(const Tables *tables, const Kind *kind) {
-    static const Field fields[] = {
+static void add_table(const Tables *tables, const TrialTable *table) {
+    static const TrialField fields[] = {
         {"error", "the largest error over all steps and variables", offsetof(Trial, error), 0},
         {"final_error", "the largest error at the end", offsetof(Trial, final_error), 0},
         {"drift", "the largest change in any conserved value", offsetof(Trial, drift), 0},
@@ -83,20 +84,20 @@ static void add_kind(const Tables *tables, const Kind *kind) {
          1},
         {"solution_time", "when that span's last step ended", offsetof(Trial, times), 1},
         {"solution", "the state then", offsetof(Trial, states), 2}};
-    const size_t cells = tables->accuracy->methods.count * kind->count;
+    const size_t cells = tables->accuracy->methods.count * table->count;
     uint8_t *statuses = NEW(tables->plan->arena, uint8_t, cells);
     for (size_t cell = 0; cell < cells; cell++)
-        statuses[cell] = kind->cells[cell] ? (uint8_t)kind->cells[cell]->status : POINT_OK;
+        statuses[cell] = table->cells[cell] ? (uint8_t)table->cells[cell]->status : POINT_OK;
     layout_dataset(&tables->plan->layout,
-                   (Dataset){string_format(tables->plan->arena, "%sstatus", kind->prefix),
+                   (Dataset){string_format(tables->plan->arena, "%sstatus", table->prefix),
                              "how the run ended",
                              ELEMENT_U8,
                              2,
-                             {tables->solver, kind->setting},
+                             {tables->solver, table->setting},
                              POINT_STATUS_MEANINGS,
                              statuses});
     for (size_t i = 0; i < COUNT_OF(fields); i++)
-        add_field(tables, kind, &fields[i]);
+        add_field(tables, table, &fields[i]);
 }
 
 static void add_truth(Tables *tables) {
@@ -158,19 +159,19 @@ static double *add_by_solver(const Tables *tables, const char *name, const char 
                                                                  .dimensions = {tables->solver}});
 }
 
-static void add_fits(const Tables *tables, const Kind *kind) {
+static void add_fits(const Tables *tables, const TrialTable *table) {
     const Accuracy *accuracy = tables->accuracy;
     Plan *plan = tables->plan;
     const size_t solvers = accuracy->methods.count;
     const DampedModes modes = damped_modes_find(plan, &accuracy->trials.truth, &tables->exact,
                                                 accuracy->trials.start, accuracy->trials.end);
-    uint8_t *roles =
-        memset(NEW(plan->arena, uint8_t, solvers * kind->count), FIT_ABSENT, solvers * kind->count);
+    uint8_t *roles = memset(NEW(plan->arena, uint8_t, solvers * table->count), FIT_ABSENT,
+                            solvers * table->count);
     layout_dataset(&plan->layout, (Dataset){"fit",
                                             "the step's part in the fit of the order",
                                             ELEMENT_U8,
                                             2,
-                                            {tables->solver, kind->setting},
+                                            {tables->solver, table->setting},
                                             FIT_MEANINGS,
                                             roles});
     double *orders = add_by_solver(tables, "order", "the observed order");
@@ -178,20 +179,20 @@ static void add_fits(const Tables *tables, const Kind *kind) {
     double *expected = add_by_solver(tables, "expected_order", "the order in theory");
     double *limits =
         add_by_solver(tables, "stability_limit", "the step at which the solver loses stability");
-    FitPoint *points = NEW(plan->arena, FitPoint, kind->count);
+    FitPoint *points = NEW(plan->arena, FitPoint, table->count);
     for (size_t solver = 0; solver < solvers; solver++) {
         const Method *method = accuracy->methods.items[solver];
         expected[solver] = method->order;
         if (method_is_adaptive(method))
             continue;
         const double limit = step_limit_find(method, &modes, axis_greatest(&accuracy->steps));
-        for (size_t i = 0; i < kind->count; i++)
-            points[i] = fit_point(tables, kind->cells[solver * kind->count + i], limit);
-        const Fit fit = fit_order(points, kind->count, plan->arena);
+        for (size_t i = 0; i < table->count; i++)
+            points[i] = fit_point(tables, table->cells[solver * table->count + i], limit);
+        const Fit fit = fit_order(points, table->count, plan->arena);
         orders[solver] = fit.order, errors[solver] = fit.error;
-        limits[solver] = find_limit(points, kind->count, limit);
-        for (size_t i = 0; i < kind->count; i++)
-            roles[solver * kind->count + i] = (uint8_t)points[i].role;
+        limits[solver] = find_limit(points, table->count, limit);
+        for (size_t i = 0; i < table->count; i++)
+            roles[solver * table->count + i] = (uint8_t)points[i].role;
     }
 }
 
@@ -209,17 +210,17 @@ void tables_describe(Plan *plan, const Accuracy *accuracy) {
                      observer_new(plan->arena, block, &accuracy->trials.truth.exact),
                      layout_dimension(&plan->layout, (Dimension){"solver", "the solvers", solvers,
                                                                  .labels = names}),
-                     .drawn = n < MAX_DRAWN_VARIABLES ? n : MAX_DRAWN_VARIABLES};
+                     .drawn = size_min(n, MAX_DRAWN_VARIABLES)};
     add_truth(&tables);
-    const Kind fixed = kind_new(&tables, false);
-    add_kind(&tables, &fixed);
+    const TrialTable fixed = table_new(&tables, false);
+    add_table(&tables, &fixed);
     add_field(&tables, &fixed,
-              &(Field){"local_error", "the error of one step from true values",
-                       offsetof(Trial, local_error), 0});
+              &(TrialField){"local_error", "the error of one step from true values",
+                            offsetof(Trial, local_error), 0});
     add_fits(&tables, &fixed);
     if (any_adaptive) {
-        const Kind adaptive = kind_new(&tables, true);
-        add_kind(&tables, &adaptive);
+        const TrialTable adaptive = table_new(&tables, true);
+        add_table(&tables, &adaptive);
     }
     setup_describe_parameters(plan);
     layout_attribute(

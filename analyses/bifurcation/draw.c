@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { FACET_LIMIT = 6 };
+enum { MAX_FACETS = 6 };
 #define HEADROOM 0.012 /* of the range: a branch at its very edge stays clear of the frame */
 
 /* A blue and an orange that make black where the two passes agree. */
@@ -63,9 +63,10 @@ static void draw_trees(Diagram *diagram) {
             const Pass *pass = &diagram->passes.items[i];
             Cursor *density = pass_cursor(drawing, pass, "density", 1);
             Cursor *outside = pass_cursor(drawing, pass, "outside", 0);
-            Tree *tree = tree_begin(panel, (TreeStyle){diagram->bins, diagram->low, diagram->high,
-                                                       pass->label ? pass_inks[i > 0] : TREE_INK,
-                                                       pass->label, axis->scale.name_count > 0});
+            TreePlot *tree =
+                tree_begin(panel, (TreeStyle){diagram->bins, diagram->low, diagram->high,
+                                              pass->label ? pass_inks[i > 0] : TREE_INK,
+                                              pass->label, axis->scale.name_count > 0});
             for (size_t j = 0; j < axis->size && drawing->status == FG_OK; j++) {
                 read_column(diagram, density, outside, facet->first + j * axis->stride);
                 const double from = view_edge(axis, j), to = view_edge(axis, j + 1);
@@ -115,7 +116,7 @@ fg_status bifurcation_draw(Figure *figure, const Result *result, Arena *arena,
     Diagram diagram = {.drawing = drawing_begin(figure, result, arena, diagnostic,
                                                 swept ? "Bifurcation diagram" : "Histogram")};
     diagram.passes = view_passes(&diagram.drawing);
-    diagram.view = view_choose(&diagram.drawing, 1, FACET_LIMIT);
+    diagram.view = view_choose(&diagram.drawing, 1, MAX_FACETS);
     read_bins(&diagram);
     TRY(diagram.drawing.status);
     (swept ? draw_trees : draw_histogram)(&diagram);

@@ -32,7 +32,7 @@ Panel *chart_panel(Drawing *drawing, const View *view, const Facet *facet, const
                                      .y = view->axes[1].scale});
 }
 
-static Span cell_span(const Raster *raster, Along along, const ViewAxis *axis, size_t index) {
+static PixelSpan cell_span(const Raster *raster, Along along, const ViewAxis *axis, size_t index) {
     const double from = view_edge(axis, index);
     return raster_span(raster, along, from, view_edge(axis, index + 1));
 }
@@ -41,14 +41,14 @@ void chart_paint(Drawing *drawing, Raster *raster, const View *view, const Facet
                  const Pass *pass, CellPainter *paint, void *context) {
     const ViewAxis *x = &view->axes[0], *y = &view->axes[1];
     const RasterClass escaped = add_status_classes(raster, true);
-    const size_t cached = y->size < CACHED_SPANS ? y->size : CACHED_SPANS;
-    Span *spans = NEW(drawing->arena, Span, cached);
+    const size_t cached = size_min(y->size, CACHED_SPANS);
+    PixelSpan *spans = NEW(drawing->arena, PixelSpan, cached);
     for (size_t j = 0; j < cached; j++)
         spans[j] = cell_span(raster, ALONG_Y, y, j);
     for (size_t i = 0; i < x->size && drawing->status == FG_OK; i++) {
-        const Span columns = cell_span(raster, ALONG_X, x, i);
+        const PixelSpan columns = cell_span(raster, ALONG_X, x, i);
         for (size_t j = 0; j < y->size; j++) {
-            const Span rows = j < cached ? spans[j] : cell_span(raster, ALONG_Y, y, j);
+            const PixelSpan rows = j < cached ? spans[j] : cell_span(raster, ALONG_Y, y, j);
             const size_t point = facet->first + i * x->stride + j * y->stride;
             const PointStatus status = pass_status(pass, point);
             if (status == POINT_OK)
@@ -59,16 +59,17 @@ void chart_paint(Drawing *drawing, Raster *raster, const View *view, const Facet
     }
 }
 
-Span chart_rows_of_pass(const Raster *raster, const Passes *passes, size_t pass) {
+PixelSpan chart_rows_of_pass(const Raster *raster, const Passes *passes, size_t pass) {
     const size_t height = raster_whole(raster, ALONG_Y).end, below = passes->count - 1 - pass;
-    return (Span){below * height / passes->count, (below + 1) * height / passes->count};
+    return (PixelSpan){below * height / passes->count, (below + 1) * height / passes->count};
 }
 
-static Span widened(Span span, size_t width) {
+static PixelSpan widened(PixelSpan span, size_t width) {
     if (span.end - span.first >= THINNEST_TINT || span.first == span.end)
         return span;
-    const size_t end = span.end + 1 < width ? span.end + 1 : width;
-    return end > THINNEST_TINT ? (Span){end - THINNEST_TINT, end} : (Span){0, THINNEST_TINT};
+    const size_t end = size_min(span.end + 1, width);
+    return end > THINNEST_TINT ? (PixelSpan){end - THINNEST_TINT, end}
+                               : (PixelSpan){0, THINNEST_TINT};
 }
 
 void chart_tint_failures(Panel *panel, const ViewAxis *axis, const Facet *facet,
@@ -88,7 +89,7 @@ void chart_tint_failures(Panel *panel, const ViewAxis *axis, const Facet *facet,
                 raster = panel_raster(panel, (RasterStyle){.palette = PALETTE_DISCRETE});
                 escaped = add_status_classes(raster, false);
             }
-            const Span columns =
+            const PixelSpan columns =
                 raster_span(raster, ALONG_X, view_edge(axis, first), view_edge(axis, end));
             raster_mark(raster, widened(columns, raster_whole(raster, ALONG_X).end),
                         chart_rows_of_pass(raster, passes, pass), escaped + status - POINT_ESCAPED);

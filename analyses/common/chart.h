@@ -6,7 +6,8 @@
 /* A panel for one facet and, in a chart, one pass: the whole figure if it is the only one. */
 Panel *chart_panel(Drawing *drawing, const View *view, const Facet *facet, const Pass *pass);
 
-typedef void CellPainter(void *context, Raster *raster, Span columns, Span rows, size_t point);
+typedef void CellPainter(void *context, Raster *raster, PixelSpan columns, PixelSpan rows,
+                         size_t point);
 
 /* Paints a facet of a view with two axes. Points whose status is not ok get a class of their own,
  * after those that the raster has; `paint` is called for the others. */
@@ -18,4 +19,4 @@ void chart_tint_failures(Panel *panel, const ViewAxis *axis, const Facet *facet,
                          const Passes *passes);
 
 /* The rows of a background that belong to a pass: of two, the first has the upper half. */
-Span chart_rows_of_pass(const Raster *raster, const Passes *passes, size_t pass);
+PixelSpan chart_rows_of_pass(const Raster *raster, const Passes *passes, size_t pass);

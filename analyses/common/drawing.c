@@ -18,8 +18,7 @@ Drawing drawing_begin(Figure *figure, const Result *result, Arena *arena, Diagno
 }
 
 const char *drawing_text(const Drawing *drawing, const char *name, const char *otherwise) {
-    const char *text = result_text_attribute(drawing->result, name);
-    return text ? text : otherwise;
+    return result_text_or(drawing->result, name, otherwise);
 }
 
 const char *drawing_name(Drawing *drawing, const char *dataset, size_t index) {
@@ -64,8 +63,7 @@ Cursor *cursor_open(Drawing *drawing, const char *name, size_t rank) {
     cursor->drawing = drawing;
     if (dataset && drawing->status == FG_OK) {
         cursor->dataset = dataset;
-        cursor->window =
-            NEW(drawing->arena, double, dataset->count < WINDOW ? dataset->count : WINDOW);
+        cursor->window = NEW(drawing->arena, double, size_min(dataset->count, WINDOW));
     }
     return cursor;
 }
@@ -107,8 +105,7 @@ double cursor_slide(Cursor *cursor, size_t index) {
     if (!dataset || drawing->status != FG_OK)
         return NAN;
     cursor->first = index - index % WINDOW;
-    cursor->count =
-        dataset->count - cursor->first < WINDOW ? dataset->count - cursor->first : WINDOW;
+    cursor->count = size_min(dataset->count - cursor->first, WINDOW);
     drawing->status = result_read(cursor->window, drawing->result, dataset->name, cursor->first,
                                   cursor->count, drawing->diagnostic);
     if (drawing->status == FG_OK)

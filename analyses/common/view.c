@@ -1,11 +1,12 @@
 #include "common/view.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     SHORT_LIST = 12,
-    NAME_LIMIT = 4096,
+    MAX_NAMED_TICKS = 4096,
     FINE_AXIS = 100 /* with this many values, the outer halves of the end cells are cut off */
 };
 
@@ -40,7 +41,7 @@ static bool is_ordered(Cursor *values, size_t size) {
 static ViewAxis axis_of(Drawing *drawing, const ResultAxis *swept, size_t stride) {
     ViewAxis axis = {cursor_open(drawing, swept->name, 1), swept->size, stride,
                      .scale = {.label = swept->label}};
-    const bool listed = swept->spacing == SPACING_LIST && axis.size <= NAME_LIMIT;
+    const bool listed = swept->spacing == SPACING_LIST && axis.size <= MAX_NAMED_TICKS;
     if (axis.size == 1 ||
         (listed && (axis.size <= SHORT_LIST || !is_ordered(axis.values, axis.size)))) {
         const char **names = NEW(drawing->arena, const char *, axis.size);
@@ -96,6 +97,7 @@ View view_choose(Drawing *drawing, size_t axes, size_t facets) {
     const ResultGrid *grid = result_grid(drawing->result);
     View view = {.facet_count = 1, .facets = NEW(drawing->arena, Facet, 1)};
     ViewAxis shown[2] = {0};
+    assert(axes <= COUNT_OF(shown));
     if (grid->points == 0 && drawing->status == FG_OK)
         drawing->status = REFUSE(drawing->diagnostic, "%s is damaged: its grid is empty",
                                  result_path(drawing->result));
@@ -106,7 +108,7 @@ View view_choose(Drawing *drawing, size_t axes, size_t facets) {
         if (view.axis_count < axes && (axis->size > 1 || (grid->points == 1 && i == 0)))
             shown[view.axis_count++] = axis_of(drawing, axis, stride);
         else
-            split_facets(&view, drawing, axis, stride, axis->size < room ? axis->size : room);
+            split_facets(&view, drawing, axis, stride, size_min(axis->size, room));
     }
     memcpy(view.axes, shown, sizeof shown);
     return view;

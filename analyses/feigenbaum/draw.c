@@ -43,7 +43,7 @@ static Panel *draw_tree(Drawing *drawing, const char *name, const char *label, b
         (PanelStyle){
             .x = {label, log, .low = fmin(first, last), .high = fmax(first, last)},
             .y = {drawing_text(drawing, "variable", "x"), .low = low - room, .high = high + room}});
-    Tree *tree = tree_begin(panel, (TreeStyle){bins, low, high, .ink = TREE_INK});
+    TreePlot *tree = tree_begin(panel, (TreeStyle){bins, low, high, .ink = TREE_INK});
     double *counts = NEW(drawing->arena, double, bins);
     for (size_t j = 0; j < columns; j++) {
         for (size_t bin = 0; bin < bins; bin++)

@@ -7,71 +7,72 @@
 #include <stdlib.h>
 
 enum {
-    FACET_LIMIT = 4,
-    CURVE_LIMIT = 8,
-    SAMPLE_LIMIT = 20000,
-    MARKED_LIMIT = 60 /* up to this many values of the axis get a marker each */
+    MAX_FACETS = 4,
+    MAX_CURVES = 8,
+    MAX_SAMPLED = 20000,
+    MAX_MARKED = 60 /* up to this many values of the axis get a marker each */
 };
 
 /* Where the values of one exponent lie, from a sample of the finite ones. */
 typedef struct {
     double least, low, median, most; /* a twentieth of them lie below `low` */
-} Spread;
+} Quantiles;
 
 typedef struct {
     Drawing drawing;
     Passes passes;
     View view;
     size_t count, shown; /* exponents */
-    Spread spreads[CURVE_LIMIT];
-} Spectrum;
+    Quantiles quantiles[MAX_CURVES];
+} SpectrumPlot;
 
 /* Exponents `first` to `end` - 1, which share a scale. */
 typedef struct {
     size_t first, end;
     Scale scale;
-} Group;
+} ScaleGroup;
 
 /* Of column `index` in `rows` rows. The sample's stride is odd, to cut across a grid's columns. */
-static Spread spread_of(Arena *parent, Cursor *table, size_t rows, size_t index) {
+static Quantiles quantiles_of(Arena *parent, Cursor *table, size_t rows, size_t index) {
     Arena *arena = arena_child(parent);
-    double *sample = NEW(arena, double, SAMPLE_LIMIT + 1);
-    const size_t width = cursor_size(table, 0), stride = (rows / SAMPLE_LIMIT + 1) | 1;
+    double *sample = NEW(arena, double, MAX_SAMPLED + 1);
+    const size_t width = cursor_size(table, 0), stride = (rows / MAX_SAMPLED + 1) | 1;
     size_t count = 0;
     for (size_t row = 0; row < rows; row += stride) {
         sample[count] = cursor_at(table, row * width + index);
         count += isfinite(sample[count]) != 0;
     }
     numbers_sort(sample, count);
-    const Spread spread =
-        count == 0 ? (Spread){0}
-                   : (Spread){sample[0], sample[count / 20], sample[count / 2], sample[count - 1]};
+    const Quantiles quantiles = count == 0 ? (Quantiles){0}
+                                           : (Quantiles){sample[0], sample[count / 20],
+                                                         sample[count / 2], sample[count - 1]};
     arena_free(arena);
-    return spread;
+    return quantiles;
 }
 
-static const char *exponent_name(const Spectrum *spectrum, size_t index) {
-    static const char *const names[CURVE_LIMIT] = {"λ₁", "λ₂", "λ₃", "λ₄", "λ₅", "λ₆", "λ₇", "λ₈"};
+static const char *exponent_name(const SpectrumPlot *spectrum, size_t index) {
+    static const char *const names[MAX_CURVES] = {"λ₁", "λ₂", "λ₃", "λ₄", "λ₅", "λ₆", "λ₇", "λ₈"};
     return spectrum->count > 1 ? names[index] : "λ";
 }
 
 /* An exponent dips to minus infinity at each superstable point. The scale follows the bulk. */
-static double floor_of(const Spread *spread) {
-    return fmax(spread->least, spread->low - 0.3 * (fmax(spread->most, 0) - spread->low));
+static double floor_of(const Quantiles *quantiles) {
+    return fmax(quantiles->least,
+                quantiles->low - 0.3 * (fmax(quantiles->most, 0) - quantiles->low));
 }
 
 /* The first group holds zero, and ends before an exponent so negative that it would flatten it. */
-static Group group_from(const Spectrum *spectrum, size_t first) {
-    const Spread *spreads = spectrum->spreads;
-    double low = floor_of(&spreads[first]), high = spreads[first].most;
+static ScaleGroup group_from(const SpectrumPlot *spectrum, size_t first) {
+    const Quantiles *quantiles = spectrum->quantiles;
+    double low = floor_of(&quantiles[first]), high = quantiles[first].most;
     if (first == 0) {
         low = fmin(low, 0);
         high = fmax(high, 0);
     }
-    Group group = {.first = first, .end = first + 1};
+    ScaleGroup group = {.first = first, .end = first + 1};
     const double bottom = first == 0 ? low - 2 * (high - low) : -INFINITY;
-    for (; group.end < spectrum->shown && spreads[group.end].median >= bottom; group.end++)
-        low = fmin(low, floor_of(&spreads[group.end]));
+    for (; group.end < spectrum->shown && quantiles[group.end].median >= bottom; group.end++)
+        low = fmin(low, floor_of(&quantiles[group.end]));
     const double room = 0.06 * (high > low ? high - low : fmax(fabs(low), 1));
     const char *unit = spectrum->drawing.flow ? "per unit of time" : "per iteration";
     const char *name = group.end == first + 1 ? exponent_name(spectrum, first) : "λ";
@@ -85,15 +86,15 @@ static double drawable(double exponent, const Scale *scale) {
     return exponent == -INFINITY ? scale->low - 10 * (scale->high - scale->low) : exponent;
 }
 
-static void draw_curve(Spectrum *spectrum, Panel *panel, const Group *group, const Facet *facet,
-                       const Pass *pass, size_t index) {
+static void draw_curve(SpectrumPlot *spectrum, Panel *panel, const ScaleGroup *group,
+                       const Facet *facet, const Pass *pass, size_t index) {
     Drawing *drawing = &spectrum->drawing;
     const ViewAxis *axis = &spectrum->view.axes[0];
     const char *label = spectrum->count > 1 ? exponent_name(spectrum, index) : NULL;
     if (pass->label)
         label = label ? string_format(drawing->arena, "%s %s", label, pass->label) : pass->label;
     const Colour colour = colour_nth(index * spectrum->passes.count + (*pass->suffix != 0));
-    const bool marked = axis->size <= MARKED_LIMIT, apart = axis->scale.name_count > 0;
+    const bool marked = axis->size <= MAX_MARKED, apart = axis->scale.name_count > 0;
     const SeriesKind kind = apart ? SERIES_POINTS : marked ? SERIES_LINE_POINTS : SERIES_LINE;
     Series *band = panel_series(panel, (SeriesStyle){SERIES_BAND, .colour = colour});
     Series *curve =
@@ -113,7 +114,7 @@ static void draw_curve(Spectrum *spectrum, Panel *panel, const Group *group, con
     }
 }
 
-static void draw_group(Spectrum *spectrum, const Group *group, const Facet *facet,
+static void draw_group(SpectrumPlot *spectrum, const ScaleGroup *group, const Facet *facet,
                        PanelStyle style) {
     style.y = group->scale;
     Panel *panel = figure_panel(spectrum->drawing.figure, style);
@@ -124,9 +125,9 @@ static void draw_group(Spectrum *spectrum, const Group *group, const Facet *face
     chart_tint_failures(panel, &spectrum->view.axes[0], facet, &spectrum->passes);
 }
 
-static void draw_curves(Spectrum *spectrum) {
+static void draw_curves(SpectrumPlot *spectrum) {
     const View *view = &spectrum->view;
-    const Group leading = group_from(spectrum, 0);
+    const ScaleGroup leading = group_from(spectrum, 0);
     const bool strip = view->facet_count == 1 && leading.end < spectrum->shown;
     PanelStyle style = {.x = view->axes[0].scale};
     style.x.label = strip ? NULL : style.x.label;
@@ -136,7 +137,7 @@ static void draw_curves(Spectrum *spectrum) {
         draw_group(spectrum, &leading, facet, style);
     }
     if (strip) {
-        const Group rest = group_from(spectrum, leading.end);
+        const ScaleGroup rest = group_from(spectrum, leading.end);
         draw_group(spectrum, &rest, view->facets,
                    (PanelStyle){.shape = PANEL_STRIP, .x = view->axes[0].scale});
     } else {
@@ -150,7 +151,8 @@ typedef struct {
     bool skips_zero; /* a cycle of a flow has the exponent 0, and the next tells how stable it is */
 } Chart;
 
-static void paint_exponent(void *context, Raster *raster, Span columns, Span rows, size_t point) {
+static void paint_exponent(void *context, Raster *raster, PixelSpan columns, PixelSpan rows,
+                           size_t point) {
     const Chart *chart = context;
     const size_t element = point * chart->count;
     double exponent = cursor_at(chart->exponents, element);
@@ -159,14 +161,14 @@ static void paint_exponent(void *context, Raster *raster, Span columns, Span row
     raster_paint(raster, columns, rows, exponent);
 }
 
-static void draw_charts(Spectrum *spectrum) {
+static void draw_charts(SpectrumPlot *spectrum) {
     Drawing *drawing = &spectrum->drawing;
     const View *view = &spectrum->view;
     const bool skips_zero = drawing->flow && spectrum->count > 1 &&
                             result_number_attribute(drawing->result, "autonomous") == 1;
-    const Spread *spreads = spectrum->spreads;
-    const double low = fmin(floor_of(&spreads[skips_zero]), 0);
-    const double high = fmax(spreads[0].most, 0), least = 0.05 * (high - low);
+    const Quantiles *quantiles = spectrum->quantiles;
+    const double low = fmin(floor_of(&quantiles[skips_zero]), 0);
+    const double high = fmax(quantiles[0].most, 0), least = 0.05 * (high - low);
     RasterStyle style = {PALETTE_DIVERGING, .low = fmin(low, -least), .high = fmax(high, least)};
     const char *label = skips_zero ? "λ₁, or λ₂ where λ₁ = 0" : "largest exponent";
     const size_t panels = view->facet_count * spectrum->passes.count;
@@ -183,7 +185,7 @@ static void draw_charts(Spectrum *spectrum) {
 }
 
 /* The running estimates, with their final values marked. */
-static void draw_convergence(Spectrum *spectrum) {
+static void draw_convergence(SpectrumPlot *spectrum) {
     Drawing *drawing = &spectrum->drawing;
     Cursor *history = cursor_open(drawing, "convergence", 2);
     Cursor *times = cursor_open(drawing, cursor_scale(history, 1), 1);
@@ -191,9 +193,9 @@ static void draw_convergence(Spectrum *spectrum) {
     Cursor *errors = cursor_on_grid(drawing, "exponent_error", 1);
     const size_t rows = cursor_size(history, 1);
     for (size_t i = 0; i < spectrum->shown; i++)
-        spectrum->spreads[i] = spread_of(drawing->arena, history, rows, i);
+        spectrum->quantiles[i] = quantiles_of(drawing->arena, history, rows, i);
     const double start = cursor_at(times, 0), end = cursor_at(times, rows - 1);
-    for (Group group = {0}; group.end < spectrum->shown;) {
+    for (ScaleGroup group = {0}; group.end < spectrum->shown;) {
         group = group_from(spectrum, group.end);
         const char *time = group.end < spectrum->shown ? NULL
                            : drawing->flow             ? "time"
@@ -222,7 +224,7 @@ static void draw_convergence(Spectrum *spectrum) {
         figure_remark(drawing->figure, "status: %s", status_label(status));
 }
 
-static void measure_spreads(Spectrum *spectrum) {
+static void measure_quantiles(SpectrumPlot *spectrum) {
     Drawing *drawing = &spectrum->drawing;
     const size_t points = result_grid(drawing->result)->points;
     const size_t needed =
@@ -231,8 +233,8 @@ static void measure_spreads(Spectrum *spectrum) {
         Cursor *exponents = pass_cursor(drawing, &spectrum->passes.items[i], "exponents", 1);
         Cursor *errors = pass_cursor(drawing, &spectrum->passes.items[i], "exponent_error", 1);
         for (size_t index = 0; index < needed; index++) {
-            Spread *all = &spectrum->spreads[index];
-            Spread one = spread_of(drawing->arena, exponents, points, index);
+            Quantiles *all = &spectrum->quantiles[index];
+            Quantiles one = quantiles_of(drawing->arena, exponents, points, index);
             /* A curve shows its highest peak, however thin, and its band unless that is huge. */
             const double widest = (fmax(one.most, 0) - one.low) / 4;
             for (size_t point = 0; spectrum->view.axis_count == 1 && point < points; point++) {
@@ -241,30 +243,30 @@ static void measure_spreads(Spectrum *spectrum) {
                                               fmin(fmax(cursor_at(errors, element), 0), widest));
             }
             *all = i == 0 ? one
-                          : (Spread){fmin(all->least, one.least), fmin(all->low, one.low),
-                                     all->median, fmax(all->most, one.most)};
+                          : (Quantiles){fmin(all->least, one.least), fmin(all->low, one.low),
+                                        all->median, fmax(all->most, one.most)};
         }
     }
 }
 
 fg_status lyapunov_draw(Figure *figure, const Result *result, Arena *arena,
                         Diagnostic *diagnostic) {
-    Spectrum spectrum = {
+    SpectrumPlot spectrum = {
         .drawing = drawing_begin(figure, result, arena, diagnostic, "Lyapunov exponents")};
     Drawing *drawing = &spectrum.drawing;
     spectrum.passes = view_passes(drawing);
     /* A second axis with only a few values gives a few curves rather than a striped chart. */
     const ResultGrid *grid = result_grid(result);
-    const bool few = grid->axis_count == 2 && grid->axes[1].size <= FACET_LIMIT;
+    const bool few = grid->axis_count == 2 && grid->axes[1].size <= MAX_FACETS;
     spectrum.view =
-        view_choose(drawing, few ? 1 : 2, few ? FACET_LIMIT : FACET_LIMIT / spectrum.passes.count);
+        view_choose(drawing, few ? 1 : 2, few ? MAX_FACETS : MAX_FACETS / spectrum.passes.count);
     spectrum.count = cursor_size(cursor_on_grid(drawing, "exponents", 1), 0);
-    spectrum.shown = spectrum.count < CURVE_LIMIT ? spectrum.count : CURVE_LIMIT;
+    spectrum.shown = size_min(spectrum.count, MAX_CURVES);
     TRY(drawing->status);
     if (spectrum.view.axis_count == 0) {
         draw_convergence(&spectrum);
     } else {
-        measure_spreads(&spectrum);
+        measure_quantiles(&spectrum);
         (spectrum.view.axis_count == 1 ? draw_curves : draw_charts)(&spectrum);
     }
     if (spectrum.view.axis_count < 2 && spectrum.shown < spectrum.count)

@@ -9,9 +9,8 @@ enum { MAX_LISTED_POINTS = 12 };
 
 static const char *verdict(const Result *result, const double *exponents, const double *errors,
                            size_t count) {
-    const char *kind = result_text_attribute(result, "kind");
-    const bool has_zero =
-        kind && string_equal(kind, "flow") && result_number_attribute(result, "autonomous") == 1;
+    const bool has_zero = string_equal(result_text_or(result, "kind", ""), "flow") &&
+                          result_number_attribute(result, "autonomous") == 1;
     const double duration = result_number_attribute(result, "duration");
     const int first = regime_exponent_sign(exponents[0], errors[0], duration);
     const int second = count > 1 ? regime_exponent_sign(exponents[1], errors[1], duration) : 0;

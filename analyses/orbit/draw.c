@@ -20,39 +20,40 @@ typedef struct {
     Cursor *table;
     size_t width, column;
     double turn; /* if it is an angle, its period; or else 0 */
-} Quantity;
+} PlotColumn;
 
 /* Quantities against each other, or one against time. */
 typedef struct {
     size_t count;
-    Quantity quantities[3];
+    PlotColumn quantities[3];
     Series **series;
-} Trace;
+} PlotTrace;
 
 typedef struct {
     Runs runs;
     Drawing *drawing;
     bool discrete; /* a map, or the crossings of a flow */
-    LIST(Trace) traces;
-} Orbit;
+    LIST(PlotTrace) traces;
+} OrbitPlot;
 
-static Quantity quantity_of(const Orbit *orbit, Cursor *table, size_t column) {
-    return (Quantity){drawing_name(orbit->drawing, cursor_scale(table, 0), column), table,
-                      cursor_size(table, 0), column, 0};
+static PlotColumn quantity_of(const OrbitPlot *orbit, Cursor *table, size_t column) {
+    return (PlotColumn){drawing_name(orbit->drawing, cursor_scale(table, 0), column), table,
+                        cursor_size(table, 0), column, 0};
 }
 
-static Quantity variable(const Orbit *orbit, size_t index) {
-    Quantity quantity = quantity_of(orbit, orbit->runs.state, index);
+static PlotColumn variable(const OrbitPlot *orbit, size_t index) {
+    PlotColumn quantity = quantity_of(orbit, orbit->runs.state, index);
     Cursor *turns = cursor_if_present(orbit->drawing, "angle_period", 1);
     quantity.turn = turns ? cursor_at(turns, index) : 0;
     return quantity;
 }
 
-static double value_of(const Orbit *orbit, const Run *run, const Quantity *quantity, size_t step) {
+static double value_of(const OrbitPlot *orbit, const Run *run, const PlotColumn *quantity,
+                       size_t step) {
     return run_value(&orbit->runs, run, quantity->table, quantity->width, step, quantity->column);
 }
 
-static SeriesStyle style_in_time(const Orbit *orbit) {
+static SeriesStyle style_in_time(const OrbitPlot *orbit) {
     const size_t steps = orbit->runs.longest;
     const bool crowded = orbit->runs.run_count > COLOUR_COUNT;
     if (orbit->discrete && steps > JOINED_STEPS)
@@ -61,18 +62,18 @@ static SeriesStyle style_in_time(const Orbit *orbit) {
                    : (SeriesStyle){SERIES_LINE_POINTS, .weight = 0.85};
 }
 
-static void add_trace(Orbit *orbit, Panel *panel, SeriesStyle style, Trace trace) {
+static void add_trace(OrbitPlot *orbit, Panel *panel, SeriesStyle style, PlotTrace trace) {
     trace.series =
         runs_series(&orbit->runs, panel, style, orbit->discrete ? JOINED_STEPS : MARKED_STEPS);
     PUSH(orbit->drawing->arena, orbit->traces, trace);
 }
 
-static void follow_step(const Orbit *orbit, const Run *run, const Trace *trace, size_t step,
+static void follow_step(const OrbitPlot *orbit, const Run *run, const PlotTrace *trace, size_t step,
                         double before[3]) {
     Series *series = trace->series[run->pen];
     double at[3] = {0};
     for (size_t i = 0; i < trace->count; i++) {
-        const Quantity *quantity = &trace->quantities[i];
+        const PlotColumn *quantity = &trace->quantities[i];
         at[i] = value_of(orbit, run, quantity, step);
         if (step == 0 || (quantity->turn > 0 && fabs(at[i] - before[i]) > quantity->turn / 2))
             series_break(series);
@@ -85,7 +86,7 @@ static void follow_step(const Orbit *orbit, const Run *run, const Trace *trace, 
 }
 
 /* All traces are fed together, so that a long result is read once. */
-static void follow_traces(const Orbit *orbit) {
+static void follow_traces(const OrbitPlot *orbit) {
     double *before = NEW(orbit->drawing->arena, double, 3 * orbit->traces.count);
     const Runs *runs = &orbit->runs;
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++)
@@ -95,19 +96,19 @@ static void follow_traces(const Orbit *orbit) {
 }
 
 /* Runs that differ only in their step have one exact solution, and the finest shows it best. */
-static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) {
+static void draw_exact(const OrbitPlot *orbit, Panel *panel, const PlotColumn *state) {
     const Runs *runs = &orbit->runs;
     Cursor *table = cursor_on_grid_if_present(orbit->drawing, "exact", 2);
     if (!table || runs->run_count > COLOUR_COUNT)
         return;
-    const Quantity exact = {NULL, table, cursor_size(table, 0), state->column, state->turn};
+    const PlotColumn exact = {NULL, table, cursor_size(table, 0), state->column, state->turn};
 
     Series *series = panel_series(
         panel, (SeriesStyle){SERIES_DASHED, state->column == 0 ? "exact" : NULL, .weight = 0.7});
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
         if (runs->finest && run != runs->finest)
             continue;
-        const Trace trace = {1, {exact}, &series};
+        const PlotTrace trace = {1, {exact}, &series};
         const Run alone = {run->point, run->length, 0};
         double before[3] = {0};
         for (size_t step = 0; step < run->length; step++)
@@ -115,7 +116,7 @@ static void draw_exact(const Orbit *orbit, Panel *panel, const Quantity *state) 
     }
 }
 
-static void draw_in_time(Orbit *orbit, Quantity quantity, PanelShape shape, bool last) {
+static void draw_in_time(OrbitPlot *orbit, PlotColumn quantity, PanelShape shape, bool last) {
     Scale time = orbit->runs.time;
     time.label = last ? time.label : NULL;
     if (orbit->discrete ||
@@ -127,16 +128,16 @@ static void draw_in_time(Orbit *orbit, Quantity quantity, PanelShape shape, bool
     Panel *panel =
         figure_panel(orbit->drawing->figure,
                      (PanelStyle){.shape = shape, .x = time, .y = {.label = quantity.name}});
-    add_trace(orbit, panel, style_in_time(orbit), (Trace){1, .quantities = {quantity}});
+    add_trace(orbit, panel, style_in_time(orbit), (PlotTrace){1, .quantities = {quantity}});
     if (quantity.table == orbit->runs.state)
         draw_exact(orbit, panel, &quantity);
 }
 
 /* Strips for the variables from `first` to `end` - 1, and for the aux and conserved values. */
-static void draw_strips(Orbit *orbit, size_t first, size_t end, PanelShape first_shape) {
+static void draw_strips(OrbitPlot *orbit, size_t first, size_t end, PanelShape first_shape) {
     static const char *const extras[] = {"aux", "conserved"};
     Drawing *drawing = orbit->drawing;
-    LIST(Quantity) quantities = {0};
+    LIST(PlotColumn) quantities = {0};
     for (size_t i = first; i < end && i < first + SHOWN_VARIABLES; i++)
         PUSH(drawing->arena, quantities, variable(orbit, i));
     if (end > first + SHOWN_VARIABLES)
@@ -151,8 +152,8 @@ static void draw_strips(Orbit *orbit, size_t first, size_t end, PanelShape first
                      i + 1 == quantities.count);
 }
 
-static void draw_space(Orbit *orbit, const char *title, PanelShape shape, Trace trace) {
-    const Quantity *axes = trace.quantities;
+static void draw_space(OrbitPlot *orbit, const char *title, PanelShape shape, PlotTrace trace) {
+    const PlotColumn *axes = trace.quantities;
     Panel *panel = figure_panel(
         orbit->drawing->figure,
         (PanelStyle){title, shape, .x = {.label = axes[0].name}, .y = {.label = axes[1].name},
@@ -164,7 +165,7 @@ static void draw_space(Orbit *orbit, const char *title, PanelShape shape, Trace 
               trace);
 }
 
-static Panel *next_value_panel(const Orbit *orbit, const char *title, Scale scale) {
+static Panel *next_value_panel(const OrbitPlot *orbit, const char *title, Scale scale) {
     Scale next = scale;
     next.label = string_format(orbit->drawing->arena, "next %s", scale.label);
     return figure_panel(orbit->drawing->figure, (PanelStyle){title, PANEL_HALF, scale, .y = next});
@@ -188,9 +189,9 @@ static bool curves_differ(const Runs *runs, Cursor *curves) {
     return false;
 }
 
-static void draw_cobweb(Orbit *orbit, Cursor *curves) {
+static void draw_cobweb(OrbitPlot *orbit, Cursor *curves) {
     Runs *runs = &orbit->runs;
-    const Quantity x = variable(orbit, 0);
+    const PlotColumn x = variable(orbit, 0);
     Cursor *places = cursor_open(orbit->drawing, cursor_scale(curves, 0), 1);
     const size_t count = cursor_size(curves, 0);
     const double low = cursor_at(places, 0), high = cursor_at(places, count - 1);
@@ -222,7 +223,7 @@ static void draw_cobweb(Orbit *orbit, Cursor *curves) {
     }
 }
 
-static void draw_return_map(Orbit *orbit, const Quantity *quantity) {
+static void draw_return_map(OrbitPlot *orbit, const PlotColumn *quantity) {
     Runs *runs = &orbit->runs;
     Panel *panel = next_value_panel(orbit, "Return map", (Scale){.label = quantity->name});
     Series **series = runs_series(runs, panel, (SeriesStyle){SERIES_POINTS, .weight = 0.8}, 0);
@@ -241,7 +242,7 @@ static void draw_return_map(Orbit *orbit, const Quantity *quantity) {
 }
 
 /* Whether the section leaves it free, as z = 27 does not leave z. */
-static bool varies(const Orbit *orbit, size_t index) {
+static bool varies(const OrbitPlot *orbit, size_t index) {
     const Runs *runs = &orbit->runs;
     double low = INFINITY, high = -INFINITY;
     for (const Run *run = runs->runs; run < runs->runs + runs->run_count; run++)
@@ -252,7 +253,7 @@ static bool varies(const Orbit *orbit, size_t index) {
     return high - low > 1e-9 * fmax(1, fabs(low));
 }
 
-static void draw_section(Orbit *orbit) {
+static void draw_section(OrbitPlot *orbit) {
     const size_t variables = orbit->runs.variables;
     const char *chosen = drawing_text(orbit->drawing, "variable", "");
     size_t followed = 0, free_count = 0, free_ones[2] = {0, 1};
@@ -264,14 +265,14 @@ static void draw_section(Orbit *orbit) {
     free_ones[1] = free_count == 1 ? free_ones[0] == 0 : free_ones[1];
     if (variables > 1)
         draw_space(orbit, "Poincaré section", PANEL_HALF,
-                   (Trace){2, .quantities = {variable(orbit, free_ones[0]),
-                                             variable(orbit, free_ones[1])}});
-    const Quantity quantity = variable(orbit, followed);
+                   (PlotTrace){2, .quantities = {variable(orbit, free_ones[0]),
+                                                 variable(orbit, free_ones[1])}});
+    const PlotColumn quantity = variable(orbit, followed);
     draw_return_map(orbit, &quantity);
     draw_in_time(orbit, quantity, variables > 1 ? PANEL_STRIP : PANEL_HALF, true);
 }
 
-static void draw_trajectory(Orbit *orbit) {
+static void draw_trajectory(OrbitPlot *orbit) {
     const size_t variables = orbit->runs.variables;
     Cursor *curves = cursor_on_grid_if_present(orbit->drawing, "curve", 1);
     if (variables == 1 && curves) {
@@ -282,11 +283,11 @@ static void draw_trajectory(Orbit *orbit) {
     }
     if (variables == 2)
         draw_space(orbit, NULL, PANEL_FULL,
-                   (Trace){2, .quantities = {variable(orbit, 0), variable(orbit, 1)}});
+                   (PlotTrace){2, .quantities = {variable(orbit, 0), variable(orbit, 1)}});
     if (variables > 2) {
-        const Quantity x = variable(orbit, 0), y = variable(orbit, 1), z = variable(orbit, 2);
-        draw_space(orbit, NULL, PANEL_HALF, (Trace){2, .quantities = {x, y}});
-        draw_space(orbit, NULL, PANEL_HALF, (Trace){3, .quantities = {x, y, z}});
+        const PlotColumn x = variable(orbit, 0), y = variable(orbit, 1), z = variable(orbit, 2);
+        draw_space(orbit, NULL, PANEL_HALF, (PlotTrace){2, .quantities = {x, y}});
+        draw_space(orbit, NULL, PANEL_HALF, (PlotTrace){3, .quantities = {x, y, z}});
     }
     draw_strips(orbit, 0, variables, variables == 1 ? PANEL_FULL : PANEL_STRIP);
 }
@@ -294,7 +295,7 @@ static void draw_trajectory(Orbit *orbit) {
 fg_status orbit_draw(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic) {
     Drawing drawing = drawing_begin(figure, result, arena, diagnostic, "Orbit");
     const bool sampled = *drawing_text(&drawing, "sampling", "") != '\0';
-    Orbit orbit = {runs_choose(&drawing), &drawing, .discrete = sampled || !drawing.flow};
+    OrbitPlot orbit = {runs_choose(&drawing), &drawing, .discrete = sampled || !drawing.flow};
     TRY(drawing.status);
     (sampled ? draw_section : draw_trajectory)(&orbit);
     follow_traces(&orbit);

@@ -4,7 +4,12 @@
 
 #include <math.h>
 
-enum { RUN_LIMIT = 512, SHARED_PENS = 8, PROBES = 200, BLOWN_UP = 5 /* times the true size */ };
+enum {
+    MAX_DRAWN_RUNS = 512,
+    SHARED_PENS = 8,
+    PROBES = 200,
+    BLOWN_UP = 5 /* times the true size */
+};
 
 /* Padding and whatever follows a failure are NaN, so the end can be found by bisection. */
 static size_t run_length(const Runs *runs, const Run *run) {
@@ -99,7 +104,7 @@ Runs runs_choose(Drawing *drawing) {
     if (!runs.own_times)
         runs.times = cursor_open(drawing, cursor_scale(runs.state, 1), 1);
 
-    const View view = view_choose(drawing, 0, RUN_LIMIT);
+    const View view = view_choose(drawing, 0, MAX_DRAWN_RUNS);
     const Passes passes = view_passes(drawing);
     runs.run_count = view.facet_count;
     runs.runs = NEW(drawing->arena, Run, runs.run_count);

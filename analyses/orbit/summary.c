@@ -53,7 +53,7 @@ fg_status orbit_summarise(Summary *summary, const Result *result, Arena *arena,
     TRY(result_strings(&names, &shown, result, "variable", diagnostic));
     if (outcomes.points > MAX_LISTED_POINTS || shown != state->sizes[state->rank - 1])
         return FG_OK;
-    shown = shown < MAX_LISTED_VARIABLES ? shown : MAX_LISTED_VARIABLES;
+    shown = size_min(shown, MAX_LISTED_VARIABLES);
     const size_t alone = result_grid(result)->axis_count == 0;
     const char *columns[3 + MAX_LISTED_VARIABLES] = {"point", "points_stored", "t"};
     for (size_t i = 0; i < shown; i++)

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { FACET_LIMIT = 4, NUMBERED_POINTS = 16, SHOWN_STEPS = 120 };
+enum { MAX_FACETS = 4, NUMBERED_POINTS = 16, SHOWN_STEPS = 120 };
 
 /* A cascade keeps its hue and darkens as it doubles. */
 static const struct {
@@ -53,7 +53,8 @@ static void add_regime_classes(Verdicts *verdicts, Raster *raster, bool solid) {
             raster, regimes[*regime].label, solid ? regimes[*regime].solid : regimes[*regime].tint);
 }
 
-static void paint_verdict(void *context, Raster *raster, Span columns, Span rows, size_t point) {
+static void paint_verdict(void *context, Raster *raster, PixelSpan columns, PixelSpan rows,
+                          size_t point) {
     const Verdicts *verdicts = context;
     const double period = cursor_at(verdicts->period, point);
     RasterClass which = 0;
@@ -171,7 +172,7 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
                                  (PanelStyle){.shape = PANEL_HALF, .x = steps, .y = {.label = x}});
     series = panel_series(course,
                           (SeriesStyle){SERIES_LINE_POINTS, .colour = COLOUR_BLUE, .weight = 0.7});
-    const size_t length = cycle ? 2 * cycle + 1 : count < SHOWN_STEPS ? count : SHOWN_STEPS;
+    const size_t length = cycle ? 2 * cycle + 1 : size_min(count, SHOWN_STEPS);
     for (size_t i = 0; i < length; i++)
         series_add(series, (double)i, cursor_at(points, i % shown * width));
 }
@@ -179,7 +180,7 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
 fg_status period_draw(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic) {
     Drawing drawing = drawing_begin(figure, result, arena, diagnostic, "Period of the attractor");
     const Passes passes = view_passes(&drawing);
-    const View view = view_choose(&drawing, 2, passes.count > 1 ? FACET_LIMIT / 2 : FACET_LIMIT);
+    const View view = view_choose(&drawing, 2, passes.count > 1 ? MAX_FACETS / 2 : MAX_FACETS);
     TRY(drawing.status);
     if (view.axis_count == 0)
         draw_points(&drawing, &passes.items[0]);

@@ -9,37 +9,36 @@ enum { MAX_LISTED_POINTS = 12, MAX_LISTED_PERIOD = 8 };
 typedef struct {
     const char *regime;
     double period, multiplier, time;
-} Finding;
+} PointPeriod;
 
-static fg_status read_finding(Finding *finding, const Result *result, size_t point, Arena *arena,
-                              Diagnostic *diagnostic) {
+static fg_status read_point(PointPeriod *found, const Result *result, size_t point, Arena *arena,
+                            Diagnostic *diagnostic) {
     double regime;
-    finding->time = NAN;
+    found->time = NAN;
     TRY(result_read(&regime, result, "regime", point, 1, diagnostic));
-    TRY(result_read(&finding->period, result, "period", point, 1, diagnostic));
-    TRY(result_read(&finding->multiplier, result, "multiplier", point, 1, diagnostic));
+    TRY(result_read(&found->period, result, "period", point, 1, diagnostic));
+    TRY(result_read(&found->multiplier, result, "multiplier", point, 1, diagnostic));
     if (result_find(result, "period_time")) {
-        TRY(result_read(&finding->time, result, "period_time", point, 1, diagnostic));
+        TRY(result_read(&found->time, result, "period_time", point, 1, diagnostic));
         /* A flow's multiplier has an absolute error, so a tiny one has no known digit. */
-        finding->multiplier = rint(1e4 * finding->multiplier) / 1e4 + 0.0;
+        found->multiplier = rint(1e4 * found->multiplier) / 1e4 + 0.0;
     }
-    finding->regime =
-        flag_word(arena, REGIME_MEANINGS,
-                  regime >= 0 && regime < REGIME_COUNT ? (size_t)regime : REGIME_COUNT);
+    found->regime = flag_word(arena, REGIME_MEANINGS,
+                              regime >= 0 && regime < REGIME_COUNT ? (size_t)regime : REGIME_COUNT);
     return FG_OK;
 }
 
 static fg_status summarise_point(Summary *summary, const Result *result, const Outcomes *outcomes,
                                  Arena *arena, Diagnostic *diagnostic) {
-    Finding finding;
-    TRY(read_finding(&finding, result, 0, arena, diagnostic));
-    summary_text(summary, "regime", "%s", finding.regime);
-    summary_number(summary, "period", finding.period, 9);
-    if (!isnan(finding.time))
-        summary_number(summary, "period_time", finding.time, 7);
-    if (!isnan(finding.multiplier))
-        summary_number(summary, "multiplier", finding.multiplier, 6);
-    if (outcomes->counts[POINT_OK] && string_equal(finding.regime, "undecided"))
+    PointPeriod found;
+    TRY(read_point(&found, result, 0, arena, diagnostic));
+    summary_text(summary, "regime", "%s", found.regime);
+    summary_number(summary, "period", found.period, 9);
+    if (!isnan(found.time))
+        summary_number(summary, "period_time", found.time, 7);
+    if (!isnan(found.multiplier))
+        summary_number(summary, "multiplier", found.multiplier, 6);
+    if (outcomes->counts[POINT_OK] && string_equal(found.regime, "undecided"))
         summary_warn(summary,
                      "no regime could be confirmed; a longer --time or a larger --max-period may "
                      "settle it, unless the point lies on a bifurcation");
@@ -53,15 +52,15 @@ static fg_status list_points(Summary *summary, const Result *result, Arena *aren
     SummaryTable *table = summary_table(summary, "points", columns, COUNT_OF(columns) - !timed);
     for (size_t point = 0; point < result_grid(result)->points; point++) {
         const char *place;
-        Finding finding;
+        PointPeriod found;
         TRY(outcomes_place(&place, result, point, arena, diagnostic));
-        TRY(read_finding(&finding, result, point, arena, diagnostic));
+        TRY(read_point(&found, result, point, arena, diagnostic));
         table_text(table, place);
-        table_text(table, finding.regime);
-        table_number(table, finding.period, 9);
-        table_number(table, finding.multiplier, 6);
+        table_text(table, found.regime);
+        table_number(table, found.period, 9);
+        table_number(table, found.multiplier, 6);
         if (timed)
-            table_number(table, finding.time, 7);
+            table_number(table, found.time, 7);
     }
     return FG_OK;
 }

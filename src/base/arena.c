@@ -1,5 +1,6 @@
 #include "base/arena.h"
 
+#include <assert.h>
 #include <setjmp.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -14,9 +15,9 @@ enum { CHUNK_BYTES = 0 };
 enum { CHUNK_BYTES = 64 * 1024 };
 #endif
 
-typedef struct Chunk {
-    struct Chunk *next;
-} Chunk;
+typedef struct ArenaChunk {
+    struct ArenaChunk *next;
+} ArenaChunk;
 
 typedef struct Deferred {
     struct Deferred *next;
@@ -26,7 +27,7 @@ typedef struct Deferred {
 
 struct Arena {
     Arena *parent, *first_child, *next_sibling;
-    Chunk *chunks;
+    ArenaChunk *chunks;
     char *free_space;
     size_t free_bytes;
     Deferred *deferred;
@@ -34,10 +35,10 @@ struct Arena {
 };
 
 static _Noreturn void exhausted(const Arena *arena) {
-    for (; arena; arena = arena->parent)
-        if (arena->guard)
-            longjmp(*arena->guard, 1);
-    __builtin_trap(); /* Allocating outside a guard is a fault in the caller. */
+    while (arena && !arena->guard)
+        arena = arena->parent;
+    assert(arena && "memory ran out outside a guard");
+    longjmp(*arena->guard, 1);
 }
 
 Arena *arena_new(void) {
@@ -61,7 +62,7 @@ static void destroy(Arena *arena) {
     }
     for (const Deferred *deferred = arena->deferred; deferred; deferred = deferred->next)
         deferred->release(deferred->resource);
-    for (Chunk *chunk = arena->chunks, *next; chunk; chunk = next) {
+    for (ArenaChunk *chunk = arena->chunks, *next; chunk; chunk = next) {
         next = chunk->next;
         free(chunk);
     }
@@ -95,7 +96,7 @@ fg_status arena_guard(Arena *arena, fg_status (*body)(void *context), void *cont
 }
 
 static char *add_chunk(Arena *arena, size_t bytes) {
-    Chunk *chunk = calloc(1, sizeof(Chunk) + bytes);
+    ArenaChunk *chunk = calloc(1, sizeof(ArenaChunk) + bytes);
     if (!chunk)
         exhausted(arena);
     chunk->next = arena->chunks;
@@ -114,7 +115,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
     const size_t alignment = bytes >= VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : SCALAR_ALIGNMENT;
     const size_t padded = bytes + alignment;
     if (padded > CHUNK_BYTES / 4) {
-        char *memory = add_chunk(arena, padded - sizeof(Chunk));
+        char *memory = add_chunk(arena, padded - sizeof(ArenaChunk));
         return memory + padding(memory, alignment);
     }
     if (padded > arena->free_bytes) {

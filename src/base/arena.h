@@ -52,3 +52,7 @@ void arena_defer(Arena *arena, void (*release)(void *resource), void *resource);
     } while (0)
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+static inline size_t size_min(size_t a, size_t b) {
+    return a < b ? a : b;
+}

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Counts what one call moved. Returns false if there is no use in going on. */
@@ -30,4 +31,8 @@ bool file_read_at(int file, void *bytes, size_t size, uint64_t offset) {
 
 void file_start_write_back(int file, uint64_t offset, uint64_t size) {
     sync_file_range(file, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+}
+
+fg_status file_cannot_write(const char *path, Diagnostic *diagnostic) {
+    return FAIL(diagnostic, "cannot write %s: %s", path, strerror(errno));
 }

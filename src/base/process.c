@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { OUTPUT_LIMIT = 1 << 24 };
+enum { MAX_OUTPUT_BYTES = 1 << 24 };
 
 static bool is_executable(const char *path) {
     struct stat file;
@@ -62,7 +62,7 @@ static void drain(int source, Text *output) {
     for (ssize_t count; (count = read(source, buffer, sizeof buffer)) != 0;) {
         if (count < 0 && errno != EINTR)
             return;
-        if (count > 0 && output && output->length < OUTPUT_LIMIT)
+        if (count > 0 && output && output->length < MAX_OUTPUT_BYTES)
             text_append(output, buffer, (size_t)count);
     }
 }

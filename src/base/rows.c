@@ -1,5 +1,6 @@
 #include "base/rows.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -115,6 +116,7 @@ void rows_combine(Row *to, Row *base, const double *factor, Combination sum, siz
     if (!factor)
         row_fill(ones, 1);
     Sum dense = {to, base, factor ? factor : ones, count, lanes, {0}, {0}};
+    assert(sum.count <= MAX_TERMS);
     size_t term_count = 0;
     for (size_t j = 0; j < sum.count; j++)
         if (sum.weights[j] != 0) {

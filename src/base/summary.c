@@ -23,11 +23,11 @@ typedef struct {
     const char *key;
     Cell value;
     SummaryTable *table; /* NULL for a fact */
-} Entry;
+} SummaryEntry;
 
 struct Summary {
     Arena *arena;
-    LIST(Entry) entries;
+    LIST(SummaryEntry) entries;
     StringList warnings;
 };
 
@@ -66,7 +66,8 @@ static Cell number_cell(Arena *arena, double value, int digits) {
 }
 
 static void add_entry(Summary *summary, const char *key, Cell value, SummaryTable *table) {
-    PUSH(summary->arena, summary->entries, (Entry){utf8_repair(summary->arena, key), value, table});
+    PUSH(summary->arena, summary->entries,
+         (SummaryEntry){utf8_repair(summary->arena, key), value, table});
 }
 
 Summary *summary_new(Arena *arena) {
@@ -176,7 +177,7 @@ static void print_table(Text *out, const char *key, const SummaryTable *table) {
 }
 
 /* Later lines of the value stand under its first. */
-static void print_fact(Text *out, const Entry *fact, size_t label_width) {
+static void print_fact(Text *out, const SummaryEntry *fact, size_t label_width) {
     const char *label = label_of(out->arena, fact->key), *rest = fact->value.text;
     do {
         const size_t length = strcspn(rest, "\n");
@@ -192,14 +193,14 @@ static void print_fact(Text *out, const Entry *fact, size_t label_width) {
 const char *summary_as_text(const Summary *summary) {
     size_t label_width = 0;
     for (size_t i = 0; i < summary->entries.count; i++) {
-        const Entry *entry = &summary->entries.items[i];
+        const SummaryEntry *entry = &summary->entries.items[i];
         if (!entry->table && utf8_length(entry->key) > label_width)
             label_width = utf8_length(entry->key);
     }
     Text out = text_new(summary->arena);
     bool after_table = false;
     for (size_t i = 0; i < summary->entries.count; i++) {
-        const Entry *entry = &summary->entries.items[i];
+        const SummaryEntry *entry = &summary->entries.items[i];
         if (entry->table && row_count(entry->table) == 0)
             continue;
         if (out.length > 0 && (entry->table || after_table))
@@ -231,7 +232,7 @@ const char *summary_as_json(const Summary *summary) {
     Text out = text_new(summary->arena);
     text_printf(&out, "{\n");
     for (size_t i = 0; i < summary->entries.count; i++) {
-        const Entry *entry = &summary->entries.items[i];
+        const SummaryEntry *entry = &summary->entries.items[i];
         text_printf(&out, "  %s: ", json_string(out.arena, entry->key));
         if (entry->table)
             print_json_rows(&out, entry->table);

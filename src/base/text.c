@@ -83,26 +83,22 @@ bool string_equal(const char *a, const char *b) {
     return strcmp(a, b) == 0;
 }
 
-enum { LONGEST_COMPARED = 64 };
-
-static size_t smaller(size_t a, size_t b) {
-    return a < b ? a : b;
-}
+enum { MAX_COMPARED = 64 };
 
 /* Insertions, deletions, changes and swaps of neighbours (optimal string alignment). */
 static size_t edit_distance(const char *a, const char *b) {
-    const size_t rows = strnlen(a, LONGEST_COMPARED), columns = strnlen(b, LONGEST_COMPARED);
-    size_t cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    const size_t rows = strnlen(a, MAX_COMPARED), columns = strnlen(b, MAX_COMPARED);
+    size_t cost[MAX_COMPARED + 1][MAX_COMPARED + 1];
     for (size_t i = 0; i <= rows; i++)
         for (size_t j = 0; j <= columns; j++) {
             if (i == 0 || j == 0) {
                 cost[i][j] = i + j;
                 continue;
             }
-            cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                                 cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+            cost[i][j] = size_min(size_min(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                  cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
+                cost[i][j] = size_min(cost[i][j], cost[i - 2][j - 2] + 1);
         }
     return cost[rows][columns];
 }

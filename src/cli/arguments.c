@@ -16,10 +16,10 @@ typedef struct {
     Arena *arena;
     char **next, **end;
     Diagnostic *diagnostic;
-} Parser;
+} ArgumentParser;
 
-static fg_status refuse_unknown(const Parser *parser, const char *name, const OwnOption *own,
-                                size_t own_count) {
+static fg_status refuse_unknown(const ArgumentParser *parser, const char *name,
+                                const OwnOption *own, size_t own_count) {
     StringList known = {0};
     for (size_t i = 0; i < own_count; i++)
         if (own[i].name[1])
@@ -35,7 +35,7 @@ static fg_status refuse_unknown(const Parser *parser, const char *name, const Ow
                       : "");
 }
 
-static fg_status take_value(const char **value, Parser *parser, const char *name) {
+static fg_status take_value(const char **value, ArgumentParser *parser, const char *name) {
     if (!*value && parser->next == parser->end)
         return REFUSE(parser->diagnostic, "%s%s needs a value", name[1] ? "--" : "-", name);
     if (!*value)
@@ -44,7 +44,7 @@ static fg_status take_value(const char **value, Parser *parser, const char *name
 }
 
 /* `value` is what followed an = in the same word, or NULL. */
-static fg_status parse_option(Parser *parser, const char *name, const char *value) {
+static fg_status parse_option(ArgumentParser *parser, const char *name, const char *value) {
     Arguments *arguments = parser->arguments;
     const OwnOption own[] = {
         {"json", .flag = &arguments->json},    {"quiet", .flag = &arguments->quiet},
@@ -76,7 +76,7 @@ static fg_status parse_option(Parser *parser, const char *name, const char *valu
 
 fg_status arguments_parse(Arguments *arguments, Arena *arena, int argc, char **argv,
                           Diagnostic *diagnostic) {
-    Parser parser = {arguments, arena, argv + (argc > 0), argv + argc, diagnostic};
+    ArgumentParser parser = {arguments, arena, argv + (argc > 0), argv + argc, diagnostic};
     for (bool options_ended = false; parser.next < parser.end;) {
         const char *word = *parser.next++, *equals = strchr(word, '=');
         /* A word processor turns -- into one long dash, so any count of dashes will do. */

@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 /* Passes a public function's failure on. */
-static fg_status relay(const Invocation *call, fg_status status) {
+static fg_status forward_error(const Invocation *call, fg_status status) {
     if (status != FG_OK)
         diagnostic_set(call->diagnostic, "%s", fg_job_error(call->job));
     return status;
@@ -24,7 +24,8 @@ static void print_summary(Invocation *call, const char *text, const char *json) 
 static fg_status give_options(const Invocation *call) {
     for (size_t i = 0; i < call->arguments.options.count; i++) {
         const GivenOption *given = &call->arguments.options.items[i];
-        TRY(relay(call, fg_job_set(call->job, option_table[given->option].name, given->value)));
+        TRY(forward_error(call,
+                          fg_job_set(call->job, option_table[given->option].name, given->value)));
     }
     return FG_OK;
 }
@@ -32,7 +33,7 @@ static fg_status give_options(const Invocation *call) {
 static fg_status run_job(Invocation *call) {
     TRY(give_options(call));
     terminal_catch_signals();
-    TRY(relay(call, fg_job_run(call->job)));
+    TRY(forward_error(call, fg_job_run(call->job)));
     print_summary(call, fg_job_summary_text(call->job), fg_job_summary_json(call->job));
     return FG_OK;
 }
@@ -47,11 +48,11 @@ fg_status command_analyse(Invocation *call) {
                       arguments->command, arguments->operands.items[arguments->operands.count - 1]);
     if (arguments->dataset)
         return REFUSE(call->diagnostic, "only export takes --dataset");
-    TRY(relay(call, fg_job_set(call->job, "analysis", arguments->command)));
+    TRY(forward_error(call, fg_job_set(call->job, "analysis", arguments->command)));
     if (arguments->model_text)
-        TRY(relay(call, fg_job_set_model_text(call->job, arguments->model_text)));
+        TRY(forward_error(call, fg_job_set_model_text(call->job, arguments->model_text)));
     else if (models)
-        TRY(relay(call, fg_job_set(call->job, "model", arguments->operands.items[0])));
+        TRY(forward_error(call, fg_job_set(call->job, "model", arguments->operands.items[0])));
     return run_job(call);
 }
 
@@ -99,7 +100,7 @@ static fg_status show_info(Invocation *call) {
 
 static fg_status plot_result(Invocation *call) {
     TRY(give_options(call));
-    TRY(relay(call, fg_job_plot(call->job, call->arguments.operands.items[0])));
+    TRY(forward_error(call, fg_job_plot(call->job, call->arguments.operands.items[0])));
     print_summary(call, fg_job_summary_text(call->job), fg_job_summary_json(call->job));
     return FG_OK;
 }
@@ -140,7 +141,7 @@ static fg_status run_study(Invocation *call, const char *path) {
 static fg_status run_file(Invocation *call) {
     if (study_is_text(call->arguments.operands.items[0]))
         return run_study(call, call->arguments.operands.items[0]);
-    TRY(relay(call, fg_job_set_from_result(call->job, call->arguments.operands.items[0])));
+    TRY(forward_error(call, fg_job_set_from_result(call->job, call->arguments.operands.items[0])));
     return run_job(call);
 }
 

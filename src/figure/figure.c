@@ -1,14 +1,20 @@
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/scale.h"
 #include "figure/scene.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
+const char *figure_format_name(FigureFormat format) {
+    static const char *const names[] = {
+        [FIGURE_PNG] = "png", [FIGURE_SVG] = "svg", [FIGURE_PDF] = "pdf", [FIGURE_NONE] = "none"};
+    return names[format];
+}
+
 Figure *figure_new(Arena *arena, const char *title) {
     Figure *figure = NEW(arena, Figure, 1);
     figure->arena = arena;
-    figure->title = lettering_clean(arena, title ? title : "");
+    figure->title = label_clean(arena, title ? title : "");
     figure->remarks = text_new(arena);
     return figure;
 }
@@ -20,7 +26,7 @@ void figure_remark(Figure *figure, const char *format, ...) {
     vsnprintf(remark, sizeof remark, format, arguments);
     va_end(arguments);
     text_printf(&figure->remarks, "%s%s", figure->remarks.length ? "; " : "",
-                lettering_clean(figure->arena, remark));
+                label_clean(figure->arena, remark));
 }
 
 Panel *figure_panel(Figure *figure, PanelStyle style) {
@@ -31,7 +37,7 @@ Panel *figure_panel(Figure *figure, PanelStyle style) {
     Panel *panel = NEW(arena, Panel, 1);
     *panel = (Panel){
         .arena = arena,
-        .title = lettering_clean(arena, style.title),
+        .title = label_clean(arena, style.title),
         .shape = style.shape,
         .on_right =
             style.shape == PANEL_HALF && before && before->shape == PANEL_HALF && !before->on_right,
@@ -46,12 +52,10 @@ Panel *figure_panel(Figure *figure, PanelStyle style) {
 
 void panel_rule(Panel *panel, Along along, double value, const char *label) {
     if (scale_accepts(&panel->scales[along], value))
-        PUSH(panel->arena, panel->rules,
-             (Rule){along, value, lettering_clean(panel->arena, label)});
+        PUSH(panel->arena, panel->rules, (Rule){along, value, label_clean(panel->arena, label)});
 }
 
 void panel_note(Panel *panel, double x, double y, const char *text, Colour colour) {
     if (text && scale_accepts(&panel->scales[0], x) && scale_accepts(&panel->scales[1], y))
-        PUSH(panel->arena, panel->notes,
-             (Note){{x, y}, lettering_clean(panel->arena, text), colour});
+        PUSH(panel->arena, panel->notes, (Note){{x, y}, label_clean(panel->arena, text), colour});
 }

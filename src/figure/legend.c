@@ -1,13 +1,13 @@
 #include "figure/colour.h"
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/page.h"
 
-enum { ROW = 31, TEXT_GAP = 8, ENTRY_GAP = 22, ENTRY_LIMIT = 48 };
+enum { ROW = 31, TEXT_GAP = 8, ENTRY_GAP = 22, MAX_LEGEND_ENTRIES = 48 };
 
 typedef LIST(SeriesStyle) Entries;
 
 static void add_entry(Entries *entries, Arena *arena, SeriesStyle style) {
-    if (!style.label || entries->count == ENTRY_LIMIT)
+    if (!style.label || entries->count == MAX_LEGEND_ENTRIES)
         return;
     for (size_t i = 0; i < entries->count; i++)
         if (string_equal(entries->items[i].label, style.label) &&
@@ -47,7 +47,7 @@ bool frame_has_legend(const Frame *frame, Arena *arena) {
 }
 
 static double entry_width(const SeriesStyle *entry) {
-    return sample_width(entry) + TEXT_GAP + lettering_width(entry->label, TYPE_SMALL);
+    return sample_width(entry) + TEXT_GAP + label_width(entry->label, TYPE_SMALL);
 }
 
 /* Fills in where each column starts when the entries are set in rows of `columns`, and returns the
@@ -68,8 +68,8 @@ double frame_place_legend(Frame *frame, Arena *arena, double left, double right,
         return 0;
     for (SeriesStyle *entry = entries.items; entry < entries.items + entries.count; entry++)
         entry->label =
-            lettering_fit(arena, entry->label, TYPE_SMALL, right - left - SAMPLE_WIDTH - TEXT_GAP);
-    double starts[ENTRY_LIMIT] = {0};
+            label_fit(arena, entry->label, TYPE_SMALL, right - left - SAMPLE_WIDTH - TEXT_GAP);
+    double starts[MAX_LEGEND_ENTRIES] = {0};
     size_t columns = entries.count;
     while (columns > 1 && measure_columns(starts, &entries, columns) > right - left)
         columns--;

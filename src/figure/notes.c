@@ -1,8 +1,8 @@
 /* Finding room for text among the data. */
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/page.h"
 
-enum { CLEARANCE = 9, NOTE_HEIGHT = TYPE_SMALL + 2, PROBE_LIMIT = 200, RULE_COLOUR = 0x444444 };
+enum { CLEARANCE = 9, NOTE_HEIGHT = TYPE_SMALL + 2, MAX_PROBES = 200, RULE_COLOUR = 0x444444 };
 
 typedef LIST(Box) Boxes;
 
@@ -41,7 +41,7 @@ static size_t ink_within(const Frame *frame, const Box *box) {
             x = page_x(frame, vertex->at[0]);
             y = page_y(frame, vertex->at[1]);
             const bool joined = !vertex->starts && series->style.kind != SERIES_POINTS;
-            const int probes = joined ? (int)fmin((fabs(dx) + fabs(dy)) / 6, PROBE_LIMIT) + 1 : 1;
+            const int probes = joined ? (int)fmin((fabs(dx) + fabs(dy)) / 6, MAX_PROBES) + 1 : 1;
             for (int probe = 0; probe < probes; probe++)
                 ink += holds(box, x + dx * probe / probes, y + dy * probe / probes);
         }
@@ -53,7 +53,7 @@ static void place_note(Frame *frame, Arena *arena, Boxes *taken, Note note) {
     static const double sides[][2] = {{1, -1}, {-1, -1}, {1, 1},  {-1, 1},
                                       {1, 0},  {-1, 0},  {0, -1}, {0, 1}};
     const double x = page_x(frame, note.at[0]), y = page_y(frame, note.at[1]);
-    const double width = lettering_width(note.text, TYPE_SMALL);
+    const double width = label_width(note.text, TYPE_SMALL);
     Box best = {0};
     size_t least = SIZE_MAX;
     for (size_t i = 0; i < COUNT_OF(sides) && least > 0; i++) {
@@ -79,8 +79,8 @@ static void place_note(Frame *frame, Arena *arena, Boxes *taken, Note note) {
 
 static void place_label_on_top(Frame *frame, Arena *arena, Boxes *taken, const Rule *rule) {
     const Box *bounds = &frame->box;
-    const char *label = lettering_fit(arena, rule->label, TYPE_SMALL, bounds->right - bounds->left);
-    const double half = lettering_width(label, TYPE_SMALL) / 2, at = page_x(frame, rule->value);
+    const char *label = label_fit(arena, rule->label, TYPE_SMALL, bounds->right - bounds->left);
+    const double half = label_width(label, TYPE_SMALL) / 2, at = page_x(frame, rule->value);
     const double x =
         fmin(fmax(at, bounds->left + half - CLEARANCE), bounds->right - half + CLEARANCE);
     const Box box = {x - half, bounds->top - NOTE_HEIGHT - 4, x + half, bounds->top - 4};

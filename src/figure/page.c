@@ -1,6 +1,6 @@
 #include "figure/page.h"
 
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/thinning.h"
 
 enum {
@@ -92,8 +92,8 @@ static double place_across(Page *page) {
 }
 
 static double place_heading(Page *page, Arena *arena, const char *text, Caption style) {
-    const StringList lines = lettering_wrap(arena, text, style.em * (style.bold ? 1.08 : 1),
-                                            page->width - style.x - EDGE, 3);
+    const StringList lines = label_wrap(arena, text, style.em * (style.bold ? 1.08 : 1),
+                                        page->width - style.x - EDGE, 3);
     const double pitch = ceil(1.35 * style.em), top = style.y;
     for (size_t i = 0; i < lines.count; i++) {
         style.text = lines.items[i];
@@ -109,8 +109,8 @@ static void caption_axis(Frame *frame, Arena *arena, const char *label, double x
     const double room = (upright ? box->bottom - box->top : box->right - box->left) + 16;
     if (label)
         PUSH(arena, frame->captions,
-             (Caption){lettering_fit(arena, label, TYPE_NORMAL, room), x, y, TYPE_NORMAL,
-                       .centred = true, .upright = upright && !lettering_is_one_letter(label)});
+             (Caption){label_fit(arena, label, TYPE_NORMAL, room), x, y, TYPE_NORMAL,
+                       .centred = true, .upright = upright && !label_is_one_letter(label)});
 }
 
 static void caption_axes(Frame *frame, Arena *arena) {
@@ -142,8 +142,8 @@ static double place_row_head(Frame *row, size_t count, Arena *arena, double top)
         const Box *box = &frame->box;
         double head = 0;
         if (frame->panel->title) {
-            const char *title = lettering_fit(arena, frame->panel->title, TYPE_NORMAL,
-                                              box->right - box->left + EDGE);
+            const char *title =
+                label_fit(arena, frame->panel->title, TYPE_NORMAL, box->right - box->left + EDGE);
             PUSH(arena, frame->captions,
                  (Caption){title, box->left, top + 0.5 * LINE, .em = TYPE_NORMAL});
             head += LINE + 4;

@@ -2,7 +2,7 @@
 #include "figure/script.h"
 #include "figure/thinning.h"
 
-enum { MARKED_LINE_LIMIT = 130 };
+enum { MAX_MARKED_LINE = 130 };
 
 /* In panels. Much farther, and gnuplot's integer coordinates overflow. */
 #define FAR_OUTSIDE 100.0
@@ -61,7 +61,7 @@ static void plot_series(Script *script, const Frame *frame, const Series *series
     SeriesStyle style = series->style;
     const size_t count = series->vertices.count;
     const size_t columns = style.kind == SERIES_BAND ? 3 : frame->panel->dimensions;
-    if (style.kind == SERIES_LINE_POINTS && count > MARKED_LINE_LIMIT)
+    if (style.kind == SERIES_LINE_POINTS && count > MAX_MARKED_LINE)
         style.kind = SERIES_LINE;
     if (style.kind != SERIES_BAND && count == 1)
         style.kind = SERIES_POINTS;

@@ -1,11 +1,11 @@
 #include "figure/colour.h"
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/scale.h"
 #include "figure/scene.h"
 
 #include <string.h>
 
-enum { VALUED = RASTER_CLASS_LIMIT /* the class of cells that hold a value */, SHADES = 1024 };
+enum { VALUED = MAX_RASTER_CLASSES /* the class of cells that hold a value */, SHADES = 1024 };
 
 static bool has_bar(const RasterStyle *style) {
     return style->palette == PALETTE_SEQUENTIAL || style->palette == PALETTE_DIVERGING;
@@ -24,7 +24,7 @@ Raster *panel_raster(Panel *panel, RasterStyle style) {
         scale_fit(scale_clean(arena, (Scale){.low = style.low, .high = style.high}), 0, 0);
     style.low = has_bar(&style) ? range.low : 0;
     style.high = has_bar(&style) ? range.high : 1;
-    style.label = lettering_clean(arena, style.label);
+    style.label = label_clean(arena, style.label);
     for (size_t i = 0; i < 2; i++)
         panel->scales[i] = scale_fit(panel->scales[i], 1, 0);
     /* A left half has no margin for its bar. */
@@ -47,35 +47,36 @@ Raster *panel_raster(Panel *panel, RasterStyle style) {
     return raster;
 }
 
-Span raster_whole(const Raster *raster, Along along) {
-    return (Span){0, raster->size[along]};
+PixelSpan raster_whole(const Raster *raster, Along along) {
+    return (PixelSpan){0, raster->size[along]};
 }
 
 double raster_position(const Raster *raster, Along along, double value) {
     return (double)raster->size[along] * scale_place(&raster->panel->scales[along], value);
 }
 
-Span raster_span(const Raster *raster, Along along, double from, double to) {
+PixelSpan raster_span(const Raster *raster, Along along, double from, double to) {
     const double size = (double)raster->size[along];
     const double a = raster_position(raster, along, from), b = raster_position(raster, along, to);
     const double low = fmin(a, b), high = fmax(a, b);
     if (isnan(a) || isnan(b) || high < 0 || low > size)
-        return (Span){0, 0};
-    const Span span = {(size_t)lround(fmax(low, 0)), (size_t)lround(fmin(high, size))};
+        return (PixelSpan){0, 0};
+    const PixelSpan span = {(size_t)lround(fmax(low, 0)), (size_t)lround(fmin(high, size))};
     if (span.first < span.end)
         return span;
     const size_t middle = (size_t)fmin(fmax((low + high) / 2, 0), size - 1);
-    return (Span){middle, middle + 1};
+    return (PixelSpan){middle, middle + 1};
 }
 
 RasterClass raster_class(Raster *raster, const char *label, Colour colour) {
-    if (raster->class_count < RASTER_CLASS_LIMIT)
+    if (raster->class_count < MAX_RASTER_CLASSES)
         raster->entries[raster->class_count++] =
-            (RasterClassEntry){lettering_clean(raster->panel->arena, label), colour, 0};
+            (RasterClassEntry){label_clean(raster->panel->arena, label), colour, 0};
     return raster->class_count - 1;
 }
 
-static void fill(Raster *raster, Span columns, Span rows, RasterClass which, float place) {
+static void fill(Raster *raster, PixelSpan columns, PixelSpan rows, RasterClass which,
+                 float place) {
     const uint32_t bit = 1U << which;
     const bool ranged = has_bar(&raster->style);
     for (size_t row = rows.first; row < rows.end && row < raster->size[1]; row++)
@@ -94,12 +95,12 @@ static void fill(Raster *raster, Span columns, Span rows, RasterClass which, flo
         }
 }
 
-void raster_paint(Raster *raster, Span columns, Span rows, double value) {
+void raster_paint(Raster *raster, PixelSpan columns, PixelSpan rows, double value) {
     if (!isnan(value) && raster->style.palette != PALETTE_DISCRETE)
         fill(raster, columns, rows, VALUED, (float)palette_place(&raster->style, value));
 }
 
-void raster_mark(Raster *raster, Span columns, Span rows, RasterClass which) {
+void raster_mark(Raster *raster, PixelSpan columns, PixelSpan rows, RasterClass which) {
     if (which < raster->class_count)
         fill(raster, columns, rows, which, 0);
 }

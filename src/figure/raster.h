@@ -28,23 +28,23 @@ Raster *panel_raster(Panel *panel, RasterStyle style);
 /* Pixels first to end - 1, counted from the left or from the bottom. */
 typedef struct {
     size_t first, end;
-} Span;
+} PixelSpan;
 
-Span raster_whole(const Raster *raster, Along along);
+PixelSpan raster_whole(const Raster *raster, Along along);
 
 /* How many pixels a coordinate lies from the left or the bottom. */
 double raster_position(const Raster *raster, Along along, double value);
 
 /* The pixels between two coordinates: at least one, unless they lie outside the panel. */
-Span raster_span(const Raster *raster, Along along, double from, double to);
+PixelSpan raster_span(const Raster *raster, Along along, double from, double to);
 
 /* NaN paints nothing, and values beyond the palette take the colour of its end. */
-void raster_paint(Raster *raster, Span columns, Span rows, double value);
+void raster_paint(Raster *raster, PixelSpan columns, PixelSpan rows, double value);
 
 /* A class is a flat colour, listed in the legend if any cell has it. It suits any palette. */
-enum { RASTER_CLASS_LIMIT = 31 };
+enum { MAX_RASTER_CLASSES = 31 };
 typedef size_t RasterClass;
 
 /* Classes are numbered from 0 in the order of these calls. */
 RasterClass raster_class(Raster *raster, const char *label, Colour colour);
-void raster_mark(Raster *raster, Span columns, Span rows, RasterClass which);
+void raster_mark(Raster *raster, PixelSpan columns, PixelSpan rows, RasterClass which);

@@ -1,6 +1,6 @@
 #include "figure/scale.h"
 
-#include "figure/lettering.h"
+#include "figure/label.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,22 +15,22 @@ double scale_place(const Scale *scale, double value) {
 }
 
 static bool is_too_fine(double low, double high) {
-    return high - low <= fmax(FINEST_RANGE * fmax(fabs(low), fabs(high)), 1 / SCALE_LIMIT);
+    return high - low <= fmax(FINEST_RANGE * fmax(fabs(low), fabs(high)), 1 / MAX_SCALE);
 }
 
 Scale scale_clean(Arena *arena, Scale scale) {
-    scale.label = lettering_clean(arena, scale.label);
+    scale.label = label_clean(arena, scale.label);
     const char **names = NEW(arena, const char *, scale.name_count + 1);
     for (size_t i = 0; i < scale.name_count; i++)
-        names[i] = lettering_fit(arena, lettering_clean(arena, scale.names[i]), TYPE_SMALL, 200);
+        names[i] = label_fit(arena, label_clean(arena, scale.names[i]), TYPE_SMALL, 200);
     scale.names = names;
 
-    const double low = fmax(fmin(scale.low, scale.high), -SCALE_LIMIT);
-    const double high = fmin(fmax(scale.low, scale.high), SCALE_LIMIT);
+    const double low = fmax(fmin(scale.low, scale.high), -MAX_SCALE);
+    const double high = fmin(fmax(scale.low, scale.high), MAX_SCALE);
     const bool sound = !isnan(scale.low) && !isnan(scale.high) && low < high &&
                        scale_accepts(&scale, low) && scale_accepts(&scale, high);
     const double slack =
-        is_too_fine(low, high) ? fmax(FINEST_RANGE * fabs(low), 0.5 / SCALE_LIMIT) : 0;
+        is_too_fine(low, high) ? fmax(FINEST_RANGE * fabs(low), 0.5 / MAX_SCALE) : 0;
     scale.low = sound ? low - slack : 0;
     scale.high = sound ? high + slack : 0;
     return scale;
@@ -44,14 +44,14 @@ Scale scale_fit(Scale scale, double low, double high) {
     double padding = 0;
     if (!is_too_fine(low, high))
         padding = scale.tight ? 0 : PADDING * (scale_warp(&scale, high) - scale_warp(&scale, low));
-    else if (scale.log || scale.whole || fabs(low) < 100 / SCALE_LIMIT)
+    else if (scale.log || scale.whole || fabs(low) < 100 / MAX_SCALE)
         padding = scale.log ? 1 : fmax(1, 1e-3 * fabs(low));
     else
         padding = 0.1 * fabs(low);
     scale.low = padding > 0 ? scale_unwarp(&scale, scale_warp(&scale, low) - padding) : low;
     scale.high = padding > 0 ? scale_unwarp(&scale, scale_warp(&scale, high) + padding) : high;
-    scale.low = fmax(scale.low, scale.log ? 0.01 / SCALE_LIMIT : -100 * SCALE_LIMIT);
-    scale.high = fmin(scale.high, 100 * SCALE_LIMIT);
+    scale.low = fmax(scale.low, scale.log ? 0.01 / MAX_SCALE : -100 * MAX_SCALE);
+    scale.high = fmin(scale.high, 100 * MAX_SCALE);
     return scale;
 }
 
@@ -61,7 +61,7 @@ static const char *minus(bool negative) {
 
 static Tick tick_at(double value, const char *label) {
     const double markup = strchr(label, '^') ? 1.2 * TYPE_SMALL : 0;
-    return (Tick){value, label, lettering_width(label, TYPE_SMALL) - markup};
+    return (Tick){value, label, label_width(label, TYPE_SMALL) - markup};
 }
 
 /* A label whose last digit stands for 10^place. */
@@ -155,13 +155,13 @@ static TickList doubling_ticks(Arena *arena, const Scale *scale, double length) 
 static TickList named_ticks(Arena *arena, const Scale *scale, Along along, double length) {
     double room = 1.3 * TYPE_SMALL;
     for (size_t i = 0; along == ALONG_X && i < scale->name_count; i++)
-        room = fmax(room, lettering_width(scale->names[i], TYPE_SMALL) + 14);
+        room = fmax(room, label_width(scale->names[i], TYPE_SMALL) + 14);
     const double stride = ceil(room * (scale->high - scale->low) / length);
     TickList ticks = {0};
     for (size_t i = 0; i < scale->name_count; i++)
         if (fmod((double)i, stride) == 0 && (double)i >= scale->low && (double)i <= scale->high)
             PUSH(arena, ticks,
-                 (Tick){(double)i, scale->names[i], lettering_width(scale->names[i], TYPE_SMALL)});
+                 (Tick){(double)i, scale->names[i], label_width(scale->names[i], TYPE_SMALL)});
     return ticks;
 }
 

@@ -7,14 +7,14 @@
 #include <stdbool.h>
 
 /* Beyond this, the width of a range could overflow. */
-#define SCALE_LIMIT 1e300
+#define MAX_SCALE 1e300
 
 static inline bool scale_is_given(const Scale *scale) {
     return scale->low != scale->high;
 }
 
 static inline bool scale_accepts(const Scale *scale, double value) {
-    return fabs(value) <= SCALE_LIMIT && (!scale->log || value >= 1 / SCALE_LIMIT);
+    return fabs(value) <= MAX_SCALE && (!scale->log || value >= 1 / MAX_SCALE);
 }
 
 /* The coordinate in which the axis is even, and back. */

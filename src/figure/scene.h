@@ -11,7 +11,7 @@ typedef struct {
     bool starts;  /* no line leads here */
 } Vertex;
 
-typedef struct Sieve Sieve;
+typedef struct OccupancyGrid OccupancyGrid;
 
 struct Series {
     Panel *panel;
@@ -23,7 +23,7 @@ struct Series {
     bool turns;   /* x has both risen and fallen */
     int heading;  /* the sign of the last change in x */
     double grain; /* if it was thinned more coarsely than pixels: the size of a cell; or else 0 */
-    Sieve *sieve; /* NULL until the series is first thinned */
+    OccupancyGrid *sieve; /* NULL until the series is first thinned */
 };
 
 typedef struct {
@@ -40,7 +40,7 @@ struct Raster {
     uint32_t *classes;   /* a bit for each class in the pixel; the top bit is for values */
     uint8_t *sample;     /* the class of the pixel's first cell */
     size_t class_count;
-    RasterClassEntry entries[RASTER_CLASS_LIMIT + 1];
+    RasterClassEntry entries[MAX_RASTER_CLASSES + 1];
 };
 
 typedef struct {

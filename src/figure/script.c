@@ -1,7 +1,7 @@
 #include "figure/script.h"
 
 #include "figure/colour.h"
-#include "figure/lettering.h"
+#include "figure/label.h"
 
 #include <string.h>
 
@@ -174,13 +174,12 @@ static void set_space(Script *script, const Frame *frame) {
     for (size_t i = 0; i < 3; i++) {
         set_axis(script, axes[i], &frame->scales[i], &frame->ticks[i], true);
         const char *label = frame->scales[i].label ? frame->scales[i].label : "";
-        text_printf(
-            &script->text,
-            "set %stics tc rgb 'black' offset 0,%g\nset %slabel %s offset %s font normal "
-            "noenhanced%s\n",
-            axes[i], i < 2 ? -0.3 : 0, axes[i],
-            script_quote(script->arena, lettering_fit(script->arena, label, TYPE_NORMAL, 150)),
-            offsets[i], i == 2 && !lettering_is_one_letter(label) ? " rotate by 90" : "");
+        text_printf(&script->text,
+                    "set %stics tc rgb 'black' offset 0,%g\nset %slabel %s offset %s font normal "
+                    "noenhanced%s\n",
+                    axes[i], i < 2 ? -0.3 : 0, axes[i],
+                    script_quote(script->arena, label_fit(script->arena, label, TYPE_NORMAL, 150)),
+                    offsets[i], i == 2 && !label_is_one_letter(label) ? " rotate by 90" : "");
     }
 }
 

@@ -1,10 +1,10 @@
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/scale.h"
 #include "figure/thinning.h"
 
 Series *panel_series(Panel *panel, SeriesStyle style) {
     Series *series = NEW(panel->arena, Series, 1);
-    style.label = lettering_clean(panel->arena, style.label);
+    style.label = label_clean(panel->arena, style.label);
     style.weight = style.weight > 0 ? style.weight : 1;
     *series = (Series){
         .panel = panel,

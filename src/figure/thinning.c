@@ -1,5 +1,5 @@
 /* A graph of y against x keeps the first, lowest, highest and last vertex of each column of pixels.
- * Any other series goes through a sieve: a grid of cells that remembers where there is ink, and
+ * Any other series goes through an occupancy grid (`sieve`): it remembers where there is ink, and
  * passes only the points and segments that put ink in a new cell. Fitted ranges only grow, so what
  * was dropped as too fine to see stays too fine. */
 #include "figure/thinning.h"
@@ -18,7 +18,7 @@ enum {
 };
 #define COARSENING 0.8
 
-struct Sieve {
+struct OccupancyGrid {
     uint8_t *inked;
     double cells[3], low[3], factor[3];
     Vertex anchor; /* the end of the last segment */
@@ -66,7 +66,7 @@ static void thin_graph(Series *series) {
     double range[2];
     known_range(range, series, 0);
     const double columns = 2 * (double)series->panel->size[0];
-    const double factor = columns / fmax(range[1] - range[0], 1 / SCALE_LIMIT);
+    const double factor = columns / fmax(range[1] - range[0], 1 / MAX_SCALE);
     Vertex *vertices = series->vertices.items;
     size_t kept = 0, first = 0;
     double column = 0;
@@ -84,7 +84,7 @@ static void thin_graph(Series *series) {
 
 /* Returns false for a vertex beyond the sieve that a fitted range will grow to show. */
 static bool find_cell(double cell[3], const Series *series, const Vertex *vertex) {
-    const Sieve *sieve = series->sieve;
+    const OccupancyGrid *sieve = series->sieve;
     bool inside = true;
     cell[2] = 0;
     for (size_t i = 0; i < series->panel->dimensions; i++) {
@@ -98,7 +98,7 @@ static bool find_cell(double cell[3], const Series *series, const Vertex *vertex
 }
 
 /* Returns whether the cell was blank. */
-static bool ink(Sieve *sieve, const double cell[3]) {
+static bool ink(OccupancyGrid *sieve, const double cell[3]) {
     const size_t index =
         (size_t)((cell[2] * sieve->cells[1] + cell[1]) * sieve->cells[0] + cell[0]);
     const uint8_t bit = (uint8_t)(1U << (index % 8));
@@ -107,7 +107,8 @@ static bool ink(Sieve *sieve, const double cell[3]) {
     return blank;
 }
 
-static bool ink_segment(Sieve *sieve, const double from[3], const double to[3], double length) {
+static bool ink_segment(OccupancyGrid *sieve, const double from[3], const double to[3],
+                        double length) {
     const int probes = length < SEGMENT_PROBES ? (int)length : SEGMENT_PROBES;
     bool blank = false;
     for (int probe = 1; probe <= probes; probe++) {
@@ -122,7 +123,7 @@ static bool ink_segment(Sieve *sieve, const double from[3], const double to[3], 
 
 /* It never stores more vertices than it was given, so it can sift a series in place. */
 static void sift(Series *series, Vertex vertex) {
-    Sieve *sieve = series->sieve;
+    OccupancyGrid *sieve = series->sieve;
     Arena *arena = series->panel->arena;
     double cell[3] = {0};
     const bool inside = find_cell(cell, series, &vertex);
@@ -153,12 +154,12 @@ static void sift(Series *series, Vertex vertex) {
     memcpy(sieve->anchor_cell, cell, sizeof cell);
 }
 
-static size_t sieve_bytes(const Sieve *sieve) {
+static size_t sieve_bytes(const OccupancyGrid *sieve) {
     return (size_t)(sieve->cells[0] * sieve->cells[1] * sieve->cells[2]) / 8 + 1;
 }
 
-static Sieve *sieve_new(const Panel *panel) {
-    Sieve *sieve = NEW(panel->arena, Sieve, 1);
+static OccupancyGrid *sieve_new(const Panel *panel) {
+    OccupancyGrid *sieve = NEW(panel->arena, OccupancyGrid, 1);
     for (size_t i = 0; i < 3; i++)
         sieve->cells[i] = panel->dimensions == 3 ? CELLS_IN_3D : i < 2 ? (double)panel->size[i] : 1;
     sieve->inked = NEW(panel->arena, uint8_t, sieve_bytes(sieve));
@@ -169,13 +170,13 @@ static Sieve *sieve_new(const Panel *panel) {
 static void sift_again(Series *series) {
     if (!series->sieve)
         series->sieve = sieve_new(series->panel);
-    Sieve *sieve = series->sieve;
+    OccupancyGrid *sieve = series->sieve;
     memset(sieve->inked, 0, sieve_bytes(sieve));
     for (size_t i = 0; i < series->panel->dimensions; i++) {
         double range[2];
         known_range(range, series, i);
         sieve->low[i] = range[0];
-        sieve->factor[i] = (sieve->cells[i] - 0.5) / fmax(range[1] - range[0], 1 / SCALE_LIMIT);
+        sieve->factor[i] = (sieve->cells[i] - 0.5) / fmax(range[1] - range[0], 1 / MAX_SCALE);
     }
     const size_t count = series->vertices.count;
     series->vertices.count = 0;

@@ -6,21 +6,21 @@
 #include <math.h>
 
 enum {
-    BRANCH_LIMIT = 128, /* a column with more occupied bins is shaded as an area */
-    BRANCH_VISITS = 3,  /* how often an orbit must return to a bin for it to count as a branch */
-    JOIN_REACH = 22,    /* in pixels: a branch that moves farther has jumped */
-    BLUR_LIMIT = 14     /* in pixels */
+    MAX_DRAWN_BRANCHES = 128, /* a column with more occupied bins is shaded as an area */
+    BRANCH_VISITS = 3, /* how often an orbit must return to a bin for it to count as a branch */
+    JOIN_REACH = 22,   /* in pixels: a branch that moves farther has jumped */
+    MAX_BLUR = 14      /* in pixels */
 };
 #define FAINTEST 0.13 /* the ink of a pixel that was visited at all */
 
 typedef struct {
     double left, right; /* in pixels, like the branches' heights */
     size_t count;
-    double heights[BRANCH_LIMIT];
-    bool joined[BRANCH_LIMIT];
-} Branches;
+    double heights[MAX_DRAWN_BRANCHES];
+    bool joined[MAX_DRAWN_BRANCHES];
+} ColumnBranches;
 
-struct Tree {
+struct TreePlot {
     TreeStyle style;
     Raster *raster;
     Arena *arena;
@@ -28,11 +28,11 @@ struct Tree {
     double bottom, bin_height; /* in pixels */
     double *exposure;          /* of each pixel row, for the present column */
     float *shade;              /* [x][y], the mean over the columns that fall on each pixel */
-    Branches before;
+    ColumnBranches before;
 };
 
-Tree *tree_begin(Panel *panel, TreeStyle style) {
-    Tree *tree = NEW(panel->arena, Tree, 1);
+TreePlot *tree_begin(Panel *panel, TreeStyle style) {
+    TreePlot *tree = NEW(panel->arena, TreePlot, 1);
     tree->style = style;
     tree->raster = panel_raster(panel, (RasterStyle){PALETTE_INK, style.label, .ink = style.ink});
     tree->width = panel->size[0];
@@ -47,11 +47,11 @@ Tree *tree_begin(Panel *panel, TreeStyle style) {
 }
 
 /* The pixels that the interval touches, of `size` in all. */
-static Span touched(double from, double to, size_t size) {
+static PixelSpan touched(double from, double to, size_t size) {
     const double limit = (double)size;
     if (!(from < limit && to > 0))
-        return (Span){0, 0};
-    return (Span){from > 0 ? (size_t)from : 0, to < limit ? (size_t)ceil(to) : size};
+        return (PixelSpan){0, 0};
+    return (PixelSpan){from > 0 ? (size_t)from : 0, to < limit ? (size_t)ceil(to) : size};
 }
 
 static double overlap(size_t pixel, double from, double to) {
@@ -59,16 +59,16 @@ static double overlap(size_t pixel, double from, double to) {
     return (to < high ? to : high) - (from > low ? from : low);
 }
 
-/* Like a real tree's, branches grow finer as they grow many. In pixels. */
-static double radius(const Branches *branches) {
+/* The width of a branch in pixels, which falls as their number rises. */
+static double radius(const ColumnBranches *branches) {
     return 0.3 + 0.75 / sqrt((double)branches->count);
 }
 
 /* A line with round ends and soft edges. */
-static void stroke(Tree *tree, double half_width, double x0, double y0, double x1, double y1) {
+static void stroke(TreePlot *tree, double half_width, double x0, double y0, double x1, double y1) {
     const double reach = half_width + 0.5, dx = x1 - x0, dy = y1 - y0;
-    const Span columns = touched(fmin(x0, x1) - reach, fmax(x0, x1) + reach, tree->width);
-    const Span rows = touched(fmin(y0, y1) - reach, fmax(y0, y1) + reach, tree->height);
+    const PixelSpan columns = touched(fmin(x0, x1) - reach, fmax(x0, x1) + reach, tree->width);
+    const PixelSpan rows = touched(fmin(y0, y1) - reach, fmax(y0, y1) + reach, tree->height);
     for (size_t row = rows.first; row < rows.end; row++)
         for (size_t column = columns.first; column < columns.end; column++) {
             const double x = (double)column + 0.5 - x0, y = (double)row + 0.5 - y0;
@@ -76,16 +76,17 @@ static void stroke(Tree *tree, double half_width, double x0, double y0, double x
             const double across = x - along * dx, up = y - along * dy;
             const double ink = reach - sqrt(across * across + up * up);
             if (ink > 0)
-                raster_paint(tree->raster, (Span){column, column + 1}, (Span){row, row + 1}, ink);
+                raster_paint(tree->raster, (PixelSpan){column, column + 1},
+                             (PixelSpan){row, row + 1}, ink);
         }
 }
 
-static double middle(const Branches *branches) {
+static double middle(const ColumnBranches *branches) {
     return (branches->left + branches->right) / 2;
 }
 
 /* Draws the half of each branch that has no line to the neighbouring column, out to `edge`. */
-static void stroke_loose_ends(Tree *tree, Branches *branches, double edge) {
+static void stroke_loose_ends(TreePlot *tree, ColumnBranches *branches, double edge) {
     for (size_t i = 0; i < branches->count; i++) {
         if (!branches->joined[i])
             stroke(tree, radius(branches), middle(branches), branches->heights[i], edge,
@@ -95,7 +96,7 @@ static void stroke_loose_ends(Tree *tree, Branches *branches, double edge) {
 }
 
 /* Joins branches in order, where their number stays or doubles. */
-static void join(Tree *tree, Branches *few, Branches *many) {
+static void join(TreePlot *tree, ColumnBranches *few, ColumnBranches *many) {
     if (few->count == 0 || (many->count != few->count && many->count != 2 * few->count))
         return;
     const double reach = JOIN_REACH + 2 * fabs(middle(many) - middle(few));
@@ -113,8 +114,8 @@ static void join(Tree *tree, Branches *few, Branches *many) {
     }
 }
 
-static void draw_branches(Tree *tree, Branches *now) {
-    Branches *before = &tree->before;
+static void draw_branches(TreePlot *tree, ColumnBranches *now) {
+    ColumnBranches *before = &tree->before;
     if (!tree->style.separate)
         join(tree, before->count < now->count ? before : now,
              before->count < now->count ? now : before);
@@ -123,16 +124,16 @@ static void draw_branches(Tree *tree, Branches *now) {
     *before = *now;
 }
 
-static void expose(Tree *tree, size_t bin, double exposure) {
+static void expose(TreePlot *tree, size_t bin, double exposure) {
     const double from = tree->bottom + (double)bin * tree->bin_height, to = from + tree->bin_height;
-    const Span rows = touched(from, to, tree->height);
+    const PixelSpan rows = touched(from, to, tree->height);
     for (size_t row = rows.first; row < rows.end; row++)
         tree->exposure[row] += exposure * overlap(row, from, to);
 }
 
 /* Ink saturates like film: 1 - exp(-exposure). */
-static void develop(Tree *tree, double left, double right) {
-    const Span columns = touched(left, right, tree->width);
+static void develop(TreePlot *tree, double left, double right) {
+    const PixelSpan columns = touched(left, right, tree->width);
     for (size_t row = 0; row < tree->height; row++) {
         if (tree->exposure[row] <= 0)
             continue;
@@ -144,7 +145,7 @@ static void develop(Tree *tree, double left, double right) {
     }
 }
 
-void tree_add(Tree *tree, double from, double to, const double *counts) {
+void tree_add(TreePlot *tree, double from, double to, const double *counts) {
     const size_t bins = tree->style.bins;
     double total = 0, roots = 0, occupied = 0;
     for (size_t bin = 0; bin < bins; bin++)
@@ -160,11 +161,11 @@ void tree_add(Tree *tree, double from, double to, const double *counts) {
     const double mean = total / occupied, typical = pow(roots / occupied, 2);
     const double gain = (0.5 + 36 / (occupied * tree->bin_height)) / typical;
     const bool sparse = mean >= BRANCH_VISITS && tree->bin_height <= 4 &&
-                        occupied * fmin(tree->bin_height, 1) <= BRANCH_LIMIT;
+                        occupied * fmin(tree->bin_height, 1) <= MAX_DRAWN_BRANCHES;
     /* Next to a doubling the orbit settles slowly, and smears its branches. */
-    const bool blurred = occupied * tree->bin_height <= BLUR_LIMIT;
-    Branches now = {.left = raster_position(tree->raster, ALONG_X, from),
-                    .right = raster_position(tree->raster, ALONG_X, to)};
+    const bool blurred = occupied * tree->bin_height <= MAX_BLUR;
+    ColumnBranches now = {.left = raster_position(tree->raster, ALONG_X, from),
+                          .right = raster_position(tree->raster, ALONG_X, to)};
     for (size_t first = 0, end = 0; first < bins; first = end + 1) {
         double sum = 0, moment = 0;
         for (end = first; end < bins && counts[end] > 0; end++) {
@@ -173,7 +174,7 @@ void tree_add(Tree *tree, double from, double to, const double *counts) {
         }
         const bool thin = end - first <= 2 || (double)(end - first) * tree->bin_height <= 2.5;
         const bool branch =
-            sparse && (thin || blurred) && sum >= mean / 2 && now.count < BRANCH_LIMIT;
+            sparse && (thin || blurred) && sum >= mean / 2 && now.count < MAX_DRAWN_BRANCHES;
         if (branch)
             now.heights[now.count++] = tree->bottom + moment / sum * tree->bin_height;
         for (size_t bin = first; bin < end && !(branch && thin); bin++)
@@ -183,14 +184,14 @@ void tree_add(Tree *tree, double from, double to, const double *counts) {
     draw_branches(tree, &now);
 }
 
-void tree_end(Tree *tree) {
-    draw_branches(tree, &(Branches){0});
+void tree_end(TreePlot *tree) {
+    draw_branches(tree, &(ColumnBranches){0});
     for (size_t row = 0; row < tree->height; row++)
         for (size_t column = 0; column < tree->width; column++) {
             const double shade = tree->shade[column * tree->height + row];
             if (shade > 0)
-                raster_paint(tree->raster, (Span){column, column + 1}, (Span){row, row + 1},
-                             fmax(shade, FAINTEST));
+                raster_paint(tree->raster, (PixelSpan){column, column + 1},
+                             (PixelSpan){row, row + 1}, fmax(shade, FAINTEST));
         }
     arena_free(tree->arena);
 }

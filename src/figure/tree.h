@@ -4,7 +4,7 @@
 
 #include "figure/figure.h"
 
-typedef struct Tree Tree;
+typedef struct TreePlot TreePlot;
 
 enum { TREE_INK = 0x0a1430 };
 
@@ -17,9 +17,9 @@ typedef struct {
 } TreeStyle;
 
 /* The panel's x and y must have given ranges, and y must be linear. Trees may share a panel. */
-Tree *tree_begin(Panel *panel, TreeStyle style);
+TreePlot *tree_begin(Panel *panel, TreeStyle style);
 
 /* The next column, which covers x between `from` and `to`, and its count in each bin. */
-void tree_add(Tree *tree, double from, double to, const double *counts);
+void tree_add(TreePlot *tree, double from, double to, const double *counts);
 
-void tree_end(Tree *tree);
+void tree_end(TreePlot *tree);

@@ -14,7 +14,7 @@
 #define BYTES(literal) \
     { literal, sizeof(literal) - 1 }
 
-enum { GLIMPSE = 512 };
+enum { END_BYTES = 512 };
 
 typedef struct {
     const char *chars;
@@ -23,36 +23,30 @@ typedef struct {
 
 /* A picture is stamped by writing `stamp` over the `replaced` last bytes that gnuplot wrote. */
 typedef struct {
-    const char *name;
     Bytes opening, stamp;
     size_t replaced;
-} Format;
+} PictureFormat;
 
-static const Format formats[] = {
-    [FIGURE_PNG] = {"png", BYTES("\x89PNG"),
+static const PictureFormat formats[] = {
+    [FIGURE_PNG] = {BYTES("\x89PNG"),
                     BYTES("\0\0\0\x0ftEXtSoftware\0feigen"
                           "\xe7\x55\xfd\x70"
                           "\0\0\0\0IEND\xae\x42\x60\x82"),
                     12},
-    [FIGURE_SVG] = {"svg", BYTES("<?xml"), BYTES("<!-- Written by feigen. -->\n"), 0},
-    [FIGURE_PDF] = {"pdf", BYTES("%PDF"), BYTES("% Written by feigen.\n"), 0},
-    [FIGURE_NONE] = {.name = "none"},
+    [FIGURE_SVG] = {BYTES("<?xml"), BYTES("<!-- Written by feigen. -->\n"), 0},
+    [FIGURE_PDF] = {BYTES("%PDF"), BYTES("% Written by feigen.\n"), 0},
 };
 static const Bytes signature = BYTES(SCRIPT_SIGNATURE);
-
-const char *figure_format_name(FigureFormat format) {
-    return formats[format].name;
-}
 
 /* The two ends of a file. They are empty for anything but a regular file that can be read. */
 typedef struct {
     char path[PATH_MAX];
     bool exists;
-    char head[GLIMPSE], tail[GLIMPSE];
-} Glimpse;
+    char head[END_BYTES], tail[END_BYTES];
+} FileEnds;
 
-static Glimpse glimpse(const char *stem, const char *extension) {
-    Glimpse file = {0};
+static FileEnds read_ends(const char *stem, const char *extension) {
+    FileEnds file = {0};
     struct stat facts;
     snprintf(file.path, sizeof file.path, "%s.%s", stem, extension);
     file.exists = lstat(file.path, &facts) == 0;
@@ -60,38 +54,39 @@ static Glimpse glimpse(const char *stem, const char *extension) {
         file.exists && S_ISREG(facts.st_mode) ? open(file.path, O_RDONLY | O_CLOEXEC) : -1;
     if (descriptor < 0)
         return file;
-    const off_t length = facts.st_size < GLIMPSE ? facts.st_size : GLIMPSE;
+    const off_t length = facts.st_size < END_BYTES ? facts.st_size : END_BYTES;
     if (pread(descriptor, file.head, (size_t)length, 0) != length ||
-        pread(descriptor, file.tail + GLIMPSE - length, (size_t)length, facts.st_size - length) !=
+        pread(descriptor, file.tail + END_BYTES - length, (size_t)length, facts.st_size - length) !=
             length)
-        file.head[0] = file.tail[GLIMPSE - 1] = 0;
+        file.head[0] = file.tail[END_BYTES - 1] = 0;
     close(descriptor);
     return file;
 }
 
-static bool opens_with(const Glimpse *file, Bytes bytes) {
+static bool opens_with(const FileEnds *file, Bytes bytes) {
     return memcmp(file->head, bytes.chars, bytes.length) == 0;
 }
 
 /* A picture is ours if it is stamped, or if running our script again would have made it. */
-static bool is_our_picture(const Glimpse *picture, const Glimpse *script, const Format *format) {
-    const Bytes stamp = format->stamp;
-    if (memcmp(picture->tail + GLIMPSE - stamp.length, stamp.chars, stamp.length) == 0)
+static bool is_our_picture(const FileEnds *picture, const FileEnds *script, FigureFormat format) {
+    const Bytes stamp = formats[format].stamp;
+    if (memcmp(picture->tail + END_BYTES - stamp.length, stamp.chars, stamp.length) == 0)
         return true;
     char choice[32];
-    const int length = snprintf(choice, sizeof choice, "{ format = '%s' }", format->name);
-    return opens_with(picture, format->opening) && opens_with(script, signature) &&
-           memmem(script->head, GLIMPSE, choice, (size_t)length);
+    const int length =
+        snprintf(choice, sizeof choice, "{ format = '%s' }", figure_format_name(format));
+    return opens_with(picture, formats[format].opening) && opens_with(script, signature) &&
+           memmem(script->head, END_BYTES, choice, (size_t)length);
 }
 
 fg_status figure_check_paths(const char *stem, FigureFormat format, bool force,
                              Diagnostic *diagnostic) {
     if (format == FIGURE_NONE || force)
         return FG_OK;
-    const Glimpse script = glimpse(stem, "gp"), data = glimpse(stem, "dat");
-    const Glimpse picture = glimpse(stem, formats[format].name);
+    const FileEnds script = read_ends(stem, "gp"), data = read_ends(stem, "dat");
+    const FileEnds picture = read_ends(stem, figure_format_name(format));
     const char *foreign = NULL;
-    if (picture.exists && !is_our_picture(&picture, &script, &formats[format]))
+    if (picture.exists && !is_our_picture(&picture, &script, format))
         foreign = picture.path;
     if (data.exists && !opens_with(&data, signature))
         foreign = data.path;
@@ -110,62 +105,62 @@ typedef struct {
     const char *path;
     char *draft;
     FILE *stream;
-} Output;
+} DraftFile;
 
 static void discard(void *resource) {
-    const Output *output = resource;
-    if (output->stream)
-        fclose(output->stream);
-    unlink(output->draft);
+    const DraftFile *file = resource;
+    if (file->stream)
+        fclose(file->stream);
+    unlink(file->draft);
 }
 
-static Output *output_new(Arena *arena, const char *stem, const char *extension) {
-    Output *output = NEW(arena, Output, 1);
-    output->path = string_format(arena, "%s.%s", stem, extension);
-    output->draft = string_format(arena, "%s" UNFINISHED, output->path);
-    unlink(output->draft);
-    arena_defer(arena, discard, output);
-    return output;
+static DraftFile *draft_new(Arena *arena, const char *stem, const char *extension) {
+    DraftFile *file = NEW(arena, DraftFile, 1);
+    file->path = string_format(arena, "%s.%s", stem, extension);
+    file->draft = string_format(arena, "%s" UNFINISHED, file->path);
+    unlink(file->draft);
+    arena_defer(arena, discard, file);
+    return file;
 }
 
-static fg_status cannot_write(const Output *output, Diagnostic *diagnostic) {
-    return FAIL(diagnostic, "cannot write '%s': %s", output->path, strerror(errno));
+static fg_status cannot_write(const DraftFile *file, Diagnostic *diagnostic) {
+    return FAIL(diagnostic, "cannot write '%s': %s", file->path, strerror(errno));
 }
 
-static fg_status output_open(Output *output, const char *mode, Diagnostic *diagnostic) {
-    output->stream = fopen(output->draft, mode);
-    return output->stream ? FG_OK : cannot_write(output, diagnostic);
+static fg_status draft_open(DraftFile *file, const char *mode, Diagnostic *diagnostic) {
+    file->stream = fopen(file->draft, mode);
+    return file->stream ? FG_OK : cannot_write(file, diagnostic);
 }
 
-static fg_status output_close(Output *output, Diagnostic *diagnostic) {
-    const bool failed = ferror(output->stream);
-    const bool closed = fclose(output->stream) == 0;
-    output->stream = NULL;
-    return closed && !failed ? FG_OK : cannot_write(output, diagnostic);
+static fg_status draft_close(DraftFile *file, Diagnostic *diagnostic) {
+    const bool failed = ferror(file->stream);
+    const bool closed = fclose(file->stream) == 0;
+    file->stream = NULL;
+    return closed && !failed ? FG_OK : cannot_write(file, diagnostic);
 }
 
-static fg_status output_publish(const Output *output, Diagnostic *diagnostic) {
-    return rename(output->draft, output->path) == 0 ? FG_OK : cannot_write(output, diagnostic);
+static fg_status draft_publish(const DraftFile *file, Diagnostic *diagnostic) {
+    return rename(file->draft, file->path) == 0 ? FG_OK : cannot_write(file, diagnostic);
 }
 
 static fg_status write_sources(const Figure *figure, Arena *arena, const char *stem,
                                FigureFormat format, Diagnostic *diagnostic) {
-    Output *data = output_new(arena, stem, "dat"), *script = output_new(arena, stem, "gp");
+    DraftFile *data = draft_new(arena, stem, "dat"), *script = draft_new(arena, stem, "gp");
     const char *slash = strrchr(stem, '/');
-    TRY(output_open(data, "wbx", diagnostic));
+    TRY(draft_open(data, "wbx", diagnostic));
     const char *text =
         script_of_figure(arena, figure, slash ? slash + 1 : stem, format, data->stream);
-    TRY(output_close(data, diagnostic));
-    TRY(output_open(script, "wx", diagnostic));
+    TRY(draft_close(data, diagnostic));
+    TRY(draft_open(script, "wx", diagnostic));
     fputs(text, script->stream);
-    TRY(output_close(script, diagnostic));
-    TRY(output_publish(data, diagnostic));
-    return output_publish(script, diagnostic);
+    TRY(draft_close(script, diagnostic));
+    TRY(draft_publish(data, diagnostic));
+    return draft_publish(script, diagnostic);
 }
 
-static fg_status render(Arena *arena, const char *stem, const Format *format,
+static fg_status render(Arena *arena, const char *stem, FigureFormat format,
                         Diagnostic *diagnostic) {
-    Output *picture = output_new(arena, stem, format->name);
+    DraftFile *picture = draft_new(arena, stem, figure_format_name(format));
     const char *slash = strrchr(stem, '/');
     const char *folder = slash ? string_copy(arena, stem, (size_t)(slash - stem) + 1) : NULL;
     const char *script = string_format(arena, "./%s.gp", slash ? slash + 1 : stem);
@@ -178,12 +173,12 @@ static fg_status render(Arena *arena, const char *stem, const Format *format,
         return FAIL(diagnostic, "cannot draw '%s': %s%s%s", picture->path, diagnostic->message,
                     *last ? ": " : "", last);
     }
-    TRY(output_open(picture, "r+b", diagnostic));
-    if (fseek(picture->stream, -(long)format->replaced, SEEK_END) != 0)
+    TRY(draft_open(picture, "r+b", diagnostic));
+    if (fseek(picture->stream, -(long)formats[format].replaced, SEEK_END) != 0)
         return FAIL(diagnostic, "cannot draw '%s': gnuplot wrote nothing", picture->path);
-    fwrite(format->stamp.chars, 1, format->stamp.length, picture->stream);
-    TRY(output_close(picture, diagnostic));
-    return output_publish(picture, diagnostic);
+    fwrite(formats[format].stamp.chars, 1, formats[format].stamp.length, picture->stream);
+    TRY(draft_close(picture, diagnostic));
+    return draft_publish(picture, diagnostic);
 }
 
 fg_status figure_write(const Figure *figure, const char *stem, FigureFormat format, bool force,
@@ -198,14 +193,15 @@ fg_status figure_write(const Figure *figure, const char *stem, FigureFormat form
     Arena *arena = arena_child(figure->arena);
     fg_status status = write_sources(figure, arena, stem, format, diagnostic);
     if (status == FG_OK && process_exists("gnuplot"))
-        status = render(arena, stem, &formats[format], diagnostic);
+        status = render(arena, stem, format, diagnostic);
     else if (status == FG_OK)
         reporter_warn(
             reporter,
             "gnuplot was not found, so '%s.%s' was not drawn%s; install gnuplot and run "
             "it on '%s.gp'",
-            stem, formats[format].name,
-            glimpse(stem, formats[format].name).exists ? " (it shows an earlier run)" : "", stem);
+            stem, figure_format_name(format),
+            read_ends(stem, figure_format_name(format)).exists ? " (it shows an earlier run)" : "",
+            stem);
     arena_free(arena);
     return status;
 }

@@ -8,7 +8,7 @@ typedef struct {
     fg_job *handle;
     const char *key, *value;
     Arena *scratch; /* freed when the call ends, which closes its files */
-} Call;
+} JobCall;
 
 const char *fg_version(void) {
     return FEIGEN_VERSION;
@@ -35,14 +35,14 @@ static fg_status enter(fg_job *handle, fg_status (*body)(void *), const char *ke
                        const char *value) {
     if (!key || !value)
         return REFUSE(&handle->diagnostic, "an argument is NULL");
-    Call call = {handle, key, value, NULL};
+    JobCall call = {handle, key, value, NULL};
     const fg_status status = guard_entry(handle->arena, body, &call, &handle->diagnostic);
     arena_free(call.scratch);
     return status;
 }
 
 static fg_status set_key(void *context) {
-    const Call *call = context;
+    const JobCall *call = context;
     return job_give(&call->handle->job, call->key, call->value, &call->handle->diagnostic);
 }
 
@@ -51,7 +51,7 @@ fg_status fg_job_set(fg_job *job, const char *key, const char *value) {
 }
 
 static fg_status set_model_text(void *context) {
-    const Call *call = context;
+    const JobCall *call = context;
     call->handle->job.model = string_copy(call->handle->arena, call->value, strlen(call->value));
     call->handle->job.source = SOURCE_INLINE;
     return FG_OK;
@@ -62,7 +62,7 @@ fg_status fg_job_set_model_text(fg_job *job, const char *text) {
 }
 
 static fg_status recall(void *context) {
-    Call *call = context;
+    JobCall *call = context;
     Result *result;
     call->scratch = arena_child(call->handle->arena);
     TRY(result_open(&result, call->scratch, call->value, &call->handle->diagnostic));
@@ -78,33 +78,33 @@ void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress, fg_warnin
     job->reporter = (Reporter){warning, progress, context};
 }
 
-static void forget_product(Call *call) {
+static void forget_output(JobCall *call) {
     fg_job *handle = call->handle;
     call->scratch = arena_child(handle->arena);
     call->value =
         string_format(call->scratch, "%s", call->value); /* it may be the old result's path */
-    arena_free(handle->product_arena);
+    arena_free(handle->output_arena);
     handle->result_path = handle->summary_text = handle->summary_json = NULL;
-    handle->product_arena = NULL;
+    handle->output_arena = NULL;
 }
 
-static void keep_product(fg_job *handle, const Product *product) {
-    if (!product->summary)
+static void keep_output(fg_job *handle, const JobOutput *output) {
+    if (!output->summary)
         return;
-    Arena *arena = handle->product_arena = arena_child(handle->arena);
-    handle->result_path = string_format(arena, "%s", product->result_path);
-    handle->summary_text = string_format(arena, "%s", summary_as_text(product->summary));
-    handle->summary_json = string_format(arena, "%s", summary_as_json(product->summary));
+    Arena *arena = handle->output_arena = arena_child(handle->arena);
+    handle->result_path = string_format(arena, "%s", output->result_path);
+    handle->summary_text = string_format(arena, "%s", summary_as_text(output->summary));
+    handle->summary_json = string_format(arena, "%s", summary_as_json(output->summary));
 }
 
 static fg_status run(void *context) {
-    Call *call = context;
+    JobCall *call = context;
     fg_job *handle = call->handle;
-    Product product;
-    forget_product(call);
-    TRY(job_run(&product, &handle->job, call->scratch, handle->cluster, &handle->reporter,
+    JobOutput output;
+    forget_output(call);
+    TRY(job_run(&output, &handle->job, call->scratch, handle->cluster, &handle->reporter,
                 &handle->diagnostic));
-    keep_product(handle, &product);
+    keep_output(handle, &output);
     return FG_OK;
 }
 
@@ -113,13 +113,13 @@ fg_status fg_job_run(fg_job *job) {
 }
 
 static fg_status plot(void *context) {
-    Call *call = context;
+    JobCall *call = context;
     fg_job *handle = call->handle;
-    Product product;
-    forget_product(call);
-    TRY(job_present(&product, call->value, settings_copy(call->scratch, &handle->job.settings),
+    JobOutput output;
+    forget_output(call);
+    TRY(job_present(&output, call->value, settings_copy(call->scratch, &handle->job.settings),
                     call->scratch, &handle->reporter, &handle->diagnostic));
-    keep_product(handle, &product);
+    keep_output(handle, &output);
     return FG_OK;
 }
 

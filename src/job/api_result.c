@@ -16,10 +16,10 @@ typedef struct {
     size_t first, count;
     double *values;
     const char **text;
-} Call;
+} ResultCall;
 
 static fg_status open_file(void *context) {
-    const Call *call = context;
+    const ResultCall *call = context;
     Result *file;
     TRY(result_open(&file, call->handle->arena, call->name, &call->handle->diagnostic));
     call->handle->file = file;
@@ -33,7 +33,7 @@ fg_status fg_result_open(fg_result **result, const char *path) {
     if (!path)
         return REFUSE(&handle->diagnostic, "the path is NULL");
     handle->arena = arena_new();
-    return guard_entry(handle->arena, open_file, &(Call){handle, .name = path},
+    return guard_entry(handle->arena, open_file, &(ResultCall){handle, .name = path},
                        &handle->diagnostic);
 }
 
@@ -70,7 +70,7 @@ fg_status fg_result_shape(fg_result *result, const char *dataset, size_t *rank,
 }
 
 static fg_status read_numbers(void *context) {
-    const Call *call = context;
+    const ResultCall *call = context;
     return result_read(call->values, call->handle->file, call->name, call->first, call->count,
                        &call->handle->diagnostic);
 }
@@ -79,13 +79,13 @@ fg_status fg_result_read(fg_result *result, const char *dataset, size_t first, s
                          double *values) {
     const ResultDataset *found;
     TRY(find(&found, result, dataset));
-    Call call = {result, dataset, first, count, NULL, NULL};
+    ResultCall call = {result, dataset, first, count, NULL, NULL};
     call.values = values;
     return guard_entry(result->arena, read_numbers, &call, &result->diagnostic);
 }
 
 static fg_status read_text(void *context) {
-    const Call *call = context;
+    const ResultCall *call = context;
     const char **strings;
     size_t count;
     TRY(result_strings(&strings, &count, call->handle->file, call->name,
@@ -100,6 +100,6 @@ fg_status fg_result_read_text(fg_result *result, const char *dataset, size_t ind
                               const char **text) {
     const ResultDataset *found;
     TRY(find(&found, result, dataset));
-    return guard_entry(result->arena, read_text, &(Call){result, dataset, index, .text = text},
-                       &result->diagnostic);
+    return guard_entry(result->arena, read_text,
+                       &(ResultCall){result, dataset, index, .text = text}, &result->diagnostic);
 }

@@ -10,6 +10,6 @@ struct fg_job {
     Reporter reporter;
     Cluster *cluster; /* set by feigen-mpi */
     Diagnostic diagnostic;
-    Arena *product_arena;
+    Arena *output_arena;
     const char *result_path, *summary_text, *summary_json;
 };

@@ -47,6 +47,7 @@ typedef enum {
 } OptionId;
 
 typedef uint64_t OptionSet;
+_Static_assert(OPTION_COUNT <= 8 * sizeof(OptionSet), "an OptionSet has a bit for each option");
 #define OPTION_BIT(name) ((OptionSet)1 << OPTION_##name)
 #define OPTIONS_OF_SOLVER                                                        \
     (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | \

@@ -5,7 +5,6 @@
 #include "base/utf8.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -167,7 +166,7 @@ fg_status report_prepare(const Study *study, Diagnostic *diagnostic) {
                       study->report_path);
     TRY(path_make_folder(study->arena, study->folder, study->report_path, diagnostic));
     if (access(string_format(study->arena, "%s/.", study->folder), W_OK | X_OK) != 0)
-        return FAIL(diagnostic, "cannot write %s: %s", study->report_path, strerror(errno));
+        return file_cannot_write(study->report_path, diagnostic);
     return FG_OK;
 }
 
@@ -187,7 +186,7 @@ fg_status report_write(const Study *study, Diagnostic *diagnostic) {
         string_format(arena, "%s.feigen-partial-%ld", study->report_path, (long)getpid());
     fg_status status = FG_OK;
     if (!write_whole(study->report_path, partial, &page)) {
-        status = FAIL(diagnostic, "cannot write %s: %s", study->report_path, strerror(errno));
+        status = file_cannot_write(study->report_path, diagnostic);
         unlink(partial);
     }
     arena_free(arena);

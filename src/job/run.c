@@ -23,13 +23,8 @@ static FigureFormat figure_format(Settings *settings) {
     return (FigureFormat)settings_choice(settings, OPTION_FIGURE, FIGURE_PNG);
 }
 
-static const char *attribute_or(const Result *result, const char *name, const char *otherwise) {
-    const char *text = result_text_attribute(result, name);
-    return text ? text : otherwise;
-}
-
 static void summarise_job(Summary *summary, const Result *result, Arena *arena) {
-    summary_text(summary, "analysis", "%s", attribute_or(result, "analysis", ""));
+    summary_text(summary, "analysis", "%s", result_text_or(result, "analysis", ""));
     if (result_text_attribute(result, "model_name"))
         summary_text(summary, "model", "%s", result_text_attribute(result, "model_name"));
     const ResultGrid *grid = result_grid(result);
@@ -40,40 +35,40 @@ static void summarise_job(Summary *summary, const Result *result, Arena *arena) 
         summary_text(summary, "grid", "%s", axes.chars);
 }
 
-static fg_status draw(Product *product, const Analysis *analysis, const Result *result,
+static fg_status draw(JobOutput *output, const Analysis *analysis, const Result *result,
                       Settings *settings, Arena *arena, const Reporter *reporter,
                       Diagnostic *diagnostic) {
     const FigureFormat format = figure_format(settings);
     if (format == FIGURE_NONE)
         return FG_OK;
     const char *stem = job_stem(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
-    Figure *figure = figure_new(arena, attribute_or(result, "title", analysis->name));
+    Figure *figure = figure_new(arena, result_text_or(result, "title", analysis->name));
     TRY(analysis->draw(figure, result, arena, diagnostic));
     TRY(figure_write(figure, stem, format, settings_flag(settings, OPTION_FORCE), reporter,
                      diagnostic));
     const char *path = string_format(arena, "%s.%s", stem, figure_format_name(format));
     if (access(path, F_OK) == 0)
-        product->figure_path = path;
+        output->figure_path = path;
     return FG_OK;
 }
 
-fg_status job_present(Product *product, const char *path, Settings *settings, Arena *arena,
+fg_status job_present(JobOutput *output, const char *path, Settings *settings, Arena *arena,
                       const Reporter *reporter, Diagnostic *diagnostic) {
     Result *result;
     const Analysis *analysis;
     TRY(result_open(&result, arena, path, diagnostic));
     result_watch(result, reporter);
-    TRY(analysis_find(&analysis, arena, attribute_or(result, "analysis", ""), diagnostic));
-    *product = (Product){.result_path = result_path(result), .summary = summary_new(arena)};
-    summarise_job(product->summary, result, arena);
-    TRY(analysis->summarise(product->summary, result, arena, diagnostic));
-    const StringList warnings = summary_warnings(product->summary);
+    TRY(analysis_find(&analysis, arena, result_text_or(result, "analysis", ""), diagnostic));
+    *output = (JobOutput){.result_path = result_path(result), .summary = summary_new(arena)};
+    summarise_job(output->summary, result, arena);
+    TRY(analysis->summarise(output->summary, result, arena, diagnostic));
+    const StringList warnings = summary_warnings(output->summary);
     for (size_t i = 0; i < warnings.count; i++)
         reporter_warn(reporter, "%s", warnings.items[i]);
-    TRY(draw(product, analysis, result, settings, arena, reporter, diagnostic));
-    summary_text(product->summary, "result", "%s", path);
-    if (product->figure_path)
-        summary_text(product->summary, "figure", "%s", product->figure_path);
+    TRY(draw(output, analysis, result, settings, arena, reporter, diagnostic));
+    summary_text(output->summary, "result", "%s", path);
+    if (output->figure_path)
+        summary_text(output->summary, "figure", "%s", output->figure_path);
     return FG_OK;
 }
 
@@ -141,17 +136,17 @@ static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *
     return sweep_to_output(output, &plan->layout, &plan->work, plan->threads, reporter, diagnostic);
 }
 
-fg_status job_run(Product *product, const Job *job, Arena *arena, Cluster *cluster,
+fg_status job_run(JobOutput *output, const Job *job, Arena *arena, Cluster *cluster,
                   const Reporter *reporter, Diagnostic *diagnostic) {
-    *product = (Product){0};
+    *output = (JobOutput){0};
     Plan *plan = NULL;
     const fg_status status = compute(&plan, job, arena, cluster, reporter, diagnostic);
     TRY(cluster_end_job(cluster, status, diagnostic));
     if (status != FG_OK || !cluster_is_coordinator(cluster))
         return status;
-    TRY(job_present(product, settings_text(plan->settings, OPTION_OUTPUT, NULL), plan->settings,
+    TRY(job_present(output, settings_text(plan->settings, OPTION_OUTPUT, NULL), plan->settings,
                     arena, reporter, diagnostic));
     if (plan->engine)
-        summary_text(product->summary, "engine", "%s", plan->engine);
+        summary_text(output->summary, "engine", "%s", plan->engine);
     return FG_OK;
 }

@@ -8,7 +8,7 @@ typedef struct {
     const char *result_path;
     const char *figure_path; /* NULL if no figure was drawn */
     Summary *summary;        /* NULL on a rank that is not the coordinator */
-} Product;
+} JobOutput;
 
 /* A result's path without its ending, which its figure's files share; `path` itself if it
  * has none. */
@@ -17,9 +17,9 @@ const char *job_stem(Arena *arena, const char *path);
 /* Refuses a plan whose files would replace any that feigen did not write. It changes nothing. */
 fg_status plan_check_output(const Plan *plan, Diagnostic *diagnostic);
 
-fg_status job_run(Product *product, const Job *job, Arena *arena, Cluster *cluster,
+fg_status job_run(JobOutput *output, const Job *job, Arena *arena, Cluster *cluster,
                   const Reporter *reporter, Diagnostic *diagnostic);
 
 /* Summarises and draws a result file. Of the settings it reads output, figure and force. */
-fg_status job_present(Product *product, const char *path, Settings *settings, Arena *arena,
+fg_status job_present(JobOutput *output, const char *path, Settings *settings, Arena *arena,
                       const Reporter *reporter, Diagnostic *diagnostic);

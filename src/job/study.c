@@ -11,7 +11,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-enum { LONGEST_FILE_NAME = 120, MAX_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
+enum { MAX_FILE_NAME = 120, MAX_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
 
 typedef struct {
     Study *study;
@@ -20,7 +20,7 @@ typedef struct {
     const char **stems; /* of each job's files, resolved */
     Text faults;
     size_t unlisted;
-} Checker;
+} StudyChecker;
 
 bool study_is_text(const char *path) {
     static const char signature[] = "\x89HDF";
@@ -43,7 +43,7 @@ static const char *value_in(const StudySection *section, const char *key, const 
 /* A name that stays in its folder, is not hidden, and needs no quoting. */
 static const char *file_name_for(Arena *arena, const char *name) {
     Text text = text_new(arena);
-    while (*name && text.length < LONGEST_FILE_NAME) {
+    while (*name && text.length < MAX_FILE_NAME) {
         const uint32_t c = decode_next(&name);
         const bool plain = c > 0xa0 || (c < 0x80 && isalnum((int)c)) ||
                            (text.length > 0 && (c == '-' || c == '.'));
@@ -52,7 +52,7 @@ static const char *file_name_for(Arena *arena, const char *name) {
     return text.chars;
 }
 
-static void add_fault(Checker *checker, size_t line, const char *job, const char *message) {
+static void add_fault(StudyChecker *checker, size_t line, const char *job, const char *message) {
     Arena *arena = checker->study->arena;
     const char *fault = string_format(
         arena, "%s:%zu: %s%s", decode_printable(arena, checker->study->path), line,
@@ -82,7 +82,7 @@ static size_t line_of_fault(const Study *study, const StudySection *own, const c
     return matches == 1 ? found->line : own->line;
 }
 
-static fg_status place_output(Checker *checker, size_t index, size_t *line,
+static fg_status place_output(StudyChecker *checker, size_t index, size_t *line,
                               Diagnostic *diagnostic) {
     const Study *study = checker->study;
     Arena *arena = study->arena;
@@ -108,7 +108,7 @@ static fg_status place_output(Checker *checker, size_t index, size_t *line,
     return job_give(&job->job, "output", job->output, diagnostic);
 }
 
-static fg_status check_job(Checker *checker, size_t index, Arena *scratch, size_t *line,
+static fg_status check_job(StudyChecker *checker, size_t index, Arena *scratch, size_t *line,
                            Diagnostic *diagnostic) {
     const Study *study = checker->study;
     StudyJob *job = &study->jobs[index];
@@ -128,7 +128,7 @@ static fg_status check_job(Checker *checker, size_t index, Arena *scratch, size_
     return plan_check_output(plan, diagnostic);
 }
 
-static void check_jobs(Checker *checker) {
+static void check_jobs(StudyChecker *checker) {
     Study *study = checker->study;
     for (size_t i = 0; i < study->job_count; i++) {
         const StudySection *section = &study->text.sections.items[i];
@@ -170,6 +170,12 @@ static void place_study(Study *study, const Settings *overrides) {
     study->report_path = string_format(arena, "%s/index.html", study->folder);
 }
 
+const char *job_outcome_label(JobOutcome outcome) {
+    static const char *const labels[] = {"not run", "computed", "up to date", "failed",
+                                         "interrupted"};
+    return labels[outcome];
+}
+
 fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char *path,
                       const Settings *overrides, Diagnostic *diagnostic) {
     Study *study = *parsed = NEW(arena, Study, 1);
@@ -181,8 +187,9 @@ fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char
                       decode_printable(arena, path), decode_printable(arena, study->folder));
     study->job_count = study->text.sections.count;
     study->jobs = NEW(arena, StudyJob, study->job_count);
-    Checker checker = {study, overrides, NEW(arena, bool, study->text.shared.entries.count + 1),
-                       NEW(arena, const char *, study->job_count), .faults = text_new(arena)};
+    StudyChecker checker = {study, overrides,
+                            NEW(arena, bool, study->text.shared.entries.count + 1),
+                            NEW(arena, const char *, study->job_count), .faults = text_new(arena)};
     check_jobs(&checker);
     if (checker.unlisted)
         text_printf(&checker.faults, "\nand %zu more", checker.unlisted);

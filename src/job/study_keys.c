@@ -16,10 +16,10 @@ typedef struct {
     Model *model; /* NULL if the job has none */
     size_t *line;
     Diagnostic *diagnostic;
-} Merger;
+} KeyMerger;
 
 /* The job's own entry, or else the shared one. */
-static const StudyEntry *find_either(const Merger *merger, const char *key) {
+static const StudyEntry *find_either(const KeyMerger *merger, const char *key) {
     const StudyEntry *own = study_section_find(merger->own, key);
     return own ? own : study_section_find(merger->shared, key);
 }
@@ -30,7 +30,7 @@ static const StudyEntry *find_model(const StudySection *section) {
 }
 
 /* A file beside the study, or else a catalog name, but never a file in the working folder. */
-static const char *locate_model(const Merger *merger, const char *typed) {
+static const char *locate_model(const KeyMerger *merger, const char *typed) {
     Arena *arena = merger->study->arena;
     const char *path = path_beside(arena, merger->study->path, typed);
     if (catalog_find(typed) || access(path, F_OK) == 0)
@@ -41,7 +41,7 @@ static const char *locate_model(const Merger *merger, const char *typed) {
     return strpbrk(typed, "./") || access(typed, F_OK) == 0 ? path : typed;
 }
 
-static fg_status give_model(Merger *merger) {
+static fg_status give_model(KeyMerger *merger) {
     const StudySection *section = find_model(merger->own) ? merger->own : merger->shared;
     const StudyEntry *entry = find_model(section);
     if (!entry || !*entry->value)
@@ -63,13 +63,13 @@ static fg_status give_model(Merger *merger) {
 }
 
 /* The NAME of a value NAME=... */
-static const char *subject_of(const Merger *merger, const StudyEntry *entry) {
+static const char *subject_of(const KeyMerger *merger, const StudyEntry *entry) {
     Arena *arena = merger->scratch;
     const char *value = decode_pasted(arena, entry->value);
     return model_fold_name(arena, string_trim(arena, value, strcspn(value, "=")));
 }
 
-static bool wants_branches(const Merger *merger) {
+static bool wants_branches(const KeyMerger *merger) {
     const StudyEntry *entry = find_either(merger, "branches");
     Settings settings = {.arena = merger->scratch};
     Diagnostic ignored;
@@ -78,7 +78,7 @@ static bool wants_branches(const Merger *merger) {
 }
 
 /* Whether a shared option means anything to this analysis of this model. */
-static bool applies(const Merger *merger, const StudyEntry *entry, OptionId option) {
+static bool applies(const KeyMerger *merger, const StudyEntry *entry, OptionId option) {
     const Analysis *analysis = merger->job->analysis;
     const Model *model = merger->model;
     if (!analysis_takes(analysis, option) || !option_is_stored(option))
@@ -111,7 +111,7 @@ static bool names_a_sampling(const StudyEntry *entry) {
 }
 
 /* An empty value drops the shared key, and puts nothing in its place. */
-static bool replaces(const Merger *merger, const StudyEntry *own, const StudyEntry *shared) {
+static bool replaces(const KeyMerger *merger, const StudyEntry *own, const StudyEntry *shared) {
     const bool same_key = string_equal(own->key, shared->key);
     if (!*own->value || (same_key && !study_key_repeats(own->key)))
         return same_key;
@@ -126,7 +126,7 @@ static bool replaces(const Merger *merger, const StudyEntry *own, const StudyEnt
            string_equal(subject_of(merger, swept), "dt");
 }
 
-static fg_status give(const Merger *merger, const StudyEntry *entry) {
+static fg_status give(const KeyMerger *merger, const StudyEntry *entry) {
     const OptionId option = option_find(entry->key);
     if (option == OPTION_COUNT || option == OPTION_OUTPUT)
         return FG_OK;
@@ -135,7 +135,7 @@ static fg_status give(const Merger *merger, const StudyEntry *entry) {
 }
 
 /* A job's own key takes the place of the one that it replaces, so the axes keep their order. */
-static fg_status give_options(const Merger *merger, bool *applied) {
+static fg_status give_options(const KeyMerger *merger, bool *applied) {
     const StudyEntry *own = merger->own->entries.items;
     const size_t own_count = merger->own->entries.count;
     bool *done = NEW(merger->scratch, bool, own_count + 1);
@@ -161,7 +161,7 @@ static fg_status give_options(const Merger *merger, bool *applied) {
     return FG_OK;
 }
 
-static fg_status merge(Merger *merger, bool *applied) {
+static fg_status merge(KeyMerger *merger, bool *applied) {
     const StudyEntry *analysis = find_either(merger, "analysis");
     if (!analysis)
         return REFUSE(merger->diagnostic,
@@ -177,12 +177,12 @@ static fg_status merge(Merger *merger, bool *applied) {
 
 fg_status study_give_keys(StudyJob *job, const Study *study, bool *applied, size_t *line,
                           Diagnostic *diagnostic) {
-    Merger merger = {study,
-                     job->section,
-                     &study->text.shared,
-                     &job->job,
-                     arena_child(study->arena),
-                     .diagnostic = diagnostic};
+    KeyMerger merger = {study,
+                        job->section,
+                        &study->text.shared,
+                        &job->job,
+                        arena_child(study->arena),
+                        .diagnostic = diagnostic};
     merger.line = line;
     const fg_status status = merge(&merger, applied);
     arena_free(merger.scratch);

@@ -1,4 +1,4 @@
-/* Running a study's jobs in turn. In a cluster every rank comes here, and they keep in step. */
+/* Running a study's jobs in order. In a cluster every rank comes here, and they keep in step. */
 #include "base/clock.h"
 #include "figure/figure.h"
 #include "job/report.h"
@@ -8,7 +8,8 @@
 
 #define REPORT_SECONDS 5 /* a long study's report can be read while it runs */
 
-/* One job's turn. Its messages go on under its name, and its warnings are kept for the report. */
+/* One job as it runs. Its messages go on under its name, and its warnings are kept for the report.
+ */
 typedef struct {
     Study *study;
     StudyJob *job;
@@ -17,23 +18,17 @@ typedef struct {
     Arena *scratch;
     bool needed; /* its result is missing or out of date */
     Diagnostic diagnostic;
-} Turn;
+} JobRun;
 
 static void keep_warning(void *context, const char *message) {
-    const Turn *turn = context;
-    Arena *arena = turn->study->arena;
-    PUSH(arena, turn->job->warnings, string_format(arena, "%s", message));
-    reporter_warn(turn->outer, "[%s] %s", turn->job->section->name, message);
+    const JobRun *run = context;
+    Arena *arena = run->study->arena;
+    PUSH(arena, run->job->warnings, string_format(arena, "%s", message));
+    reporter_warn(run->outer, "[%s] %s", run->job->section->name, message);
 }
 
 static bool pass_progress(void *context, double done, double total) {
-    return reporter_progress(((const Turn *)context)->outer, done, total);
-}
-
-const char *job_outcome_label(JobOutcome outcome) {
-    static const char *const labels[] = {"not run", "computed", "up to date", "failed",
-                                         "interrupted"};
-    return labels[outcome];
+    return reporter_progress(((const JobRun *)context)->outer, done, total);
 }
 
 static bool is_up_to_date(const StudyJob *job, Arena *scratch) {
@@ -57,7 +52,7 @@ static bool is_no_older(const char *path, const char *other) {
 }
 
 /* Draws the figure again only if it is missing or stale. */
-static fg_status present_again(Product *product, const StudyJob *job, Arena *scratch,
+static fg_status present_again(JobOutput *output, const StudyJob *job, Arena *scratch,
                                const Reporter *reporter, Diagnostic *diagnostic) {
     Settings *settings = settings_copy(scratch, &job->job.settings);
     const FigureFormat format = (FigureFormat)settings_choice(settings, OPTION_FIGURE, FIGURE_PNG);
@@ -66,10 +61,10 @@ static fg_status present_again(Product *product, const StudyJob *job, Arena *scr
     const bool drawn = format != FIGURE_NONE && is_no_older(figure, job->output);
     if (drawn)
         TRY(settings_give(settings, OPTION_FIGURE, "none", diagnostic));
-    TRY(job_present(product, job->output, settings, scratch, reporter, diagnostic));
+    TRY(job_present(output, job->output, settings, scratch, reporter, diagnostic));
     if (drawn) {
-        product->figure_path = figure;
-        summary_text(product->summary, "figure", "%s", figure);
+        output->figure_path = figure;
+        summary_text(output->summary, "figure", "%s", figure);
     }
     return FG_OK;
 }
@@ -79,46 +74,45 @@ static fg_status agree_on_job(bool *needed, const StudyJob *job, Arena *scratch,
                               const Reporter *reporter, Diagnostic *diagnostic) {
     const fg_status status =
         reporter_progress(reporter, 0, 0) ? FG_OK : CANCEL(diagnostic, "interrupted");
-    Muster wanting = {.threads = cluster_is_coordinator(cluster) && !is_up_to_date(job, scratch)};
+    RankInfo wanting = {.threads = cluster_is_coordinator(cluster) && !is_up_to_date(job, scratch)};
     const fg_status agreed = cluster_agree(cluster, status, &wanting, diagnostic);
     *needed = wanting.threads > 0;
     return agreed == FG_OK ? FG_OK : cluster_end_job(cluster, agreed, diagnostic);
 }
 
-static fg_status take_turn(void *context) {
-    Turn *turn = context;
-    StudyJob *job = turn->job;
-    const Reporter reporter = {keep_warning, pass_progress, turn};
-    Product product = {0};
-    TRY(agree_on_job(&turn->needed, job, turn->scratch, turn->cluster, turn->outer,
-                     &turn->diagnostic));
-    if (turn->needed)
-        TRY(job_run(&product, &job->job, turn->scratch, turn->cluster, &reporter,
-                    &turn->diagnostic));
-    else if (cluster_is_coordinator(turn->cluster))
-        TRY(present_again(&product, job, turn->scratch, &reporter, &turn->diagnostic));
-    if (product.summary)
-        job->summary = string_format(turn->study->arena, "%s", summary_as_text(product.summary));
-    if (product.figure_path)
-        job->figure_path = string_format(turn->study->arena, "%s", product.figure_path);
+static fg_status run_if_needed(void *context) {
+    JobRun *run = context;
+    StudyJob *job = run->job;
+    const Reporter reporter = {keep_warning, pass_progress, run};
+    JobOutput output = {0};
+    TRY(agree_on_job(&run->needed, job, run->scratch, run->cluster, run->outer, &run->diagnostic));
+    if (run->needed)
+        TRY(job_run(&output, &job->job, run->scratch, run->cluster, &reporter, &run->diagnostic));
+    else if (cluster_is_coordinator(run->cluster))
+        TRY(present_again(&output, job, run->scratch, &reporter, &run->diagnostic));
+    if (output.summary)
+        job->summary = string_format(run->study->arena, "%s", summary_as_text(output.summary));
+    if (output.figure_path)
+        job->figure_path = string_format(run->study->arena, "%s", output.figure_path);
     return FG_OK;
 }
 
 static void run_job(Study *study, StudyJob *job, Cluster *cluster, const Reporter *reporter) {
-    Turn turn = {study, job, cluster, reporter, .scratch = arena_child(study->arena)};
+    JobRun run = {study, job, cluster, reporter, .scratch = arena_child(study->arena)};
     const double began = clock_seconds();
     /* A job that runs out of memory fails alone, but a rank that does has lost step with
      * the rest. */
-    const fg_status status =
-        cluster ? take_turn(&turn) : arena_guard(turn.scratch, take_turn, &turn, &turn.diagnostic);
-    arena_free(turn.scratch);
+    const fg_status status = cluster
+                                 ? run_if_needed(&run)
+                                 : arena_guard(run.scratch, run_if_needed, &run, &run.diagnostic);
+    arena_free(run.scratch);
     job->seconds = clock_seconds() - began;
     job->outcome = status == FG_CANCELLED ? JOB_INTERRUPTED
                    : status != FG_OK      ? JOB_FAILED
-                   : turn.needed          ? JOB_COMPUTED
+                   : run.needed           ? JOB_COMPUTED
                                           : JOB_UP_TO_DATE;
     if (job->outcome == JOB_FAILED)
-        job->error = string_format(study->arena, "%s", turn.diagnostic.message);
+        job->error = string_format(study->arena, "%s", run.diagnostic.message);
 }
 
 static size_t count_outcome(const Study *study, JobOutcome outcome) {

@@ -19,7 +19,7 @@ typedef struct {
     size_t first, count;
     double last_value; /* axes repeat down the rows, and formatting is the slow part */
     NumberText last_text;
-} Cursor;
+} FieldReader;
 
 static bool is_decimal(const char *text) {
     char *end;
@@ -41,66 +41,66 @@ static const char *text_cell(Arena *arena, const char *text) {
     return cell.chars;
 }
 
-static fg_status open_cursor(Cursor *cursor, const TableField *field, const Result *result,
+static fg_status open_reader(FieldReader *reader, const TableField *field, const Result *result,
                              Arena *arena, Diagnostic *diagnostic) {
     const ResultDataset *dataset = field->dataset;
-    *cursor = (Cursor){.field = field, .last_value = NAN};
+    *reader = (FieldReader){.field = field, .last_value = NAN};
     if (dataset->element == ELEMENT_TEXT) {
-        TRY(result_strings(&cursor->words, &cursor->word_count, result, dataset->name, diagnostic));
+        TRY(result_strings(&reader->words, &reader->word_count, result, dataset->name, diagnostic));
     } else {
-        cursor->window = NEW(arena, double, WINDOW_ELEMENTS);
+        reader->window = NEW(arena, double, WINDOW_ELEMENTS);
         if (dataset->flag_meanings) {
             const StringList meanings = string_split(arena, dataset->flag_meanings, ' ');
-            cursor->words = meanings.items;
-            cursor->word_count = meanings.count;
+            reader->words = meanings.items;
+            reader->word_count = meanings.count;
         }
     }
-    for (size_t i = 0; i < cursor->word_count; i++)
-        cursor->words[i] = text_cell(arena, cursor->words[i]);
+    for (size_t i = 0; i < reader->word_count; i++)
+        reader->words[i] = text_cell(arena, reader->words[i]);
     return FG_OK;
 }
 
-static const char *number_cell(Cursor *cursor, double value) {
-    if (value >= 0 && value < (double)cursor->word_count && value == floor(value))
-        return cursor->words[(size_t)value];
+static const char *number_cell(FieldReader *reader, double value) {
+    if (value >= 0 && value < (double)reader->word_count && value == floor(value))
+        return reader->words[(size_t)value];
     /* A spreadsheet takes -inf for a formula. This overflows to it in any parser of numbers. */
     if (value == -INFINITY)
         return "-1e999";
-    if (value != cursor->last_value || signbit(value) != signbit(cursor->last_value)) {
-        cursor->last_value = value;
-        cursor->last_text = number_text(value);
+    if (value != reader->last_value || signbit(value) != signbit(reader->last_value)) {
+        reader->last_value = value;
+        reader->last_text = number_text(value);
     }
-    return cursor->last_text.chars;
+    return reader->last_text.chars;
 }
 
-static fg_status read_cell(const char **cell, Cursor *cursor, size_t element, const Result *result,
-                           Diagnostic *diagnostic) {
-    const ResultDataset *dataset = cursor->field->dataset;
-    if (element < cursor->word_count && dataset->element == ELEMENT_TEXT) {
-        *cell = cursor->words[element];
+static fg_status read_cell(const char **cell, FieldReader *reader, size_t element,
+                           const Result *result, Diagnostic *diagnostic) {
+    const ResultDataset *dataset = reader->field->dataset;
+    if (element < reader->word_count && dataset->element == ELEMENT_TEXT) {
+        *cell = reader->words[element];
         return FG_OK;
     }
-    if (element < cursor->first || element >= cursor->first + cursor->count) {
-        cursor->first = element - element % WINDOW_ELEMENTS;
-        const size_t left = dataset->count - cursor->first;
-        cursor->count = left < WINDOW_ELEMENTS ? left : WINDOW_ELEMENTS;
-        TRY(result_read(cursor->window, result, dataset->name, cursor->first, cursor->count,
+    if (element < reader->first || element >= reader->first + reader->count) {
+        reader->first = element - element % WINDOW_ELEMENTS;
+        const size_t left = dataset->count - reader->first;
+        reader->count = size_min(left, WINDOW_ELEMENTS);
+        TRY(result_read(reader->window, result, dataset->name, reader->first, reader->count,
                         diagnostic));
     }
-    *cell = number_cell(cursor, cursor->window[element - cursor->first]);
+    *cell = number_cell(reader, reader->window[element - reader->first]);
     return FG_OK;
 }
 
-static fg_status write_row(FILE *out, const Table *table, Cursor *cursors, const size_t *indices,
-                           const Result *result, Diagnostic *diagnostic) {
+static fg_status write_row(FILE *out, const Table *table, FieldReader *readers,
+                           const size_t *indices, const Result *result, Diagnostic *diagnostic) {
     const char *separator = "";
-    for (Cursor *cursor = cursors; cursor < cursors + table->fields.count; cursor++) {
+    for (FieldReader *reader = readers; reader < readers + table->fields.count; reader++) {
         size_t element = 0;
         for (size_t d = 0; d < table->rank; d++)
-            element += indices[d] * cursor->field->strides[d];
-        for (size_t i = 0; i < cursor->field->headings.count; i++, separator = ",") {
+            element += indices[d] * reader->field->strides[d];
+        for (size_t i = 0; i < reader->field->headings.count; i++, separator = ",") {
             const char *cell;
-            TRY(read_cell(&cell, cursor, element + i, result, diagnostic));
+            TRY(read_cell(&cell, reader, element + i, result, diagnostic));
             fputs(separator, out);
             fputs(cell, out);
         }
@@ -130,15 +130,15 @@ fg_status result_export(FILE *out, const Result *result, const char *dataset, Ar
                         Diagnostic *diagnostic) {
     Table table;
     TRY(table_arrange(&table, result, dataset, arena, diagnostic));
-    Cursor *cursors = NEW(arena, Cursor, table.fields.count);
+    FieldReader *readers = NEW(arena, FieldReader, table.fields.count);
     for (size_t i = 0; i < table.fields.count; i++)
-        TRY(open_cursor(&cursors[i], &table.fields.items[i], result, arena, diagnostic));
+        TRY(open_reader(&readers[i], &table.fields.items[i], result, arena, diagnostic));
     write_header(out, &table, arena);
     bool more = true;
     for (size_t d = 0; d < table.rank; d++)
         more = more && table.sizes[d] > 0;
     for (size_t indices[MAX_RANK] = {0}; more && !ferror(out); more = next_row(indices, &table))
-        TRY(write_row(out, &table, cursors, indices, result, diagnostic));
+        TRY(write_row(out, &table, readers, indices, result, diagnostic));
     if (fflush(out) != 0 || ferror(out))
         return FAIL(diagnostic, "cannot write the table: %s", strerror(errno));
     return FG_OK;

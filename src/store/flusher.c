@@ -49,7 +49,7 @@ void flusher_note(Flusher *flusher, uint64_t offset, uint64_t size) {
     if (size >= MIN_WRITE_BACK_BYTES)
         file_start_write_back(flusher->file, offset, size);
     pthread_mutex_lock(&flusher->lock);
-    flusher->left -= size < flusher->left ? size : flusher->left;
+    flusher->left -= size_min(size, flusher->left);
     flusher->unsynced += size;
     const bool due = flusher->unsynced >= MIN_SYNCED_BYTES + flusher->left / 4;
     if (due && (!flusher->syncing || pthread_tryjoin_np(flusher->thread, NULL) == 0)) {

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -12,6 +13,9 @@ DimensionId layout_dimension(Layout *layout, Dimension dimension) {
 }
 
 DatasetId layout_dataset(Layout *layout, Dataset dataset) {
+    assert(dataset.rank <= MAX_RANK);
+    for (size_t i = 0; i < dataset.rank; i++)
+        assert(dataset.dimensions[i] < layout->dimensions.count);
     PUSH(layout->arena, layout->datasets, dataset);
     return layout->datasets.count - 1;
 }
@@ -22,6 +26,7 @@ DatasetId layout_grid_dataset(Layout *layout, Dataset dataset) {
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         if (layout->dimensions.items[id].swept)
             whole.dimensions[whole.rank++] = id;
+    assert(whole.rank + dataset.rank <= MAX_RANK);
     for (size_t i = 0; i < dataset.rank; i++)
         whole.dimensions[whole.rank++] = dataset.dimensions[i];
     return layout_dataset(layout, whole);

@@ -16,7 +16,7 @@ void result_watch(Result *result, const Reporter *reporter) {
     *result->next_report = clock_seconds() + report_seconds;
 }
 
-static fg_status heed_reporter(const Result *result, Diagnostic *diagnostic) {
+static fg_status poll_reporter(const Result *result, Diagnostic *diagnostic) {
     if (!result->next_report || clock_seconds() < *result->next_report)
         return FG_OK;
     *result->next_report = clock_seconds() + report_seconds;
@@ -93,7 +93,7 @@ static size_t read_box(void *out, hid_t id, hid_t type, const ResultDataset *dat
     for (size_t i = dataset->rank; i-- > 0; first /= dataset->sizes[i]) {
         start[i] = first % dataset->sizes[i];
         const size_t left = dataset->sizes[i] - start[i], fitting = limit / size;
-        shape[i] = !inner_whole ? 1 : left < fitting ? left : fitting;
+        shape[i] = !inner_whole ? 1 : size_min(left, fitting);
         inner_whole = inner_whole && shape[i] == dataset->sizes[i];
         size *= shape[i];
     }
@@ -116,7 +116,7 @@ static void widen(double *values, const char *integers, Element element, size_t 
     } block;
     const size_t width = element_size(element);
     for (size_t first = 0; first < count; first += WIDENED_AT_ONCE) {
-        const size_t size = count - first < WIDENED_AT_ONCE ? count - first : WIDENED_AT_ONCE;
+        const size_t size = size_min(count - first, WIDENED_AT_ONCE);
         memcpy(&block, integers + first * width, size * width);
         for (size_t i = 0; i < size; i++)
             values[first + i] = element == ELEMENT_U8    ? (double)block.u8[i]
@@ -133,7 +133,7 @@ fg_status result_read(double *values, const Result *result, const char *name, si
         return REFUSE(diagnostic, "%s is damaged: '%s' is too short", result->path, name);
     if (count == 0)
         return FG_OK;
-    TRY(heed_reporter(result, diagnostic));
+    TRY(poll_reporter(result, diagnostic));
     const hid_t type = hdf5_type(result->arena, dataset->element);
     const size_t width = element_size(dataset->element);
     char *stored = (char *)values + count * (sizeof(double) - width);
@@ -218,4 +218,9 @@ const char *result_text_attribute(const Result *result, const char *name) {
 
 double result_number_attribute(const Result *result, const char *name) {
     return read_number_attribute(result->arena, result->file, name);
+}
+
+const char *result_text_or(const Result *result, const char *name, const char *otherwise) {
+    const char *text = result_text_attribute(result, name);
+    return text ? text : otherwise;
 }

@@ -69,3 +69,5 @@ fg_status result_strings(const char ***strings, size_t *count, const Result *res
 /* Root attributes: NULL or NaN if absent. */
 const char *result_text_attribute(const Result *result, const char *name);
 double result_number_attribute(const Result *result, const char *name);
+
+const char *result_text_or(const Result *result, const char *name, const char *otherwise);

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { CHUNK_CACHE_BYTES = 2 << 20, CHUNK_CACHE_SLOTS = 521, LONGEST_NAME = 1024 };
+enum { CHUNK_CACHE_BYTES = 2 << 20, CHUNK_CACHE_SLOTS = 521, MAX_NAME = 1024 };
 
 static bool element_of(Element *element, hid_t type) {
     const size_t size = H5Tget_size(type);
@@ -95,7 +95,7 @@ static bool list_datasets(Result *result) {
     /* A copy made by another tool may have lost the order of creation. */
     const H5_index_t order = root.max_corder > 0 ? H5_INDEX_CRT_ORDER : H5_INDEX_NAME;
     for (hsize_t i = 0; i < root.nlinks; i++) {
-        char name[LONGEST_NAME];
+        char name[MAX_NAME];
         if (H5Lget_name_by_idx(result->file, ".", order, H5_ITER_INC, i, name, sizeof name,
                                H5P_DEFAULT) < 0 ||
             !add_object(result, name, access))

@@ -2,8 +2,8 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "store/compressor.h"
 #include "store/flusher.h"
-#include "store/packer.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -19,8 +19,8 @@ enum { BLOCK_ELEMENTS = 1 << 14, METADATA_BYTES = 64 << 10 };
 /* Where an array's numbers go. */
 typedef struct {
     const Array *array;
-    Packer *packer;  /* if it is compressed */
-    uint64_t offset; /* in the file, if it is not */
+    Compressor *compressor; /* if it is compressed */
+    uint64_t offset;        /* in the file, if it is not */
     atomic_size_t written;
 } Target;
 
@@ -77,8 +77,8 @@ static void unify_nans(double *values, size_t count) {
 
 static bool put(const Writer *writer, Target *target, size_t first, size_t count, void *elements) {
     atomic_fetch_add(&target->written, count);
-    if (target->packer)
-        return packer_put(target->packer, first, count, elements);
+    if (target->compressor)
+        return compressor_put(target->compressor, first, count, elements);
     if (target->array->element == ELEMENT_F64)
         unify_nans(elements, count);
     const size_t width = element_size(target->array->element), size = count * width;
@@ -134,7 +134,8 @@ static bool reserve(const Writer *writer, double bytes) {
     return true;
 }
 
-static fg_status aim(Target *target, Writer *writer, const Array *array, Diagnostic *diagnostic) {
+static fg_status open_target(Target *target, Writer *writer, const Array *array,
+                             Diagnostic *diagnostic) {
     target->array = array;
     if (array->element == ELEMENT_TEXT || array->count == 0) {
         target->written = array->count;
@@ -145,8 +146,8 @@ static fg_status aim(Target *target, Writer *writer, const Array *array, Diagnos
         return target->offset == HADDR_UNDEF ? fail_to_write(writer, diagnostic) : FG_OK;
     }
     const char *scratch_path = string_format(writer->objects, "%s-scratch", writer->path);
-    target->packer = packer_open(writer->objects, array, scratch_path, &writer->hdf5_lock);
-    return target->packer ? FG_OK : fail_to_write(writer, diagnostic);
+    target->compressor = compressor_open(writer->objects, array, scratch_path, &writer->hdf5_lock);
+    return target->compressor ? FG_OK : fail_to_write(writer, diagnostic);
 }
 
 static void fill_block(void *block, const Array *array, const Dimension *scale, const char *data,
@@ -166,11 +167,11 @@ static void fill_block(void *block, const Array *array, const Dimension *scale, 
 static fg_status write_known(Writer *writer, Target *target, const Dimension *scale,
                              const void *data, const Reporter *reporter, Diagnostic *diagnostic) {
     const size_t total = target->array->count;
-    void *block = NEW(writer->objects, double, total < BLOCK_ELEMENTS ? total : BLOCK_ELEMENTS);
+    void *block = NEW(writer->objects, double, size_min(total, BLOCK_ELEMENTS));
     for (size_t first = target->written; first < total; first += BLOCK_ELEMENTS) {
         if (first > 0 && !reporter_progress(reporter, 0, 1))
             return CANCEL(diagnostic, "stopped; run the same command to go on");
-        const size_t count = total - first < BLOCK_ELEMENTS ? total - first : BLOCK_ELEMENTS;
+        const size_t count = size_min(total - first, BLOCK_ELEMENTS);
         fill_block(block, target->array, scale, data, first, count);
         if (!put(writer, target, first, count, block))
             return fail_to_write(writer, diagnostic);
@@ -191,23 +192,23 @@ fg_status writer_open(Writer **opened, Arena *arena, const char *path, const cha
                        .dataset_count = layout->datasets.count,
                        .datasets = NEW(arena, Target, layout->datasets.count)};
     arena_defer(arena, release, writer);
-    Skeleton skeleton = skeleton_plan(layout, arena);
-    TRY(create_file(writer, skeleton.plain_bytes, writer->objects, diagnostic));
-    writer->flusher = flusher_new(arena, writer->descriptor, (uint64_t)skeleton.plain_bytes);
-    const bool created = reserve(writer, skeleton.plain_bytes) &&
-                         skeleton_create(&skeleton, writer->file, layout, writer->objects);
+    Schema schema = schema_plan(layout, arena);
+    TRY(create_file(writer, schema.plain_bytes, writer->objects, diagnostic));
+    writer->flusher = flusher_new(arena, writer->descriptor, (uint64_t)schema.plain_bytes);
+    const bool created = reserve(writer, schema.plain_bytes) &&
+                         schema_create(&schema, writer->file, layout, writer->objects);
     arena_defer(writer->objects, divert_if_unfinished, writer); /* before the datasets close */
     if (!created || H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
         return fail_to_write(writer, diagnostic);
 
     for (DimensionId id = 0; id < layout->dimensions.count; id++) {
         Target scale = {0};
-        TRY(aim(&scale, writer, &skeleton.scales[id], diagnostic));
+        TRY(open_target(&scale, writer, &schema.scales[id], diagnostic));
         TRY(write_known(writer, &scale, &layout->dimensions.items[id], NULL, reporter, diagnostic));
     }
     for (DatasetId id = 0; id < layout->datasets.count; id++) {
         const void *data = layout->datasets.items[id].data;
-        TRY(aim(&writer->datasets[id], writer, &skeleton.datasets[id], diagnostic));
+        TRY(open_target(&writer->datasets[id], writer, &schema.datasets[id], diagnostic));
         if (data)
             TRY(write_known(writer, &writer->datasets[id], NULL, data, reporter, diagnostic));
     }

@@ -7,7 +7,7 @@
 typedef struct {
     fg_status status;
     bool leaving;
-    Muster muster;
+    RankInfo ranks;
     Diagnostic diagnostic;
 } Vote;
 
@@ -27,11 +27,11 @@ void cluster_receive(Cluster *cluster, size_t rank, size_t channel, void *bytes,
 
 static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
     const bool at_odds =
-        vote->muster.identity != verdict->muster.identity || vote->leaving != verdict->leaving;
+        vote->ranks.identity != verdict->ranks.identity || vote->leaving != verdict->leaving;
     verdict->leaving = verdict->leaving || vote->leaving;
-    verdict->muster.threads += vote->muster.threads;
-    if (vote->muster.most_threads > verdict->muster.most_threads)
-        verdict->muster.most_threads = vote->muster.most_threads;
+    verdict->ranks.threads += vote->ranks.threads;
+    if (vote->ranks.max_threads > verdict->ranks.max_threads)
+        verdict->ranks.max_threads = vote->ranks.max_threads;
     if (verdict->status != FG_OK)
         return;
     if (vote->status != FG_OK) {
@@ -68,16 +68,16 @@ static fg_status hold_vote(Cluster *cluster, Vote *verdict, Diagnostic *diagnost
     return verdict->status;
 }
 
-fg_status cluster_agree(Cluster *cluster, fg_status status, Muster *muster,
+fg_status cluster_agree(Cluster *cluster, fg_status status, RankInfo *ranks,
                         Diagnostic *diagnostic) {
     if (!cluster || cluster->failed || (cluster->disbanded && status != FG_OK))
         return status;
     if (cluster->disbanded)
         return FAIL(diagnostic, "a rank has left");
-    Vote vote = {.status = status, .muster = muster ? *muster : (Muster){0}};
+    Vote vote = {.status = status, .ranks = ranks ? *ranks : (RankInfo){0}};
     status = hold_vote(cluster, &vote, diagnostic);
-    if (muster)
-        *muster = vote.muster;
+    if (ranks)
+        *ranks = vote.ranks;
     return status;
 }
 

@@ -27,13 +27,14 @@ double cluster_pause(double waited);
 
 void cluster_receive(Cluster *cluster, size_t rank, size_t channel, void *bytes, size_t capacity);
 
-/* What a rank brings to a sweep. Agreement turns the numbers of threads into totals. */
+/* A rank's job and threads. cluster_agree turns the threads into their sum and their maximum. */
 typedef struct {
     uint64_t identity;
-    size_t threads, most_threads;
-} Muster;
+    size_t threads, max_threads;
+} RankInfo;
 
 /* Waits for every rank, and gives all of them the status and diagnostic of the first that is not
  * FG_OK. After that, and until cluster_end_job, it returns its own `status` at once, as the others
- * have left the job. `muster` may be NULL. */
-fg_status cluster_agree(Cluster *cluster, fg_status status, Muster *muster, Diagnostic *diagnostic);
+ * have left the job. `ranks` may be NULL. */
+fg_status cluster_agree(Cluster *cluster, fg_status status, RankInfo *ranks,
+                        Diagnostic *diagnostic);

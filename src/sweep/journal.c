@@ -1,4 +1,4 @@
-#include "sweep/record.h"
+#include "sweep/journal_record.h"
 
 #include "base/clock.h"
 #include "base/file.h"
@@ -101,42 +101,43 @@ void journal_report_others(Arena *arena, const char *output_path, uint64_t ident
     }
 }
 
-uint64_t record_hash(const Journal *journal, const Record *record) {
-    return XXH3_64bits_withSeed(record, offsetof(Record, hash), journal->identity);
+uint64_t record_hash(const Journal *journal, const JournalRecord *record) {
+    return XXH3_64bits_withSeed(record, offsetof(JournalRecord, hash), journal->identity);
 }
 
-static fg_status append(Journal *journal, Trail *trail, Record record, const void *parcel,
-                        Diagnostic *diagnostic) {
+static fg_status append(Journal *journal, RecordChain *chain, JournalRecord record,
+                        const void *buffer, Diagnostic *diagnostic) {
     record.mark = RECORD_MARK;
-    record.before = *trail;
+    record.before = *chain;
     record.hash = record_hash(journal, &record);
     const uint64_t offset = atomic_fetch_add(&journal->end, sizeof record + record.size);
-    /* The head goes first: it tells a reader how far to skip, whatever becomes of the parcel. */
+    /* The head goes first: it tells a reader how far to skip, whatever becomes of the buffer. */
     if (!file_write_at(journal->file, &record, sizeof record, offset) ||
-        !file_write_at(journal->file, parcel, record.size, offset + sizeof record))
+        !file_write_at(journal->file, buffer, record.size, offset + sizeof record))
         return fail(journal, "write", diagnostic);
-    *trail = (Trail){offset, trail->parcels + 1};
+    *chain = (RecordChain){offset, chain->buffers + 1};
     return FG_OK;
 }
 
-fg_status journal_add(Journal *journal, Trail *trail, Parcel parcel, Diagnostic *diagnostic) {
-    const Record record = {.size = parcel.size,
-                           .parcel_hash = XXH3_64bits(parcel.bytes, parcel.size)};
-    return append(journal, trail, record, parcel.bytes, diagnostic);
+fg_status journal_add(Journal *journal, RecordChain *chain, ResultBuffer buffer,
+                      Diagnostic *diagnostic) {
+    const JournalRecord record = {.size = buffer.size,
+                                  .buffer_hash = XXH3_64bits(buffer.bytes, buffer.size)};
+    return append(journal, chain, record, buffer.bytes, diagnostic);
 }
 
-fg_status journal_commit(Journal *journal, Trail trail, Range items, size_t paused,
+fg_status journal_commit(Journal *journal, RecordChain chain, ItemRange items, size_t paused,
                          Diagnostic *diagnostic) {
     enum { MAX_WRITE_BACK_BYTES = 32 << 20 };
-    const Record record = {.first = items.first, .count = items.count, .paused = paused};
-    TRY(append(journal, &trail, record, NULL, diagnostic));
-    const uint64_t end = trail.latest + sizeof record;
+    const JournalRecord record = {.first = items.first, .count = items.count, .paused = paused};
+    TRY(append(journal, &chain, record, NULL, diagnostic));
+    const uint64_t end = chain.latest + sizeof record;
     journal->holds_work = true;
     /* A killed process loses nothing that it wrote. This bounds what a dying machine loses. */
     const double now = clock_seconds();
     if (now - journal->written_back > WRITE_BACK_SECONDS) {
         journal->written_back = now;
-        const uint64_t size = end < MAX_WRITE_BACK_BYTES ? end : MAX_WRITE_BACK_BYTES;
+        const uint64_t size = size_min(end, MAX_WRITE_BACK_BYTES);
         file_start_write_back(journal->file, end - size, size);
     }
     return FG_OK;

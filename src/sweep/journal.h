@@ -2,7 +2,7 @@
  * Each job has its own, named after the output and the job's identity. */
 #pragma once
 
-#include "sweep/parcel.h"
+#include "sweep/result_buffer.h"
 #include "sweep/schedule.h"
 
 /* A hash of all that decides a result: the layout, the shape of the work and feigen's version. */
@@ -20,35 +20,37 @@ const char *journal_path(const Journal *journal);
 void journal_report_others(Arena *arena, const char *output_path, uint64_t identity,
                            const Reporter *reporter);
 
-/* The parcels that a worker has added since its last commit. It starts zeroed. */
+/* The records that a worker has added since its last commit, as a linked list in the file: the
+ * offset of the latest, and their count. It starts zeroed. */
 typedef struct {
-    uint64_t latest, parcels;
-} Trail;
+    uint64_t latest, buffers;
+} RecordChain;
 
 /* A tile that an earlier run left at a checkpoint. */
 typedef struct {
-    Offer offer;
-    Trail trail;
+    TileAssignment assignment;
+    RecordChain chain;
 } Resumption;
 
 typedef struct {
     Schedule *schedule;
-    fg_status (*restore)(void *context, Parcel parcel, Diagnostic *diagnostic);
+    fg_status (*restore)(void *context, ResultBuffer buffer, Diagnostic *diagnostic);
     void *context;
     /* What the replay found. */
     LIST(Resumption) resumptions;
     bool damaged; /* some records could not be read, such as one that a kill cut short */
 } Replay;
 
-/* Strikes every sound tile from the schedule and passes its parcels to `restore`. */
+/* Marks every intact tile as done in the schedule, and passes its buffers to `restore`. */
 fg_status journal_replay(Journal *journal, Replay *replay, Diagnostic *diagnostic);
 
-/* Threads may add and commit at once, each on its own trail. */
-fg_status journal_add(Journal *journal, Trail *trail, Parcel parcel, Diagnostic *diagnostic);
+/* Threads may add and commit at once, each on its own chain. */
+fg_status journal_add(Journal *journal, RecordChain *chain, ResultBuffer buffer,
+                      Diagnostic *diagnostic);
 
-/* Records that the trail holds all the results of `items` and, if `paused` is not 0, those of that
- * many more up to the checkpoint in its last parcel. */
-fg_status journal_commit(Journal *journal, Trail trail, Range items, size_t paused,
+/* Records that the chain holds all the results of `items` and, if `paused` is not 0, those of that
+ * many more up to the checkpoint in its last buffer. */
+fg_status journal_commit(Journal *journal, RecordChain chain, ItemRange items, size_t paused,
                          Diagnostic *diagnostic);
 
 /* Whether any tile was replayed or committed. */

@@ -1,5 +1,6 @@
 #include "sweep/output.h"
 
+#include "base/file.h"
 #include "base/path.h"
 #include "store/result.h"
 #include "sweep/cluster.h"
@@ -62,7 +63,7 @@ static fg_status lock(Output *output, Diagnostic *diagnostic) {
     for (;;) {
         output->lock = open(output->lock_path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
         if (output->lock < 0)
-            return FAIL(diagnostic, "cannot write %s: %s", output->path, strerror(errno));
+            return file_cannot_write(output->path, diagnostic);
         const bool locked = flock(output->lock, LOCK_EX | LOCK_NB) == 0;
         if (!locked && errno == EWOULDBLOCK) {
             close(output->lock);
@@ -97,7 +98,7 @@ static fg_status claim(Output *output, const char *path, Diagnostic *diagnostic)
     TRY(lock(output, diagnostic));
     /* A lock file that was already there proves nothing about the folder. */
     if (access(output->folder, W_OK | X_OK) != 0)
-        return FAIL(diagnostic, "cannot write %s: %s", output->path, strerror(errno));
+        return file_cannot_write(output->path, diagnostic);
     return FG_OK;
 }
 
@@ -115,7 +116,7 @@ fg_status output_publish(const Output *output, Diagnostic *diagnostic) {
     if (check_replaceable(output, diagnostic) != FG_OK)
         return FG_FAILED;
     if (rename(output->partial_path, output->path) != 0)
-        return FAIL(diagnostic, "cannot write %s: %s", output->path, strerror(errno));
+        return file_cannot_write(output->path, diagnostic);
     const int folder = open(output->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder >= 0) {
         fsync(folder);

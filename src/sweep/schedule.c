@@ -2,18 +2,19 @@
 
 #include "base/lanes.h"
 
+#include <assert.h>
 #include <pthread.h>
 #include <string.h>
 
 struct Schedule {
     Arena *arena;
     pthread_mutex_t lock;
-    LIST(Range) waiting; /* in falling order, so that leases come off the end */
+    LIST(ItemRange) waiting; /* in falling order, so that leases come off the end */
     size_t unfinished, leased;
     size_t workers, grain;
 };
 
-static size_t end_of(Range range) {
+static size_t end_of(ItemRange range) {
     return range.first + range.count;
 }
 
@@ -30,7 +31,7 @@ Schedule *schedule_new(Arena *arena, size_t items) {
     *schedule = (Schedule){.arena = arena, .lock = PTHREAD_MUTEX_INITIALIZER, .unfinished = items};
     arena_defer(arena, release, schedule);
     if (items > 0)
-        PUSH(arena, schedule->waiting, (Range){0, items});
+        PUSH(arena, schedule->waiting, (ItemRange){0, items});
     return schedule;
 }
 
@@ -47,15 +48,16 @@ static size_t place_of(const Schedule *schedule, size_t item) {
     return low;
 }
 
-static void insert(Schedule *schedule, Range range) {
+static void insert(Schedule *schedule, ItemRange range) {
     if (range.count == 0)
         return;
     const size_t place = place_of(schedule, range.first);
-    Range *slot = &schedule->waiting.items[place];
+    ItemRange *slot = &schedule->waiting.items[place];
     if (place > 0 && slot[-1].first == end_of(range)) {
-        slot[-1] = (Range){range.first, range.count + slot[-1].count};
+        slot[-1] = (ItemRange){range.first, range.count + slot[-1].count};
         return;
     }
+    assert(schedule->waiting.count < schedule->waiting.capacity);
     memmove(slot + 1, slot, (schedule->waiting.count++ - place) * sizeof *slot);
     *slot = range;
 }
@@ -63,43 +65,44 @@ static void insert(Schedule *schedule, Range range) {
 static void reserve(Schedule *schedule, size_t more) {
     schedule->waiting.items =
         arena_grow(schedule->arena, schedule->waiting.items, schedule->waiting.count,
-                   &schedule->waiting.capacity, sizeof(Range));
+                   &schedule->waiting.capacity, sizeof(ItemRange));
     if (schedule->waiting.count + more <= schedule->waiting.capacity)
         return;
     schedule->waiting.capacity = schedule->waiting.count + more;
     schedule->waiting.items =
-        memcpy(NEW(schedule->arena, Range, schedule->waiting.capacity), schedule->waiting.items,
-               schedule->waiting.count * sizeof(Range));
+        memcpy(NEW(schedule->arena, ItemRange, schedule->waiting.capacity), schedule->waiting.items,
+               schedule->waiting.count * sizeof(ItemRange));
 }
 
-bool schedule_strike(Schedule *schedule, Range items) {
+bool schedule_mark_done(Schedule *schedule, ItemRange items) {
     const size_t place = place_of(schedule, items.first);
     if (place == schedule->waiting.count)
         return false;
-    const Range around = schedule->waiting.items[place];
+    const ItemRange around = schedule->waiting.items[place];
     if (items.first >= end_of(around) || items.count > end_of(around) - items.first)
         return false;
     reserve(schedule, 1);
-    Range *slot = &schedule->waiting.items[place];
+    ItemRange *slot = &schedule->waiting.items[place];
     memmove(slot, slot + 1, (--schedule->waiting.count - place) * sizeof *slot);
-    insert(schedule, (Range){end_of(items), end_of(around) - end_of(items)});
-    insert(schedule, (Range){around.first, items.first - around.first});
+    insert(schedule, (ItemRange){end_of(items), end_of(around) - end_of(items)});
+    insert(schedule, (ItemRange){around.first, items.first - around.first});
     schedule->unfinished -= items.count;
     return true;
 }
 
-void schedule_hold(Schedule *schedule, size_t items) {
+void schedule_mark_leased(Schedule *schedule, size_t items) {
     schedule->unfinished += items;
     schedule->leased += items;
 }
 
 void schedule_start(Schedule *schedule, size_t workers, size_t batch) {
+    assert(workers > 0 && batch > 0);
     /* The fewest rounds of batches that cover the work, with the items spread evenly over them. */
     const size_t items = schedule->unfinished > 0 ? schedule->unfinished : 1;
     size_t grain = divide_up(items, divide_up(items, batch * workers) * workers);
     if (grain > WIDEST_VECTOR)
         grain = lanes_padded(grain);
-    schedule->grain = grain < batch ? grain : batch;
+    schedule->grain = size_min(grain, batch);
     schedule->workers = workers;
     reserve(schedule, 2 * workers);
 }
@@ -107,40 +110,40 @@ void schedule_start(Schedule *schedule, size_t workers, size_t batch) {
 /* Leases shrink towards the end, so that all workers finish together. */
 static size_t lease_size(const Schedule *schedule, size_t wanted) {
     const size_t share = (schedule->unfinished - schedule->leased) / (2 * schedule->workers);
-    const size_t grains = (wanted < share ? wanted : share) / schedule->grain;
+    const size_t grains = size_min(wanted, share) / schedule->grain;
     return (grains > 0 ? grains : 1) * schedule->grain;
 }
 
-static Range take(Schedule *schedule, size_t size) {
-    Range *lowest = &schedule->waiting.items[schedule->waiting.count - 1];
-    const Range lease = {lowest->first, size < lowest->count ? size : lowest->count};
-    *lowest = (Range){end_of(lease), lowest->count - lease.count};
+static ItemRange take(Schedule *schedule, size_t size) {
+    ItemRange *lowest = &schedule->waiting.items[schedule->waiting.count - 1];
+    const ItemRange lease = {lowest->first, size_min(size, lowest->count)};
+    *lowest = (ItemRange){end_of(lease), lowest->count - lease.count};
     schedule->waiting.count -= lowest->count == 0;
     schedule->leased += lease.count;
     return lease;
 }
 
-Offer schedule_trade(Schedule *schedule, Trade trade) {
-    const Range rest = {trade.lease.first + trade.done, trade.lease.count - trade.done};
-    Offer offer = {0};
+TileAssignment schedule_assign(Schedule *schedule, TileRequest request) {
+    const ItemRange rest = {request.lease.first + request.done, request.lease.count - request.done};
+    TileAssignment assignment = {0};
     pthread_mutex_lock(&schedule->lock);
-    schedule->unfinished -= trade.done;
+    schedule->unfinished -= request.done;
     if (schedule->waiting.count == schedule->waiting.capacity && rest.count > 0) {
         /* The list cannot grow on a worker's thread, so the worker keeps what it has left. */
-        schedule->leased -= trade.done;
-        offer.lease = rest;
+        schedule->leased -= request.done;
+        assignment.lease = rest;
     } else {
-        schedule->leased -= trade.lease.count;
+        schedule->leased -= request.lease.count;
         insert(schedule, rest);
         if (schedule->waiting.count > 0)
-            offer.lease = take(schedule, lease_size(schedule, trade.wanted));
+            assignment.lease = take(schedule, lease_size(schedule, request.wanted));
     }
-    offer.ended = schedule->unfinished == 0;
+    assignment.ended = schedule->unfinished == 0;
     pthread_mutex_unlock(&schedule->lock);
-    return offer;
+    return assignment;
 }
 
-void schedule_settle(Schedule *schedule, size_t items) {
+void schedule_finish(Schedule *schedule, size_t items) {
     pthread_mutex_lock(&schedule->lock);
     schedule->unfinished -= items;
     schedule->leased -= items;

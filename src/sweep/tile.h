@@ -1,12 +1,12 @@
-/* The sweep's side of a tile: it gathers a worker's claims into one parcel for each dataset. */
+/* The sweep's side of a tile: it gathers a worker's claims into one buffer for each dataset. */
 #pragma once
 
-#include "sweep/parcel.h"
+#include "sweep/result_buffer.h"
 
 #include <stdatomic.h>
 
 typedef struct {
-    void (*deliver)(void *context, Parcel parcel);
+    void (*deliver)(void *context, ResultBuffer buffer);
     void (*pause)(void *context); /* all up to a checkpoint has been delivered */
     void *context;
     const atomic_bool *stop;
@@ -16,7 +16,7 @@ typedef struct {
 Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner);
 
 /* Before each call of `compute`. `state` is empty, or what tile_resume is to give. */
-void tile_begin(Tile *tile, Parcel state);
+void tile_begin(Tile *tile, ResultBuffer state);
 
 /* The last tile_estimate. Any thread may ask. */
 double tile_underway(const Tile *tile);

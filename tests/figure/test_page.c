@@ -1,4 +1,4 @@
-#include "figure/lettering.h"
+#include "figure/label.h"
 #include "figure/page.h"
 #include "support/scratch.h"
 
@@ -28,7 +28,7 @@ Test(figure_page, ticks_are_round_and_tell_each_other_apart) {
 }
 
 static Box box_of(const Caption *caption) {
-    const double length = lettering_width(caption->text, caption->em);
+    const double length = label_width(caption->text, caption->em);
     const double width = caption->upright ? caption->em : length;
     const double height = caption->upright ? length : caption->em;
     const double left = caption->x - (caption->centred ? width / 2 : 0);

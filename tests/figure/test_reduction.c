@@ -85,7 +85,7 @@ Test(figure_reduction, a_loop_in_tiny_steps_stays_a_whole_loop) {
     cr_expect(length > 0.999 * 2 * M_PI && length < 1.2 * 2 * M_PI, "%g", length);
 }
 
-static Span fine_cell(const Raster *raster, int index) {
+static PixelSpan fine_cell(const Raster *raster, int index) {
     return raster_span(raster, ALONG_X, (double)index / FINE, (double)(index + 1) / FINE);
 }
 
@@ -95,7 +95,7 @@ Test(figure_reduction, a_stripe_of_one_cell_shows_in_a_chart_of_classes) {
     raster_class(raster, "common", COLOUR_SKY);
     raster_class(raster, "rare", COLOUR_ORANGE);
     for (int i = 0; i < FINE; i++)
-        raster_mark(raster, fine_cell(raster, i), (Span){399, 402}, i % 1000 == 507);
+        raster_mark(raster, fine_cell(raster, i), (PixelSpan){399, 402}, i % 1000 == 507);
     cr_expect_eq(count_in_row(panel, COLOUR_ORANGE), FINE / 1000);
 }
 
@@ -107,7 +107,8 @@ Test(figure_reduction, a_fine_mixture_keeps_its_proportions) {
     unsigned short seed[3] = {1, 2, 3};
     for (size_t row = 399; row < 402; row++)
         for (int i = 0; i < FINE; i++)
-            raster_mark(raster, fine_cell(raster, i), (Span){row, row + 1}, erand48(seed) < 0.4);
+            raster_mark(raster, fine_cell(raster, i), (PixelSpan){row, row + 1},
+                        erand48(seed) < 0.4);
     cr_expect_float_eq((double)count_in_row(panel, COLOUR_ORANGE) / FULL_WIDTH, 0.4, 0.05);
 }
 
@@ -116,7 +117,7 @@ Test(figure_reduction, thin_peaks_and_dips_show_in_a_chart_of_values) {
     const RasterStyle style = {PALETTE_DIVERGING, .low = -1, .high = 1};
     Raster *raster = panel_raster(panel, style);
     for (int i = 0; i < FINE; i++)
-        raster_paint(raster, fine_cell(raster, i), (Span){399, 402},
+        raster_paint(raster, fine_cell(raster, i), (PixelSpan){399, 402},
                      i == 5007    ? -INFINITY
                      : i == 15007 ? 1
                                   : 0.3);
@@ -135,7 +136,7 @@ Test(figure_reduction, a_diverging_palette_parts_at_zero) {
 Test(figure_reduction, cells_on_a_log_axis_land_on_their_decades) {
     Panel *panel = panel_with((Scale){.log = true, .low = 1e-2, .high = 100}, (Scale){.high = 1});
     const Raster *raster = panel_raster(panel, (RasterStyle){.palette = PALETTE_DISCRETE});
-    const Span span = raster_span(raster, ALONG_X, 0.1, 1);
+    const PixelSpan span = raster_span(raster, ALONG_X, 0.1, 1);
     cr_expect_eq(span.first, FULL_WIDTH / 4);
     cr_expect_eq(span.end, FULL_WIDTH / 2);
 }
@@ -143,7 +144,7 @@ Test(figure_reduction, cells_on_a_log_axis_land_on_their_decades) {
 Test(figure_reduction, a_steep_branch_is_joined_and_a_jump_is_not) {
     enum { BINS = 800, COLUMNS = 64, JUMP = 200 };
     Panel *panel = panel_with((Scale){.high = 20}, (Scale){.high = 1});
-    Tree *tree = tree_begin(panel, (TreeStyle){BINS, 0, 1, .ink = COLOUR_BLACK});
+    TreePlot *tree = tree_begin(panel, (TreeStyle){BINS, 0, 1, .ink = COLOUR_BLACK});
     for (int column = 0; column < COLUMNS; column++) { /* One pixel wide, and 8 higher each. */
         double counts[BINS] = {0};
         counts[8 * column + (column < COLUMNS / 2 ? 0 : JUMP)] = 1000;
@@ -166,7 +167,7 @@ Test(figure_reduction, a_steep_branch_is_joined_and_a_jump_is_not) {
 Test(figure_reduction, one_chaotic_column_among_many_leaves_a_mark) {
     enum { BINS = 100 };
     Panel *panel = unit_panel();
-    Tree *tree = tree_begin(panel, (TreeStyle){BINS, 0, 1, .ink = COLOUR_BLACK});
+    TreePlot *tree = tree_begin(panel, (TreeStyle){BINS, 0, 1, .ink = COLOUR_BLACK});
     for (int column = 0; column < FINE; column++) {
         double counts[BINS] = {1000};
         for (int bin = 0; column == 7777 && bin < BINS; bin++)

@@ -22,7 +22,8 @@ static Figure *figure_saying(const char *text) {
     Panel *plane = figure_panel(figure, (PanelStyle){text, PANEL_HALF, named, .y = named});
     Raster *raster =
         panel_raster(plane, (RasterStyle){PALETTE_DIVERGING, text, .low = -1, .high = 1});
-    raster_mark(raster, (Span){0, 9}, (Span){0, 9}, raster_class(raster, text, COLOUR_SKY));
+    raster_mark(raster, (PixelSpan){0, 9}, (PixelSpan){0, 9},
+                raster_class(raster, text, COLOUR_SKY));
     series_add(panel_series(plane, (SeriesStyle){SERIES_POINTS, .label = text}), 0, 0);
     panel_rule(plane, ALONG_X, 0.5, text);
     panel_note(plane, -0.9, 0, text, COLOUR_BLACK);
@@ -184,7 +185,7 @@ Test(figure_write, an_image_reaches_the_png_pixel_for_pixel) {
     const RasterClass red = raster_class(raster, NULL, 0xff0000);
     for (size_t x = 0; x < raster_whole(raster, ALONG_X).end; x++)
         for (size_t y = x % 2; y < raster_whole(raster, ALONG_Y).end; y += 2)
-            raster_mark(raster, (Span){x, x + 1}, (Span){y, y + 1}, red);
+            raster_mark(raster, (PixelSpan){x, x + 1}, (PixelSpan){y, y + 1}, red);
     ASSERT_OK(figure_write(figure, scratch_path("a"), FIGURE_PNG, false, NULL, &diagnostic));
     /* cairo draws the outermost pixels at half strength, so they are left out. */
     scratch_python("import numpy\nfrom PIL import Image\n"

@@ -1,7 +1,7 @@
 #include "base/clock.h"
 #include "support/pattern.h"
 #include "support/scratch.h"
-#include "sweep/record.h"
+#include "sweep/journal_record.h"
 
 #include <criterion/criterion.h>
 #include <signal.h>
@@ -158,7 +158,7 @@ Test(journal, long_items_go_on_from_their_checkpoints) {
 
     /* With the last checkpoint's state damaged, its tile goes on from the one before. */
     const size_t undamaged = pattern.computed;
-    bytes[size - sizeof(Record) - 1] ^= 1;
+    bytes[size - sizeof(JournalRecord) - 1] ^= 1;
     scratch_write(path, bytes, size);
     finish(&pattern);
     cr_expect_gt(pattern.computed, undamaged);

@@ -17,20 +17,22 @@ Test(schedule, random_strikes_and_trades_cover_each_item_once) {
         int *counts = NEW(arena, int, ITEMS);
         Schedule *schedule = schedule_new(arena, ITEMS);
         for (int i = 0; i < 4 * round; i++) {
-            const Range range = {(size_t)nrand48(seed) % ITEMS, 1 + (size_t)nrand48(seed) % 200};
-            if (schedule_strike(schedule, range))
+            const ItemRange range = {(size_t)nrand48(seed) % ITEMS,
+                                     1 + (size_t)nrand48(seed) % 200};
+            if (schedule_mark_done(schedule, range))
                 mark(counts, range.first, range.count);
         }
         schedule_start(schedule, WORKERS, 8);
-        Range leases[WORKERS] = {0};
-        for (Offer offer = {0}; !offer.ended;) {
-            Range *lease = &leases[nrand48(seed) % WORKERS];
+        ItemRange leases[WORKERS] = {0};
+        for (TileAssignment assignment = {0}; !assignment.ended;) {
+            ItemRange *lease = &leases[nrand48(seed) % WORKERS];
             const size_t done = (size_t)nrand48(seed) % (lease->count + 1);
             mark(counts, lease->first, done);
-            offer = schedule_trade(
-                schedule,
-                (Trade){.lease = *lease, .done = done, .wanted = (size_t)nrand48(seed) % 500});
-            *lease = offer.lease;
+            assignment =
+                schedule_assign(schedule, (TileRequest){.lease = *lease,
+                                                        .done = done,
+                                                        .wanted = (size_t)nrand48(seed) % 500});
+            *lease = assignment.lease;
         }
         size_t once = 0;
         for (size_t i = 0; i < ITEMS; i++)
@@ -46,7 +48,7 @@ Test(schedule, a_small_grid_is_split_evenly_in_whole_vectors) {
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         Schedule *schedule = schedule_new(arena, cases[i][0]);
         schedule_start(schedule, cases[i][1], 64);
-        cr_expect_eq(schedule_trade(schedule, (Trade){0}).lease.count, cases[i][2]);
+        cr_expect_eq(schedule_assign(schedule, (TileRequest){0}).lease.count, cases[i][2]);
     }
     arena_free(arena);
 }

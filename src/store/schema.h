@@ -24,10 +24,10 @@ typedef struct {
 typedef struct {
     Array *scales, *datasets; /* indexed by DimensionId and DatasetId */
     double plain_bytes;       /* of all the arrays that are not chunked */
-} Skeleton;
+} Schema;
 
 /* Chooses names and storage. */
-Skeleton skeleton_plan(const Layout *layout, Arena *arena);
+Schema schema_plan(const Layout *layout, Arena *arena);
 
 /* Creates the arrays, which close with the arena, and writes all attributes and text. */
-bool skeleton_create(Skeleton *skeleton, hid_t file, const Layout *layout, Arena *arena);
+bool schema_create(Schema *schema, hid_t file, const Layout *layout, Arena *arena);

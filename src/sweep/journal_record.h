@@ -1,6 +1,6 @@
 /* What the writing and the replay of a journal share.
  *
- * A journal is a row of records at multiples of 8 bytes. A record carries a parcel, or commits a
+ * A journal is a row of records at multiples of 8 bytes. A record carries a buffer, or commits a
  * tile. Each points back to the one before it in its tile, so the tiles of many workers can
  * interleave, and a tile of any size is checked and replayed in fixed memory. */
 #pragma once
@@ -13,11 +13,11 @@
 
 typedef struct {
     uint64_t mark;
-    Trail before;
-    uint64_t size, parcel_hash;    /* a commit has no parcel */
-    uint64_t first, count, paused; /* a parcel has no items */
+    RecordChain before;
+    uint64_t size, buffer_hash;    /* a commit has no buffer */
+    uint64_t first, count, paused; /* a buffer has no items */
     uint64_t hash;                 /* of the fields above, seeded with the identity */
-} Record;
+} JournalRecord;
 
 struct Journal {
     Arena *arena;
@@ -30,4 +30,4 @@ struct Journal {
     bool replayed;
 };
 
-uint64_t record_hash(const Journal *journal, const Record *record);
+uint64_t record_hash(const Journal *journal, const JournalRecord *record);

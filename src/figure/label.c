@@ -1,10 +1,10 @@
-#include "figure/lettering.h"
+#include "figure/label.h"
 
 #include "base/decode.h"
 
 #include <string.h>
 
-const char *lettering_clean(Arena *arena, const char *text) {
+const char *label_clean(Arena *arena, const char *text) {
     enum { SPACE_OF_NO_WIDTH = 0x200b };
     if (!text)
         return NULL;
@@ -35,7 +35,7 @@ static double advance(char letter) {
     return letter >= 'A' && letter <= 'Z' ? 0.74 : 0.58;
 }
 
-double lettering_width(const char *text, double em) {
+double label_width(const char *text, double em) {
     double width = 0;
     for (; *text; text++)
         width += advance(*text) * em;
@@ -53,18 +53,18 @@ static size_t fitting_length(const char *text, double em, double width) {
     return length;
 }
 
-const char *lettering_fit(Arena *arena, const char *text, double em, double width) {
+const char *label_fit(Arena *arena, const char *text, double em, double width) {
     if (!text[fitting_length(text, em, width)])
         return text;
     return string_format(arena, "%.*s…", (int)fitting_length(text, em, width - em), text);
 }
 
-StringList lettering_wrap(Arena *arena, const char *text, double em, double width, size_t limit) {
+StringList label_wrap(Arena *arena, const char *text, double em, double width, size_t limit) {
     StringList lines = {0};
     while (*text) {
         size_t length = fitting_length(text, em, width);
         if (!text[length] || lines.count + 1 == limit) {
-            PUSH(arena, lines, lettering_fit(arena, text, em, width));
+            PUSH(arena, lines, label_fit(arena, text, em, width));
             break;
         }
         const char *space = memrchr(text, ' ', length + 1);

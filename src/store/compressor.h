@@ -3,16 +3,16 @@
  * Private to the store. */
 #pragma once
 
-#include "store/skeleton.h"
+#include "store/schema.h"
 
 #include <pthread.h>
 
-typedef struct Packer Packer;
+typedef struct Compressor Compressor;
 
 /* The scratch file is made at `scratch_path` and unlinked at once. Calls into HDF5 are made under
  * `hdf5_lock`. NULL on failure, with the reason in errno. */
-Packer *packer_open(Arena *arena, const Array *array, const char *scratch_path,
-                    pthread_mutex_t *hdf5_lock);
+Compressor *compressor_open(Arena *arena, const Array *array, const char *scratch_path,
+                            pthread_mutex_t *hdf5_lock);
 
 /* Each element is put once. False on failure, with the reason in errno. */
-bool packer_put(Packer *packer, size_t first, size_t count, const void *elements);
+bool compressor_put(Compressor *compressor, size_t first, size_t count, const void *elements);

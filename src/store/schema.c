@@ -1,4 +1,4 @@
-#include "store/skeleton.h"
+#include "store/schema.h"
 
 #include "base/utf8.h"
 
@@ -19,7 +19,7 @@ static Chunking choose_chunks(const Array *array) {
     for (; split > 0 && array->sizes[split] <= CHUNK_ELEMENTS / row; split--)
         row *= array->sizes[split];
     const size_t size = array->sizes[split];
-    const size_t rows = CHUNK_ELEMENTS / row < size ? CHUNK_ELEMENTS / row : size;
+    const size_t rows = size_min(CHUNK_ELEMENTS / row, size);
     return (Chunking){split, rows, rows * row, size * row};
 }
 
@@ -46,9 +46,9 @@ static double plain_bytes(const Array *array) {
     return array->chunking.elements > 0 ? 0 : bytes;
 }
 
-Skeleton skeleton_plan(const Layout *layout, Arena *arena) {
-    Skeleton plan = {NEW(arena, Array, layout->dimensions.count),
-                     NEW(arena, Array, layout->datasets.count), 0};
+Schema schema_plan(const Layout *layout, Arena *arena) {
+    Schema plan = {NEW(arena, Array, layout->dimensions.count),
+                   NEW(arena, Array, layout->datasets.count), 0};
     const Dimension *dimensions = layout->dimensions.items;
     for (DimensionId id = 0; id < layout->dimensions.count; id++) {
         plan.scales[id] = (Array){.name = dimensions[id].name,
@@ -191,12 +191,12 @@ static bool describe_root(hid_t file, const Layout *layout, const Array *scales,
     return sound;
 }
 
-bool skeleton_create(Skeleton *skeleton, hid_t file, const Layout *layout, Arena *arena) {
-    bool sound = describe_root(file, layout, skeleton->scales, arena);
+bool schema_create(Schema *schema, hid_t file, const Layout *layout, Arena *arena) {
+    bool sound = describe_root(file, layout, schema->scales, arena);
     for (DimensionId id = 0; sound && id < layout->dimensions.count; id++)
-        sound = create_scale(&skeleton->scales[id], file, &layout->dimensions.items[id], arena);
+        sound = create_scale(&schema->scales[id], file, &layout->dimensions.items[id], arena);
     for (DatasetId id = 0; sound && id < layout->datasets.count; id++)
-        sound = create_dataset(&skeleton->datasets[id], file, &layout->datasets.items[id],
-                               skeleton->scales, arena);
+        sound = create_dataset(&schema->datasets[id], file, &layout->datasets.items[id],
+                               schema->scales, arena);
     return sound;
 }
