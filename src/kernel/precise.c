@@ -17,17 +17,6 @@ struct Precise {
 static int (*const unary_functions[ELEMENTARY_COUNT])(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t) = {
     ELEMENTARY_UNARY(UNARY_FUNCTION)};
 
-mpfr_ptr precise_numbers(Arena *arena, size_t count, mpfr_prec_t bits) {
-    const size_t bytes = mpfr_custom_get_size(bits);
-    mpfr_ptr numbers = arena_alloc(arena, count, sizeof(mpfr_t));
-    char *limbs = arena_alloc(arena, count, bytes);
-    for (size_t i = 0; i < count; i++) {
-        mpfr_custom_init(limbs + i * bytes, bits);
-        (mpfr_custom_init_set)(numbers + i, MPFR_ZERO_KIND, 0, bits, limbs + i * bytes);
-    }
-    return numbers;
-}
-
 static void compare(mpfr_ptr out, int (*holds)(mpfr_srcptr, mpfr_srcptr), mpfr_srcptr a,
                     mpfr_srcptr b) {
     if (mpfr_unordered_p(a, b))

@@ -1,14 +1,9 @@
 /* A formula evaluated in MPFR. Decimals and pi keep their full value: 0.3 is 3/10 to the working
- * precision. Arrays of numbers are contiguous, so that `numbers + i` is number i. */
+ * precision. */
 #pragma once
 
 #include "model/model.h"
-
-#include <mpfr.h>
-
-/* `count` zeros that live in the arena: never clear them, resize them, or swap them with numbers
- * of another arena. */
-mpfr_ptr precise_numbers(Arena *arena, size_t count, mpfr_prec_t bits);
+#include "numerics/multiprecision.h"
 
 typedef struct Precise Precise;
 

@@ -1,4 +1,4 @@
-#include "feigenbaum/universal.h"
+#include "feigenbaum/universal/constants.h"
 #include "support/digits.h"
 
 #include <criterion/criterion.h>
@@ -74,7 +74,7 @@ Test(feigenbaum_universal, reports_progress_and_stops_when_told) {
     Universal universal;
     Diagnostic diagnostic;
     cr_expect_eq(universal_solve(&universal, scratch_arena, graph, graph_constant(graph, 2), 200,
-                                 (Workforce){1, &reporter}, &diagnostic),
+                                 (Parallel){1, {.reporter = &reporter}}, &diagnostic),
                  FG_CANCELLED);
     cr_expect(reached >= 0.1 && reached < 0.5);
 }

@@ -1,0 +1,147 @@
+#include "feigenbaum/cascade/job.h"
+
+#include "feigenbaum/cascade/record.h"
+#include "feigenbaum/cascade/scan_summary.h"
+#include "feigenbaum/cascade/seeds.h"
+
+#include <math.h>
+
+enum { MIN_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES = 128 };
+
+enum { DEEP_VALUES = 4, DEEPEST_SEED = 4096, DEEP_TURNS = 32 };
+
+static const double SCAN_RTOL = 1e-9; /* the scan only has to come near the cycles */
+static const double FINER_TOLERANCE = 1.0 / 16, FINER_STEP = 1.0 / 4;
+
+/* The systems of a job differ only in numbers, so they share one compilation. */
+static System *build_system(Plan *plan, SystemSpec spec, const Kernel **recorder) {
+    const size_t n = plan->model->variables.count;
+    const bool shoots = plan->model->kind == MODEL_FLOW;
+    System *system = system_new(plan->arena, spec, shoots ? n : 0);
+    const Scheme *scheme = system_scheme(system, shoots ? n : 0);
+    const Kernel *own_recorder = trace_kernel(system);
+    if (recorder)
+        *recorder = own_recorder;
+    setup_build(plan, system, system_cost(system, scheme, spec.solver.horizon));
+    return system;
+}
+
+static Scanner scanner_new(const CascadeJob *job, Plan *plan, Parallel *parallel) {
+    Scanner scanner = {.shown = formula_new(plan->arena, plan->model->graph, &job->shown, 1),
+                       .transient = job->setup.transient,
+                       .time = job->setup.time,
+                       .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
+                       .longest_period = cascade_job_longest_period(job),
+                       .parallel = parallel};
+    SystemSpec spec = job->setup.spec;
+    spec.solver.rtol = fmax(spec.solver.rtol, SCAN_RTOL);
+    scanner.system = build_system(plan, spec, &scanner.recorder);
+    return scanner;
+}
+
+/* A range that lies deep in a cascade holds only cycles that are too long for the scan to see. */
+static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, Scanner scanner,
+                                   Axis axis, Arena *arena, Diagnostic *diagnostic) {
+    Scan scan;
+    axis.count = DEEP_VALUES;
+    scanner.transient += DEEP_TURNS * DEEPEST_SEED;
+    TRY(scan_run(&scan, &scanner, axis, NULL, arena, diagnostic));
+    seeds_from_all_orbits(&result->request, &scan, DEEPEST_SEED, arena);
+    return cascade_result_find(result, family, NULL, scanner.parallel->threads, arena, diagnostic);
+}
+
+static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan *plan,
+                              const Scanner *scanner, Scan *scan, Diagnostic *diagnostic) {
+    Arena *arena = plan->arena;
+    Progress *progress = &scanner->parallel->progress;
+    SystemSpec spec = job->setup.spec;
+    const size_t slot = plan->grid.axes[0].slot;
+    const bool is_map = plan->model->kind == MODEL_MAP;
+    double *scales = NEW(arena, double, scan->variables);
+    ReturnTimes times;
+    seeds_from_periods(&result->request, scales, &times, scan, arena);
+    System *system = build_system(plan, spec, NULL);
+    setup_describe_run(plan, system);
+    MapFamily *family = is_map ? family_of_map(arena, plan->model, slot, scales, progress)
+                               : family_of_flow(arena, system, times, scales, progress);
+    MapFamily *finer = NULL;
+    if (!is_map && slot != STEP_SLOT) { /* where dt is swept, the solver's error is the subject */
+        spec.solver.rtol *= FINER_TOLERANCE;
+        spec.solver.atol *= FINER_TOLERANCE;
+        spec.dt *= system_has_fixed_step(system) ? FINER_STEP : 1;
+        finer = family_of_flow(arena, build_system(plan, spec, NULL), times, scales, progress);
+    }
+    TRY(cascade_result_find(result, family, finer, plan->threads, arena, diagnostic));
+    if (is_map && result->cascade.ending == END_NO_CYCLE)
+        TRY(find_deep_cascade(result, family, *scanner, plan->grid.axes[0], arena, diagnostic));
+    if (result->cascade.levels.count == 0 || !cascade_is_unbroken(&result->cascade))
+        result->scan_summary = scan_summary(scan, family, job->request.period, arena);
+    return progress->stopped ? parallel_cancelled(diagnostic) : FG_OK;
+}
+
+/* The tree on a log scale of the distance from the limit, for the levels that can be told apart.
+ * Its orbits start on the last cycle, so that they show this cascade and no other attractor. */
+static fg_status record_approach(Layout *layout, const CascadeResult *result, Scanner scanner,
+                                 Axis swept, Diagnostic *diagnostic) {
+    Arena *arena = layout->arena;
+    const Cascade *cascade = &result->cascade;
+    const Level *levels = cascade->levels.items;
+    const size_t last =
+        cascade->levels.count > APPROACH_LEVELS ? APPROACH_LEVELS - 1 : cascade->levels.count - 1;
+    const size_t count = scanner.system->is_map ? 1280 : 320;
+    mpfr_srcptr limit = result->limits.accumulation.value;
+    const double first_distance = fabs(precise_difference(limit, levels[0].cycle.parameter));
+    const Axis distances = {.spacing = SPACING_LOG,
+                            .count = count,
+                            .from =
+                                fabs(precise_difference(limit, levels[last].cycle.parameter)) / 4,
+                            .to = 1.5 * first_distance};
+    double *distance = NEW(arena, double, count);
+    double *parameters = NEW(arena, double, count);
+    double *start = NEW(arena, double, levels->cycle.size);
+    for (size_t j = 0; j < count; j++) {
+        distance[j] = axis_value(&distances, j);
+        parameters[j] = to_double(limit) - cascade->direction * distance[j];
+        if (swept.slot == STEP_SLOT) /* no step may be negative */
+            parameters[j] = fmax(parameters[j], fmin(swept.from, swept.to));
+    }
+    for (size_t i = 0; i < levels->cycle.size; i++)
+        start[i] = to_double(cascade_last(cascade)->cycle.points + i);
+    const Axis axis = {
+        .slot = swept.slot, .spacing = SPACING_LIST, .count = count, .listed = parameters};
+    scanner.transient *= 3; /* the cycles here are long, and settle slowly */
+    Scan scan;
+    TRY(scan_run(&scan, &scanner, axis, start, arena, diagnostic));
+    const DimensionId along = layout_dimension(
+        layout, (Dimension){"approach", "the parameter's distance from the accumulation", count,
+                            .spacing = SPACING_LOG, .values = distance});
+    scan_record(layout, &scan, levels->cycle.period, along, "approach_density", "approach_bin");
+    return FG_OK;
+}
+
+fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnostic) {
+    Arena *arena = plan->arena;
+    Layout *layout = &plan->layout;
+    Axis *axis = &plan->grid.axes[0];
+    if (axis->count < MIN_SCANNED)
+        plan->grid.points = axis->count = MIN_SCANNED;
+    /* A level counts as its period. They are all solved again, as superstable or more finely. */
+    const bool twice = plan->model->kind == MODEL_FLOW || plan->model->variables.count == 1;
+    Parallel parallel = {plan->threads,
+                         {plan->reporter, .total = ldexp(twice ? 2 : 1, (int)job->request.levels)}};
+    const Scanner scanner = scanner_new(job, plan, &parallel);
+    Scan scan;
+    TRY(scan_run(&scan, &scanner, *axis, NULL, arena, diagnostic));
+    seeds_find_periods(&scan, arena);
+    CascadeResult result = {.parameter = axis->name, .request = job->request};
+    TRY(find_cascade(&result, job, plan, &scanner, &scan, diagnostic));
+
+    const DimensionId along = layout->dimensions.count;
+    layout_grid(layout, &plan->grid);
+    layout_attribute(layout, (Attribute){"variable", .text = job->shown_label});
+    record_cascade(layout, &result);
+    scan_record(layout, &scan, 1, along, "density", "bin");
+    if (!result.limits.accumulation.value)
+        return FG_OK;
+    return record_approach(layout, &result, scanner, *axis, diagnostic);
+}

@@ -1,0 +1,156 @@
+#include "feigenbaum/cascade/scan.h"
+
+#include "base/order.h"
+#include "dynamics/motion.h"
+#include "dynamics/observer.h"
+#include "sweep/grid_sweep.h"
+
+#include <math.h>
+
+enum { BINS = 700, MIN_RETURNS = 3 }; /* with fewer, an orbit counts as not returning */
+
+typedef struct {
+    Scan *scan;
+    const Scanner *scanner;
+    Grid grid;
+    const double *start;
+    size_t length, kept_states;
+    Trace *trace; /* this and the rest are each thread's own */
+    Observer observer;
+    double *state;
+} ScanWorker;
+
+static void *open_worker(void *context, Arena *arena) {
+    ScanWorker *worker = NEW(arena, ScanWorker, 1);
+    *worker = *(const ScanWorker *)context;
+    const Scanner *scanner = worker->scanner;
+    Block *block = block_new(arena, scanner->system);
+    worker->trace = trace_new(arena, block, scanner->recorder, worker->length);
+    worker->observer = observer_new(arena, block, &scanner->shown);
+    worker->state = NEW(arena, double, scanner->system->variables);
+    return worker;
+}
+
+static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
+    const Trace *trace = worker->trace;
+    const Block *block = trace->block;
+    const size_t n = block->system->variables, found = trace->found[lane];
+    point->status = block->status[lane];
+    if (point->status == POINT_OK && found < MIN_RETURNS)
+        point->status = POINT_NO_CROSSING;
+    if (point->status != POINT_OK)
+        return;
+    lane_gather(point->scales, trace->scales, n, lane);
+    point->sample_count = found < worker->scanner->samples ? found : worker->scanner->samples;
+    point->state_count = found < worker->kept_states ? found : worker->kept_states;
+    point->times = (ReturnTimes){INFINITY, 0};
+    for (size_t age = 0; age < point->sample_count || age < point->state_count; age++) {
+        const size_t index = found - 1 - age;
+        double *state = age < point->state_count ? point->states + age * n : worker->state;
+        for (size_t i = 0; i < n; i++)
+            state[i] = block_wrap(block, i, lane, trace_point(trace, index)[i][lane]);
+        const double time = block->system->is_map ? 0 : trace->times[index][lane];
+        if (age < point->sample_count)
+            point->samples[age] = *observer_evaluate(&worker->observer, lane, time, state);
+        if (block->system->is_map || index == 0)
+            continue;
+        const double interval = time - trace->times[index - 1][lane];
+        point->times.shortest = fmin(point->times.shortest, interval);
+        point->times.longest = fmax(point->times.longest, interval);
+    }
+}
+
+static void scan_block(void *context, Tile *tile, size_t first, size_t count) {
+    const ScanWorker *worker = context;
+    Block *block = worker->trace->block;
+    block->monitor = tile_monitor(tile);
+    block_load(block, &worker->grid, first, count);
+    for (size_t i = 0; worker->start && i < block->system->variables; i++)
+        row_fill(block->state[i], worker->start[i]);
+    motion_advance(block, worker->scanner->transient);
+    trace_run(worker->trace, worker->length, worker->scanner->time);
+    for (size_t lane = 0; lane < count; lane++)
+        read_lane(&worker->scan->points[first + lane], worker, lane);
+}
+
+fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *start, Arena *arena,
+                   Diagnostic *diagnostic) {
+    const size_t n = scanner->system->variables, kept = 2 * scanner->longest_period + 1;
+    ScanWorker worker = {.scan = scan,
+                         .scanner = scanner,
+                         .grid = {1, axis.count, {axis}},
+                         .start = start,
+                         .length = kept > scanner->samples ? kept : scanner->samples,
+                         .kept_states = kept};
+    const bool jitters =
+        system_has_fixed_step(scanner->system) && scanner->system->spec.sampling.subject;
+    *scan =
+        (Scan){axis.count, n, scanner->longest_period, jitters, NEW(arena, ScanPoint, axis.count)};
+    for (size_t j = 0; j < axis.count; j++)
+        scan->points[j] = (ScanPoint){.parameter = axis_value(&axis, j),
+                                      .samples = NEW(arena, double, scanner->samples),
+                                      .states = NEW(arena, double, kept *n),
+                                      .scales = NEW(arena, double, n)};
+    const Work work = {axis.count, LANES, &worker, open_worker, .compute = scan_block};
+    return parallel_run(scanner->parallel, &work, arena, diagnostic);
+}
+
+/* The range of all but a few orbits, as one that is about to escape would flatten the rest. */
+static void find_range(double range[2], const Scan *scan, Arena *arena) {
+    double *lows = NEW(arena, double, scan->count), *highs = NEW(arena, double, scan->count);
+    size_t count = 0;
+    for (const ScanPoint *at = scan->points; at < scan->points + scan->count; at++) {
+        lows[count] = INFINITY, highs[count] = -INFINITY;
+        for (size_t k = 0; k < at->sample_count; k++) {
+            lows[count] = fmin(lows[count], at->samples[k]);
+            highs[count] = fmax(highs[count], at->samples[k]);
+        }
+        count += isfinite(highs[count] - lows[count]);
+    }
+    const double low = numbers_quantile(lows, count, 0.01),
+                 high = numbers_quantile(highs, count, 0.99);
+    const double size = fmax(fabs(low), fabs(high));
+    const double margin = high - low > 1e-12 * size ? 0.02 * (high - low) : size > 0 ? size / 2 : 1;
+    range[0] = low - margin, range[1] = high + margin;
+}
+
+static void narrow_to_branch(double range[2], const ScanPoint *orbit, size_t branches) {
+    double widest = 0;
+    for (size_t branch = 0; branch < branches; branch++) {
+        double low = INFINITY, high = -INFINITY;
+        for (size_t k = branch; k < orbit->sample_count; k += branches)
+            low = fmin(low, orbit->samples[k]), high = fmax(high, orbit->samples[k]);
+        if (!(high - low > widest && isfinite(high - low)))
+            continue;
+        widest = high - low;
+        range[0] = low - widest / 16, range[1] = high + widest / 16;
+    }
+}
+
+void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId along,
+                 const char *name, const char *bin_name) {
+    double range[2];
+    find_range(range, scan, layout->arena);
+    if (branches > 1 && scan->points->sample_count >= 4 * branches)
+        narrow_to_branch(range, scan->points, branches);
+    const double width = (range[1] - range[0]) / BINS;
+    double *centres = NEW(layout->arena, double, BINS);
+    for (size_t bin = 0; bin < BINS; bin++)
+        centres[bin] = range[0] + ((double)bin + 0.5) * width;
+    uint32_t *counts = NEW(layout->arena, uint32_t, scan->count * BINS);
+    for (size_t j = 0; j < scan->count; j++) {
+        for (size_t k = 0; k < scan->points[j].sample_count; k++) {
+            const double place = (scan->points[j].samples[k] - range[0]) / width;
+            if (place >= 0 && place < BINS)
+                counts[j * BINS + (size_t)place]++;
+        }
+    }
+    const DimensionId bins = layout_dimension(
+        layout, (Dimension){bin_name, "the bins' centres", BINS, .values = centres});
+    layout_dataset(layout, (Dataset){name,
+                                     "how many points of the orbit fell in each bin",
+                                     ELEMENT_U32,
+                                     2,
+                                     {along, bins},
+                                     .data = counts});
+}

@@ -1,0 +1,45 @@
+/* A look at the attractor over many values of the parameter, in double precision. It gives the
+ * stable cycles that the search for a cascade starts from, and the trees of the figure. */
+#pragma once
+
+#include "continuation/precise/family.h"
+#include "dynamics/trace.h"
+#include "feigenbaum/parallel.h"
+
+/* What a scan is run on. */
+typedef struct {
+    const System *system;
+    const Kernel *recorder;
+    Formula shown;          /* the quantity that the tree shows */
+    double transient, time; /* iterations, or model time */
+    size_t samples, longest_period;
+    Parallel *parallel;
+} Scanner;
+
+/* The orbit at one value. Its points are a map's iterates or a flow's returns. */
+typedef struct {
+    double parameter;
+    PointStatus status;
+    size_t sample_count, state_count;
+    double *samples; /* of the shown quantity */
+    double *states;  /* the last points, the latest first */
+    double *scales;
+    ReturnTimes times;
+    bool exact;    /* it repeats to round-off */
+    size_t period; /* that the orbit is closing in on, or 0; set by seeds_find_periods */
+} ScanPoint;
+
+typedef struct {
+    size_t count, variables, longest_period;
+    bool jitters; /* fixed steps meet a section at a new phase each time, with a new error */
+    ScanPoint *points;
+} Scan;
+
+/* Orbits begin at `start`, or at the model's initial state if that is NULL. */
+fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *start, Arena *arena,
+                   Diagnostic *diagnostic);
+
+/* Adds histograms of the samples as `name`[along, `bin_name`]. If the first orbit goes round
+ * several `branches`, they cover only the widest. */
+void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId along,
+                 const char *name, const char *bin_name);

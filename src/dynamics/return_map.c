@@ -1,0 +1,159 @@
+#include "dynamics/return_map.h"
+
+#include "dynamics/motion.h"
+#include "model/derivative.h"
+
+#include <math.h>
+
+/* What rounding leaves uncertain in a return, however small the solver's tolerance. */
+static const double ROUNDING_NOISE = 2e-13;
+
+/* A return may take this many times longer than the longest seen, or shorter than the shortest. */
+static const double TIME_SLACK = 8;
+
+static void launch(ReturnMap *map) {
+    Block *block = map->block;
+    const size_t n = block->system->variables;
+    block_load(block, &map->grid, 0, 1);
+    for (size_t i = 0; i < n; i++)
+        row_fill(block->state[i], map->point[i]);
+    for (size_t i = 0; i < n * n; i++)
+        row_fill(block->state[n + i], map->jacobian[i]);
+}
+
+static bool run_until(ReturnMap *map, const Scheme *scheme) {
+    Row until;
+    row_fill(until, map->end_time);
+    launch(map);
+    motion_advance_until(map->block, scheme, until);
+    return map->block->active[0] != 0;
+}
+
+/* A start just short of the section would cross it at once, which is no return. */
+static bool take_return(void *context, size_t lane, double time, const double *state) {
+    ReturnMap *map = context;
+    const System *system = map->block->system;
+    (void)lane;
+    if (map->returned || time - system->spec.start < map->times.shortest / TIME_SLACK)
+        return !map->returned;
+    for (size_t i = 0; i < system->variables; i++)
+        map->end[i] = state[i];
+    map->end_time = time;
+    map->returned = true;
+    return false;
+}
+
+static bool run_to_section(ReturnMap *map) {
+    map->returned = false;
+    launch(map);
+    returns_begin(&map->returns);
+    returns_follow(&map->returns, TIME_SLACK * map->times.longest, (Visitor){take_return, map});
+    return map->returned;
+}
+
+/* Each tangent is projected along the flow onto the section: v - f (n.v) / (n.f). */
+static void project_tangents(const ReturnMap *map) {
+    const size_t n = map->block->system->variables;
+    const double *velocity = observer_evaluate(&map->geometry, 0, map->end_time, map->end);
+    const double *normal = velocity + n;
+    for (double *tangent = map->jacobian; tangent < map->jacobian + n * n; tangent += n) {
+        double ahead = 0, speed = 0;
+        for (size_t i = 0; i < n; i++) {
+            ahead += normal[i] * tangent[i];
+            speed += normal[i] * velocity[i];
+        }
+        for (size_t i = 0; i < n; i++)
+            tangent[i] -= velocity[i] * ahead / speed;
+    }
+}
+
+/* Sets the end of one return. Tangents are left in the block. */
+static bool reach_return(ReturnMap *map, bool with_tangents) {
+    Block *block = map->block;
+    const System *system = block->system;
+    if (map->returns.crossings)
+        return run_to_section(map) && (!with_tangents || run_until(map, map->with_tangents));
+    block_load(block, &map->grid, 0, 1);
+    const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
+    map->end_time = system->spec.start + (strobed ? block->strobe_period[0] : block->dt[0]);
+    const bool reached = run_until(map, with_tangents ? map->with_tangents : system->schemes);
+    lane_gather(map->end, block->state, system->variables, 0);
+    return reached;
+}
+
+bool return_map_apply(ReturnMap *map, bool with_jacobian) {
+    const Block *block = map->block;
+    const size_t n = block->system->variables;
+    if (!reach_return(map, with_jacobian))
+        return false;
+    if (with_jacobian)
+        lane_gather(map->jacobian, block->state + n, n * n, 0);
+    if (with_jacobian && map->returns.crossings)
+        project_tangents(map);
+    for (size_t i = 0; i < n; i++)
+        map->point[i] = block_wrap(block, i, 0, map->end[i]);
+    return true;
+}
+
+void return_map_begin(const ReturnMap *map) {
+    const size_t n = map->block->system->variables;
+    for (size_t i = 0; i < n * n; i++)
+        map->jacobian[i] = i % (n + 1) == 0;
+}
+
+/* With tangents an adaptive solver takes other steps, so the two ends differ by as much as a
+ * change of steps makes the return map jump. At a corner in the equations that is far
+ * above rtol. */
+double return_map_noise(ReturnMap *map, const double *scales, size_t returns) {
+    const Block *block = map->block;
+    if (system_has_fixed_step(block->system))
+        return ROUNDING_NOISE;
+    double noise = fmax(ROUNDING_NOISE, block->system->spec.solver.rtol);
+    for (size_t step = 0; step < returns; step++) {
+        if (!reach_return(map, false) || !run_until(map, map->with_tangents))
+            break;
+        for (size_t i = 0; i < block->system->variables; i++) {
+            const double jump =
+                wrapped_difference(block->state[i][0], map->end[i], block->angle_periods[i][0]);
+            noise = fmax(noise, fabs(jump) / scales[i]);
+            map->point[i] = block_wrap(block, i, 0, map->end[i]);
+        }
+    }
+    return noise;
+}
+
+static Formula geometry_of(Arena *arena, const System *system) {
+    const Model *model = system->spec.model;
+    const Sampling *sampling = &system->spec.sampling;
+    const size_t n = system->variables;
+    Node *roots = NEW(arena, Node, 2 * n), level = NO_NODE;
+    for (size_t i = 0; i < n; i++)
+        roots[i] = model->variables.items[i].rule;
+    if (sampling->kind == SAMPLING_SECTION)
+        level = graph_op2(model->graph, OP_SUB, sampling->left, sampling->right);
+    if (sampling->kind == SAMPLING_MAXIMA)
+        level = roots[sampling->variable];
+    const Formula surface = formula_new(arena, model->graph, &level, 1);
+    derivative_jacobian(roots + n, &surface, model_state_slot(model), n);
+    return formula_new(arena, model->graph, roots, 2 * n);
+}
+
+ReturnMap *return_map_new(Arena *arena, System *system, ReturnTimes times) {
+    const size_t n = system->variables;
+    ReturnMap *map = NEW(arena, ReturnMap, 1);
+    *map = (ReturnMap){.block = block_new(arena, system),
+                       .with_tangents = system_scheme(system, n),
+                       .geometry_formula = geometry_of(arena, system),
+                       .times = times,
+                       .grid = {.axis_count = 1, .points = 1},
+                       .point = NEW(arena, double, n),
+                       .end = NEW(arena, double, n),
+                       .jacobian = NEW(arena, double, n *n)};
+    map->grid.axes[0] = (Axis){.slot = system->spec.grid->axes[0].slot,
+                               .spacing = SPACING_LIST,
+                               .count = 1,
+                               .listed = &map->parameter};
+    map->returns = returns_new(arena, map->block);
+    map->geometry = observer_new(arena, map->block, &map->geometry_formula);
+    return map;
+}
