@@ -31,7 +31,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
                             range[0], diagnostic));
     tree->binning = (Binning){range[0], range[1], settings_count(settings, OPTION_BINS, 1000),
                               settings_count(settings, OPTION_KEEP, 32)};
-    return branches_check(&tree->atlas, plan, diagnostic);
+    return branches_check(&tree->branches, plan, diagnostic);
 }
 
 static fg_status settle_range(Tree *tree, Plan *plan, const System *system,
@@ -92,8 +92,8 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     tree->sweep = (GridSweep){.context = tree, .open = tree_open, .measure = tree_measure};
     setup_grid_sweep(&tree->sweep, plan, &tree->setup, system);
     describe(tree, plan);
-    if (tree->atlas)
-        TRY(branches_prepare(tree->atlas, tree->observable, diagnostic));
+    if (tree->branches)
+        TRY(branches_prepare(tree->branches, tree->observable, diagnostic));
     plan->work = grid_sweep_work(&tree->sweep);
     return FG_OK;
 }

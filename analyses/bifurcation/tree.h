@@ -3,8 +3,8 @@
 
 #include "bifurcation/histogram.h"
 #include "bifurcation/sampler.h"
+#include "common/branches/request.h"
 #include "common/setup.h"
-#include "equilibria/atlas.h"
 
 typedef struct {
     Setup setup;
@@ -15,7 +15,7 @@ typedef struct {
     const Scheme *tangent_scheme; /* of a map, to test for a collapse */
     GridSweep sweep;
     Column density, samples, outside, covered;
-    Atlas *atlas; /* with --branches */
+    BranchRequest *branches; /* with --branches */
 } Tree;
 
 /* A GridSweep's two functions, with the Tree as its context. */

@@ -1,5 +1,7 @@
 /* The equilibria at one setting: where they lie, and their eigenvalues. */
-#include "equilibria/present.h"
+#include "equilibria/draw.h"
+
+#include "common/branches/draw.h"
 
 #include <math.h>
 
@@ -19,10 +21,10 @@ static Series *series_for(Series **series, Panel *panel, Stability stability, bo
     return series[stability];
 }
 
-static void note_number(Panel *panel, const StoredAtlas *atlas, size_t point, double x, double y) {
-    if (atlas->points > 1 && atlas->points <= MAX_NOTES)
-        panel_note(panel, x, y, drawing_number(atlas->drawing, cursor_at(atlas->branch, point)),
-                   stability_colour(stored_stability(atlas, point)));
+static void note_number(Panel *panel, const StoredBranches *set, size_t point, double x, double y) {
+    if (set->points > 1 && set->points <= MAX_NOTES)
+        panel_note(panel, x, y, drawing_number(set->drawing, cursor_at(set->branch, point)),
+                   stability_colour(stored_stability(set, point)));
 }
 
 static void add_curve(Series *series, Cursor *curve) {
@@ -31,8 +33,8 @@ static void add_curve(Series *series, Cursor *curve) {
 }
 
 /* The rule meets the diagonal, or zero, at each equilibrium. */
-static Panel *draw_graph(const StoredAtlas *atlas, Cursor *curve) {
-    Drawing *drawing = atlas->drawing;
+static Panel *draw_graph(const StoredBranches *set, Cursor *curve) {
+    Drawing *drawing = set->drawing;
     const char *name = drawing_name(drawing, "variable", 0);
     const double low = cursor_at(curve, 0);
     const double high = cursor_at(curve, 2 * cursor_size(curve, 1) - 2);
@@ -40,7 +42,7 @@ static Panel *draw_graph(const StoredAtlas *atlas, Cursor *curve) {
                              ? string_format(drawing->arena, "%s′", name)
                              : string_format(drawing->arena, "%s(t+%g)", name,
                                              result_number_attribute(drawing->result, "period"))};
-    if (!drawing->flow && atlas->points > 0)
+    if (!drawing->flow && set->points > 0)
         up.low = low, up.high = high + (high - low) / 4;
     Panel *panel = figure_panel(
         drawing->figure, (PanelStyle){NULL, PANEL_HALF, {name, .low = low, .high = high}, .y = up});
@@ -52,8 +54,8 @@ static Panel *draw_graph(const StoredAtlas *atlas, Cursor *curve) {
     return panel;
 }
 
-static Panel *draw_plane(const StoredAtlas *atlas, Cursor *curve) {
-    Drawing *drawing = atlas->drawing;
+static Panel *draw_plane(const StoredBranches *set, Cursor *curve) {
+    Drawing *drawing = set->drawing;
     Panel *panel = figure_panel(drawing->figure,
                                 (PanelStyle){.shape = PANEL_HALF,
                                              .x = {.label = drawing_name(drawing, "variable", 0)},
@@ -65,27 +67,25 @@ static Panel *draw_plane(const StoredAtlas *atlas, Cursor *curve) {
     return panel;
 }
 
-static void draw_states(const StoredAtlas *atlas) {
-    const size_t n = atlas->variables;
-    Panel *panel = n == 1 ? draw_graph(atlas, cursor_open(atlas->drawing, "curve", 2))
-                          : draw_plane(atlas, cursor_if_present(atlas->drawing, "curve", 2));
+static void draw_states(const StoredBranches *set) {
+    const size_t n = set->variables;
+    Panel *panel = n == 1 ? draw_graph(set, cursor_open(set->drawing, "curve", 2))
+                          : draw_plane(set, cursor_if_present(set->drawing, "curve", 2));
     Series *series[STABILITY_COUNT] = {0};
-    for (size_t point = 0; point < atlas->points; point++) {
-        const double x = cursor_at(atlas->state, point * n);
-        const double y = n > 1                  ? cursor_at(atlas->state, point * n + 1)
-                         : atlas->drawing->flow ? 0
-                                                : x;
-        series_add(series_for(series, panel, stored_stability(atlas, point), true), x, y);
-        note_number(panel, atlas, point, x, y);
+    for (size_t point = 0; point < set->points; point++) {
+        const double x = cursor_at(set->state, point * n);
+        const double y = n > 1 ? cursor_at(set->state, point * n + 1) : set->drawing->flow ? 0 : x;
+        series_add(series_for(series, panel, stored_stability(set, point), true), x, y);
+        note_number(panel, set, point, x, y);
     }
 }
 
-static void draw_eigenvalues(const StoredAtlas *atlas) {
-    const bool flow = atlas->drawing->flow;
+static void draw_eigenvalues(const StoredBranches *set) {
+    const bool flow = set->drawing->flow;
     Panel *panel =
-        figure_panel(atlas->drawing->figure, (PanelStyle){.shape = PANEL_HALF,
-                                                          .x = {.label = "eigenvalues: real part"},
-                                                          .y = {.label = "imaginary part"}});
+        figure_panel(set->drawing->figure, (PanelStyle){.shape = PANEL_HALF,
+                                                        .x = {.label = "eigenvalues: real part"},
+                                                        .y = {.label = "imaginary part"}});
     Series *boundary =
         panel_series(panel, (SeriesStyle){SERIES_DASHED, .colour = COLOUR_GREY, .weight = 0.6});
     for (int i = 0; i <= CIRCLE_POINTS && !flow; i++)
@@ -95,30 +95,37 @@ static void draw_eigenvalues(const StoredAtlas *atlas) {
         panel_rule(panel, ALONG_X, 0, NULL);
     }
     Series *series[STABILITY_COUNT] = {0};
-    for (size_t i = 0; i < atlas->points * atlas->variables; i++) {
-        const size_t point = i / atlas->variables;
-        const double x = cursor_at(atlas->real, i), y = cursor_at(atlas->imaginary, i);
-        if (cursor_at(atlas->phase, point) != 0)
+    for (size_t i = 0; i < set->points * set->variables; i++) {
+        const size_t point = i / set->variables;
+        const double x = cursor_at(set->real, i), y = cursor_at(set->imaginary, i);
+        if (cursor_at(set->phase, point) != 0)
             continue;
-        series_add(series_for(series, panel, stored_stability(atlas, point), false), x, y);
-        if (atlas->variables <= 4 && isfinite(x))
-            note_number(panel, atlas, point, x, y);
+        series_add(series_for(series, panel, stored_stability(set, point), false), x, y);
+        if (set->variables <= 4 && isfinite(x))
+            note_number(panel, set, point, x, y);
     }
+}
+
+static const char *title_of(const Result *result, Arena *arena) {
+    const double period = result_number_attribute(result, "period");
+    const char *kind = result_text_attribute(result, "kind");
+    if (period > 1)
+        return string_format(arena, "Cycles of period %g", period);
+    return kind && string_equal(kind, "map") ? "Fixed points" : "Equilibria";
 }
 
 fg_status equilibria_draw(Figure *figure, const Result *result, Arena *arena,
                           Diagnostic *diagnostic) {
-    Drawing drawing =
-        drawing_begin(figure, result, arena, diagnostic, atlas_subject(result, arena));
-    const StoredAtlas atlas = stored_atlas_open(&drawing);
+    Drawing drawing = drawing_begin(figure, result, arena, diagnostic, title_of(result, arena));
+    const StoredBranches set = stored_branches_open(&drawing);
     TRY(drawing.status);
-    if (atlas.points == 0)
+    if (set.points == 0)
         figure_remark(figure, "none found");
-    if (atlas.swept) {
-        branches_draw_panels(&atlas);
+    if (set.swept) {
+        branches_draw_panels(&set);
     } else {
-        draw_states(&atlas);
-        draw_eigenvalues(&atlas);
+        draw_states(&set);
+        draw_eigenvalues(&set);
     }
     return drawing.status;
 }

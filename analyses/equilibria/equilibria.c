@@ -1,25 +1,27 @@
 /* feigen equilibria: fixed points and cycles with their stability, and their branches. */
+#include "common/branches/record.h"
+#include "common/branches/summary.h"
 #include "common/setup.h"
-#include "equilibria/present.h"
-#include "equilibria/record.h"
+#include "equilibria/draw.h"
+#include "equilibria/plot_curves.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
-    Atlas *atlas;
-    TRY(atlas_resolve(&atlas, plan, "equilibria", diagnostic));
-    plan->state = atlas;
+    BranchRequest *request;
+    TRY(branch_request_resolve(&request, plan, "equilibria", diagnostic));
+    plan->state = request;
     return FG_OK;
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
-    Atlas *atlas = plan->state;
-    TRY(atlas_explore(atlas, atlas->period, diagnostic));
-    atlas_record(atlas, NO_NODE);
-    if (!atlas->axis)
-        atlas_record_backdrop(atlas);
+    BranchRequest *request = plan->state;
+    TRY(branch_request_solve(request, request->period, diagnostic));
+    branch_request_record(request, NO_NODE);
+    if (!request->axis)
+        plot_curves_record(&plan->layout, &request->set);
     setup_describe_parameters(plan);
     const char *table =
         string_format(plan->arena, "branch %s%sstate stability eigenvalue_real eigenvalue_imag",
-                      atlas->period > 1 ? "phase " : "", atlas->axis ? "parameter " : "");
+                      request->period > 1 ? "phase " : "", request->axis ? "parameter " : "");
     layout_attribute(&plan->layout, (Attribute){"table", .text = table});
     return FG_OK;
 }
@@ -36,5 +38,5 @@ const Analysis equilibria_analysis = {
     .axis_points = 400,
     .check = check,
     .prepare = prepare,
-    .summarise = equilibria_summarise,
+    .summarise = branch_set_summarise,
     .draw = equilibria_draw};

@@ -1,5 +1,5 @@
 /* Equilibria at one setting, against closed forms. */
-#include "equilibria/equilibrium.h"
+#include "dynamics/stability.h"
 #include "support/run.h"
 
 #include <criterion/criterion.h>

@@ -1,0 +1,233 @@
+#include "common/branches/record.h"
+
+#include "common/setup.h"
+#include "continuation/problems/equilibrium.h"
+#include "model/query.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A bifurcation point is located no better than this, as a share of the sweep or of a scale. */
+#define SAME_PARAMETER 1e-9
+#define ZERO_PARAMETER 1e-11
+#define ZERO_STATE 1e-8
+
+static const char *const caveat_texts[] = {
+    [INCOMPLETE_RARE_ROOTS] = "some were reached from one start only, so there may well be more; a "
+                              "narrower --region searches more closely",
+    [INCOMPLETE_CONTINUUM] =
+        "some equilibria are not isolated, as when a quantity is conserved, and "
+        "are only sampled; to follow them, use that quantity to remove a variable",
+    [INCOMPLETE_TOO_MANY_BRANCHES] =
+        "there are too many branches, or too long ones, to follow them all; "
+        "narrow the sweep or the --region",
+    [INCOMPLETE_ENDLESS] =
+        "the equilibria seem to go on for ever, so the region was narrowed; give "
+        "--region, or declare an angle with a line `#: angle NAME = PERIOD`",
+    [INCOMPLETE_TOO_MANY_ROOTS] = "there are too many to keep them all; narrow the --region",
+    [INCOMPLETE_PLATEAUS] =
+        "in places the change is too small for a double to hold; those states are "
+        "not counted as equilibria"};
+
+/* One index along the dimension `point`. */
+typedef struct {
+    const Solution *point;
+    const double *u;
+    size_t branch, period, phase;
+} PointRow;
+
+typedef LIST(PointRow) PointRows;
+
+/* A cycle's branch comes once for each of its points. */
+static PointRows list_rows(const BranchSet *set) {
+    Arena *arena = set->arena;
+    Problem *problem = set->work->problem;
+    PointRows rows = {0};
+    for (size_t number = 0; number < set->branches.count; number++) {
+        const Branch *branch = &set->branches.items[number];
+        const size_t count = branch->points.count;
+        for (size_t i = 0; i < count * branch->period; i++) {
+            const Solution *point = &branch->points.items[i % count];
+            double *u = problem_clone(arena, problem,
+                                      i < count ? point->u : rows.items[rows.count - count].u);
+            if (i >= count)
+                problem->advance(problem, u);
+            problem_wrap(problem, u);
+            PUSH(arena, rows, (PointRow){point, u, number, branch->period, i / count});
+        }
+    }
+    return rows;
+}
+
+static void *column(Layout *layout, DimensionId along, const char *name, const char *description,
+                    Element element) {
+    return layout_blank_dataset(layout,
+                                (Dataset){name, description, element, 1, .dimensions = {along}});
+}
+
+static double *matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
+                      const char *description) {
+    return layout_blank_dataset(
+        layout, (Dataset){name, description, ELEMENT_F64, 2, .dimensions = {rows, columns}});
+}
+
+static void record_labels(Layout *layout, DimensionId point, const PointRows *rows) {
+    int32_t *branch =
+        column(layout, point, "branch", "which equilibrium, cycle or branch", ELEMENT_I32);
+    int32_t *period = column(layout, point, "period", "of its cycle; 1 at rest", ELEMENT_I32);
+    int32_t *phase = column(layout, point, "phase", "which point of its cycle", ELEMENT_I32);
+    uint8_t *stable = column(layout, point, "stable", "1 if every disturbance decays", ELEMENT_U8);
+    uint8_t *stability =
+        layout_blank_dataset(layout, (Dataset){"stability",
+                                               "what the eigenvalues say",
+                                               ELEMENT_U8,
+                                               1,
+                                               {point},
+                                               .flag_meanings = STABILITY_MEANINGS});
+    int32_t *unstable = column(layout, point, "unstable_directions",
+                               "how many eigenvalues mean growth", ELEMENT_I32);
+    int32_t *dimension = column(layout, point, "free_directions",
+                                "0 if isolated, 1 on a line of equilibria, and so on", ELEMENT_I32);
+    for (size_t i = 0; i < rows->count; i++) {
+        const PointRow *row = &rows->items[i];
+        branch[i] = (int32_t)row->branch;
+        period[i] = (int32_t)row->period;
+        phase[i] = (int32_t)row->phase;
+        stable[i] = row->point->stability == STABILITY_STABLE;
+        stability[i] = (uint8_t)row->point->stability;
+        unstable[i] = (int32_t)row->point->unstable;
+        dimension[i] = (int32_t)row->point->dimension;
+    }
+}
+
+static void record_numbers(const BranchRequest *request, DimensionId point, DimensionId variable,
+                           const PointRows *rows) {
+    Layout *layout = &request->plan->layout;
+    const size_t n = request->set.work->problem->n;
+    const DimensionId index =
+        layout_dimension(layout, (Dimension){"index", "the least stable comes first", .size = n});
+    double *state =
+        matrix(layout, point, variable, "state", "the equilibrium, or the cycle's point");
+    double *real =
+        matrix(layout, point, index, "eigenvalue_real", "of the Jacobian, over one period");
+    double *imaginary = matrix(layout, point, index, "eigenvalue_imag", "their imaginary parts");
+    for (size_t i = 0; i < rows->count; i++)
+        for (size_t j = 0; j < n; j++) {
+            state[i * n + j] = rows->items[i].u[j] + 0.0;
+            real[i * n + j] = rows->items[i].point->modes[j].real;
+            imaginary[i * n + j] = rows->items[i].point->modes[j].imaginary;
+        }
+}
+
+static void record_observed(const BranchRequest *request, DimensionId point, const PointRows *rows,
+                            Node observable) {
+    Plan *plan = request->plan;
+    const Model *model = plan->model;
+    const Formula formula = formula_new(plan->arena, model->graph, &observable, 1);
+    double *inputs = model_inputs(plan->arena, model);
+    double *steps = NEW(plan->arena, double, formula.length);
+    double *observed = column(&plan->layout, point, "observed", "what the tree shows", ELEMENT_F64);
+    const size_t n = model->variables.count;
+    inputs[model_time_slot(model)] = NAN;
+    for (size_t i = 0; i < rows->count; i++) {
+        const double *u = rows->items[i].u;
+        memcpy(inputs + model_state_slot(model), u, n * sizeof *u);
+        inputs[request->axis->slot] = equilibrium_parameter(request->axis, u[n]);
+        formula_evaluate(&observed[i], &formula, inputs, steps);
+    }
+}
+
+/* By rising parameter. Where a cycle is born, the flip of the shorter cycle already marks it. */
+static size_t list_bifurcations(size_t *order, const PointRows *rows, size_t n,
+                                size_t first_period) {
+    size_t count = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        const PointRow *row = &rows->items[i];
+        const Solution *point = row->point;
+        const bool birth =
+            point->kind == BIFURCATION_FLIP && row->period > first_period &&
+            (i == 0 || i + 1 == rows->count || row[-1].branch != row->branch || row[1].phase != 0);
+        if (point->kind == BIFURCATION_NONE || row->phase > 0 || birth)
+            continue;
+        size_t place = count++;
+        for (; place > 0 && rows->items[order[place - 1]].u[n] > row->u[n] + SAME_PARAMETER;
+             place--)
+            order[place] = order[place - 1];
+        order[place] = i;
+    }
+    return count;
+}
+
+static void record_sweep(const BranchRequest *request, DimensionId point, DimensionId variable,
+                         const PointRows *rows, size_t first_period) {
+    Layout *layout = &request->plan->layout;
+    const Axis *axis = request->axis;
+    const size_t n = request->set.work->problem->n;
+    const double *scales = request->set.work->problem->scales;
+    double *parameter = column(layout, point, "parameter", "the swept value", ELEMENT_F64);
+    for (size_t i = 0; i < rows->count; i++)
+        parameter[i] = equilibrium_parameter(request->axis, rows->items[i].u[n]);
+    size_t *order = NEW(layout->arena, size_t, rows->count + 1);
+    const size_t count = list_bifurcations(order, rows, n, first_period);
+    const DimensionId special =
+        layout_dimension(layout, (Dimension){"special", "the special points", .size = count});
+    uint8_t *kind = layout_blank_dataset(layout, (Dataset){"special_kind",
+                                                           "what happens there",
+                                                           ELEMENT_U8,
+                                                           1,
+                                                           {special},
+                                                           .flag_meanings = BIFURCATION_MEANINGS});
+    double *at = column(layout, special, "special_parameter", "the swept value", ELEMENT_F64);
+    double *state = matrix(layout, special, variable, "special_state", "the equilibrium");
+    int32_t *index =
+        column(layout, special, "special_point", "its index along `point`", ELEMENT_I32);
+    for (size_t i = 0; i < count; i++) {
+        const PointRow *row = &rows->items[order[i]];
+        const bool is_zero = axis->spacing != SPACING_LOG &&
+                             fabs(parameter[order[i]]) < ZERO_PARAMETER * (axis->to - axis->from);
+        kind[i] = (uint8_t)row->point->kind;
+        at[i] = is_zero ? 0 : parameter[order[i]];
+        for (size_t j = 0; j < n; j++)
+            state[i * n + j] = fabs(row->u[j]) < ZERO_STATE * scales[j] ? 0 : row->u[j];
+        index[i] = (int32_t)order[i];
+    }
+    layout_attribute(layout, (Attribute){"swept", .text = axis->name});
+    layout_attribute(layout, (Attribute){"swept_low", .number = axis->from});
+    layout_attribute(layout, (Attribute){"swept_high", .number = axis->to});
+    layout_attribute(layout, (Attribute){"swept_spacing", .text = spacing_name(axis->spacing)});
+}
+
+static void record_search(const BranchRequest *request, DimensionId variable) {
+    const BranchSet *set = &request->set;
+    Layout *layout = &request->plan->layout;
+    double *low = column(layout, variable, "region_low", "where the search began", ELEMENT_F64);
+    double *high = column(layout, variable, "region_high", "where it ended", ELEMENT_F64);
+    double *turn = column(layout, variable, "angle_period", "0 if it is no angle", ELEMENT_F64);
+    for (size_t j = 0; j < set->work->problem->n; j++) {
+        low[j] = set->region[j].low;
+        high[j] = set->region[j].high;
+        turn[j] = set->work->problem->turns[j];
+    }
+    Text caveats = text_new(layout->arena);
+    for (size_t i = 0; i < set->caveats.count; i++)
+        text_printf(&caveats, "%s%s", i ? "\n" : "", caveat_texts[set->caveats.items[i]]);
+    layout_attribute(layout, (Attribute){"caveat", .text = caveats.chars});
+    layout_attribute(layout, (Attribute){"starts", .number = (double)set->starts});
+    layout_attribute(layout, (Attribute){"period", .number = (double)request->period});
+}
+
+void branch_request_record(const BranchRequest *request, Node observable) {
+    Layout *layout = &request->plan->layout;
+    const PointRows rows = list_rows(&request->set);
+    const DimensionId point = layout_dimension(
+        layout, (Dimension){"point", "the equilibria, branch after branch", .size = rows.count});
+    const DimensionId variable = setup_variable_dimension(request->plan);
+    record_numbers(request, point, variable, &rows);
+    record_labels(layout, point, &rows);
+    record_search(request, variable);
+    if (!request->axis)
+        return;
+    record_sweep(request, point, variable, &rows, observable ? 1 : request->period);
+    if (observable)
+        record_observed(request, point, &rows, observable);
+}

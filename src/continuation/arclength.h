@@ -1,0 +1,31 @@
+/* Pseudo-arclength continuation of a problem's roots, for its parameter from 0 to 1. */
+#pragma once
+
+#include "continuation/multistart.h"
+#include "continuation/solution.h"
+
+typedef struct {
+    size_t period;
+    SolutionList points;
+    bool closed; /* its last point is its first */
+} Branch;
+
+typedef LIST(Branch) BranchList;
+
+typedef struct {
+    const Workspace *work;
+    const Multistart *search; /* branches end where they leave its region */
+    double max_parameter_step;
+    double *reach; /* a variable beyond this is on its way to infinity */
+    BranchList branches;
+    SolutionList bifurcations; /* each once, however many branches pass through it */
+    size_t points;
+    double done;    /* of the progress bar */
+    bool cut_short; /* by the limit on points */
+} Continuation;
+
+/* Adds the branch through a root, unless it is known. */
+fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic *diagnostic);
+
+/* Branch switching: adds roots on the other branches through a branch point. */
+void continuation_switch(FoundRoots *seeds, const Continuation *run, const Solution *point);

@@ -1,0 +1,171 @@
+#include "continuation/problems/equilibrium.h"
+
+#include "dynamics/block.h"
+#include "model/derivative.h"
+#include "model/query.h"
+#include "model/roundoff.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { STEP_WORK = 10 }; /* operations to interpret one step of a formula */
+
+typedef struct {
+    Problem problem;
+    const Axis *axis;
+    BoundedFormula rules, derivatives;
+    size_t *entries; /* where each derivative that is not zero goes in a matrix */
+    double *inputs, *input_errors;
+    double *state, *state_errors; /* within those */
+    double *next_errors, *next_slopes, *next_slope_errors;
+} EquilibriumProblem;
+
+static double log_span(const Axis *axis) {
+    return elementary_unary(ELEMENTARY_LOG, axis->to / axis->from);
+}
+
+double equilibrium_parameter(const Axis *axis, double place) {
+    if (place == 1)
+        return axis->to;
+    if (axis->spacing == SPACING_LOG)
+        return axis->from * elementary_unary(ELEMENTARY_EXP, place * log_span(axis));
+    return axis->from + place * (axis->to - axis->from);
+}
+
+/* Returns d parameter / d place. */
+static double load(const EquilibriumProblem *self, const double *u) {
+    const Axis *axis = self->axis;
+    const size_t n = self->problem.n;
+    memcpy(self->state, u, n * sizeof *u);
+    if (!axis)
+        return 0;
+    const double value = self->inputs[axis->slot] = equilibrium_parameter(axis, u[n]);
+    const double rate =
+        axis->spacing == SPACING_LOG ? value * log_span(axis) : axis->to - axis->from;
+    self->input_errors[axis->slot] = DBL_EPSILON * (fabs(value) + fabs(rate * u[n]));
+    return rate;
+}
+
+/* Returns true if a term was lost. */
+static bool run(EquilibriumProblem *self, const BoundedFormula *bounded, bool with_errors) {
+    self->problem.work += (with_errors ? 4 : 1) * STEP_WORK * (double)bounded->formula.length;
+    formula_evaluate(bounded->values, &bounded->formula, self->inputs, bounded->steps);
+    return with_errors && roundoff_bound(bounded, self->input_errors);
+}
+
+/* The chain rule, from the slopes and errors so far to those after one more step. */
+static void chain(EquilibriumProblem *self, double rate, bool first, bool with_errors) {
+    Problem *problem = &self->problem;
+    const size_t n = problem->n, width = n + 1, bytes = n * width * sizeof(double);
+    const BoundedFormula *derivatives = &self->derivatives;
+    double *slopes = memset(self->next_slopes, 0, bytes);
+    double *slope_errors = memset(self->next_slope_errors, 0, bytes);
+    double *errors = memcpy(self->next_errors, self->rules.errors, n * sizeof *errors);
+    for (size_t entry = 0; entry < derivatives->formula.root_count; entry++) {
+        const size_t at = self->entries[entry], i = at / width, k = at % width;
+        const double factor = k == n ? rate : 1, slope = factor * derivatives->values[entry];
+        const double error = with_errors ? fabs(factor) * derivatives->errors[entry] : 0;
+        if (first || k == n) {
+            slopes[at] += slope;
+            slope_errors[at] += error;
+            continue;
+        }
+        errors[i] += fabs(slope) * problem->residual_errors[k];
+        for (size_t j = 0; j < width; j++) {
+            const double earlier = problem->slopes[k * width + j];
+            slopes[i * width + j] += slope * earlier;
+            slope_errors[i * width + j] +=
+                fabs(slope) * problem->slope_errors[k * width + j] + error * fabs(earlier);
+        }
+        problem->work += (double)(4 * width);
+    }
+    memcpy(problem->slopes, slopes, bytes);
+    memcpy(problem->slope_errors, slope_errors, bytes);
+    memcpy(problem->residual_errors, errors, n * sizeof *errors);
+}
+
+static void evaluate(Problem *problem, const double *u, ProblemParts parts) {
+    EquilibriumProblem *self = (EquilibriumProblem *)problem;
+    const bool with_errors = parts == PROBLEM_ERRORS;
+    const double rate = load(self, u);
+    double *state = self->state;
+    problem->lost_a_term = false;
+    for (size_t step = 0; step < problem->period; step++) {
+        for (size_t i = 0; i < problem->n && with_errors; i++)
+            self->state_errors[i] = problem_roundoff(problem, state[i], i);
+        problem->lost_a_term |= run(self, &self->rules, with_errors);
+        if (parts != PROBLEM_RESIDUAL) {
+            run(self, &self->derivatives, with_errors);
+            chain(self, rate, step == 0, with_errors);
+        }
+        memcpy(state, self->rules.values, problem->n * sizeof *state);
+    }
+    for (size_t i = 0; i < problem->n; i++) {
+        problem->residual[i] =
+            problem->is_map ? problem_difference(problem, state, u, i) : state[i];
+        if (problem->is_map && with_errors)
+            problem->residual_errors[i] += problem_roundoff(problem, u[i], i);
+    }
+}
+
+static void advance(Problem *problem, double *u) {
+    EquilibriumProblem *self = (EquilibriumProblem *)problem;
+    load(self, u);
+    run(self, &self->rules, false);
+    memcpy(u, self->rules.values, problem->n * sizeof *u);
+}
+
+static void differentiate(EquilibriumProblem *self, Arena *arena, const Model *model) {
+    const size_t n = self->problem.n;
+    Node *by_state = NEW(arena, Node, n * n), *by_parameter = NEW(arena, Node, n);
+    derivative_jacobian(by_state, &self->rules.formula, model_state_slot(model), n);
+    if (self->axis)
+        derivative_jacobian(by_parameter, &self->rules.formula, self->axis->slot, 1);
+    Node *nodes = NEW(arena, Node, n * (n + 1));
+    self->entries = NEW(arena, size_t, n * (n + 1));
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j <= n; j++) {
+            nodes[count] = j < n ? by_state[i * n + j] : by_parameter[i];
+            self->entries[count] = i * (n + 1) + j;
+            count += nodes[count] != NO_NODE;
+        }
+    self->derivatives = bounded_formula_new(arena, formula_new(arena, model->graph, nodes, count));
+}
+
+Problem *equilibrium_problem_new(Arena *arena, const Model *model, const Axis *axis,
+                                 size_t period) {
+    const size_t n = model->variables.count;
+    EquilibriumProblem *self = NEW(arena, EquilibriumProblem, 1);
+    *self = (EquilibriumProblem){problem_new(arena, n),
+                                 axis,
+                                 bounded_formula_new(arena, model_rules(arena, model)),
+                                 .inputs = model_inputs(arena, model),
+                                 .input_errors = NEW(arena, double, model_slot_count(model)),
+                                 .next_errors = NEW(arena, double, n),
+                                 .next_slopes = NEW(arena, double, n *(n + 1)),
+                                 .next_slope_errors = NEW(arena, double, n *(n + 1))};
+    self->state = self->inputs + model_state_slot(model);
+    self->state_errors = self->input_errors + model_state_slot(model);
+    for (size_t slot = 0; slot < model->parameters.count; slot++)
+        self->input_errors[slot] = DBL_EPSILON * fabs(self->inputs[slot]);
+    differentiate(self, arena, model);
+
+    Problem *problem = &self->problem;
+    problem->evaluate = evaluate;
+    problem->advance = advance;
+    problem->is_map = model->kind == MODEL_MAP;
+    problem->period = period;
+    const Op switches[] = {OP_ABS, OP_FLOOR, OP_LESS, OP_LESS_EQUAL, OP_EQUAL, OP_SELECT};
+    for (size_t i = 0; i < COUNT_OF(switches); i++)
+        problem->is_piecewise |= formula_uses(&self->rules.formula, switches[i]);
+    for (size_t i = 0; i < n; i++) {
+        const Node turn = model->variables.items[i].angle_period;
+        const double size = fabs(problem->guess[i] = self->inputs[model_initial_slot(model) + i]);
+        problem->turns[i] = turn ? fabs(formula_value(model->graph, turn, self->inputs)) : 0;
+        problem->turn_starts[i] = angle_start(model->kind, problem->turns[i]);
+        problem->scales[i] = turn ? problem->turns[i] / 4 : size > 0 ? size : 1;
+    }
+    return problem;
+}
