@@ -2,7 +2,10 @@
 
 #include <lapacke.h>
 
-enum { SVD_WORK_PER_ROW = 72 }; /* enough for the blocked algorithm */
+enum {
+    MAX_UNBLOCKED = 32,   /* up to this size, dgetrf's recursion costs more than it saves */
+    SVD_WORK_PER_ROW = 72 /* enough for the blocked algorithm */
+};
 
 DenseLu dense_lu_new(Arena *arena, size_t size) {
     return (DenseLu){size, NEW(arena, double, size *size), NEW(arena, int, size)};
@@ -10,6 +13,8 @@ DenseLu dense_lu_new(Arena *arena, size_t size) {
 
 bool dense_lu_factor(const DenseLu *lu) {
     const lapack_int n = (lapack_int)lu->size;
+    if (n <= MAX_UNBLOCKED)
+        return LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n, n, lu->matrix, n, lu->pivots) == 0;
     return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, lu->matrix, n, lu->pivots) == 0;
 }
 
