@@ -18,11 +18,10 @@
 #define SAME_POINT 1e-7       /* above the error of a double root */
 #define SAME_BIFURCATION 1e-4 /* in the state, which is ill-conditioned there */
 #define SAME_END 1e-6         /* a branch that stops this near 0 or 1 has reached the sweep's end */
-#define MAX_ARC 1.1 /* times the chord: the furthest that a point of a step is from its start */
-#define CHORD_SLACK 0.01 /* of the chord, so that no point falls between two steps */
+#define MAX_ARC 1.1           /* times the chord: no arc within one step is longer */
+#define CHORD_SLACK 0.01      /* of the chord, so that no point falls between two steps */
 
-/* Singular values that count as zero: at a seed, and at a branch point, which is known less well.
- */
+/* Singular values that count as zero. A branch point is known less well than a seed. */
 #define NULL_AT_SEED 1e-12
 #define NULL_AT_BRANCH_POINT 1e-4
 
@@ -101,7 +100,7 @@ static void add_point(Continuation *run, SolutionList *points, Solution point) {
 }
 
 /* A tangent predictor and a corrector at right angles to it. Stops short at an end of the sweep. */
-static bool try_step(Solution *next, Continuation *run, const Solution *last, double length) {
+static bool try_step(Solution *next, const Continuation *run, const Solution *last, double length) {
     const Workspace *work = run->work;
     const Problem *problem = work->problem;
     const size_t n = problem->n;

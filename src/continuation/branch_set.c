@@ -5,10 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define MAX_WORK 4e9      /* operations, for all the searches of one problem */
-#define INFINITY_FROM 1e6 /* times the largest value that any search has found */
-#define SAME_VALUE 1e-12  /* round-off must not decide the order of the roots */
-#define NEGLIGIBLE 1e-15  /* of a scale: such a value is zero, and says nothing of sizes */
+#define MAX_OPERATIONS 4e9 /* for all the searches of one problem */
+#define INFINITY_FROM 1e6  /* times the largest value that any search has found */
+#define SAME_VALUE 1e-12   /* round-off must not decide the order of the roots */
+#define NEGLIGIBLE 1e-15   /* of a scale: such a value is zero, and says nothing of sizes */
 
 enum {
     STARTS = 3000,
@@ -55,7 +55,7 @@ static size_t starts_for(const Problem *problem) {
 }
 
 static fg_status add_points(BranchSet *set, Multistart *search, Diagnostic *diagnostic) {
-    const SearchBudget budget = {starts_for(set->work->problem), MAX_WORK, .share = 1};
+    const SearchBudget budget = {starts_for(set->work->problem), MAX_OPERATIONS, .share = 1};
     FoundRoots roots;
     TRY(find_roots(&roots, search, 0, budget, diagnostic));
     for (size_t i = 0; i < roots.count; i++) {
@@ -88,7 +88,7 @@ static fg_status gather_seeds(FoundRoots *seeds, BranchSet *set, Multistart *sea
     const size_t starts = 2 * starts_for(set->work->problem) / SEED_SEARCHES;
     for (size_t k = 0; k < SEED_SEARCHES; k++) {
         const double place = 1.3e-4 + 0.99971 * (double)k / (SEED_SEARCHES - 1);
-        const SearchBudget budget = {starts, MAX_WORK / SEED_SEARCHES,
+        const SearchBudget budget = {starts, MAX_OPERATIONS / SEED_SEARCHES,
                                      0.5 * (double)k / SEED_SEARCHES, 0.5 / SEED_SEARCHES};
         FoundRoots roots;
         TRY(find_roots(&roots, search, place, budget, diagnostic));
@@ -110,8 +110,8 @@ static fg_status add_branches(BranchSet *set, Multistart *search, Diagnostic *di
     Continuation run = {set->work, search, 1 / steps,
                         .reach = NEW(set->arena, double, set->work->problem->n)};
     adopt_scales(&run, &seeds);
-    TRY(multistart_free(&seeds, search, (SearchBudget){STARTS / 10, MAX_WORK / 10, .done = 0.5},
-                        diagnostic));
+    TRY(multistart_free(&seeds, search,
+                        (SearchBudget){STARTS / 10, MAX_OPERATIONS / 10, .done = 0.5}, diagnostic));
     size_t switched = 0, followed = 0;
     for (; followed < seeds.count && run.branches.count < MAX_BRANCHES; followed++) {
         run.done = fmax(run.done, 0.5 + 0.5 * (double)followed / (double)seeds.count);

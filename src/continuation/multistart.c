@@ -250,12 +250,12 @@ fg_status multistart_at(FoundRoots *roots, Multistart *search, double place, Sea
     pass.orbit = problem_clone(search->work->arena, problem, pass.u);
     pass.image = problem_clone(search->work->arena, problem, pass.u);
     *roots = (FoundRoots){0};
-    const double work_before = problem->work;
+    const double before = problem->operations;
     /* The search goes on for as long as it keeps finding. */
     for (size_t index = 0, wanted = budget.starts;; index++) {
         const size_t known = roots->count;
-        const double spent =
-            fmax((problem->work - work_before) / budget.max_work, (double)index / (double)wanted);
+        const double spent = fmax((problem->operations - before) / budget.max_operations,
+                                  (double)index / (double)wanted);
         if (spent >= 1 && index >= MIN_STARTS)
             break;
         if (!reporter_progress(search->reporter, budget.done + budget.share * fmin(spent, 1), 1))
@@ -275,8 +275,8 @@ fg_status multistart_free(FoundRoots *roots, Multistart *search, SearchBudget bu
                           Diagnostic *diagnostic) {
     const Workspace *work = search->work;
     const Problem *problem = work->problem;
-    const double last_work = problem->work + budget.max_work;
-    for (size_t index = 0; index < budget.starts && problem->work < last_work; index++) {
+    const double limit = problem->operations + budget.max_operations;
+    for (size_t index = 0; index < budget.starts && problem->operations < limit; index++) {
         if (!reporter_progress(search->reporter, budget.done, 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");
         double *u = NEW(work->arena, double, problem->n + 1);

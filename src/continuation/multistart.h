@@ -29,7 +29,7 @@ typedef struct {
 
 typedef struct {
     size_t starts; /* or more, while new roots turn up */
-    double max_work;
+    double max_operations;
     double done, share; /* its part of the progress bar */
 } SearchBudget;
 

@@ -10,7 +10,7 @@
 #define SLOPE_JUMP 1e-3   /* of its terms: no smooth slope changes so much over a shift */
 #define RESIDUAL_JUMP 1e3 /* times the change that the slopes predict */
 
-enum { EIGEN_WORK = 15 }; /* operations for each n^3 */
+enum { EIGEN_OPERATIONS = 15 }; /* for each n^3 */
 
 /* Between 1/2 and 1 in size, of either sign. */
 static double jitter(uint64_t stream, uint64_t index) {
@@ -28,7 +28,7 @@ static void load_jacobian(const Workspace *work, double factor, size_t stream) {
             work->stability.eigen.matrix[i * n + j] =
                 problem->slopes[at] + (error != 0 ? error * jitter(stream, at) : 0);
         }
-    problem->work += (double)(EIGEN_WORK * n * n * n);
+    problem->operations += (double)(EIGEN_OPERATIONS * n * n * n);
 }
 
 /* How far from u the true root may lie: J^-1 times a random residual of the size of round-off. */

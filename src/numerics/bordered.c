@@ -5,10 +5,11 @@
 #include <math.h>
 #include <string.h>
 
-#define SINGULAR 1e-13 /* entries are at most 1, so a pivot or singular value below is round-off \
-                        */
+#define SINGULAR                                                                    \
+    1e-13 /* entries are at most 1, so a pivot or singular value below is round-off \
+           */
 
-enum { CALL_WORK = 1000, SVD_WORK = 25 }; /* operations: to call LAPACK, and for each size^3 */
+enum { CALL_OPERATIONS = 1000, SVD_OPERATIONS = 25 }; /* to call LAPACK, and for each size^3 */
 
 Bordered *bordered_new(Arena *arena, Problem *problem) {
     const size_t size = problem->n + 1;
@@ -56,7 +57,8 @@ static bool assemble(Bordered *system, const double *u, Constraint constraint,
 
 static bool decompose(const Bordered *system) {
     const size_t size = system->svd.size;
-    system->problem->work += SVD_WORK * ((double)(size * size * size) + CALL_WORK / 4.0);
+    system->problem->operations +=
+        SVD_OPERATIONS * ((double)(size * size * size) + CALL_OPERATIONS / 4.0);
     return dense_svd_factor(&system->svd);
 }
 
@@ -65,7 +67,7 @@ bool bordered_factor(Bordered *system, const double *u, Constraint constraint) {
         return false;
     const size_t size = system->lu.size;
     memcpy(system->lu.matrix, system->svd.matrix, size * size * sizeof(double));
-    system->problem->work += (double)(size * size * size + CALL_WORK);
+    system->problem->operations += (double)(size * size * size + CALL_OPERATIONS);
     system->singular = !dense_lu_factor(&system->lu);
     for (size_t i = 0; i < size; i++)
         system->singular |= !(fabs(system->lu.matrix[i * size + i]) > SINGULAR);
@@ -77,7 +79,7 @@ double bordered_solve(double *change, const Bordered *system, const double *want
     for (size_t i = 0; i < n; i++)
         change[i] = wanted ? wanted[i] / system->row_sizes[i] : 0;
     change[n] = along;
-    system->problem->work += (double)(2 * n * n) + CALL_WORK / 4.0;
+    system->problem->operations += (double)(2 * n * n) + CALL_OPERATIONS / 4.0;
     if (system->singular)
         dense_svd_solve(&system->svd, change, SINGULAR);
     else

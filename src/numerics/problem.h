@@ -22,7 +22,7 @@ struct Problem {
     double *guess;               /* where a search starts */
     double *scales;              /* for each variable, a size below which it counts as small */
     double *turns, *turn_starts; /* an angle's period, or 0, and where its usual range starts */
-    double work;                 /* a count of operations so far, by which searches are limited */
+    double operations;           /* counted so far, by which searches are limited */
 
     /* What `evaluate` fills in. The errors are bounds on the round-off. */
     double *residual, *residual_errors;

@@ -65,6 +65,12 @@ static void *column(Layout *layout, DimensionId along, const char *name, const c
                                 (Dataset){name, description, element, 1, .dimensions = {along}});
 }
 
+static uint8_t *flags(Layout *layout, DimensionId along, const char *name, const char *description,
+                      const char *meanings) {
+    const Dataset dataset = {name, description, ELEMENT_U8, 1, {along}, .flag_meanings = meanings};
+    return layout_blank_dataset(layout, dataset);
+}
+
 static double *matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
                       const char *description) {
     return layout_blank_dataset(
@@ -78,12 +84,7 @@ static void record_labels(Layout *layout, DimensionId point, const PointRows *ro
     int32_t *phase = column(layout, point, "phase", "which point of its cycle", ELEMENT_I32);
     uint8_t *stable = column(layout, point, "stable", "1 if every disturbance decays", ELEMENT_U8);
     uint8_t *stability =
-        layout_blank_dataset(layout, (Dataset){"stability",
-                                               "what the eigenvalues say",
-                                               ELEMENT_U8,
-                                               1,
-                                               {point},
-                                               .flag_meanings = STABILITY_MEANINGS});
+        flags(layout, point, "stability", "what the eigenvalues say", STABILITY_MEANINGS);
     int32_t *unstable = column(layout, point, "unstable_directions",
                                "how many eigenvalues mean growth", ELEMENT_I32);
     int32_t *dimension = column(layout, point, "free_directions",
@@ -166,17 +167,13 @@ static void record_sweep(const BranchRequest *request, DimensionId point, Dimens
     const double *scales = request->set.work->problem->scales;
     double *parameter = column(layout, point, "parameter", "the swept value", ELEMENT_F64);
     for (size_t i = 0; i < rows->count; i++)
-        parameter[i] = equilibrium_parameter(request->axis, rows->items[i].u[n]);
+        parameter[i] = equilibrium_parameter(axis, rows->items[i].u[n]);
     size_t *order = NEW(layout->arena, size_t, rows->count + 1);
     const size_t count = list_bifurcations(order, rows, n, first_period);
     const DimensionId special =
         layout_dimension(layout, (Dimension){"special", "the special points", .size = count});
-    uint8_t *kind = layout_blank_dataset(layout, (Dataset){"special_kind",
-                                                           "what happens there",
-                                                           ELEMENT_U8,
-                                                           1,
-                                                           {special},
-                                                           .flag_meanings = BIFURCATION_MEANINGS});
+    uint8_t *kind =
+        flags(layout, special, "special_kind", "what happens there", BIFURCATION_MEANINGS);
     double *at = column(layout, special, "special_parameter", "the swept value", ELEMENT_F64);
     double *state = matrix(layout, special, variable, "special_state", "the equilibrium");
     int32_t *index =

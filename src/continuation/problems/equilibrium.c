@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { STEP_WORK = 10 }; /* operations to interpret one step of a formula */
+enum { STEP_OPERATIONS = 10 }; /* to interpret one step of a formula */
 
 typedef struct {
     Problem problem;
@@ -49,7 +49,8 @@ static double load(const EquilibriumProblem *self, const double *u) {
 
 /* Returns true if a term was lost. */
 static bool run(EquilibriumProblem *self, const BoundedFormula *bounded, bool with_errors) {
-    self->problem.work += (with_errors ? 4 : 1) * STEP_WORK * (double)bounded->formula.length;
+    self->problem.operations +=
+        (with_errors ? 4 : 1) * STEP_OPERATIONS * (double)bounded->formula.length;
     formula_evaluate(bounded->values, &bounded->formula, self->inputs, bounded->steps);
     return with_errors && roundoff_bound(bounded, self->input_errors);
 }
@@ -78,7 +79,7 @@ static void chain(EquilibriumProblem *self, double rate, bool first, bool with_e
             slope_errors[i * width + j] +=
                 fabs(slope) * problem->slope_errors[k * width + j] + error * fabs(earlier);
         }
-        problem->work += (double)(4 * width);
+        problem->operations += (double)(4 * width);
     }
     memcpy(problem->slopes, slopes, bytes);
     memcpy(problem->slope_errors, slope_errors, bytes);
