@@ -64,7 +64,7 @@ fg_status branch_request_resolve(BranchRequest **resolved, Plan *plan, const cha
     const Model *model = plan->model;
     BranchRequest *request = *resolved = NEW(plan->arena, BranchRequest, 1);
     *request = (BranchRequest){plan, .period = settings_count(plan->settings, OPTION_PERIOD, 1),
-                               .set = {plan->arena, plan->reporter}};
+                               .set = {plan->arena, .reporter = plan->reporter}};
     if (model_is_forced(model))
         return REFUSE(diagnostic,
                       "%s: the equations of %s depend on the time t, and equilibria are found only "
