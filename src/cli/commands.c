@@ -148,7 +148,7 @@ static fg_status run_file(Invocation *call) {
 #define OPTIONS_OF_DRAWING (OPTION_BIT(OUTPUT) | OPTION_BIT(FIGURE) | OPTION_BIT(FORCE))
 
 const Command command_table[] = {
-    {"run", "STUDY.ini | RESULT.h5", "run a study's jobs, or repeat a result bit for bit",
+    {"run", "STUDY.ini | RESULT.h5", "run a study's jobs, or repeat a result",
      OPTIONS_OF_DRAWING | OPTION_BIT(THREADS) | OPTION_BIT(ENGINE), run_file},
     {"models", "[NAME]", "list the catalog, or print one model's file", 0, show_models},
     {"info", "FILE.h5", "describe a result", 0, show_info},

@@ -21,7 +21,7 @@ typedef struct {
     Layout layout;
     Work work;
     const char *engine; /* the one that its kernels run on, if it has any */
-    void *state;        /* the analysis's own, from `check` to `prepare` */
+    void *state;        /* the analysis's own, from `check` on */
 } Plan;
 
 typedef struct {
@@ -38,6 +38,11 @@ typedef struct {
     /* Fills in the layout, and the work that fills the layout. An analysis over the grid starts
      * with layout_grid. One that is no sweep computes here, and gives its datasets their data. */
     fg_status (*prepare)(Plan *plan, Diagnostic *diagnostic);
+
+    /* Optional. Its context is the plan's `state`. `reduced_names` lists the dimensions and
+     * datasets that it may add, split by spaces, so that swept axes keep clear of them. */
+    Reduction *reduce;
+    const char *reduced_names;
 
     fg_status (*summarise)(Summary *summary, const Result *result, Arena *arena,
                            Diagnostic *diagnostic);

@@ -10,10 +10,6 @@ typedef struct {
     Arena *scratch; /* freed when the call ends, which closes its files */
 } JobCall;
 
-const char *fg_version(void) {
-    return FEIGEN_VERSION;
-}
-
 fg_job *fg_job_new(void) {
     fg_job *handle = calloc(1, sizeof *handle);
     Arena *arena = handle ? arena_new() : NULL;

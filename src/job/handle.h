@@ -1,7 +1,6 @@
 /* What stands behind the public fg_job. */
 #pragma once
 
-#include "feigen/job.h"
 #include "job/run.h"
 
 struct fg_job {

@@ -5,6 +5,20 @@
 
 #include <string.h>
 
+fg_status analysis_find(const Analysis **analysis, Arena *arena, const char *name,
+                        Diagnostic *diagnostic) {
+    StringList names = {0};
+    for (size_t i = 0; analysis_registry[i]; i++) {
+        PUSH(arena, names, analysis_registry[i]->name);
+        if (string_equal(analysis_registry[i]->name, name)) {
+            *analysis = analysis_registry[i];
+            return FG_OK;
+        }
+    }
+    return REFUSE(diagnostic, "there is no analysis '%s'%s", name,
+                  string_suggestion(arena, name, names.items, names.count));
+}
+
 static fg_status refuse_key(Arena *arena, const char *key, Diagnostic *diagnostic) {
     StringList known = {0};
     PUSH(arena, known, "analysis");
@@ -47,6 +61,7 @@ fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic) {
     const char *line, *name = result_text_attribute(result, "model_name");
     TRY(read_text(&job->model, arena, result, "model", diagnostic));
     TRY(read_text(&line, arena, result, "settings", diagnostic));
+    job->stored_version = decode_printable(arena, result_text_or(result, "feigen_version", "?"));
     job->source = *job->model ? SOURCE_STORED : SOURCE_NONE;
     job->model_name = string_format(arena, "%s", name && !strchr(name, '/') ? name : "model");
     for (OptionId option = 0; option_is_stored(option); option++)
@@ -114,11 +129,9 @@ const char *plan_settings_text(const Plan *plan, const Analysis *analysis) {
 }
 
 bool plan_matches(const Plan *plan, const Analysis *analysis, const Result *result) {
-    const char *version = result_text_attribute(result, "feigen_version");
     Job stored = {.settings = {.arena = plan->arena}};
     Diagnostic ignored;
-    if (!version || !string_equal(version, FEIGEN_VERSION) ||
-        job_recall(&stored, result, &ignored) != FG_OK)
+    if (job_recall(&stored, result, &ignored) != FG_OK || job_is_from_other_version(&stored))
         return false;
     for (OptionId option = 0; option < OPTION_COUNT; option++)
         if (!option_table[option].help && !settings_has(plan->settings, option))

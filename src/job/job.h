@@ -1,6 +1,7 @@
 /* A job as it was asked for: an analysis, a model and options. */
 #pragma once
 
+#include "feigen/job.h"
 #include "job/analysis.h"
 
 typedef enum { SOURCE_NONE, SOURCE_NAME_OR_PATH, SOURCE_INLINE, SOURCE_STORED } ModelSource;
@@ -8,9 +9,10 @@ typedef enum { SOURCE_NONE, SOURCE_NAME_OR_PATH, SOURCE_INLINE, SOURCE_STORED } 
 typedef struct {
     const Analysis *analysis;
     ModelSource source;
-    const char *model;      /* a catalog name, a path, or the text itself */
-    const char *model_name; /* of a stored model */
-    Settings settings;      /* its arena holds the rest too */
+    const char *model;          /* a catalog name, a path, or the text itself */
+    const char *model_name;     /* of a stored model */
+    const char *stored_version; /* of the feigen whose result it repeats; or NULL */
+    Settings settings;          /* its arena holds the rest too */
 } Job;
 
 /* `key` is analysis, model or a long option. */
@@ -18,6 +20,10 @@ fg_status job_give(Job *job, const char *key, const char *value, Diagnostic *dia
 
 /* Takes the analysis, the model and the stored settings from a result. */
 fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic);
+
+static inline bool job_is_from_other_version(const Job *job) {
+    return job->stored_version && !string_equal(job->stored_version, fg_version());
+}
 
 /* Loads the model, resolves the defaults and refuses what cannot be run. It computes nothing. */
 fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter *reporter,

@@ -131,7 +131,7 @@ static Text compose(Arena *arena, const Study *study) {
                   string_format(arena,
                                 "Made by feigen %s from %s. The paths in commands start from the "
                                 "folder in which the study was run.",
-                                FEIGEN_VERSION, study->path));
+                                fg_version(), study->path));
     text_printf(&page, "<nav>\n<ol>\n");
     for (size_t i = 0; i < study->job_count; i++) {
         const StudyJob *job = &study->jobs[i];

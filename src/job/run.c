@@ -128,9 +128,17 @@ static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *
     const bool force = settings_flag(plan->settings, OPTION_FORCE);
     if (cluster_is_coordinator(cluster))
         TRY(plan_check_output(plan, diagnostic));
+    if (job_is_from_other_version(job))
+        reporter_warn(reporter,
+                      "the result was made by feigen %s, and this is %s. Maps and fixed steps keep "
+                      "their bits unless those were wrong; the rest repeats within its error",
+                      job->stored_version, fg_version());
     Output *output;
     TRY(output_claim(&output, arena, path, force, cluster, diagnostic));
     TRY(job->analysis->prepare(plan, diagnostic));
+    plan->work.reduce = job->analysis->reduce;
+    plan->work.reduce_context = plan->state;
+    plan->layout.reserved_names = job->analysis->reduced_names;
     describe_job(plan, job->analysis);
     TRY(check_size(&plan->layout, diagnostic));
     return sweep_to_output(output, &plan->layout, &plan->work, plan->threads, reporter, diagnostic);

@@ -45,6 +45,7 @@ typedef struct {
     LIST(Dimension) dimensions;
     LIST(Dataset) datasets;
     LIST(Attribute) attributes;
+    const char *reserved_names; /* that no swept axis may take, split by spaces; or NULL */
 } Layout;
 
 DimensionId layout_dimension(Layout *layout, Dimension dimension);

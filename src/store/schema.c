@@ -1,9 +1,11 @@
 #include "store/schema.h"
 
 #include "base/utf8.h"
+#include "feigen/job.h"
 
 #include <hdf5_hl.h>
 #include <math.h>
+#include <string.h>
 
 enum { CHUNK_ELEMENTS = 1 << 17, MIN_COMPRESSED_ELEMENTS = 1 << 19 };
 
@@ -24,14 +26,15 @@ static Chunking choose_chunks(const Array *array) {
 }
 
 static bool name_is_taken(const char *name, DimensionId by_other_than, const Array *scales,
-                          const Layout *layout) {
+                          const Layout *layout, Arena *arena) {
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         if (id != by_other_than && string_equal(scales[id].name, name))
             return true;
     for (DatasetId id = 0; id < layout->datasets.count; id++)
         if (string_equal(layout->datasets.items[id].name, name))
             return true;
-    return false;
+    return layout->reserved_names && strstr(string_format(arena, " %s ", layout->reserved_names),
+                                            string_format(arena, " %s ", name));
 }
 
 static Element scale_element(const Dimension *dimension) {
@@ -48,7 +51,8 @@ static double plain_bytes(const Array *array) {
 
 Schema schema_plan(const Layout *layout, Arena *arena) {
     Schema plan = {NEW(arena, Array, layout->dimensions.count),
-                   NEW(arena, Array, layout->datasets.count), 0};
+                   NEW(arena, Array, layout->datasets.count), layout->dimensions.count,
+                   layout->datasets.count, 0};
     const Dimension *dimensions = layout->dimensions.items;
     for (DimensionId id = 0; id < layout->dimensions.count; id++) {
         plan.scales[id] = (Array){.name = dimensions[id].name,
@@ -59,7 +63,8 @@ Schema schema_plan(const Layout *layout, Arena *arena) {
         plan.plain_bytes += plain_bytes(&plan.scales[id]);
     }
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
-        while (dimensions[id].swept && name_is_taken(plan.scales[id].name, id, plan.scales, layout))
+        while (dimensions[id].swept &&
+               name_is_taken(plan.scales[id].name, id, plan.scales, layout, arena))
             plan.scales[id].name = string_format(arena, "%s_", plan.scales[id].name);
     for (DatasetId id = 0; id < layout->datasets.count; id++) {
         const Dataset *dataset = &layout->datasets.items[id];
@@ -178,9 +183,14 @@ static bool describe_root(hid_t file, const Layout *layout, const Array *scales,
         if (layout->dimensions.items[id].swept)
             append_word(&grid, scales[id].name);
     const int32_t format = FORMAT_VERSION;
-    bool sound = set_attribute(file, ATTRIBUTE_FORMAT, ELEMENT_I32, NULL, &format, arena) &&
-                 set_text(file, ATTRIBUTE_VERSION, FEIGEN_VERSION, arena) &&
-                 set_text(file, ATTRIBUTE_GRID, grid.chars, arena);
+    return set_attribute(file, ATTRIBUTE_FORMAT, ELEMENT_I32, NULL, &format, arena) &&
+           set_text(file, ATTRIBUTE_VERSION, fg_version(), arena) &&
+           set_text(file, ATTRIBUTE_GRID, grid.chars, arena);
+}
+
+bool schema_create(Schema *schema, const Schema *existing, hid_t file, const Layout *layout,
+                   Arena *arena) {
+    bool sound = existing->dataset_count > 0 || describe_root(file, layout, schema->scales, arena);
     for (size_t i = 0; sound && i < layout->attributes.count; i++) {
         const Attribute *attribute = &layout->attributes.items[i];
         const double number = isnan(attribute->number) ? (double)NAN : attribute->number;
@@ -188,14 +198,11 @@ static bool describe_root(hid_t file, const Layout *layout, const Array *scales,
                     ? set_text(file, attribute->name, attribute->text, arena)
                     : set_attribute(file, attribute->name, ELEMENT_F64, NULL, &number, arena);
     }
-    return sound;
-}
-
-bool schema_create(Schema *schema, hid_t file, const Layout *layout, Arena *arena) {
-    bool sound = describe_root(file, layout, schema->scales, arena);
-    for (DimensionId id = 0; sound && id < layout->dimensions.count; id++)
+    for (DimensionId id = 0; id < existing->scale_count; id++)
+        schema->scales[id] = existing->scales[id];
+    for (DimensionId id = existing->scale_count; sound && id < layout->dimensions.count; id++)
         sound = create_scale(&schema->scales[id], file, &layout->dimensions.items[id], arena);
-    for (DatasetId id = 0; sound && id < layout->datasets.count; id++)
+    for (DatasetId id = existing->dataset_count; sound && id < layout->datasets.count; id++)
         sound = create_dataset(&schema->datasets[id], file, &layout->datasets.items[id],
                                schema->scales, arena);
     return sound;

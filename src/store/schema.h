@@ -23,11 +23,14 @@ typedef struct {
 
 typedef struct {
     Array *scales, *datasets; /* indexed by DimensionId and DatasetId */
-    double plain_bytes;       /* of all the arrays that are not chunked */
+    size_t scale_count, dataset_count;
+    double plain_bytes; /* of all the arrays that are not chunked */
 } Schema;
 
 /* Chooses names and storage. */
 Schema schema_plan(const Layout *layout, Arena *arena);
 
-/* Creates the arrays, which close with the arena, and writes all attributes and text. */
-bool schema_create(Schema *schema, hid_t file, const Layout *layout, Arena *arena);
+/* Creates the arrays that follow those of `existing`, which is empty for a new file, and writes
+ * their text and all attributes. The arrays close with the arena. */
+bool schema_create(Schema *schema, const Schema *existing, hid_t file, const Layout *layout,
+                   Arena *arena);

@@ -32,8 +32,8 @@ struct Writer {
     Flusher *flusher;
     bool flushed; /* HDF5 has written all that it has to */
     pthread_mutex_t hdf5_lock;
-    size_t dataset_count;
-    Target *datasets;
+    Schema schema;
+    LIST(Target) datasets;
 };
 
 static fg_status fail_to_write(const Writer *writer, Diagnostic *diagnostic) {
@@ -179,6 +179,32 @@ static fg_status write_known(Writer *writer, Target *target, const Dimension *sc
     return FG_OK;
 }
 
+fg_status writer_extend(Writer *writer, const Layout *layout, const Reporter *reporter,
+                        Diagnostic *diagnostic) {
+    const Schema existing = writer->schema;
+    Schema *schema = &writer->schema;
+    *schema = schema_plan(layout, writer->objects);
+    const bool created = reserve(writer, schema->plain_bytes) &&
+                         schema_create(schema, &existing, writer->file, layout, writer->objects);
+    arena_defer(writer->objects, divert_if_unfinished, writer); /* before the datasets close */
+    if (!created || H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
+        return fail_to_write(writer, diagnostic);
+
+    for (DimensionId id = existing.scale_count; id < schema->scale_count; id++) {
+        Target scale = {0};
+        TRY(open_target(&scale, writer, &schema->scales[id], diagnostic));
+        TRY(write_known(writer, &scale, &layout->dimensions.items[id], NULL, reporter, diagnostic));
+    }
+    for (DatasetId id = existing.dataset_count; id < schema->dataset_count; id++) {
+        const void *data = layout->datasets.items[id].data;
+        PUSH(writer->objects, writer->datasets, (Target){0});
+        TRY(open_target(&writer->datasets.items[id], writer, &schema->datasets[id], diagnostic));
+        if (data)
+            TRY(write_known(writer, &writer->datasets.items[id], NULL, data, reporter, diagnostic));
+    }
+    return FG_OK;
+}
+
 fg_status writer_open(Writer **opened, Arena *arena, const char *path, const char *shown_path,
                       const Layout *layout, const Reporter *reporter, Diagnostic *diagnostic) {
     hdf5_begin(arena);
@@ -188,36 +214,17 @@ fg_status writer_open(Writer **opened, Arena *arena, const char *path, const cha
                        .shown_path = shown_path,
                        .file = H5I_INVALID_HID,
                        .descriptor = -1,
-                       .hdf5_lock = PTHREAD_MUTEX_INITIALIZER,
-                       .dataset_count = layout->datasets.count,
-                       .datasets = NEW(arena, Target, layout->datasets.count)};
+                       .hdf5_lock = PTHREAD_MUTEX_INITIALIZER};
     arena_defer(arena, release, writer);
-    Schema schema = schema_plan(layout, arena);
-    TRY(create_file(writer, schema.plain_bytes, writer->objects, diagnostic));
-    writer->flusher = flusher_new(arena, writer->descriptor, (uint64_t)schema.plain_bytes);
-    const bool created = reserve(writer, schema.plain_bytes) &&
-                         schema_create(&schema, writer->file, layout, writer->objects);
-    arena_defer(writer->objects, divert_if_unfinished, writer); /* before the datasets close */
-    if (!created || H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
-        return fail_to_write(writer, diagnostic);
-
-    for (DimensionId id = 0; id < layout->dimensions.count; id++) {
-        Target scale = {0};
-        TRY(open_target(&scale, writer, &schema.scales[id], diagnostic));
-        TRY(write_known(writer, &scale, &layout->dimensions.items[id], NULL, reporter, diagnostic));
-    }
-    for (DatasetId id = 0; id < layout->datasets.count; id++) {
-        const void *data = layout->datasets.items[id].data;
-        TRY(open_target(&writer->datasets[id], writer, &schema.datasets[id], diagnostic));
-        if (data)
-            TRY(write_known(writer, &writer->datasets[id], NULL, data, reporter, diagnostic));
-    }
-    return FG_OK;
+    const double bytes = schema_plan(layout, arena).plain_bytes;
+    TRY(create_file(writer, bytes, writer->objects, diagnostic));
+    writer->flusher = flusher_new(arena, writer->descriptor, (uint64_t)bytes);
+    return writer_extend(writer, layout, reporter, diagnostic);
 }
 
 fg_status writer_put(Writer *writer, DatasetId dataset, size_t first, size_t count, void *elements,
                      Diagnostic *diagnostic) {
-    Target *target = &writer->datasets[dataset];
+    Target *target = &writer->datasets.items[dataset];
     const Array *array = target->array;
     if (array->element == ELEMENT_TEXT || first > array->count || count > array->count - first)
         return FAIL(diagnostic, "internal error: %s has no room for %zu numbers at element %zu",
@@ -225,16 +232,24 @@ fg_status writer_put(Writer *writer, DatasetId dataset, size_t first, size_t cou
     return put(writer, target, first, count, elements) ? FG_OK : fail_to_write(writer, diagnostic);
 }
 
-fg_status writer_finish(Writer *writer, Diagnostic *diagnostic) {
-    for (DatasetId id = 0; id < writer->dataset_count; id++) {
-        const Target *target = &writer->datasets[id];
+static fg_status flush_complete(const Writer *writer, Diagnostic *diagnostic) {
+    for (DatasetId id = 0; id < writer->datasets.count; id++) {
+        const Target *target = &writer->datasets.items[id];
         if (target->written != target->array->count)
             return FAIL(diagnostic, "internal error: %zu elements were put in %s, which has %zu",
                         (size_t)target->written, target->array->name, target->array->count);
     }
     errno = 0;
-    if (H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0)
-        return fail_to_write(writer, diagnostic);
+    return H5Fflush(writer->file, H5F_SCOPE_LOCAL) < 0 ? fail_to_write(writer, diagnostic) : FG_OK;
+}
+
+fg_status writer_read_back(Result **result, Writer *writer, Diagnostic *diagnostic) {
+    TRY(flush_complete(writer, diagnostic));
+    return result_open(result, writer->objects, writer->path, diagnostic);
+}
+
+fg_status writer_finish(Writer *writer, Diagnostic *diagnostic) {
+    TRY(flush_complete(writer, diagnostic));
     writer->flushed = true;
     arena_free(writer->objects);
     writer->objects = NULL;

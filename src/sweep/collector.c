@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdatomic.h>
+#include <string.h>
 
 static const double report_seconds = 0.04;
 
@@ -165,7 +166,23 @@ fg_status collector_assign(TileAssignment *assignment, Collector *collector, siz
     return FG_OK;
 }
 
+static fg_status reduce(const Collector *collector, Diagnostic *diagnostic) {
+    const Work *work = collector->work;
+    Result *stored;
+    TRY(writer_read_back(&stored, collector->writer, diagnostic));
+    result_watch(stored, collector->reporter);
+    Layout extended = *collector->layout;
+    memset(&extended.attributes, 0, sizeof extended.attributes); /* those are written */
+    const fg_status status = work->reduce(&extended, stored, work->reduce_context, diagnostic);
+    if (status == FG_CANCELLED) /* the reader's message would call the result complete */
+        return CANCEL(diagnostic, "stopped");
+    TRY(status);
+    return writer_extend(collector->writer, &extended, NULL, diagnostic);
+}
+
 static fg_status publish(Collector *collector, Diagnostic *diagnostic) {
+    if (collector->work->reduce)
+        TRY(reduce(collector, diagnostic));
     TRY(writer_finish(collector->writer, diagnostic));
     TRY(output_publish(collector->output, diagnostic));
     const double started = clock_seconds();

@@ -94,9 +94,9 @@ void journal_report_others(Arena *arena, const char *output_path, uint64_t ident
         if (!string_equal(path, path_for(arena, output_path, identity)) &&
             stat(path, &status) == 0 && status.st_size > 0)
             reporter_warn(reporter,
-                          "%s is the journal of an unfinished run with different settings, so it "
-                          "is kept and not used. Repeat that run's command to resume it, or "
-                          "delete the file.",
+                          "%s is the journal of an unfinished run with different settings or "
+                          "another version of feigen, so it is kept and not used. Repeat that "
+                          "run's command to resume it, or delete the file.",
                           path);
     }
 }

@@ -1,5 +1,7 @@
 #include "sweep/journal.h"
 
+#include "feigen/job.h"
+
 #include <math.h>
 #include <string.h>
 #include <xxhash.h>
@@ -57,7 +59,7 @@ static void mix_dataset(uint64_t *hash, const Dataset *dataset, size_t count) {
 uint64_t journal_identity(const Layout *layout, const Work *work) {
     uint64_t hash = work->items;
     mix_count(&hash, work->checkpoints ? work->batch : 0);
-    mix_text(&hash, FEIGEN_VERSION);
+    mix_text(&hash, fg_version());
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         mix_dimension(&hash, &layout->dimensions.items[id]);
     for (DatasetId id = 0; id < layout->datasets.count; id++)

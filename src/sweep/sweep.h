@@ -1,8 +1,7 @@
 /* Spreads independent items of work over threads and ranks, in tiles. */
 #pragma once
 
-#include "base/reporter.h"
-#include "store/layout.h"
+#include "store/result.h"
 
 /* Where a worker puts the results of its present items. */
 typedef struct Tile Tile;
@@ -32,6 +31,13 @@ void tile_checkpoint(Tile *tile, const void *state, size_t size);
  * `state` and returns true; what was claimed before that checkpoint must not be claimed again. */
 bool tile_resume(Tile *tile, void *state, size_t size);
 
+/* A reduction over all items. It runs once they are stored and before the result is published, on
+ * the coordinator alone. It reads `stored`, and appends small dimensions, datasets with their data,
+ * and new attributes to `layout`. What it adds may depend on nothing but the job and `stored`.
+ * result_read lets the user cancel it; the journal outlives any status but FG_OK. */
+typedef fg_status Reduction(Layout *layout, const Result *stored, void *context,
+                            Diagnostic *diagnostic);
+
 typedef struct {
     size_t items;
     size_t batch; /* the most items for one call of `compute`; whole vectors of 8 cost least */
@@ -42,6 +48,8 @@ typedef struct {
     void (*compute)(void *worker, Tile *tile, size_t first, size_t count);
     /* `compute` uses tile_checkpoint. Then `batch` may depend on the job, but not on the engine. */
     bool checkpoints;
+    Reduction *reduce; /* or NULL */
+    void *reduce_context;
 } Work;
 
 /* Does work that claims nothing and leaves its results in its context, on this process alone.

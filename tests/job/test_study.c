@@ -65,6 +65,17 @@ Test(study, only_what_has_changed_runs_again) {
     cr_expect(exists("results/s/b.svg"), "a missing figure is drawn without computing");
 }
 
+Test(study, the_results_of_another_version_are_not_up_to_date) {
+    put("s.ini", ORBITS "[a]\n");
+    expect_counts(MOCK "run s.ini", 1, 0, 0);
+    expect_counts(MOCK "run s.ini", 0, 1, 0);
+    expect_text(computed("run results/s/a.h5").err,
+                "made by feigen 0.0.0-mock, and this is " FEIGEN_VERSION);
+    expect_counts("run s.ini", 1, 0, 0);
+    expect_counts("run s.ini", 0, 1, 0);
+    cr_expect_str_empty(computed("run results/s/a.h5").err);
+}
+
 Test(study, a_failed_job_does_not_stop_the_others) {
     put("wall", "not a folder");
     put("s.ini", ORBITS "[a]\noutput = wall/a.h5\n[b]\n");

@@ -8,6 +8,9 @@
 
 #include <sys/types.h>
 
+/* In front of a command: the program of tests/mock/mock.c. */
+#define MOCK "'" BUILD_FOLDER "/mock-feigen' "
+
 typedef struct {
     int status;
     const char *out, *err;

@@ -19,6 +19,9 @@
 #define SLOWLY "--engine interpreted --threads 1 "
 #define TO_OUT "--figure none -o out.h5"
 
+/* A job of tests/mock/mock.c, with so many points that its flags are compressed. */
+#define RESIDUES "residues logistic --sweep r=0:1:600000 "
+
 static inline double children_seconds(void) {
     struct rusage usage;
     getrusage(RUSAGE_CHILDREN, &usage);

@@ -101,6 +101,20 @@ Test(cluster, ranks_leave_and_take_up_checkpoints) {
     expect_resumed(feigen(MPIRUN RANKS(3) "%s --threads 1 " TO_OUT, job), job);
 }
 
+Test(cluster, the_coordinator_alone_reduces_and_a_failure_there_ends_all_and_keeps_the_work) {
+#define MOCK_RANKS "-n 3 '" BUILD_FOLDER "/mock-feigen-mpi' "
+    const Ran failed = feigen("MOCK_REDUCE=fail " MPIRUN MOCK_RANKS RESIDUES TO_OUT);
+    cr_expect_eq(failed.status, 1);
+    cr_expect_eq(occurrences(failed.err, "of the work is kept"), 1, "%s", failed.err);
+    cr_expect_null(scratch_match("out.h5"));
+    expect_resumed(feigen(MPIRUN MOCK_RANKS RESIDUES TO_OUT), MOCK RESIDUES);
+
+    const Computed together = computed(MPIRUN MOCK_RANKS RESIDUES "--threads 2");
+    cr_expect_eq(occurrences(together.err, "reducing"), 1, "%s", together.err);
+    cr_expect_null(strstr(together.err, "relay: tiles=0 "));
+    expect_same_datasets(computed(MOCK RESIDUES), together);
+}
+
 Test(cluster, a_fault_on_one_rank_ends_all_and_is_told_once) {
     const char *const cases[][2] = {
         {"period henon --time 77 " TO_OUT, "rank 1 has a different job"},

@@ -42,6 +42,19 @@ Test(resume, followed_lines_go_on_from_where_they_were) {
     expect_resumed(feigen("%s --threads 2 " TO_OUT, job), job);
 }
 
+Test(resume, the_journal_of_another_version_is_kept_and_not_used) {
+    const char *job = paced(CHART, 2);
+    const Running running = feigen_start(MOCK "%s " SLOWLY TO_OUT, job);
+    await_journal(running);
+    kill(running.pid, SIGTERM);
+    expect_text(feigen_wait(running).err, "is kept");
+    const Ran ran = feigen("%s " TO_OUT, job);
+    cr_expect_eq(ran.status, 0, "%s", ran.err);
+    expect_text(ran.err, "another version");
+    cr_expect_null(strstr(ran.err, "recovered"), "%s", ran.err);
+    expect_resumed(feigen(MOCK "%s " TO_OUT, job), job);
+}
+
 Test(resume, a_second_run_on_the_same_output_is_told_and_does_no_harm) {
     const char *job = paced(CHART, 1.5);
     const Running first = feigen_start("%s " SLOWLY TO_OUT, job);
