@@ -8,13 +8,6 @@
 
 #define MAX_FIXED_STEPS 1e15
 
-fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic) {
-    const char *suggestion = model_default(plan->model, option_table[option].name);
-    if (!suggestion || settings_has(plan->settings, option))
-        return FG_OK;
-    return settings_give(plan->settings, option, suggestion, diagnostic);
-}
-
 static fg_status refuse_flow_options(const Plan *plan, Diagnostic *diagnostic) {
     for (OptionId option = 0; option < OPTION_COUNT; option++)
         if (((OPTIONS_OF_SOLVER | OPTIONS_OF_SECTION) >> option & 1) &&

@@ -30,9 +30,6 @@ typedef struct {
 
 fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *diagnostic);
 
-/* Takes the model's suggestion for an option that the job leaves out. */
-fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
-
 /* Adds the attributes that say how the system is run: its parameters, solver and sampling. */
 void setup_describe_run(Plan *plan, const System *system);
 

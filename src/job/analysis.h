@@ -24,6 +24,9 @@ typedef struct {
     void *state;        /* the analysis's own, from `check` on */
 } Plan;
 
+/* Takes the model's suggestion for an option that the job leaves out. */
+fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
+
 typedef struct {
     const char *name, *purpose;
     const char *examples; /* command lines for --help, one on each line */

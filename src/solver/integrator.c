@@ -58,15 +58,6 @@ void integrator_resume(Integrator *integrator) {
     row_fill(integrator->failure, FAILURE_NONE);
 }
 
-void integrator_slope(Integrator *integrator, Row *slope) {
-    kernel_run(integrator->scheme->slope, integrator->inputs.frame, slope, 1, integrator->lanes);
-}
-
-void integrator_stage(Integrator *integrator, const double *time, Row *state) {
-    memcpy(integrator->stage_time, time, sizeof(Row));
-    rows_copy(integrator->stage, state, integrator->scheme->width, integrator->lanes);
-}
-
 /* Times are origin + count * dt, so they do not drift. A step within round-off of `until` is a
  * regular one that ends there. */
 LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {

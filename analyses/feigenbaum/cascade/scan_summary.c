@@ -1,14 +1,12 @@
 #include "feigenbaum/cascade/scan_summary.h"
 
 #include "base/text.h"
+#include "dynamics/regime.h"
 #include "feigenbaum/cascade/search.h"
 
 #include <math.h>
 
 enum { LISTED_PERIODS = 8, PROBE_BITS = 127, CHAOS_PROBES = 12, PROBE_STEPS = 128 };
-
-/* A tangent that grows by more in PROBE_STEPS shows chaos, as shear gives only linear growth. */
-static const double CHAOTIC_GROWTH = 0x1p16;
 
 /* An orbit that spirals slowly into a cycle comes close again after a multiple of its period. */
 static size_t confirmed_period(const ScanPoint *at, MapFamily *family, Arena *arena) {
@@ -32,7 +30,7 @@ static bool is_chaotic(const ScanPoint *at, MapFamily *family, Arena *arena) {
     if (!family->advance(family, state, jacobian, parameter, PROBE_STEPS))
         return false;
     for (size_t i = 0; i < n; i++)
-        if (fabs(to_double(jacobian + i * (n + 1))) > CHAOTIC_GROWTH)
+        if (log(fabs(to_double(jacobian + i * (n + 1)))) > DECISIVE_GROWTH)
             return true;
     return false;
 }
