@@ -11,7 +11,7 @@ enum { SHAPES = 4 /* of markers, each filled and open */, MAX_GUIDES = 16 };
 static Scale error_scale(const Scores *scores, const char *label, const char *name) {
     double low = INFINITY, high = 0;
     for (size_t solver = 0; solver < scores->solver_count; solver++) {
-        const Solver *this = &scores->solvers[solver];
+        const SolverScores *this = &scores->solvers[solver];
         Cursor *errors = scores_table(scores, this, name, 0);
         for (size_t i = 0; i < this->count; i++) {
             const double error = cursor_at(errors, solver_cell(this, i));
@@ -27,8 +27,8 @@ static Scale error_scale(const Scores *scores, const char *label, const char *na
 }
 
 /* One solver's dataset `name` against `x`, which is its steps or tolerances if NULL. */
-static void draw_solver(const Scores *scores, Panel *panel, const Scale *y, const Solver *solver,
-                        Cursor *x, const char *name) {
+static void draw_solver(const Scores *scores, Panel *panel, const Scale *y,
+                        const SolverScores *solver, Cursor *x, const char *name) {
     const Marker shape = (Marker)(solver->index % SHAPES);
     const SeriesStyle points = {SERIES_POINTS, NULL, solver->colour, shape, .weight = 0.75};
     SeriesStyle open = points, crossed = points;
@@ -59,7 +59,7 @@ static void draw_slope_guide(const Scores *scores, Panel *panel, double order) {
     Cursor *expected = cursor_open(scores->drawing, "expected_order", 1);
     double constant = INFINITY, from = INFINITY, to = 0;
     for (size_t solver = 0; solver < scores->solver_count; solver++) {
-        const Solver *this = &scores->solvers[solver];
+        const SolverScores *this = &scores->solvers[solver];
         if (this->adaptive || cursor_at(expected, solver) != order)
             continue;
         for (size_t i = 0; i < this->count; i++)
@@ -87,7 +87,7 @@ static void draw_legend(const Scores *scores, Panel *panel) {
     Cursor *orders = cursor_open(scores->drawing, "order", 1);
     bool left_out = false, unstable = false, vanishes = false;
     for (size_t solver = 0; solver < scores->solver_count; solver++) {
-        const Solver *this = &scores->solvers[solver];
+        const SolverScores *this = &scores->solvers[solver];
         const double order = cursor_at(orders, solver);
         const char *label = isnan(order) ? this->name
                                          : string_format(scores->drawing->arena, "%s, order %.2f",
@@ -129,8 +129,8 @@ static void draw_against_work(const Scores *scores, const char *title, const cha
     const Scale y = error_scale(scores, label, name), x = {"evaluations", .log = true};
     Panel *panel =
         figure_panel(scores->drawing->figure, (PanelStyle){title, PANEL_HALF, x, .y = y});
-    for (const Solver *solver = scores->solvers; solver < scores->solvers + scores->solver_count;
-         solver++)
+    for (const SolverScores *solver = scores->solvers;
+         solver < scores->solvers + scores->solver_count; solver++)
         draw_solver(scores, panel, &y, solver, scores_table(scores, solver, "evaluations", 0),
                     name);
 }
@@ -144,14 +144,14 @@ static Scale time_scale(const Scores *scores) {
 
 static void draw_histories(const Scores *scores) {
     Drawing *drawing = scores->drawing;
-    const Picks picks = scores_pick(scores, PICK_MIDDLE, "Error");
+    const DrawnRuns picks = scores_pick(scores, PICK_MIDDLE, "Error");
     bool all_stray = true;
     for (size_t i = 0; i < picks.count; i++)
         all_stray &= picks.items[i].strays;
     Panel *panel =
         figure_panel(drawing->figure, (PanelStyle){picks.title, PANEL_HALF, time_scale(scores),
                                                    .y = {"error", .log = true}});
-    for (const Pick *pick = picks.items; pick < picks.items + picks.count; pick++) {
+    for (const DrawnRun *pick = picks.items; pick < picks.items + picks.count; pick++) {
         Cursor *history = scores_table(scores, pick->solver, "error_history", 1);
         Cursor *times = scores_table(scores, pick->solver, "solution_time", 1);
         Series *series = panel_series(
@@ -166,7 +166,7 @@ static void draw_histories(const Scores *scores) {
 
 static void draw_solutions(const Scores *scores) {
     Drawing *drawing = scores->drawing;
-    const Picks picks = scores_pick(scores, PICK_COARSEST, "Solution");
+    const DrawnRuns picks = scores_pick(scores, PICK_COARSEST, "Solution");
     Cursor *truth = cursor_open(drawing, "truth", 2);
     Cursor *clock = cursor_open(drawing, cursor_scale(truth, 1), 1);
     const Scale variable = {.label = drawing_name(drawing, cursor_scale(truth, 0), 0)};
@@ -182,7 +182,7 @@ static void draw_solutions(const Scores *scores) {
     }
     figure_remark(drawing->figure, "the %s solution is grey",
                   drawing_text(drawing, "truth", "true"));
-    for (const Pick *pick = picks.items; pick < picks.items + picks.count; pick++) {
+    for (const DrawnRun *pick = picks.items; pick < picks.items + picks.count; pick++) {
         Cursor *states = scores_table(scores, pick->solver, "solution", 2);
         Cursor *times = scores_table(scores, pick->solver, "solution_time", 1);
         Series *series = panel_series(
@@ -198,8 +198,8 @@ static void draw_solutions(const Scores *scores) {
 }
 
 static bool has_drift(const Scores *scores) {
-    for (const Solver *solver = scores->solvers; solver < scores->solvers + scores->solver_count;
-         solver++) {
+    for (const SolverScores *solver = scores->solvers;
+         solver < scores->solvers + scores->solver_count; solver++) {
         Cursor *drift = scores_table(scores, solver, "drift", 0);
         for (size_t i = 0; i < solver->count; i++)
             if (cursor_at(drift, solver_cell(solver, i)) > 0)

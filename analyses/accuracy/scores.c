@@ -7,7 +7,7 @@
 
 enum { MAX_DRAWN_SOLVERS = 32, SETTINGS_SHOWN = 7 };
 
-Cursor *scores_table(const Scores *scores, const Solver *solver, const char *name,
+Cursor *scores_table(const Scores *scores, const SolverScores *solver, const char *name,
                      size_t inner_rank) {
     Drawing *drawing = scores->drawing;
     return cursor_open(
@@ -15,13 +15,13 @@ Cursor *scores_table(const Scores *scores, const Solver *solver, const char *nam
         2 + inner_rank);
 }
 
-FitRole solver_role(const Solver *solver, size_t setting) {
+FitRole solver_role(const SolverScores *solver, size_t setting) {
     return solver->adaptive
                ? FIT_ABSENT
                : (FitRole)cursor_index(solver->roles, solver_cell(solver, setting), FIT_ABSENT);
 }
 
-bool solver_is_unstable(const Solver *solver, size_t setting) {
+bool solver_is_unstable(const SolverScores *solver, size_t setting) {
     return solver_role(solver, setting) == FIT_UNSTABLE ||
            cursor_at(solver->statuses, solver_cell(solver, setting)) != POINT_OK;
 }
@@ -35,14 +35,13 @@ static int coarser_first(const void *a, const void *b, void *settings) {
 Scores scores_read(Drawing *drawing) {
     Cursor *roles = cursor_open(drawing, "fit", 2);
     Cursor *work = cursor_open(drawing, "evaluations", 2);
-    const size_t count =
-        cursor_size(roles, 1) < MAX_DRAWN_SOLVERS ? cursor_size(roles, 1) : MAX_DRAWN_SOLVERS;
-    Scores scores = {drawing, count, NEW(drawing->arena, Solver, count), false};
+    const size_t count = size_min(cursor_size(roles, 1), MAX_DRAWN_SOLVERS);
+    Scores scores = {drawing, count, NEW(drawing->arena, SolverScores, count), false};
     for (size_t i = 0; i < count; i++) {
-        Solver *solver = &scores.solvers[i];
-        *solver =
-            (Solver){i, drawing_name(drawing, cursor_scale(roles, 1), i), colour_nth(i),
-                     .adaptive = isnan(cursor_at(work, i * cursor_size(work, 0))), .roles = roles};
+        SolverScores *solver = &scores.solvers[i];
+        *solver = (SolverScores){i, drawing_name(drawing, cursor_scale(roles, 1), i), colour_nth(i),
+                                 .adaptive = isnan(cursor_at(work, i * cursor_size(work, 0))),
+                                 .roles = roles};
         solver->errors = scores_table(&scores, solver, "error", 0);
         solver->statuses = scores_table(&scores, solver, "status", 0);
         solver->settings = cursor_open(drawing, cursor_scale(solver->errors, 0), 1);
@@ -57,25 +56,26 @@ Scores scores_read(Drawing *drawing) {
     return scores;
 }
 
-static const char *setting_text(const Scores *scores, const Solver *solver, size_t setting) {
+static const char *setting_text(const Scores *scores, const SolverScores *solver, size_t setting) {
     return string_format(scores->drawing->arena, "%s %.3g", solver->adaptive ? "tolerance" : "step",
                          cursor_at(solver->settings, setting));
 }
 
-static Picks pick_settings(const Scores *scores, const Solver *solver, const char *subject) {
-    const size_t count = solver->count < SETTINGS_SHOWN ? solver->count : SETTINGS_SHOWN;
-    const Picks picks = {subject, count, NEW(scores->drawing->arena, Pick, count)};
+static DrawnRuns pick_settings(const Scores *scores, const SolverScores *solver,
+                               const char *subject) {
+    const size_t count = size_min(solver->count, SETTINGS_SHOWN);
+    const DrawnRuns picks = {subject, count, NEW(scores->drawing->arena, DrawnRun, count)};
     for (size_t i = 0; i < count; i++) {
         const size_t setting = solver->order[count > 1 ? i * (solver->count - 1) / (count - 1) : 0];
         picks.items[i] =
-            (Pick){solver, solver_cell(solver, setting), setting_text(scores, solver, setting),
-                   colour_nth(i + 1), solver_is_unstable(solver, setting)};
+            (DrawnRun){solver, solver_cell(solver, setting), setting_text(scores, solver, setting),
+                       colour_nth(i + 1), solver_is_unstable(solver, setting)};
     }
     return picks;
 }
 
 /* Among the solvers of the same kind as `kind`. */
-static size_t shared_setting(const Scores *scores, const Solver *kind, PickRule rule) {
+static size_t shared_setting(const Scores *scores, const SolverScores *kind, PickRule rule) {
     size_t fewest = SIZE_MAX, best = 0;
     for (size_t rank = 0; rank < kind->count; rank++) {
         size_t unstable = 0;
@@ -90,22 +90,22 @@ static size_t shared_setting(const Scores *scores, const Solver *kind, PickRule 
     return kind->order[rule == PICK_MIDDLE ? (best + kind->count) / 2 : best];
 }
 
-Picks scores_pick(const Scores *scores, PickRule rule, const char *subject) {
+DrawnRuns scores_pick(const Scores *scores, PickRule rule, const char *subject) {
     if (scores->solver_count == 1)
         return pick_settings(scores, scores->solvers, subject);
     Arena *arena = scores->drawing->arena;
-    Picks picks = {subject, scores->solver_count, NEW(arena, Pick, scores->solver_count)};
+    DrawnRuns picks = {subject, scores->solver_count, NEW(arena, DrawnRun, scores->solver_count)};
     size_t settings[2] = {SIZE_MAX, SIZE_MAX};
     for (size_t i = 0; i < picks.count; i++) {
-        const Solver *solver = &scores->solvers[i];
+        const SolverScores *solver = &scores->solvers[i];
         size_t *setting = &settings[solver->adaptive];
         if (*setting == SIZE_MAX) {
             *setting = shared_setting(scores, solver, rule);
             picks.title = string_format(arena, "%s%s %s", picks.title, i == 0 ? " at" : ",",
                                         setting_text(scores, solver, *setting));
         }
-        picks.items[i] = (Pick){solver, solver_cell(solver, *setting), NULL, solver->colour,
-                                solver_is_unstable(solver, *setting)};
+        picks.items[i] = (DrawnRun){solver, solver_cell(solver, *setting), NULL, solver->colour,
+                                    solver_is_unstable(solver, *setting)};
     }
     return picks;
 }

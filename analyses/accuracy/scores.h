@@ -12,45 +12,45 @@ typedef struct {
     size_t count;        /* of its settings: steps or tolerances */
     const size_t *order; /* of the settings, from the coarsest */
     Cursor *settings, *errors, *statuses, *roles;
-} Solver;
+} SolverScores;
 
 typedef struct {
     Drawing *drawing;
     size_t solver_count;
-    Solver *solvers;
+    SolverScores *solvers;
     bool any_fixed;
 } Scores;
 
 Scores scores_read(Drawing *drawing);
 
 /* The dataset [solver, setting, `inner_rank` more] for this kind of solver. */
-Cursor *scores_table(const Scores *scores, const Solver *solver, const char *name,
+Cursor *scores_table(const Scores *scores, const SolverScores *solver, const char *name,
                      size_t inner_rank);
 
-static inline size_t solver_cell(const Solver *solver, size_t setting) {
+static inline size_t solver_cell(const SolverScores *solver, size_t setting) {
     return solver->index * solver->count + setting;
 }
 
-FitRole solver_role(const Solver *solver, size_t setting);
-bool solver_is_unstable(const Solver *solver, size_t setting);
+FitRole solver_role(const SolverScores *solver, size_t setting);
+bool solver_is_unstable(const SolverScores *solver, size_t setting);
 
 /* A run to draw against time. */
 typedef struct {
-    const Solver *solver;
+    const SolverScores *solver;
     size_t cell;
     const char *label;
     Colour colour;
     bool strays; /* it is unstable, and may leave the panel */
-} Pick;
+} DrawnRun;
 
 typedef struct {
     const char *title;
     size_t count;
-    Pick *items;
-} Picks;
+    DrawnRun *items;
+} DrawnRuns;
 
 typedef enum { PICK_COARSEST, PICK_MIDDLE } PickRule;
 
 /* A lone solver at several settings, or else every solver at one step and one tolerance: the
  * coarsest or the middle one of those at which the most solvers are stable. */
-Picks scores_pick(const Scores *scores, PickRule rule, const char *subject);
+DrawnRuns scores_pick(const Scores *scores, PickRule rule, const char *subject);

@@ -20,16 +20,16 @@ Colour colour_mix(Colour from, Colour to, double share) {
     return mixed;
 }
 
-static double within(double value, double low, double high) {
+static double clamp(double value, double low, double high) {
     return value > high ? high : value > low ? value : low;
 }
 
 double palette_place(const RasterStyle *style, double value) {
     if (style->palette != PALETTE_DIVERGING)
-        return within((value - style->low) / (style->high - style->low), 0, 1);
+        return clamp((value - style->low) / (style->high - style->low), 0, 1);
     if (value > 0)
-        return 0.5 + 0.5 * within(value / fmax(style->high, 0), 1e-6, 1);
-    return 0.5 - 0.5 * within(fabs(value) / fabs(fmin(style->low, 0)), 0, 1);
+        return 0.5 + 0.5 * clamp(value / fmax(style->high, 0), 1e-6, 1);
+    return 0.5 - 0.5 * clamp(fabs(value) / fabs(fmin(style->low, 0)), 0, 1);
 }
 
 static Colour ramp(const Colour *stops, size_t count, double place) {
@@ -39,7 +39,7 @@ static Colour ramp(const Colour *stops, size_t count, double place) {
 }
 
 /* A layer of ink absorbs by Beer and Lambert's law, which keeps its hue rich when it is thin. */
-static Colour wash(Colour ink, double depth) {
+static Colour ink_colour(Colour ink, double depth) {
     static const double haze = 16;
     Colour colour = 0;
     for (unsigned shift = 0; shift < 24; shift += 8) {
@@ -59,6 +59,6 @@ Colour palette_colour(const RasterStyle *style, double place) {
     case PALETTE_DIVERGING:
         return place > 0.5 ? ramp(warm, COUNT_OF(warm), 2 * place - 1)
                            : ramp(cold, COUNT_OF(cold), 2 * place);
-    default: return wash(style->ink, pow(place, 1.45));
+    default: return ink_colour(style->ink, pow(place, 1.45));
     }
 }

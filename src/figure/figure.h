@@ -32,8 +32,7 @@ enum {
     COLOUR_GREEN = 0x009e73,
     COLOUR_ORANGE = 0xe69f00,
     COLOUR_PURPLE = 0xcc79a7,
-    COLOUR_SKY = 0x56b4e9,
-    COLOUR_YELLOW = 0xf0e442
+    COLOUR_SKY = 0x56b4e9
 };
 
 /* The colour of the nth of several series. After COLOUR_COUNT of them they repeat. */

@@ -11,7 +11,7 @@ static void put_data(Script *script, const void *bytes, size_t count) {
     script->offset += fwrite(bytes, 1, count, script->data);
 }
 
-static double kept_near(const Scale *scale, double value) {
+static double clamp_near_panel(const Scale *scale, double value) {
     const double place = scale_place(scale, value);
     if (fabs(place) <= FAR_OUTSIDE)
         return value;
@@ -30,8 +30,8 @@ static size_t put_series(Script *script, const Frame *frame, const Series *serie
             records++;
         }
         for (size_t j = 0; j < columns; j++)
-            vertex.at[j] =
-                kept_near(&frame->scales[j < frame->panel->dimensions ? j : 1], vertex.at[j]);
+            vertex.at[j] = clamp_near_panel(&frame->scales[j < frame->panel->dimensions ? j : 1],
+                                            vertex.at[j]);
         put_data(script, vertex.at, columns * sizeof *vertex.at);
     }
     return records;

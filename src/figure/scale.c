@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define PADDING 0.04
-#define FINEST_RANGE 1e-13 /* relative to its ends: doubles can still put ticks in it */
+#define MIN_RANGE 1e-13 /* relative to its ends: doubles can still put ticks in it */
 
 double scale_place(const Scale *scale, double value) {
     const double low = scale_warp(scale, scale->low);
@@ -15,7 +15,7 @@ double scale_place(const Scale *scale, double value) {
 }
 
 static bool is_too_fine(double low, double high) {
-    return high - low <= fmax(FINEST_RANGE * fmax(fabs(low), fabs(high)), 1 / MAX_SCALE);
+    return high - low <= fmax(MIN_RANGE * fmax(fabs(low), fabs(high)), 1 / MAX_SCALE);
 }
 
 Scale scale_clean(Arena *arena, Scale scale) {
@@ -29,8 +29,7 @@ Scale scale_clean(Arena *arena, Scale scale) {
     const double high = fmin(fmax(scale.low, scale.high), MAX_SCALE);
     const bool sound = !isnan(scale.low) && !isnan(scale.high) && low < high &&
                        scale_accepts(&scale, low) && scale_accepts(&scale, high);
-    const double slack =
-        is_too_fine(low, high) ? fmax(FINEST_RANGE * fabs(low), 0.5 / MAX_SCALE) : 0;
+    const double slack = is_too_fine(low, high) ? fmax(MIN_RANGE * fabs(low), 0.5 / MAX_SCALE) : 0;
     scale.low = sound ? low - slack : 0;
     scale.high = sound ? high + slack : 0;
     return scale;

@@ -82,8 +82,7 @@ static fg_status read_cell(const char **cell, FieldReader *reader, size_t elemen
     }
     if (element < reader->first || element >= reader->first + reader->count) {
         reader->first = element - element % WINDOW_ELEMENTS;
-        const size_t left = dataset->count - reader->first;
-        reader->count = size_min(left, WINDOW_ELEMENTS);
+        reader->count = size_min(dataset->count - reader->first, WINDOW_ELEMENTS);
         TRY(result_read(reader->window, result, dataset->name, reader->first, reader->count,
                         diagnostic));
     }

@@ -30,8 +30,8 @@ Schedule *schedule_new(Arena *arena, size_t items) {
     Schedule *schedule = NEW(arena, Schedule, 1);
     *schedule = (Schedule){.arena = arena, .lock = PTHREAD_MUTEX_INITIALIZER, .unfinished = items};
     arena_defer(arena, release, schedule);
-    if (items > 0)
-        PUSH(arena, schedule->waiting, (ItemRange){0, items});
+    PUSH(arena, schedule->waiting, (ItemRange){0, items});
+    schedule->waiting.count = items > 0;
     return schedule;
 }
 
@@ -63,12 +63,9 @@ static void insert(Schedule *schedule, ItemRange range) {
 }
 
 static void reserve(Schedule *schedule, size_t more) {
-    schedule->waiting.items =
-        arena_grow(schedule->arena, schedule->waiting.items, schedule->waiting.count,
-                   &schedule->waiting.capacity, sizeof(ItemRange));
     if (schedule->waiting.count + more <= schedule->waiting.capacity)
         return;
-    schedule->waiting.capacity = schedule->waiting.count + more;
+    schedule->waiting.capacity = 2 * schedule->waiting.count + more;
     schedule->waiting.items =
         memcpy(NEW(schedule->arena, ItemRange, schedule->waiting.capacity), schedule->waiting.items,
                schedule->waiting.count * sizeof(ItemRange));

@@ -188,7 +188,7 @@ ThreadPool *thread_pool_new(Arena *arena, const Work *work, const Layout *layout
     return pool;
 }
 
-double thread_pool_underway(const ThreadPool *pool) {
+static double items_underway(const ThreadPool *pool) {
     double items = 0;
     for (size_t thread = 0; thread < pool->size; thread++)
         items += tile_underway(pool->workers[thread].tile);
@@ -206,7 +206,8 @@ fg_status thread_pool_run(ThreadPool *pool, TileSource source, Diagnostic *diagn
         return FAIL(diagnostic, "cannot start a thread: %s", strerror(error));
     double pause;
     do
-        succeeded(pool, source.watch(&pause, source.context, diagnostic), diagnostic);
+        succeeded(pool, source.watch(&pause, source.context, items_underway(pool), diagnostic),
+                  diagnostic);
     while (!await_flag(pool, &pool->left, pause));
     pthread_join(team, NULL);
     if (pool->status != FG_OK)

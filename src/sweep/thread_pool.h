@@ -5,6 +5,8 @@
 #include "sweep/result_buffer.h"
 #include "sweep/schedule.h"
 
+#define WATCH_SECONDS 0.05
+
 /* Where a pool gets its items and leaves its results. Any status but FG_OK stops the pool. */
 typedef struct {
     void *context;
@@ -12,8 +14,9 @@ typedef struct {
     fg_status (*store)(void *context, size_t thread, ResultBuffer buffer, Diagnostic *diagnostic);
     fg_status (*assign)(TileAssignment *assignment, void *context, size_t thread,
                         TileRequest request, Diagnostic *diagnostic);
-    /* Called by the watching thread, which then rests for `pause` seconds. */
-    fg_status (*watch)(double *pause, void *context, Diagnostic *diagnostic);
+    /* Called by the watching thread, which then rests for `pause` seconds. `underway` is the
+     * workers' own estimate of the items that they have in hand. */
+    fg_status (*watch)(double *pause, void *context, double underway, Diagnostic *diagnostic);
     double tile_seconds; /* the time that a tile should take */
 } TileSource;
 
@@ -27,6 +30,3 @@ ThreadPool *thread_pool_new(Arena *arena, const Work *work, const Layout *layout
 
 /* Works until the source has no more items, and returns the first status that is not FG_OK. */
 fg_status thread_pool_run(ThreadPool *pool, TileSource source, Diagnostic *diagnostic);
-
-/* The workers' own estimates of the items that they have under way. */
-double thread_pool_underway(const ThreadPool *pool);

@@ -1,4 +1,4 @@
-#include "sweep/remote.h"
+#include "sweep/tile_server.h"
 
 #include "base/clock.h"
 #include "sweep/overhead.h"
@@ -26,11 +26,11 @@ typedef struct {
     bool stop;
 } Reply;
 
-struct TileClient {
+typedef struct {
     Cluster *cluster;
     const Reporter *reporter;
     void **states; /* for each thread, room for the state of a resumed tile */
-};
+} TileClient;
 
 static fg_status ask(TileAssignment *assignment, const TileClient *client, Message message,
                      size_t channel, Diagnostic *diagnostic) {
@@ -66,7 +66,9 @@ static fg_status assign_remotely(TileAssignment *assignment, void *context, size
 }
 
 /* A stop passes both ways, even while every worker is deep in one item. */
-static fg_status send_heartbeat(double *pause, void *context, Diagnostic *diagnostic) {
+static fg_status send_heartbeat(double *pause, void *context, double underway,
+                                Diagnostic *diagnostic) {
+    (void)underway;
     const TileClient *client = context;
     const Message message = {.kind = MESSAGE_HEARTBEAT,
                              .stopping = !reporter_progress(client->reporter, 0, 1)};
@@ -75,19 +77,13 @@ static fg_status send_heartbeat(double *pause, void *context, Diagnostic *diagno
     return ask(&unused, client, message, CHANNEL_WATCH, diagnostic);
 }
 
-TileClient *tile_client_new(Arena *arena, Cluster *cluster, size_t threads,
-                            const Reporter *reporter) {
-    TileClient *client = NEW(arena, TileClient, 1);
-    *client = (TileClient){cluster, reporter, NEW(arena, void *, threads)};
+fg_status tile_client_run(Arena *arena, Cluster *cluster, ThreadPool *pool, size_t threads,
+                          double tile_seconds, const Reporter *reporter, Diagnostic *diagnostic) {
+    TileClient client = {cluster, reporter, NEW(arena, void *, threads)};
     for (size_t thread = 0; thread < threads; thread++)
-        client->states[thread] = result_buffer_room(arena);
-    return client;
-}
-
-fg_status tile_client_run(TileClient *client, ThreadPool *pool, double tile_seconds,
-                          Diagnostic *diagnostic) {
-    Cluster *cluster = client->cluster;
-    const TileSource source = {client, store_remotely, assign_remotely, send_heartbeat,
+        client.states[thread] = result_buffer_room(arena);
+    TRY(cluster_agree(cluster, FG_OK, NULL, diagnostic));
+    const TileSource source = {&client, store_remotely, assign_remotely, send_heartbeat,
                                tile_seconds};
     const fg_status status = thread_pool_run(pool, source, diagnostic);
     const Message message = {.kind = MESSAGE_LEAVE};
@@ -97,7 +93,7 @@ fg_status tile_client_run(TileClient *client, ThreadPool *pool, double tile_seco
 }
 
 struct TileServer {
-    Cluster *cluster;
+    Cluster *cluster; /* or NULL */
     Collector *collector;
     size_t slots_per_rank, working_ranks;
     void *bytes;
@@ -108,13 +104,15 @@ struct TileServer {
 };
 
 TileServer *tile_server_new(Arena *arena, Cluster *cluster, Collector *collector,
-                            size_t slots_per_rank) {
+                            const RankInfo *ranks) {
+    const size_t size = cluster ? cluster->size : 1;
+    collector_start(collector, ranks->threads, ranks->max_threads * size);
     TileServer *server = NEW(arena, TileServer, 1);
     *server = (TileServer){.cluster = cluster,
                            .collector = collector,
-                           .slots_per_rank = slots_per_rank,
-                           .working_ranks = cluster->size - 1,
-                           .bytes = result_buffer_room(arena),
+                           .slots_per_rank = ranks->max_threads,
+                           .working_ranks = size - 1,
+                           .bytes = cluster ? result_buffer_room(arena) : NULL,
                            .last_message = clock_seconds()};
     return server;
 }
@@ -166,8 +164,9 @@ static void answer(TileServer *server, size_t rank, const Message *message) {
                       reply.assignment.state.size);
 }
 
-fg_status tile_server_serve(double *pause, TileServer *server, fg_status status,
-                            Diagnostic *diagnostic) {
+/* Answers the requests that are waiting, and says how long to rest. */
+static fg_status serve(double *pause, TileServer *server, fg_status status,
+                       Diagnostic *diagnostic) {
     record_status(server, status, diagnostic);
     const double started = clock_seconds();
     Message message;
@@ -188,13 +187,33 @@ fg_status tile_server_serve(double *pause, TileServer *server, fg_status status,
     return server->status;
 }
 
-fg_status tile_server_finish(TileServer *server, fg_status status, const Reporter *reporter,
-                             Diagnostic *diagnostic) {
-    for (double pause;; clock_sleep(pause)) {
-        status = tile_server_serve(&pause, server, status, diagnostic);
-        if (server->working_ranks == 0)
-            break;
+static fg_status store_here(void *server, size_t thread, ResultBuffer buffer,
+                            Diagnostic *diagnostic) {
+    return collector_store(((TileServer *)server)->collector, thread, buffer, diagnostic);
+}
+
+static fg_status assign_here(TileAssignment *assignment, void *server, size_t thread,
+                             TileRequest request, Diagnostic *diagnostic) {
+    return collector_assign(assignment, ((TileServer *)server)->collector, thread, request,
+                            diagnostic);
+}
+
+static fg_status watch_here(double *pause, void *context, double underway, Diagnostic *diagnostic) {
+    TileServer *server = context;
+    const fg_status status = collector_report(server->collector, underway, diagnostic);
+    *pause = WATCH_SECONDS;
+    return server->cluster ? serve(pause, server, status, diagnostic) : status;
+}
+
+fg_status tile_server_run(TileServer *server, ThreadPool *pool, double tile_seconds,
+                          const Reporter *reporter, Diagnostic *diagnostic) {
+    const TileSource source = {server, store_here, assign_here, watch_here, tile_seconds};
+    fg_status status = thread_pool_run(pool, source, diagnostic);
+    for (double pause = 0; server->working_ranks > 0;) {
+        clock_sleep(pause);
+        status = serve(&pause, server, status, diagnostic);
     }
-    overhead_report(&server->overhead, "relay", reporter);
+    if (server->cluster)
+        overhead_report(&server->overhead, "relay", reporter);
     return status;
 }
