@@ -1,7 +1,5 @@
 /* feigen accuracy: each solver's error over step sizes or tolerances. */
-#include "accuracy/draw.h"
-#include "accuracy/summary.h"
-#include "accuracy/tables.h"
+#include "accuracy/accuracy.h"
 #include "job/axes.h"
 
 #include <math.h>
@@ -14,7 +12,7 @@ static fg_status resolve_methods(Accuracy *accuracy, Plan *plan, Diagnostic *dia
     for (size_t i = 0; i < method_count; i++)
         if (method_table[i].family != FAMILY_SWITCHING &&
             scheme_check(plan->model, &method_table[i], 0, diagnostic) == FG_OK)
-            text_printf(&usual, "%s%s", usual.length ? "," : "", method_table[i].name);
+            text_add_item(&usual, ",", method_table[i].name);
     const StringList names =
         string_split(plan->arena, settings_text(plan->settings, OPTION_SOLVER, usual.chars), ',');
     for (size_t i = 0; i < names.count; i++) {
@@ -43,8 +41,7 @@ static fg_status resolve_steps(Accuracy *accuracy, Plan *plan, double time,
     } else {
         Text list = text_new(plan->arena);
         for (int halvings = MAX_HALVINGS; halvings >= MIN_HALVINGS; halvings--)
-            text_printf(&list, "%s%s", list.length ? "," : "",
-                        number_text(ldexp(time, -halvings)).chars);
+            text_add_item(&list, ",", number_text(ldexp(time, -halvings)).chars);
         const char *given = settings_text(settings, OPTION_DT, NULL);
         if (!given)
             settings_record(settings, OPTION_SWEEP,

@@ -1,4 +1,5 @@
-#include "accuracy/draw.h"
+/* Error against step, work and time, and the solutions over the true one. */
+#include "accuracy/accuracy.h"
 
 #include "accuracy/scores.h"
 
@@ -56,17 +57,15 @@ static void draw_solver(const Scores *scores, Panel *panel, const Scale *y,
 
 /* A line of slope `order`, under the fitted steps of the solvers that should have that order. */
 static void draw_slope_guide(const Scores *scores, Panel *panel, double order) {
-    Cursor *expected = cursor_open(scores->drawing, "expected_order", 1);
     double constant = INFINITY, from = INFINITY, to = 0;
     for (size_t solver = 0; solver < scores->solver_count; solver++) {
         const SolverScores *this = &scores->solvers[solver];
-        if (this->adaptive || cursor_at(expected, solver) != order)
+        if (this->adaptive || this->expected_order != order)
             continue;
         for (size_t i = 0; i < this->count; i++)
             if (solver_role(this, i) == FIT_USED) {
                 const double step = cursor_at(this->settings, i);
-                constant = fmin(constant,
-                                cursor_at(this->errors, solver_cell(this, i)) / pow(step, order));
+                constant = fmin(constant, solver_error(this, i) / pow(step, order));
                 from = fmin(from, step);
                 to = fmax(to, step);
             }
@@ -84,11 +83,10 @@ static void draw_slope_guide(const Scores *scores, Panel *panel, double order) {
 }
 
 static void draw_legend(const Scores *scores, Panel *panel) {
-    Cursor *orders = cursor_open(scores->drawing, "order", 1);
     bool left_out = false, unstable = false, vanishes = false;
     for (size_t solver = 0; solver < scores->solver_count; solver++) {
         const SolverScores *this = &scores->solvers[solver];
-        const double order = cursor_at(orders, solver);
+        const double order = this->observed_order;
         const char *label = isnan(order) ? this->name
                                          : string_format(scores->drawing->arena, "%s, order %.2f",
                                                          this->name, order);
@@ -98,7 +96,7 @@ static void draw_legend(const Scores *scores, Panel *panel) {
             unstable |= solver_is_unstable(this, i);
             left_out |=
                 !this->adaptive && !solver_is_unstable(this, i) && solver_role(this, i) != FIT_USED;
-            vanishes |= cursor_at(this->errors, solver_cell(this, i)) == 0;
+            vanishes |= solver_error(this, i) == 0;
         }
     }
     if (left_out)

@@ -8,8 +8,8 @@
 
 enum { EVEN_SAMPLES = 97, EARLY_SAMPLES = 24, SAMPLES = EVEN_SAMPLES + EARLY_SAMPLES };
 
-#define TOLERANCE 1e-9
-#define ROUND_OFF 1e-12
+#define TOLERANCE 1e-9  /* relative: an exact line's constants may be typed to ten digits */
+#define ROUND_OFF 1e-12 /* of the largest terms, where they cancel */
 
 /* For each variable: the exact value, its derivative, the right-hand side at it, and what that
  * right-hand side would change by if the state changed by its own size. */

@@ -3,8 +3,6 @@
 
 #include "base/arena.h"
 
-#include <stdbool.h>
-
 typedef enum {
     FIT_USED,
     FIT_TOO_COARSE,

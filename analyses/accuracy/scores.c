@@ -42,6 +42,8 @@ Scores scores_read(Drawing *drawing) {
         *solver = (SolverScores){i, drawing_name(drawing, cursor_scale(roles, 1), i), colour_nth(i),
                                  .adaptive = isnan(cursor_at(work, i * cursor_size(work, 0))),
                                  .roles = roles};
+        solver->observed_order = cursor_at(cursor_open(drawing, "order", 1), i);
+        solver->expected_order = cursor_at(cursor_open(drawing, "expected_order", 1), i);
         solver->errors = scores_table(&scores, solver, "error", 0);
         solver->statuses = scores_table(&scores, solver, "status", 0);
         solver->settings = cursor_open(drawing, cursor_scale(solver->errors, 0), 1);

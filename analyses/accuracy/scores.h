@@ -1,4 +1,4 @@
-/* An accuracy result as its figure reads it: fixed-step and adaptive solvers alike. */
+/* An accuracy result as it is read back: fixed-step and adaptive solvers alike. */
 #pragma once
 
 #include "accuracy/fit.h"
@@ -9,6 +9,7 @@ typedef struct {
     const char *name;
     Colour colour;
     bool adaptive;
+    double observed_order, expected_order;
     size_t count;        /* of its settings: steps or tolerances */
     const size_t *order; /* of the settings, from the coarsest */
     Cursor *settings, *errors, *statuses, *roles;
@@ -29,6 +30,10 @@ Cursor *scores_table(const Scores *scores, const SolverScores *solver, const cha
 
 static inline size_t solver_cell(const SolverScores *solver, size_t setting) {
     return solver->index * solver->count + setting;
+}
+
+static inline double solver_error(const SolverScores *solver, size_t setting) {
+    return cursor_at(solver->errors, solver_cell(solver, setting));
 }
 
 FitRole solver_role(const SolverScores *solver, size_t setting);

@@ -6,7 +6,6 @@
 #include "numerics/root.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Larger models are judged by their runs alone. */
 enum { MAX_VARIABLES = 100, SQUARINGS = 40 };
@@ -14,7 +13,8 @@ enum { MAX_VARIABLES = 100, SQUARINGS = 40 };
 /* Euler's method lets an undamped oscillation grow at every step, and converges all the same. So
  * only modes whose real part is at least this share of their modulus count. */
 #define MIN_DAMPING 0.1
-#define LIMIT_TOLERANCE 1e-9 /* relative */
+#define MIN_AMPLIFICATION 0.5 /* strong damping at one time must not hide growth at another */
+#define LIMIT_TOLERANCE 1e-9  /* relative */
 
 DampedModes damped_modes_find(const Plan *plan, const Truth *truth, const Observer *exact,
                               double start, double end) {
@@ -99,12 +99,10 @@ static double amplification(const Method *method, double complex z) {
     return modulus(stages[method->tableau->stages]);
 }
 
-/* A mode that is damped away says nothing of the next moment, so each counts for no less
- * than 1/2. */
 static bool grows(const Method *method, const DampedModes *modes, double step) {
     double product = 1;
     for (size_t sample = 0; sample < MODE_SAMPLES; sample++) {
-        double worst = 0.5;
+        double worst = MIN_AMPLIFICATION;
         for (size_t i = 0; i < modes->damped[sample].count; i++)
             worst = fmax(worst, amplification(method, step * modes->damped[sample].items[i]));
         product *= worst;

@@ -1,4 +1,4 @@
-#include "accuracy/tables.h"
+#include "accuracy/accuracy.h"
 
 #include "accuracy/fit.h"
 #include "accuracy/step_limit.h"
@@ -9,6 +9,10 @@
 
 /* A run whose error is this many times the solution's size has blown up. */
 #define BLOWN_UP 10.0
+
+/* The floor under the errors: the round-off of one step, in ulps of the solution's size, and a
+ * multiple of the reference's error, which is only an estimate. */
+enum { STEP_ULPS = 16, REFERENCE_MARGIN = 10 };
 
 typedef struct {
     Plan *plan;
@@ -85,17 +89,13 @@ static void add_table(const Tables *tables, const TrialTable *table) {
         {"solution_time", "when that span's last step ended", offsetof(Trial, times), 1},
         {"solution", "the state then", offsetof(Trial, states), 2}};
     const size_t cells = tables->accuracy->methods.count * table->count;
-    uint8_t *statuses = NEW(tables->plan->arena, uint8_t, cells);
+    const char *name = string_format(tables->plan->arena, "%sstatus", table->prefix);
+    uint8_t *statuses = layout_blank_dataset(
+        &tables->plan->layout,
+        (Dataset){name, "how the run ended", ELEMENT_U8, 2,
+                  .dimensions = {tables->solver, table->setting}, POINT_STATUS_MEANINGS});
     for (size_t cell = 0; cell < cells; cell++)
         statuses[cell] = table->cells[cell] ? (uint8_t)table->cells[cell]->status : POINT_OK;
-    layout_dataset(&tables->plan->layout,
-                   (Dataset){string_format(tables->plan->arena, "%sstatus", table->prefix),
-                             "how the run ended",
-                             ELEMENT_U8,
-                             2,
-                             {tables->solver, table->setting},
-                             POINT_STATUS_MEANINGS,
-                             statuses});
     for (size_t i = 0; i < COUNT_OF(fields); i++)
         add_field(tables, table, &fields[i]);
 }
@@ -106,15 +106,12 @@ static void add_truth(Tables *tables) {
     const size_t n = trials->truth.variables;
     double *times = NEW(layout->arena, double, HISTORY_POINTS),
            *state = NEW(layout->arena, double, n);
-    const char **names = NEW(layout->arena, const char *, tables->drawn);
-    for (size_t i = 0; i < tables->drawn; i++)
-        names[i] = tables->plan->model->variables.items[i].name;
     tables->t = layout_dimension(layout, (Dimension){"t", "time", HISTORY_POINTS, .values = times});
-    tables->variable = layout_dimension(
-        layout, (Dimension){"variable", "the first variables", tables->drawn, .labels = names});
-    double *values = layout_blank_dataset(
-        layout, (Dataset){"truth", "the exact or the reference solution", ELEMENT_F64, 2,
-                          .dimensions = {tables->t, tables->variable}});
+    tables->variable = setup_variable_dimension(tables->plan);
+    layout->dimensions.items[tables->variable].description = "the first variables";
+    layout->dimensions.items[tables->variable].size = tables->drawn;
+    double *values = layout_matrix(layout, tables->t, tables->variable, "truth",
+                                   "the exact or the reference solution", ELEMENT_F64);
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         times[span] = axis_value(
             &(Axis){.count = HISTORY_POINTS, .from = trials->start, .to = trials->end}, span);
@@ -134,8 +131,8 @@ static void add_truth(Tables *tables) {
 static FitPoint fit_point(const Tables *tables, const Trial *trial, double limit) {
     const Trials *trials = &tables->accuracy->trials;
     const double steps = (trials->end - trials->start) / trial->setting;
-    const double floor =
-        DBL_EPSILON * tables->size * (16 + sqrt(steps) / 2) + 10 * trials->truth.error;
+    const double floor = DBL_EPSILON * tables->size * (STEP_ULPS + sqrt(steps) / 2) +
+                         REFERENCE_MARGIN * trials->truth.error;
     const bool blew_up = trial->status != POINT_OK || trial->error > BLOWN_UP * tables->size;
     return (FitPoint){trial->setting, trial->error, floor, blew_up || trial->setting > limit,
                       FIT_ABSENT};
@@ -154,31 +151,25 @@ static double find_limit(const FitPoint *points, size_t count, double linear_lim
     return linear_limit <= unstable ? linear_limit : unstable;
 }
 
-static double *add_by_solver(const Tables *tables, const char *name, const char *description) {
-    return layout_blank_dataset(&tables->plan->layout, (Dataset){name, description, ELEMENT_F64, 1,
-                                                                 .dimensions = {tables->solver}});
-}
-
 static void add_fits(const Tables *tables, const TrialTable *table) {
     const Accuracy *accuracy = tables->accuracy;
     Plan *plan = tables->plan;
+    Layout *layout = &plan->layout;
     const size_t solvers = accuracy->methods.count;
     const DampedModes modes = damped_modes_find(plan, &accuracy->trials.truth, &tables->exact,
                                                 accuracy->trials.start, accuracy->trials.end);
-    uint8_t *roles = memset(NEW(plan->arena, uint8_t, solvers * table->count), FIT_ABSENT,
-                            solvers * table->count);
-    layout_dataset(&plan->layout, (Dataset){"fit",
-                                            "the step's part in the fit of the order",
-                                            ELEMENT_U8,
-                                            2,
-                                            {tables->solver, table->setting},
-                                            FIT_MEANINGS,
-                                            roles});
-    double *orders = add_by_solver(tables, "order", "the observed order");
-    double *errors = add_by_solver(tables, "order_error", "its uncertainty");
-    double *expected = add_by_solver(tables, "expected_order", "the order in theory");
-    double *limits =
-        add_by_solver(tables, "stability_limit", "the step at which the solver loses stability");
+    uint8_t *roles = layout_blank_dataset(
+        layout, (Dataset){"fit", "the step's part in the fit of the order", ELEMENT_U8, 2,
+                          .dimensions = {tables->solver, table->setting}, FIT_MEANINGS});
+    memset(roles, FIT_ABSENT, solvers * table->count);
+    double *orders =
+        layout_column(layout, tables->solver, "order", "the observed order", ELEMENT_F64);
+    double *errors =
+        layout_column(layout, tables->solver, "order_error", "its uncertainty", ELEMENT_F64);
+    double *expected =
+        layout_column(layout, tables->solver, "expected_order", "the order in theory", ELEMENT_F64);
+    double *limits = layout_column(layout, tables->solver, "stability_limit",
+                                   "the step at which the solver loses stability", ELEMENT_F64);
     FitPoint *points = NEW(plan->arena, FitPoint, table->count);
     for (size_t solver = 0; solver < solvers; solver++) {
         const Method *method = accuracy->methods.items[solver];
@@ -223,11 +214,9 @@ void tables_describe(Plan *plan, const Accuracy *accuracy) {
         add_table(&tables, &adaptive);
     }
     setup_describe_parameters(plan);
-    layout_attribute(
-        &plan->layout,
-        (Attribute){
-            "table",
-            .text = any_fixed ? "status fit error final_error local_error drift evaluations seconds"
-                              : "adaptive_status adaptive_error adaptive_final_error "
-                                "adaptive_drift adaptive_evaluations adaptive_seconds"});
+    const char *table = any_fixed
+                            ? "status fit error final_error local_error drift evaluations seconds"
+                            : "adaptive_status adaptive_error adaptive_final_error "
+                              "adaptive_drift adaptive_evaluations adaptive_seconds";
+    layout_attribute(&plan->layout, (Attribute){"table", .text = table});
 }

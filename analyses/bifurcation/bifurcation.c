@@ -1,13 +1,25 @@
 /* feigen bifurcation: where the orbit goes, at each point of the grid. */
-#include "bifurcation/branches.h"
-#include "bifurcation/draw.h"
-#include "bifurcation/range.h"
-#include "bifurcation/tree.h"
+#include "bifurcation/bifurcation.h"
+#include "common/branches/stored.h"
 #include "common/outcomes.h"
 #include "common/sampling.h"
 #include "model/query.h"
 
 #include <math.h>
+
+/* Leaves `*request` NULL if no branches are asked for. */
+static fg_status branches_check(BranchRequest **request, Plan *plan, Diagnostic *diagnostic) {
+    const Settings *settings = plan->settings;
+    if (!settings_flag(settings, OPTION_BRANCHES)) {
+        if (settings_has(settings, OPTION_PERIOD) || settings_has(settings, OPTION_REGION))
+            return REFUSE(diagnostic, "--%s needs --branches",
+                          settings_has(settings, OPTION_PERIOD) ? "period" : "region");
+        return FG_OK;
+    }
+    if (plan->grid.axis_count == 0 || plan->grid.axes[0].spacing == SPACING_LIST)
+        return REFUSE(diagnostic, "--branches needs a --sweep NAME=FROM:TO");
+    return branch_request_resolve(request, plan, "--branches", diagnostic);
+}
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     Settings *settings = plan->settings;
@@ -80,6 +92,15 @@ static void describe(Tree *tree, Plan *plan) {
                      (Attribute){"table", .text = grid_sweep_table(sweep, "status samples")});
 }
 
+/* Follows every cycle whose period divides --period, and stores the observable along them. */
+static fg_status branches_prepare(BranchRequest *request, Node observable, Diagnostic *diagnostic) {
+    for (size_t period = 1; period <= request->period; period++)
+        if (request->period % period == 0)
+            TRY(branch_request_solve(request, period, diagnostic));
+    branch_request_record(request, observable);
+    return FG_OK;
+}
+
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     Tree *tree = plan->state;
     System *system = system_new(plan->arena, tree->setup.spec, 1);
@@ -110,11 +131,10 @@ static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
     double outside = 0;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
     TRY(outcomes_scan(result, "outside", add_up, &outside, arena, diagnostic));
-    const char *variable = result_text_attribute(result, "variable");
     const char *range =
         string_format(arena, "%.10g:%.10g", result_number_attribute(result, "range_low"),
                       result_number_attribute(result, "range_high"));
-    summary_text(summary, "variable", "%s", variable ? variable : "");
+    summary_text(summary, "variable", "%s", result_text_or(result, "variable", ""));
     summary_text(summary, "range", "%s", range);
     summary_number(summary, "outside", outside, 15);
     if (outside > 0)
@@ -122,7 +142,9 @@ static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
             summary,
             "%.0f points lie outside the range %s and are not drawn; a wider --range shows them",
             outside, range);
-    return branches_summarise(summary, result, arena, diagnostic);
+    return result_text_attribute(result, "swept")
+               ? branch_set_summarise(summary, result, arena, diagnostic)
+               : FG_OK;
 }
 
 const Analysis bifurcation_analysis = {
@@ -134,7 +156,8 @@ const Analysis bifurcation_analysis = {
                 "feigen bifurcation rossler --sweep c=2:6 --maxima x\n"
                 "feigen bifurcation verhulst --solver euler --sweep dt=0.05:0.1",
     .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(VARIABLE) | OPTION_BIT(RANGE) |
-               OPTION_BIT(FOUND_RANGE) | OPTION_BIT(BINS) | OPTION_BIT(KEEP) | OPTIONS_OF_BRANCHES,
+               OPTION_BIT(FOUND_RANGE) | OPTION_BIT(BINS) | OPTION_BIT(KEEP) |
+               OPTION_BIT(BRANCHES) | OPTION_BIT(PERIOD) | OPTION_BIT(REGION),
     .sweeps_by_default = true,
     .axis_points = 2000,
     .check = check,

@@ -1,6 +1,7 @@
-#include "bifurcation/draw.h"
+/* The tree over the first axis, or the histogram of a single run. */
+#include "bifurcation/bifurcation.h"
 
-#include "bifurcation/branches.h"
+#include "common/branches/stored.h"
 #include "common/chart.h"
 #include "figure/tree.h"
 

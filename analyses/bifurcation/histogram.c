@@ -75,8 +75,8 @@ LANE_INLINE void count_group(const Histogram *histogram, Row *rows, size_t count
     }
 }
 
-LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t count,
-                                   uint32_t weight) {
+LANE_KERNEL void histogram_add_rows(Histogram *histogram, Row *rows, size_t count,
+                                    uint32_t weight) {
     for (size_t first = 0; first < histogram->lanes; first += GROUP)
         if (histogram->lanes - first == 1)
             count_group(histogram, rows, count, weight, first, 1);
@@ -84,10 +84,6 @@ LANE_KERNEL static void count_rows(const Histogram *histogram, Row *rows, size_t
             count_group(histogram, rows, count, weight, first, GROUP);
         else
             count_group(histogram, rows, count, weight, first, WIDEST_VECTOR);
-}
-
-void histogram_add_rows(Histogram *histogram, Row *rows, size_t count, uint32_t weight) {
-    count_rows(histogram, rows, count, weight);
 }
 
 void histogram_keep_rows(Histogram *histogram, Row *rows, size_t count) {

@@ -4,9 +4,6 @@
 #include "base/arena.h"
 #include "base/lanes.h"
 
-#include <stdbool.h>
-#include <stdint.h>
-
 typedef struct {
     double low, high;
     size_t bins, keep;

@@ -1,4 +1,4 @@
-#include "bifurcation/range.h"
+#include "bifurcation/bifurcation.h"
 
 #include "common/pilot.h"
 
@@ -9,6 +9,9 @@ enum { MAP_POINTS = 2048, MAP_STEPS = 2048, FLOW_POINTS = 128 };
 /* The room for what the thinned grid and the shorter run miss. */
 #define MAP_MARGIN 0.02
 #define FLOW_MARGIN 0.04
+
+#define MAX_SIZE 1e300 /* beyond it, the width of a range could overflow */
+#define MAX_GROWTH 2   /* of its size in the second half: an orbit that grows more diverges */
 
 typedef struct {
     double low, high;
@@ -27,57 +30,57 @@ typedef struct {
     Row high;
     const RangeSearch *search;
     Sampler *sampler;
-} Pilot;
+} RangeWorker;
 
 static void note_value(void *context, size_t lane, double value) {
-    Pilot *pilot = context;
-    pilot->low[lane] = lesser(value, pilot->low[lane]);
-    pilot->high[lane] = greater(value, pilot->high[lane]);
+    RangeWorker *worker = context;
+    worker->low[lane] = lesser(value, worker->low[lane]);
+    worker->high[lane] = greater(value, worker->high[lane]);
 }
 
 static void note_rows(void *context, Row *rows, size_t count, uint32_t weight) {
     (void)weight;
-    const Pilot *pilot = context;
+    const RangeWorker *worker = context;
     for (size_t i = 0; i < count; i++)
-        EACH_LANE(lane, pilot->sampler->block->lanes)
+        EACH_LANE(lane, worker->sampler->block->lanes)
             note_value(context, lane, rows[i][lane]);
 }
 
-static void *open_pilot(void *context, Block *block, Arena *arena) {
-    Pilot *pilot = NEW(arena, Pilot, 1);
-    pilot->search = context;
-    pilot->sampler =
-        sampler_new(arena, block, pilot->search->sampler, (Receiver){note_rows, note_value, pilot});
-    return pilot;
+static void *open_worker(void *context, Block *block, Arena *arena) {
+    RangeWorker *worker = NEW(arena, RangeWorker, 1);
+    worker->search = context;
+    worker->sampler = sampler_new(arena, block, worker->search->sampler,
+                                  (Receiver){note_rows, note_value, worker});
+    return worker;
 }
 
-static double size_of(const Pilot *pilot, size_t lane) {
-    return greater(fabs(pilot->low[lane]), fabs(pilot->high[lane]));
+static double size_of(const RangeWorker *worker, size_t lane) {
+    return greater(fabs(worker->low[lane]), fabs(worker->high[lane]));
 }
 
-static void measure_extents(void *worker, const BlockOutput *output) {
-    Pilot *pilot = worker;
-    const RangeSearch *search = pilot->search;
+static void measure_extents(void *context, const BlockOutput *output) {
+    RangeWorker *worker = context;
+    const RangeSearch *search = worker->search;
     const Block *block = output->block;
     const bool is_map = block->system->is_map;
     const double half =
         is_map ? ceil(lesser(search->setup->time, MAP_STEPS) / 2) : search->setup->time / 4;
     Row earlier;
-    row_fill(pilot->low, INFINITY);
-    row_fill(pilot->high, -INFINITY);
-    sampler_begin(pilot->sampler, search->setup->transient);
-    sampler_run(pilot->sampler, half);
+    row_fill(worker->low, INFINITY);
+    row_fill(worker->high, -INFINITY);
+    sampler_begin(worker->sampler, search->setup->transient);
+    sampler_run(worker->sampler, half);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        earlier[lane] = size_of(pilot, lane);
-    sampler_run(pilot->sampler, half);
+        earlier[lane] = size_of(worker, lane);
+    sampler_run(worker->sampler, half);
     for (size_t lane = 0; lane < block->lanes; lane++) {
         /* A flow that gave no return may be at rest. */
-        if (!is_map && pilot->low[lane] > pilot->high[lane])
-            note_value(pilot, lane, sampler_present_value(pilot->sampler, lane));
-        const bool sound = block->active[lane] != 0 && size_of(pilot, lane) < 1e300;
+        if (!is_map && worker->low[lane] > worker->high[lane])
+            note_value(worker, lane, sampler_present_value(worker->sampler, lane));
+        const bool sound = block->active[lane] != 0 && size_of(worker, lane) < MAX_SIZE;
         search->extents[output->pass * search->points + block->point[lane]] =
-            sound ? (Extent){pilot->low[lane], pilot->high[lane],
-                             size_of(pilot, lane) > 2 * earlier[lane]}
+            sound ? (Extent){worker->low[lane], worker->high[lane],
+                             size_of(worker, lane) > MAX_GROWTH * earlier[lane]}
                   : (Extent){INFINITY, -INFINITY, false};
     }
 }
@@ -93,7 +96,7 @@ fg_status range_find(double range[2], const Plan *plan, const Setup *setup, cons
                        setup->follow,
                        LANES,
                        .context = &search,
-                       .open = open_pilot,
+                       .open = open_worker,
                        .measure = measure_extents};
     TRY(pilot_run(&sweep, plan, diagnostic));
     /* An orbit on its way to infinity would flatten all the others, so it counts only if alone. */

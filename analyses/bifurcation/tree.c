@@ -1,10 +1,10 @@
-#include "bifurcation/tree.h"
+/* One column of the tree for each point of a block. */
+#include "bifurcation/bifurcation.h"
 
 #include "common/sampling.h"
 #include "dynamics/collapse.h"
 #include "dynamics/rest.h"
 
-#include <math.h>
 #include <string.h>
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 enum {
     CACHED_SPANS = 1 << 16,
-    THINNEST_TINT = 3 /* pixels: a thinner pale stripe is overlooked */
+    MIN_TINT = 3 /* pixels: a thinner pale stripe is overlooked */
 };
 
 static const struct {
@@ -65,11 +65,10 @@ PixelSpan chart_rows_of_pass(const Raster *raster, const Passes *passes, size_t 
 }
 
 static PixelSpan widened(PixelSpan span, size_t width) {
-    if (span.end - span.first >= THINNEST_TINT || span.first == span.end)
+    if (span.end - span.first >= MIN_TINT || span.first == span.end)
         return span;
     const size_t end = size_min(span.end + 1, width);
-    return end > THINNEST_TINT ? (PixelSpan){end - THINNEST_TINT, end}
-                               : (PixelSpan){0, THINNEST_TINT};
+    return end > MIN_TINT ? (PixelSpan){end - MIN_TINT, end} : (PixelSpan){0, MIN_TINT};
 }
 
 void chart_tint_failures(Panel *panel, const ViewAxis *axis, const Facet *facet,

@@ -5,10 +5,15 @@
 
 enum { WINDOW = 1 << 13 };
 
+Drawing drawing_open(const Result *result, Arena *arena, Diagnostic *diagnostic) {
+    const bool flow = string_equal(result_text_or(result, "kind", "map"), "flow");
+    return (Drawing){NULL, result, arena, diagnostic, FG_OK, flow};
+}
+
 Drawing drawing_begin(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic,
                       const char *subject) {
-    Drawing drawing = {figure, result, arena, diagnostic, FG_OK, false};
-    drawing.flow = string_equal(drawing_text(&drawing, "kind", "map"), "flow");
+    Drawing drawing = drawing_open(result, arena, diagnostic);
+    drawing.figure = figure;
     figure_remark(figure, "%s", subject);
     static const char *const remarked[] = {"sampling", "parameters", "solver"};
     for (size_t i = 0; i < COUNT_OF(remarked); i++)
@@ -112,4 +117,11 @@ double cursor_slide(Cursor *cursor, size_t index) {
         return cursor->window[index - cursor->first];
     cursor->count = 0;
     return NAN;
+}
+
+bool cursor_has_numbers(Cursor *cursor) {
+    for (size_t k = 0; cursor->dataset && k < cursor->dataset->count; k++)
+        if (!isnan(cursor_at(cursor, k)))
+            return true;
+    return false;
 }

@@ -1,7 +1,7 @@
-/* Drawing a figure from a result file of any size and any shape.
+/* Making a figure or a summary from a result file of any size and any shape.
  *
  * The first fault in the file is kept in `status`, and every number read after it is NaN. So code
- * that draws needs no checks of its own, and ends by returning `status`. */
+ * that reads needs no checks of its own, and ends by returning `status`. */
 #pragma once
 
 #include "base/text.h"
@@ -9,7 +9,7 @@
 #include "store/result.h"
 
 typedef struct {
-    Figure *figure;
+    Figure *figure; /* NULL for a summary */
     const Result *result;
     Arena *arena;
     Diagnostic *diagnostic;
@@ -17,7 +17,10 @@ typedef struct {
     bool flow;
 } Drawing;
 
-/* Puts `subject`, the fixed parameters and the way a flow was sampled under the title. */
+Drawing drawing_open(const Result *result, Arena *arena, Diagnostic *diagnostic);
+
+/* The same for a figure. Puts `subject`, the fixed parameters and the way a flow was sampled under
+ * the title. */
 Drawing drawing_begin(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic,
                       const char *subject);
 
@@ -53,6 +56,9 @@ Cursor *cursor_on_grid_if_present(Drawing *drawing, const char *name, size_t inn
 /* The size and the scale of a dimension, counted from the last, which is 0. */
 size_t cursor_size(const Cursor *cursor, size_t from_last);
 const char *cursor_scale(const Cursor *cursor, size_t from_last);
+
+/* Whether any element is not NaN. */
+bool cursor_has_numbers(Cursor *cursor);
 
 double cursor_slide(Cursor *cursor, size_t index);
 

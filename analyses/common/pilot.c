@@ -29,11 +29,7 @@ const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t max_points) {
 fg_status pilot_run(GridSweep *sweep, const Plan *plan, Diagnostic *diagnostic) {
     sweep->layout = NULL;
     const Work work = grid_sweep_work(sweep);
-    Arena *scratch = arena_child(plan->arena);
-    const fg_status status =
-        sweep_locally(&work, plan->threads, scratch, plan->reporter, diagnostic);
-    arena_free(scratch);
-    return status;
+    return sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic);
 }
 
 void pilot_round_range(double range[2], double margin) {

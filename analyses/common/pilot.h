@@ -1,5 +1,4 @@
-/* A trial run whose findings stay in memory, for what must be known before the result is
- * laid out. */
+/* A trial run in memory, for what must be known before the result is laid out. */
 #pragma once
 
 #include "common/setup.h"

@@ -1,7 +1,7 @@
 /* The equilibria at one setting: where they lie, and their eigenvalues. */
-#include "equilibria/draw.h"
+#include "equilibria/equilibria.h"
 
-#include "common/branches/draw.h"
+#include "common/branches/stored.h"
 
 #include <math.h>
 

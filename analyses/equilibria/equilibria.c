@@ -1,9 +1,8 @@
 /* feigen equilibria: fixed points and cycles with their stability, and their branches. */
-#include "common/branches/record.h"
-#include "common/branches/summary.h"
+#include "equilibria/equilibria.h"
+#include "common/branches/request.h"
+#include "common/branches/stored.h"
 #include "common/setup.h"
-#include "equilibria/draw.h"
-#include "equilibria/plot_curves.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     BranchRequest *request;

@@ -1,4 +1,4 @@
-#include "equilibria/plot_curves.h"
+#include "equilibria/equilibria.h"
 
 #include "continuation/continuum.h"
 
@@ -94,11 +94,8 @@ void plot_curves_record(Layout *layout, const BranchSet *set) {
         layout, (Dimension){"curve_point", "along the curve", .size = curve.count / 2});
     const DimensionId axis =
         layout_dimension(layout, (Dimension){"curve_axis", "of the figure", 2, .labels = axes});
-    layout_dataset(layout, (Dataset){"curve",
-                                     graph ? "the variable, and the rule's value over one period"
-                                           : "curves of equilibria, in the first two variables",
-                                     ELEMENT_F64,
-                                     2,
-                                     {along, axis},
-                                     .data = curve.items});
+    const char *description = graph ? "the variable, and the rule's value over one period"
+                                    : "curves of equilibria, in the first two variables";
+    layout_dataset(layout, (Dataset){"curve", description, ELEMENT_F64, 2,
+                                     .dimensions = {along, axis}, .data = curve.items});
 }

@@ -1,6 +1,4 @@
-#include "feigenbaum/datasets.h"
-
-#include "base/text.h"
+#include "feigenbaum/feigenbaum.h"
 
 void record_estimate(Layout *layout, const char *name, const char *description, Estimate estimate,
                      long max_decimals) {
@@ -15,10 +13,4 @@ void record_constants(Layout *layout, Estimate delta, Estimate alpha, long max_d
                     max_decimals);
     record_estimate(layout, "alpha", "the limit of the ratios between spacings", alpha,
                     max_decimals);
-}
-
-double *record_column(Layout *layout, DimensionId along, const char *name,
-                      const char *description) {
-    return layout_blank_dataset(
-        layout, (Dataset){name, description, ELEMENT_F64, 1, .dimensions = {along}});
 }

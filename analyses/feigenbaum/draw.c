@@ -1,5 +1,5 @@
 #include "common/view.h"
-#include "feigenbaum/present.h"
+#include "feigenbaum/feigenbaum.h"
 #include "figure/tree.h"
 
 #include <math.h>

@@ -1,7 +1,6 @@
 /* feigen feigenbaum: a model's period doublings and their limits, or the universal constants. */
+#include "feigenbaum/feigenbaum.h"
 #include "feigenbaum/cascade/job.h"
-#include "feigenbaum/present.h"
-#include "feigenbaum/universal/job.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     if (!plan->model)

@@ -11,8 +11,6 @@ static bool report_whole(void *progress, double done, double total) {
 
 fg_status parallel_run(Parallel *parallel, const Work *work, Arena *arena, Diagnostic *diagnostic) {
     const Reporter reporter = {.progress = report_whole, .context = &parallel->progress};
-    Arena *scratch = arena_child(arena);
-    const fg_status status = sweep_locally(work, parallel->threads, scratch, &reporter, diagnostic);
-    arena_free(scratch);
+    const fg_status status = sweep_locally(work, parallel->threads, arena, &reporter, diagnostic);
     return status == FG_CANCELLED ? parallel_cancelled(diagnostic) : status;
 }

@@ -1,7 +1,6 @@
 /* Spreads one part of the computation over threads. */
 #pragma once
 
-#include "base/progress.h"
 #include "sweep/sweep.h"
 
 typedef struct {

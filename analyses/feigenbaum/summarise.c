@@ -1,5 +1,5 @@
 #include "common/drawing.h"
-#include "feigenbaum/present.h"
+#include "feigenbaum/feigenbaum.h"
 
 #include <math.h>
 
@@ -11,13 +11,6 @@ static int digits_within(double value, double error, int most) {
     return digits < most ? (int)fmax(digits, 2) : most;
 }
 
-static bool has_numbers(Cursor *cursor) {
-    for (size_t k = 0; k < cursor_size(cursor, 0); k++)
-        if (!isnan(cursor_at(cursor, k)))
-            return true;
-    return false;
-}
-
 static void summarise_levels(Summary *summary, Drawing *reading) {
     Cursor *period = cursor_open(reading, "period", 1);
     Cursor *doubling = cursor_open(reading, "doubling", 1);
@@ -25,7 +18,7 @@ static void summarise_levels(Summary *summary, Drawing *reading) {
     Cursor *ratio = cursor_open(reading, "ratio", 1);
     Cursor *superstable = cursor_open(reading, "superstable", 1);
     Cursor *spacing = cursor_open(reading, "spacing_ratio", 1);
-    const bool with_superstable = has_numbers(superstable);
+    const bool with_superstable = cursor_has_numbers(superstable);
     const char *const keys[] = {"level", "period",        "doubling",
                                 "ratio", "spacing_ratio", "superstable"};
     SummaryTable *table =
@@ -59,7 +52,7 @@ static bool summarise_estimate(Summary *summary, Drawing *reading, const char *n
 
 fg_status feigenbaum_summarise(Summary *summary, const Result *result, Arena *arena,
                                Diagnostic *diagnostic) {
-    Drawing reading = {.result = result, .arena = arena, .diagnostic = diagnostic};
+    Drawing reading = drawing_open(result, arena, diagnostic);
     const bool has_model = result_find(result, "doubling") != NULL;
     if (has_model) {
         summary_text(summary, "finding", "%s", drawing_name(&reading, "finding", 0));

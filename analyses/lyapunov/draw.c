@@ -1,10 +1,10 @@
-#include "lyapunov/draw.h"
+/* Exponents as curves over one axis or a chart over two, or their convergence in a single run. */
+#include "lyapunov/lyapunov.h"
 
 #include "base/order.h"
 #include "common/chart.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     MAX_FACETS = 4,

@@ -1,4 +1,5 @@
-#include "lyapunov/estimate.h"
+/* The exponents of a block's points, with their error bars. */
+#include "lyapunov/lyapunov.h"
 
 #include "dynamics/collapse.h"
 #include "dynamics/motion.h"
@@ -13,7 +14,7 @@
  * periods divide, so that an orbit which has closed is seen to. */
 enum { MIN_SEGMENTS = 16, ROUND_STEPS = 480 };
 
-/* A tangent that is back to within this has settled. */
+/* A unit tangent that repeats to round-off will repeat in every later segment. */
 #define SETTLED 1e-14
 
 /* A rate whose error is over this share of it is uneven enough to come from shear. */
@@ -86,8 +87,8 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
     return estimator;
 }
 
-/* The tangents ride along for the end of the transient, so that they have turned to their
- * lasting directions before anything is counted. One variable has only one direction. */
+/* The tangents are integrated over the end of the transient, so that they have aligned with the
+ * Lyapunov vectors before anything is counted. One variable has only one direction. */
 static void discard_transient(const Estimator *estimator, Block *block, const Segments *segments) {
     double transient = estimator->lyapunov->setup.transient;
     double aligning = block->system->variables == 1 ? 0 : lesser(transient, segments->time * BRIEF);

@@ -1,7 +1,5 @@
 /* feigen lyapunov: how fast nearby orbits part, at each point of the grid. */
-#include "lyapunov/draw.h"
-#include "lyapunov/estimate.h"
-#include "lyapunov/summary.h"
+#include "lyapunov/lyapunov.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     const size_t n = plan->model->variables.count;

@@ -1,7 +1,7 @@
-#include "lyapunov/summary.h"
+/* The spectrum and what it means, or over a grid the span of the largest exponent. */
 
 #include "common/outcomes.h"
-#include "lyapunov/estimate.h"
+#include "lyapunov/lyapunov.h"
 
 #include <math.h>
 

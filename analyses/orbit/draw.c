@@ -1,4 +1,5 @@
-#include "orbit/draw.h"
+/* Time series, with the cobweb, the phase plane, a 3-D view or the Poincare section. */
+#include "orbit/orbit.h"
 
 #include "orbit/runs.h"
 

@@ -1,12 +1,9 @@
 /* feigen orbit: the trajectory itself, or a flow's returns to a section. */
+#include "orbit/orbit.h"
 #include "common/pilot.h"
 #include "common/sampling.h"
 #include "dynamics/trace.h"
 #include "model/query.h"
-#include "orbit/draw.h"
-#include "orbit/preview.h"
-#include "orbit/record.h"
-#include "orbit/summary.h"
 
 enum { CURVE_POINTS = 513, MAX_COBWEBS = 512, LONGEST_PREVIEW = 100000 };
 

@@ -1,4 +1,4 @@
-#include "orbit/preview.h"
+#include "orbit/orbit.h"
 
 #include "common/pilot.h"
 
@@ -43,7 +43,7 @@ static void *open_worker(void *context, Block *block, Arena *arena) {
 }
 
 static void merge(Preview *into, Preview more) {
-    into->max_points = more.max_points > into->max_points ? more.max_points : into->max_points;
+    into->max_points = size_max(more.max_points, into->max_points);
     into->range[0] = lesser(more.range[0], into->range[0]);
     into->range[1] = greater(more.range[1], into->range[1]);
 }

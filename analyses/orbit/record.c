@@ -1,4 +1,5 @@
-#include "orbit/record.h"
+/* Stores the orbits of a block. */
+#include "orbit/orbit.h"
 
 #include "common/sampling.h"
 

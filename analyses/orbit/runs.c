@@ -12,7 +12,7 @@ enum {
 };
 
 /* Padding and whatever follows a failure are NaN, so the end can be found by bisection. */
-static size_t run_length(const Runs *runs, const Run *run) {
+size_t run_length(const Runs *runs, const Run *run) {
     size_t low = 0, high = runs->steps;
     while (low < high) {
         const size_t middle = low + (high - low) / 2;
@@ -64,9 +64,8 @@ static void measure_time(Runs *runs) {
     double first = INFINITY, last = -INFINITY;
     for (Run *run = runs->runs; run < runs->runs + runs->run_count; run++) {
         run->length = run_length(runs, run);
-        runs->longest = run->length > runs->longest ? run->length : runs->longest;
-        if (run->length > runs->pens[run->pen].length)
-            runs->pens[run->pen].length = run->length;
+        runs->longest = size_max(run->length, runs->longest);
+        runs->pens[run->pen].length = size_max(run->length, runs->pens[run->pen].length);
         if (run->length > 0) {
             first = fmin(first, run_time(runs, run, 0));
             last = fmax(last, run_time(runs, run, run->length - 1));
@@ -95,7 +94,7 @@ static void compare_steps(Runs *runs) {
         runs->pens[i].strays |= run_size(runs, &runs->runs[i]) > limit;
 }
 
-Runs runs_choose(Drawing *drawing) {
+Runs runs_open(Drawing *drawing) {
     Runs runs = {.drawing = drawing, .state = cursor_on_grid(drawing, "state", 2)};
     runs.steps = cursor_size(runs.state, 1);
     runs.variables = cursor_size(runs.state, 0);
@@ -103,7 +102,11 @@ Runs runs_choose(Drawing *drawing) {
     runs.own_times = runs.times != NULL;
     if (!runs.own_times)
         runs.times = cursor_open(drawing, cursor_scale(runs.state, 1), 1);
+    return runs;
+}
 
+Runs runs_choose(Drawing *drawing) {
+    Runs runs = runs_open(drawing);
     const View view = view_choose(drawing, 0, MAX_DRAWN_RUNS);
     const Passes passes = view_passes(drawing);
     runs.run_count = view.facet_count;

@@ -29,7 +29,11 @@ typedef struct {
     const Run *finest; /* if the runs differ only in their step; or else NULL */
 } Runs;
 
+/* The datasets alone, and with the runs that a figure shows. */
+Runs runs_open(Drawing *drawing);
 Runs runs_choose(Drawing *drawing);
+
+size_t run_length(const Runs *runs, const Run *run);
 
 static inline double run_time(const Runs *runs, const Run *run, size_t step) {
     return cursor_at(runs->times, runs->own_times ? run->point * runs->steps + step : step);

@@ -2,7 +2,6 @@
 
 #include <assert.h>
 #include <setjmp.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -7,8 +7,6 @@
 
 #include "base/diagnostic.h"
 
-#include <stddef.h>
-
 typedef struct Arena Arena;
 
 /* NULL when memory has run out. */
@@ -55,4 +53,8 @@ void arena_defer(Arena *arena, void (*release)(void *resource), void *resource);
 
 static inline size_t size_min(size_t a, size_t b) {
     return a < b ? a : b;
+}
+
+static inline size_t size_max(size_t a, size_t b) {
+    return a > b ? a : b;
 }

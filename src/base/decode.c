@@ -1,7 +1,8 @@
 #include "base/decode.h"
 
+#include "base/file.h"
+
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
 
 enum { BYTE_ORDER_MARK = 0xfeff };
@@ -108,30 +109,17 @@ fg_status decode_bytes(char **text, Arena *arena, const char *bytes, size_t leng
     return FG_OK;
 }
 
-static void close_file(void *file) {
-    fclose(file);
-}
-
-fg_status decode_file(char **text, Arena *arena, const char *path, size_t most_bytes,
+fg_status decode_file(char **text, Arena *arena, const char *path, size_t max_bytes,
                       Diagnostic *diagnostic) {
     const char *shown = decode_printable(arena, path);
     Arena *scratch = arena_child(arena);
     Text bytes = text_new(scratch);
-    FILE *file = fopen(path, "rbe");
-    int error = file ? 0 : errno;
-    if (file) {
-        arena_defer(scratch, close_file, file);
-        char block[4096];
-        while (bytes.length <= most_bytes && !feof(file) && !ferror(file))
-            text_append(&bytes, block, fread(block, 1, sizeof block, file));
-        error = ferror(file) ? errno : 0;
-    }
     fg_status status;
-    if (error)
-        status = REFUSE(diagnostic, "cannot read %s: %s", shown, strerror(error));
-    else if (bytes.length > most_bytes)
+    if (!file_read_text(&bytes, path, max_bytes))
+        status = REFUSE(diagnostic, "cannot read %s: %s", shown, strerror(errno));
+    else if (bytes.length > max_bytes)
         status = REFUSE(diagnostic, "%s: the file is larger than the limit of %zu bytes", shown,
-                        most_bytes);
+                        max_bytes);
     else
         status = decode_bytes(text, arena, bytes.chars, bytes.length, path, diagnostic);
     arena_free(scratch);

@@ -3,8 +3,6 @@
 
 #include "base/text.h"
 
-#include <stdint.h>
-
 enum { REPLACEMENT_CHARACTER = 0xfffd };
 
 /* Turns a file's bytes into UTF-8 with \n line ends. Reads UTF-8 and UTF-16, with or without a
@@ -12,8 +10,8 @@ enum { REPLACEMENT_CHARACTER = 0xfffd };
 fg_status decode_bytes(char **text, Arena *arena, const char *bytes, size_t length,
                        const char *origin, Diagnostic *diagnostic);
 
-/* decode_bytes on a file or a pipe. Refuses one of more than `most_bytes`. */
-fg_status decode_file(char **text, Arena *arena, const char *path, size_t most_bytes,
+/* decode_bytes on a file or a pipe. Refuses one of more than `max_bytes`. */
+fg_status decode_file(char **text, Arena *arena, const char *path, size_t max_bytes,
                       Diagnostic *diagnostic);
 
 /* A copy with typeset characters (minus sign, multiplication sign, curly quotes, non-breaking
@@ -30,3 +28,12 @@ char *decode_printable(Arena *arena, const char *string);
 uint32_t decode_next(const char **cursor);
 
 void text_append_character(Text *text, uint32_t character);
+
+/* A copy in which each byte that is not UTF-8 is read as Windows-1252. */
+char *utf8_repair(Arena *arena, const char *string);
+
+/* decode_printable for text of several lines. Carriage returns are dropped. */
+char *utf8_printable(Arena *arena, const char *string);
+
+/* The number of characters. */
+size_t utf8_length(const char *string);

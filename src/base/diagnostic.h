@@ -3,6 +3,10 @@
 
 #include "feigen/status.h"
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
 enum { DIAGNOSTIC_CAPACITY = 2048 };
 
 typedef struct {

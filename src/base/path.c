@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <limits.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -16,8 +15,7 @@ const char *path_beside(Arena *arena, const char *file, const char *path) {
 }
 
 const char *path_stem(Arena *arena, const char *path) {
-    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
-    const char *dot = strrchr(file, '.');
+    const char *file = basename(path), *dot = strrchr(file, '.');
     return string_copy(arena, file, dot && dot > file ? (size_t)(dot - file) : strlen(file));
 }
 

@@ -7,27 +7,25 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { MAX_OUTPUT_BYTES = 1 << 24 };
 
-static bool is_executable(const char *path) {
-    struct stat file;
-    return stat(path, &file) == 0 && S_ISREG(file.st_mode) && access(path, X_OK) == 0;
+static bool is_executable(struct stat *file, const char *path) {
+    return stat(path, file) == 0 && S_ISREG(file->st_mode) && access(path, X_OK) == 0;
 }
 
-bool process_exists(const char *program) {
+bool process_find(struct stat *file, const char *program) {
     if (strchr(program, '/'))
-        return is_executable(program);
+        return is_executable(file, program);
     const char *folders = getenv("PATH");
     for (folders = folders ? folders : "/bin:/usr/bin";; folders++) {
         const int length = (int)strcspn(folders, ":");
         char path[PATH_MAX];
         const int written =
             snprintf(path, sizeof path, "%.*s%s%s", length, folders, length ? "/" : "", program);
-        if (written < (int)sizeof path && is_executable(path))
+        if (written < (int)sizeof path && is_executable(file, path))
             return true;
         folders += length;
         if (!*folders)

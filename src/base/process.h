@@ -3,6 +3,8 @@
 
 #include "base/text.h"
 
+#include <sys/stat.h>
+
 /* Runs arguments[0], found on PATH, in `folder` (NULL for the present one), and waits for it.
  * The arguments end with NULL. The program gets no input, and what it writes to stdout and stderr
  * is appended to `output`, which may be NULL. Fails if the program is missing, is killed or exits
@@ -10,5 +12,5 @@
 fg_status process_run(const char *const *arguments, const char *folder, Text *output,
                       Diagnostic *diagnostic);
 
-/* Whether process_run would find `program`. */
-bool process_exists(const char *program);
+/* Whether process_run would find `program`, and if so the facts of its file. */
+bool process_find(struct stat *file, const char *program);

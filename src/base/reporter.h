@@ -3,8 +3,6 @@
 
 #include "base/diagnostic.h"
 
-#include <stdbool.h>
-
 /* Either callback may be NULL. They are never called from two threads at once. */
 typedef struct {
     void (*warn)(void *context, const char *message);
@@ -16,3 +14,17 @@ PRINTF_LIKE(2) void reporter_warn(const Reporter *reporter, const char *format, 
 
 /* Returns false once the caller wants the run to stop. */
 bool reporter_progress(const Reporter *reporter, double done, double total);
+
+/* The progress of a computation that has many parts, each of which adds to `done`. */
+typedef struct {
+    const Reporter *reporter;
+    double done, total;
+    bool stopped;
+} Progress;
+
+/* Reports the progress. Once the caller wants the run to stop, it stays false. */
+static inline bool progress_continues(Progress *progress) {
+    progress->stopped = progress->stopped ||
+                        !reporter_progress(progress->reporter, progress->done, progress->total);
+    return !progress->stopped;
+}

@@ -7,18 +7,14 @@
 
 _Alignas(64) const Row zero_row = {0};
 
-LANE_KERNEL static void fill(double *row, double value) {
+LANE_KERNEL void row_fill(double *row, double value) {
     EACH_LANE(lane, LANES)
         row[lane] = value;
 }
 
-void row_fill(double *row, double value) {
-    fill(row, value);
-}
-
 /* OpenMP's reductions go through memory, which costs more than these short loops do. So lane loops
  * write a mask instead, and ask this. */
-LANE_KERNEL static bool any(const double *mask, size_t lanes) {
+LANE_KERNEL bool row_any(const double *mask, size_t lanes) {
     if (mask[0] != 0)
         return true;
     if (lanes == LANES) {
@@ -36,32 +32,20 @@ LANE_KERNEL static bool any(const double *mask, size_t lanes) {
     return found != 0;
 }
 
-bool row_any(const double *mask, size_t lanes) {
-    return any(mask, lanes);
-}
-
-LANE_KERNEL static void copy(Row *to, Row *from, size_t count, size_t lanes) {
+LANE_KERNEL void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {
     for (size_t i = 0; i < count; i++)
         for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)
             EACH_LANE(lane, WIDEST_VECTOR)
                 to[i][first + lane] = from[i][first + lane];
 }
 
-void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {
-    copy(to, from, count, lanes);
-}
-
-LANE_KERNEL static void copy_where(Row *to, Row *from, size_t count, const double *mask,
-                                   size_t lanes) {
+LANE_KERNEL void rows_copy_where(Row *to, Row *from, size_t count, const double *mask,
+                                 size_t lanes) {
     for (size_t i = 0; i < count; i++)
         EACH_LANE(lane, lanes) {
             const double kept = to[i][lane], taken = from[i][lane];
             to[i][lane] = mask[lane] != 0 ? taken : kept;
         }
-}
-
-void rows_copy_where(Row *to, Row *from, size_t count, const double *mask, size_t lanes) {
-    copy_where(to, from, count, mask, lanes);
 }
 
 typedef struct {

@@ -1,10 +1,9 @@
 #include "base/summary.h"
 
-#include "base/utf8.h"
+#include "base/decode.h"
 
 #include <math.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 /* A value in both of its forms. */
@@ -159,10 +158,8 @@ static void print_table(Text *out, const char *key, const SummaryTable *table) {
     const size_t rows = row_count(table), columns = table->columns.count;
     size_t *widths = NEW(out->arena, size_t, columns);
     for (size_t row = 0; row <= rows; row++)
-        for (size_t column = 0; column < columns; column++) {
-            const size_t width = utf8_length(shown_cell(table, row, column));
-            widths[column] = width > widths[column] ? width : widths[column];
-        }
+        for (size_t column = 0; column < columns; column++)
+            widths[column] = size_max(widths[column], utf8_length(shown_cell(table, row, column)));
     text_printf(out, "%s\n", label_of(out->arena, key));
     for (size_t row = 0; row <= rows; row++) {
         for (size_t column = 0; column < columns; column++) {

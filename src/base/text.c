@@ -1,7 +1,6 @@
 #include "base/text.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,8 +39,16 @@ void text_printf(Text *text, const char *format, ...) {
     va_end(arguments);
 }
 
+void text_add_item(Text *list, const char *separator, const char *item) {
+    text_printf(list, "%s%s", list->length ? separator : "", item);
+}
+
 char *string_copy(Arena *arena, const char *chars, size_t length) {
     return memcpy(NEW(arena, char, length + 1), chars, length);
+}
+
+char *string_clone(Arena *arena, const char *string) {
+    return string_copy(arena, string, strlen(string));
 }
 
 char *string_format(Arena *arena, const char *format, ...) {

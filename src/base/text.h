@@ -4,7 +4,6 @@
 #include "base/arena.h"
 
 #include <stdarg.h>
-#include <stdbool.h>
 
 /* A growing string. `chars` is always terminated. */
 typedef struct {
@@ -19,6 +18,10 @@ PRINTF_LIKE(2) void text_printf(Text *text, const char *format, ...);
 __attribute__((format(printf, 2, 0))) void text_vprintf(Text *text, const char *format,
                                                         va_list arguments);
 
+/* Appends an item to a list, after `separator` unless it is the first. */
+void text_add_item(Text *list, const char *separator, const char *item);
+
+char *string_clone(Arena *arena, const char *string);
 char *string_copy(Arena *arena, const char *chars, size_t length);
 PRINTF_LIKE(2) char *string_format(Arena *arena, const char *format, ...);
 

@@ -1,4 +1,4 @@
-#include "base/utf8.h"
+/* Text that leaves feigen is UTF-8, whatever came in. */
 
 #include "base/decode.h"
 

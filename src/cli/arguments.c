@@ -24,10 +24,7 @@ static fg_status refuse_unknown(const ArgumentParser *parser, const char *name,
     for (size_t i = 0; i < own_count; i++)
         if (own[i].name[1])
             PUSH(parser->arena, known, string_format(parser->arena, "--%s", own[i].name));
-    for (OptionId option = 0; option < OPTION_COUNT; option++)
-        if (option_table[option].help)
-            PUSH(parser->arena, known,
-                 string_format(parser->arena, "--%s", option_table[option].name));
+    option_list_names(&known, parser->arena, "--");
     const char *typed = string_format(parser->arena, "%s%s", name[0] && name[1] ? "--" : "-", name);
     return REFUSE(parser->diagnostic, "there is no option %s%s", typed,
                   name[0] && name[1]

@@ -1,7 +1,6 @@
 /* The command line, sorted into its parts. Values are checked by whatever takes them. */
 #pragma once
 
-#include "base/text.h"
 #include "job/options.h"
 
 typedef struct {

@@ -1,8 +1,7 @@
 #include "cli/cli.h"
 
 #include "cli/commands.h"
-#include "cli/help.h"
-#include "job/guard.h"
+#include "job/handle.h"
 
 #include <errno.h>
 #include <stdio.h>

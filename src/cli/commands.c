@@ -1,12 +1,10 @@
 #include "cli/commands.h"
 
 #include "base/decode.h"
+#include "base/file.h"
 #include "job/study.h"
 #include "model/catalog.h"
 #include "store/export.h"
-#include "store/info.h"
-
-#include <stdio.h>
 
 /* Passes a public function's failure on. */
 static fg_status forward_error(const Invocation *call, fg_status status) {
@@ -73,10 +71,9 @@ static fg_status list_models(Invocation *call) {
     return FG_OK;
 }
 
-static fg_status show_models(Invocation *call) {
-    if (call->arguments.operands.count == 0)
+static fg_status show_models(Invocation *call, const char *name) {
+    if (!name)
         return list_models(call);
-    const char *name = call->arguments.operands.items[0];
     const CatalogEntry *entry = catalog_find(name);
     if (entry) {
         fputs(entry->source, stdout);
@@ -89,25 +86,25 @@ static fg_status show_models(Invocation *call) {
                   string_suggestion(call->arena, name, names.items, names.count));
 }
 
-static fg_status show_info(Invocation *call) {
+static fg_status show_info(Invocation *call, const char *path) {
     Result *result;
     Summary *summary = summary_new(call->arena);
-    TRY(result_open(&result, call->arena, call->arguments.operands.items[0], call->diagnostic));
+    TRY(result_open(&result, call->arena, path, call->diagnostic));
     TRY(result_describe(summary, result, call->arena, call->diagnostic));
     print_summary(call, summary_as_text(summary), summary_as_json(summary));
     return FG_OK;
 }
 
-static fg_status plot_result(Invocation *call) {
+static fg_status plot_result(Invocation *call, const char *path) {
     TRY(give_options(call));
-    TRY(forward_error(call, fg_job_plot(call->job, call->arguments.operands.items[0])));
+    TRY(forward_error(call, fg_job_plot(call->job, path)));
     print_summary(call, fg_job_summary_text(call->job), fg_job_summary_json(call->job));
     return FG_OK;
 }
 
-static fg_status export_result(Invocation *call) {
+static fg_status export_result(Invocation *call, const char *path) {
     Result *result;
-    TRY(result_open(&result, call->arena, call->arguments.operands.items[0], call->diagnostic));
+    TRY(result_open(&result, call->arena, path, call->diagnostic));
     return result_export(stdout, result, call->arguments.dataset, call->arena, call->diagnostic);
 }
 
@@ -138,10 +135,11 @@ static fg_status run_study(Invocation *call, const char *path) {
     return status;
 }
 
-static fg_status run_file(Invocation *call) {
-    if (study_is_text(call->arguments.operands.items[0]))
-        return run_study(call, call->arguments.operands.items[0]);
-    TRY(forward_error(call, fg_job_set_from_result(call->job, call->arguments.operands.items[0])));
+static fg_status run_file(Invocation *call, const char *path) {
+    /* Anything but HDF5 is a study, whatever its name. */
+    if (!file_starts_with(path, "\x89HDF"))
+        return run_study(call, path);
+    TRY(forward_error(call, fg_job_set_from_result(call->job, path)));
     return run_job(call);
 }
 
@@ -166,8 +164,9 @@ fg_status command_run(const Command *command, Invocation *call) {
         if (!(command->options >> arguments->options.items[i].option & 1))
             return REFUSE(call->diagnostic, "%s does not take --%s", command->name,
                           option_table[arguments->options.items[i].option].name);
+    const char *operand = arguments->operands.count ? arguments->operands.items[0] : NULL;
     /* Only jobs are shared among ranks. */
-    return call->terminal.speaks || command->run == run_file ? command->run(call) : FG_OK;
+    return call->terminal.speaks || command->run == run_file ? command->run(call, operand) : FG_OK;
 }
 
 fg_status command_find(const Command **command, const Analysis **analysis, Arena *arena,

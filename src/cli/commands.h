@@ -5,6 +5,8 @@
 #include "cli/terminal.h"
 #include "job/handle.h"
 
+#include <stdio.h>
+
 typedef struct {
     int argc;
     char **argv;
@@ -19,7 +21,8 @@ typedef struct {
 typedef struct {
     const char *name, *usage, *purpose;
     OptionSet options;
-    fg_status (*run)(Invocation *call);
+    fg_status (*run)(Invocation *call,
+                     const char *operand); /* NULL if none was given */
 } Command;
 
 extern const Command command_table[];
@@ -33,3 +36,8 @@ fg_status command_run(const Command *command, Invocation *call);
 
 /* Runs the analysis that the command line names. */
 fg_status command_analyse(Invocation *call);
+
+/* --help, made from the tables of analyses, commands and options. */
+void help_overview(FILE *out);
+void help_analysis(FILE *out, const Analysis *analysis);
+void help_command(FILE *out, const Command *command);

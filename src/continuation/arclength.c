@@ -21,6 +21,8 @@
 #define MAX_ARC 1.1           /* times the chord: no arc within one step is longer */
 #define CHORD_SLACK 0.01      /* of the chord, so that no point falls between two steps */
 
+#define MIN_REJOINING_STEP (100 * SAME_POINT) /* a shorter one cannot be told from its start */
+
 /* Singular values that count as zero. A branch point is known less well than a seed. */
 #define NULL_AT_SEED 1e-12
 #define NULL_AT_BRANCH_POINT 1e-4
@@ -211,8 +213,7 @@ static fg_status extend(Continuation *run, Branch *branch, Diagnostic *diagnosti
         }
         if (!add_bifurcations(run, points, &found) || closes(run, branch, &last, &next))
             return FG_OK;
-        /* A very short step cannot be told from the points before it. */
-        const bool rejoins = length > 100 * SAME_POINT &&
+        const bool rejoins = length > MIN_REJOINING_STEP &&
                              (lies_on(run, next.u, points, RECENT_POINTS) || is_known(run, next.u));
         add_point(run, points, next);
         if (rejoins)
@@ -261,7 +262,7 @@ void continuation_switch(FoundRoots *seeds, const Continuation *run, const Solut
     const size_t n = problem->n;
     size_t count = bordered_nullity(bordered, point->u, (Constraint){.normal = point->tangent},
                                     NULL_AT_BRANCH_POINT);
-    count = count < MAX_SWITCHES ? count : MAX_SWITCHES;
+    count = size_min(count, MAX_SWITCHES);
     double *directions = NEW(work->arena, double, count *(n + 1));
     for (size_t k = 0; k < count; k++)
         bordered_null_vector(directions + k * (n + 1), bordered, k);

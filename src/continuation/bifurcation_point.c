@@ -1,5 +1,7 @@
 #include "continuation/bifurcation_point.h"
 
+#include "numerics/root.h"
+
 #include <math.h>
 
 /* Widths of a bracket. Close to a branch point, round-off spoils first the tangents and then the
@@ -9,15 +11,12 @@
 #define FINEST 1e-14
 
 #define OFF_CENTRE 0.47    /* symmetry may put a branch point at the very centre */
-#define MAX_SHRINK 0.75    /* a half that keeps more of the width lies on another branch */
 #define MIN_TURN 1e-9      /* a smaller change of the parameter's slope is round-off, */
 #define CORNER_TURN 0.01   /* and a larger one within FOR_TANGENTS is a corner */
 #define JUMP_GROWTH 0.25   /* a growth has jumped if this share of its change */
 #define JUMP_WIDTH 0.01    /* lies within this share of the step */
 #define CLEAR_GROWTH 1e3   /* times its margin: a mode that was neutral has crossed */
 #define SAME_CROSSING 1e-6 /* of the change in growth: modes this close cross together */
-
-enum { MAX_BISECTIONS = 64 };
 
 typedef struct {
     Solution ends[2];
@@ -52,31 +51,48 @@ static double width_of(const BranchSegment *bracket, const Problem *problem) {
     return problem_distance(problem, bracket->ends[0].u, bracket->ends[1].u);
 }
 
-/* Bisection along the branch: each middle is corrected back onto it. */
+typedef struct {
+    const Workspace *work;
+    TestFunction test;
+    BranchSegment *bracket, half;
+    double *u, *heading;
+} BranchBisection;
+
+/* Each middle is corrected back onto the branch. */
+static double split(void *context, double share) {
+    BranchBisection *search = context;
+    const Workspace *work = search->work;
+    const Problem *problem = work->problem;
+    Solution *ends = search->half.ends;
+    problem_interpolate(search->u, problem, ends[0].u, ends[1].u, share);
+    if (!workspace_correct(work, search->u, (Constraint){.normal = search->heading}))
+        return NAN;
+    Solution middle = solution_classify(work, search->u);
+    middle.tangent = width_of(&search->half, problem) > FOR_TANGENTS / 10
+                         ? branch_tangent(work, search->u, search->heading)
+                         : search->heading;
+    if (!middle.tangent)
+        return NAN;
+    ends[side_of(&middle, search->test, problem->n) != side_of(ends, search->test, problem->n)] =
+        middle;
+    return width_of(&search->half, problem);
+}
+
+static void keep(void *context) {
+    BranchBisection *search = context;
+    *search->bracket = search->half;
+}
+
 static bool bisect(BranchSegment *bracket, const Workspace *work, TestFunction test,
                    double wanted) {
-    Problem *problem = work->problem;
-    double *u = problem_clone(work->arena, problem, bracket->ends[0].u);
-    double *heading = bracket->ends[0].tangent;
-    for (int bisection = 0; bisection < MAX_BISECTIONS; bisection++) {
-        const double width = width_of(bracket, problem);
-        if (width <= wanted)
-            return true;
-        problem_interpolate(u, problem, bracket->ends[0].u, bracket->ends[1].u, OFF_CENTRE);
-        if (!workspace_correct(work, u, (Constraint){.normal = heading}))
-            return false;
-        Solution middle = solution_classify(work, u);
-        middle.tangent = width > FOR_TANGENTS / 10 ? branch_tangent(work, u, heading) : heading;
-        if (!middle.tangent)
-            return false;
-        BranchSegment half = *bracket;
-        half.ends[side_of(&middle, test, problem->n) != side_of(&half.ends[0], test, problem->n)] =
-            middle;
-        if (width_of(&half, problem) > MAX_SHRINK * width)
-            return false;
-        *bracket = half;
-    }
-    return false;
+    BranchBisection search = {work,
+                              test,
+                              bracket,
+                              *bracket,
+                              NEW(work->arena, double, work->problem->n + 1),
+                              bracket->ends[0].tangent};
+    return root_bisect((Bisection){split, keep, &search, OFF_CENTRE},
+                       width_of(bracket, work->problem), wanted);
 }
 
 static double growth_across(const BranchSegment *bracket, size_t mode) {
@@ -133,7 +149,7 @@ static bool locate_crossing(Solution *point, const Workspace *work, const Branch
     point->kind = kind;
     point->tangent = whole->ends[0].tangent;
     if (!jumps) {
-        point->unstable = point->unstable < mode ? point->unstable : mode;
+        point->unstable = size_min(point->unstable, mode);
         point->stability = point->unstable ? STABILITY_UNSTABLE : STABILITY_MARGINAL;
     }
     return true;
@@ -189,7 +205,7 @@ bool bifurcation_points_locate(SolutionList *found, const Workspace *work, const
         return true;
     if (a->unstable == b->unstable)
         return !turns_back(&whole, problem->n) || locate_turn(found, work, whole);
-    const size_t fewer = a->unstable < b->unstable ? a->unstable : b->unstable;
+    const size_t fewer = size_min(a->unstable, b->unstable);
     for (size_t mode = fewer; mode < a->unstable + b->unstable - fewer; mode++) {
         const Solution *last = found->count ? &found->items[found->count - 1] : NULL;
         const bool with_last = last &&

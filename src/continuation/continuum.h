@@ -3,8 +3,6 @@
 
 #include "continuation/workspace.h"
 
-#include <stdint.h>
-
 /* For a root that is one only because round-off has swallowed a term, as in exp(-x) far out. */
 #define PLATEAU SIZE_MAX
 

@@ -25,8 +25,7 @@ void figure_remark(Figure *figure, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(remark, sizeof remark, format, arguments);
     va_end(arguments);
-    text_printf(&figure->remarks, "%s%s", figure->remarks.length ? "; " : "",
-                label_clean(figure->arena, remark));
+    text_add_item(&figure->remarks, "; ", label_clean(figure->arena, remark));
 }
 
 Panel *figure_panel(Figure *figure, PanelStyle style) {

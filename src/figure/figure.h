@@ -11,8 +11,6 @@
 #include "base/arena.h"
 #include "base/reporter.h"
 
-#include <stdint.h>
-
 typedef struct Figure Figure;
 typedef struct Panel Panel;
 typedef struct Series Series;

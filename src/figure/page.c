@@ -1,7 +1,6 @@
 #include "figure/page.h"
 
 #include "figure/label.h"
-#include "figure/thinning.h"
 
 enum {
     EDGE = 22,       /* blank all round */

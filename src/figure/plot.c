@@ -1,6 +1,5 @@
 /* The data of a frame, and the command that plots them. */
 #include "figure/script.h"
-#include "figure/thinning.h"
 
 enum { MAX_MARKED_LINE = 130 };
 

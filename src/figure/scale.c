@@ -2,7 +2,6 @@
 
 #include "figure/label.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -4,7 +4,6 @@
 #include "figure/figure.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 /* Beyond this, the width of a range could overflow. */
 #define MAX_SCALE 1e300

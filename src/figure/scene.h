@@ -23,7 +23,7 @@ struct Series {
     bool turns;   /* x has both risen and fallen */
     int heading;  /* the sign of the last change in x */
     double grain; /* if it was thinned more coarsely than pixels: the size of a cell; or else 0 */
-    OccupancyGrid *sieve; /* NULL until the series is first thinned */
+    OccupancyGrid *occupancy; /* NULL until the series is first thinned */
 };
 
 typedef struct {
@@ -81,3 +81,14 @@ const Raster *panel_colour_bar(const Panel *panel);
 
 /* The panel's rasters as one image: red, green and blue bytes, from the bottom row up. */
 const uint8_t *panel_image(const Panel *panel, Arena *arena);
+
+/* The scale of one coordinate. Both edges of a band are on the y scale. */
+static inline const Scale *series_scale(const Series *series, size_t coordinate) {
+    return &series->panel->scales[coordinate < series->panel->dimensions ? coordinate : 1];
+}
+
+/* Stores the vertex unless it would leave no new mark, and thins the series when it is full. */
+void series_keep(Series *series, Vertex vertex);
+
+/* Thins a series for the last time, to what its panel can show. */
+void series_finish(Series *series);

@@ -1,6 +1,7 @@
+#include "base/rows.h"
 #include "figure/label.h"
 #include "figure/scale.h"
-#include "figure/thinning.h"
+#include "figure/scene.h"
 
 Series *panel_series(Panel *panel, SeriesStyle style) {
     Series *series = NEW(panel->arena, Series, 1);
@@ -36,10 +37,8 @@ static void add(Series *series, Vertex vertex, size_t coordinates) {
             return;
         }
     for (size_t i = 0; i < coordinates; i++) {
-        if (vertex.at[i] < series->low[i])
-            series->low[i] = vertex.at[i];
-        if (vertex.at[i] > series->high[i])
-            series->high[i] = vertex.at[i];
+        series->low[i] = lesser(vertex.at[i], series->low[i]);
+        series->high[i] = greater(vertex.at[i], series->high[i]);
     }
     follow_heading(series, vertex.at[0]);
     vertex.starts = series->broken;

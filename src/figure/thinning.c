@@ -1,8 +1,8 @@
 /* A graph of y against x keeps the first, lowest, highest and last vertex of each column of pixels.
- * Any other series goes through an occupancy grid (`sieve`): it remembers where there is ink, and
+ * Any other series goes through an occupancy grid : it remembers where there is ink, and
  * passes only the points and segments that put ink in a new cell. Fitted ranges only grow, so what
  * was dropped as too fine to see stays too fine. */
-#include "figure/thinning.h"
+#include "figure/scene.h"
 
 #include "figure/scale.h"
 
@@ -24,7 +24,7 @@ struct OccupancyGrid {
     Vertex anchor; /* the end of the last segment */
     double anchor_cell[3];
     bool anchor_kept;
-    int grace;
+    int still_to_keep;
 };
 
 static bool is_graph(const Series *series) {
@@ -82,15 +82,15 @@ static void thin_graph(Series *series) {
     series->vertices.count = keep_outline(vertices, kept, first, series->vertices.count);
 }
 
-/* Returns false for a vertex beyond the sieve that a fitted range will grow to show. */
+/* Returns false for a vertex beyond the grid that a fitted range will grow to show. */
 static bool find_cell(double cell[3], const Series *series, const Vertex *vertex) {
-    const OccupancyGrid *sieve = series->sieve;
+    const OccupancyGrid *grid = series->occupancy;
     bool inside = true;
     cell[2] = 0;
     for (size_t i = 0; i < series->panel->dimensions; i++) {
         const Scale *scale = &series->panel->scales[i];
-        const double place = (scale_warp(scale, vertex->at[i]) - sieve->low[i]) * sieve->factor[i];
-        const double last = sieve->cells[i] - 1;
+        const double place = (scale_warp(scale, vertex->at[i]) - grid->low[i]) * grid->factor[i];
+        const double last = grid->cells[i] - 1;
         inside &= (place >= 0 && place <= last + 1) || scale_is_given(scale);
         cell[i] = place < 0 ? 0 : place > last ? last : floor(place);
     }
@@ -98,16 +98,15 @@ static bool find_cell(double cell[3], const Series *series, const Vertex *vertex
 }
 
 /* Returns whether the cell was blank. */
-static bool ink(OccupancyGrid *sieve, const double cell[3]) {
-    const size_t index =
-        (size_t)((cell[2] * sieve->cells[1] + cell[1]) * sieve->cells[0] + cell[0]);
+static bool ink(OccupancyGrid *grid, const double cell[3]) {
+    const size_t index = (size_t)((cell[2] * grid->cells[1] + cell[1]) * grid->cells[0] + cell[0]);
     const uint8_t bit = (uint8_t)(1U << (index % 8));
-    const bool blank = !(sieve->inked[index / 8] & bit);
-    sieve->inked[index / 8] |= bit;
+    const bool blank = !(grid->inked[index / 8] & bit);
+    grid->inked[index / 8] |= bit;
     return blank;
 }
 
-static bool ink_segment(OccupancyGrid *sieve, const double from[3], const double to[3],
+static bool ink_segment(OccupancyGrid *grid, const double from[3], const double to[3],
                         double length) {
     const int probes = length < SEGMENT_PROBES ? (int)length : SEGMENT_PROBES;
     bool blank = false;
@@ -116,19 +115,19 @@ static bool ink_segment(OccupancyGrid *sieve, const double from[3], const double
         double cell[3];
         for (size_t i = 0; i < 3; i++)
             cell[i] = floor(from[i] + share * (to[i] - from[i]) + 0.5);
-        blank |= ink(sieve, cell);
+        blank |= ink(grid, cell);
     }
     return blank;
 }
 
-/* It never stores more vertices than it was given, so it can sift a series in place. */
-static void sift(Series *series, Vertex vertex) {
-    OccupancyGrid *sieve = series->sieve;
+/* It never stores more vertices than it was given, so it can filter a series in place. */
+static void filter(Series *series, Vertex vertex) {
+    OccupancyGrid *grid = series->occupancy;
     Arena *arena = series->panel->arena;
     double cell[3] = {0};
     const bool inside = find_cell(cell, series, &vertex);
     if (series->style.kind == SERIES_POINTS) {
-        if (!inside || ink(sieve, cell))
+        if (!inside || ink(grid, cell))
             PUSH(arena, series->vertices, vertex);
         return;
     }
@@ -136,57 +135,57 @@ static void sift(Series *series, Vertex vertex) {
     if (!vertex.starts) {
         double length = 0;
         for (size_t i = 0; i < 3; i++)
-            if (fabs(cell[i] - sieve->anchor_cell[i]) > length)
-                length = fabs(cell[i] - sieve->anchor_cell[i]);
+            if (fabs(cell[i] - grid->anchor_cell[i]) > length)
+                length = fabs(cell[i] - grid->anchor_cell[i]);
         if (inside && length == 0)
             return;
-        const bool marks = !inside || ink_segment(sieve, sieve->anchor_cell, cell, length);
-        kept = marks || sieve->grace > 0;
-        sieve->grace = marks ? FOLLOW_THROUGH : sieve->grace - kept;
+        const bool marks = !inside || ink_segment(grid, grid->anchor_cell, cell, length);
+        kept = marks || grid->still_to_keep > 0;
+        grid->still_to_keep = marks ? FOLLOW_THROUGH : grid->still_to_keep - kept;
     }
-    if (kept && !sieve->anchor_kept)
-        PUSH(arena, series->vertices, sieve->anchor);
+    if (kept && !grid->anchor_kept)
+        PUSH(arena, series->vertices, grid->anchor);
     if (kept)
         PUSH(arena, series->vertices, vertex);
-    sieve->anchor = vertex;
-    sieve->anchor.starts = true;
-    sieve->anchor_kept = kept;
-    memcpy(sieve->anchor_cell, cell, sizeof cell);
+    grid->anchor = vertex;
+    grid->anchor.starts = true;
+    grid->anchor_kept = kept;
+    memcpy(grid->anchor_cell, cell, sizeof cell);
 }
 
-static size_t sieve_bytes(const OccupancyGrid *sieve) {
-    return (size_t)(sieve->cells[0] * sieve->cells[1] * sieve->cells[2]) / 8 + 1;
+static size_t occupancy_bytes(const OccupancyGrid *grid) {
+    return (size_t)(grid->cells[0] * grid->cells[1] * grid->cells[2]) / 8 + 1;
 }
 
-static OccupancyGrid *sieve_new(const Panel *panel) {
-    OccupancyGrid *sieve = NEW(panel->arena, OccupancyGrid, 1);
+static OccupancyGrid *occupancy_new(const Panel *panel) {
+    OccupancyGrid *grid = NEW(panel->arena, OccupancyGrid, 1);
     for (size_t i = 0; i < 3; i++)
-        sieve->cells[i] = panel->dimensions == 3 ? CELLS_IN_3D : i < 2 ? (double)panel->size[i] : 1;
-    sieve->inked = NEW(panel->arena, uint8_t, sieve_bytes(sieve));
-    return sieve;
+        grid->cells[i] = panel->dimensions == 3 ? CELLS_IN_3D : i < 2 ? (double)panel->size[i] : 1;
+    grid->inked = NEW(panel->arena, uint8_t, occupancy_bytes(grid));
+    return grid;
 }
 
-/* Stretches the sieve over the present bounds, and passes the stored vertices through it. */
-static void sift_again(Series *series) {
-    if (!series->sieve)
-        series->sieve = sieve_new(series->panel);
-    OccupancyGrid *sieve = series->sieve;
-    memset(sieve->inked, 0, sieve_bytes(sieve));
+/* Stretches the grid over the present bounds, and passes the stored vertices through it. */
+static void filter_again(Series *series) {
+    if (!series->occupancy)
+        series->occupancy = occupancy_new(series->panel);
+    OccupancyGrid *grid = series->occupancy;
+    memset(grid->inked, 0, occupancy_bytes(grid));
     for (size_t i = 0; i < series->panel->dimensions; i++) {
         double range[2];
         known_range(range, series, i);
-        sieve->low[i] = range[0];
-        sieve->factor[i] = (sieve->cells[i] - 0.5) / fmax(range[1] - range[0], 1 / MAX_SCALE);
+        grid->low[i] = range[0];
+        grid->factor[i] = (grid->cells[i] - 0.5) / fmax(range[1] - range[0], 1 / MAX_SCALE);
     }
     const size_t count = series->vertices.count;
     series->vertices.count = 0;
     for (size_t i = 0; i < count; i++)
-        sift(series, series->vertices.items[i]);
+        filter(series, series->vertices.items[i]);
     if (series->style.kind != SERIES_POINTS) { /* The line goes on from where it really is. */
-        sieve->anchor_kept = false;
+        grid->anchor_kept = false;
         Vertex last = series->last;
         last.starts = true;
-        sift(series, last);
+        filter(series, last);
     }
 }
 
@@ -194,18 +193,18 @@ static void sift_again(Series *series) {
 static size_t capacity(const Series *series) {
     const Panel *panel = series->panel;
     const size_t share = panel->size[0] * panel->size[1] / 2 / panel->series.count;
-    return share > MIN_CAPACITY ? share : MIN_CAPACITY;
+    return size_max(share, MIN_CAPACITY);
 }
 
 static void coarsen(Series *series) {
     for (size_t i = 0; i < series->panel->dimensions; i++)
-        series->sieve->cells[i] = ceil(COARSENING * series->sieve->cells[i]);
+        series->occupancy->cells[i] = ceil(COARSENING * series->occupancy->cells[i]);
     series->grain = fmax(series->grain, 1) / COARSENING;
 }
 
 void series_keep(Series *series, Vertex vertex) {
-    if (series->sieve)
-        sift(series, vertex);
+    if (series->occupancy)
+        filter(series, vertex);
     else
         PUSH(series->panel->arena, series->vertices, vertex);
     if (series->vertices.count < MIN_CAPACITY)
@@ -217,8 +216,8 @@ void series_keep(Series *series, Vertex vertex) {
         if (series->vertices.count >= GRAPH_CAPACITY)
             series->vertices.count = keep_outline(series->vertices.items, 0, 0, GRAPH_CAPACITY);
     } else if (series->vertices.count >= capacity(series)) {
-        for (sift_again(series); 4 * series->vertices.count > 3 * capacity(series);
-             sift_again(series))
+        for (filter_again(series); 4 * series->vertices.count > 3 * capacity(series);
+             filter_again(series))
             coarsen(series);
     }
 }
@@ -229,6 +228,6 @@ void series_finish(Series *series) {
         if (count > SHORT_SERIES)
             thin_graph(series);
     } else if (series->style.kind == SERIES_POINTS ? count > 1 : count > 8 * SHORT_SERIES) {
-        sift_again(series);
+        filter_again(series);
     }
 }

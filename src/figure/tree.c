@@ -11,7 +11,7 @@ enum {
     JOIN_REACH = 22,   /* in pixels: a branch that moves farther has jumped */
     MAX_BLUR = 14      /* in pixels */
 };
-#define FAINTEST 0.13 /* the ink of a pixel that was visited at all */
+#define MIN_INK 0.13 /* the ink of a pixel that was visited at all */
 
 typedef struct {
     double left, right; /* in pixels, like the branches' heights */
@@ -26,7 +26,7 @@ struct TreePlot {
     Arena *arena;
     size_t width, height;
     double bottom, bin_height; /* in pixels */
-    double *exposure;          /* of each pixel row, for the present column */
+    double *density;           /* of each pixel row, for the present column */
     float *shade;              /* [x][y], the mean over the columns that fall on each pixel */
     ColumnBranches before;
 };
@@ -41,7 +41,7 @@ TreePlot *tree_begin(Panel *panel, TreeStyle style) {
     tree->bin_height =
         (raster_position(tree->raster, ALONG_Y, style.high) - tree->bottom) / (double)style.bins;
     tree->arena = arena_child(panel->arena);
-    tree->exposure = NEW(tree->arena, double, tree->height);
+    tree->density = NEW(tree->arena, double, tree->height);
     tree->shade = NEW(tree->arena, float, tree->width * tree->height);
     return tree;
 }
@@ -124,24 +124,24 @@ static void draw_branches(TreePlot *tree, ColumnBranches *now) {
     *before = *now;
 }
 
-static void expose(TreePlot *tree, size_t bin, double exposure) {
+static void add_density(TreePlot *tree, size_t bin, double density) {
     const double from = tree->bottom + (double)bin * tree->bin_height, to = from + tree->bin_height;
     const PixelSpan rows = touched(from, to, tree->height);
     for (size_t row = rows.first; row < rows.end; row++)
-        tree->exposure[row] += exposure * overlap(row, from, to);
+        tree->density[row] += density * overlap(row, from, to);
 }
 
-/* Ink saturates like film: 1 - exp(-exposure). */
-static void develop(TreePlot *tree, double left, double right) {
+/* The shade saturates: 1 - exp(-density). */
+static void shade_column(TreePlot *tree, double left, double right) {
     const PixelSpan columns = touched(left, right, tree->width);
     for (size_t row = 0; row < tree->height; row++) {
-        if (tree->exposure[row] <= 0)
+        if (tree->density[row] <= 0)
             continue;
-        const double shade = 1 - expf((float)-tree->exposure[row]);
+        const double shade = 1 - expf((float)-tree->density[row]);
         for (size_t column = columns.first; column < columns.end; column++)
             tree->shade[column * tree->height + row] +=
                 (float)(shade * overlap(column, left, right)) + FLT_MIN;
-        tree->exposure[row] = 0;
+        tree->density[row] = 0;
     }
 }
 
@@ -178,9 +178,9 @@ void tree_add(TreePlot *tree, double from, double to, const double *counts) {
         if (branch)
             now.heights[now.count++] = tree->bottom + moment / sum * tree->bin_height;
         for (size_t bin = first; bin < end && !(branch && thin); bin++)
-            expose(tree, bin, gain * counts[bin]);
+            add_density(tree, bin, gain * counts[bin]);
     }
-    develop(tree, fmin(now.left, now.right), fmax(now.left, now.right));
+    shade_column(tree, fmin(now.left, now.right), fmax(now.left, now.right));
     draw_branches(tree, &now);
 }
 
@@ -191,7 +191,7 @@ void tree_end(TreePlot *tree) {
             const double shade = tree->shade[column * tree->height + row];
             if (shade > 0)
                 raster_paint(tree->raster, (PixelSpan){column, column + 1},
-                             (PixelSpan){row, row + 1}, fmax(shade, FAINTEST));
+                             (PixelSpan){row, row + 1}, fmax(shade, MIN_INK));
         }
     arena_free(tree->arena);
 }

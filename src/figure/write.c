@@ -1,7 +1,6 @@
 /* Writing a figure's files, and telling them from files that feigen did not write. */
 #include "base/process.h"
 #include "figure/script.h"
-#include "figure/thinning.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -146,10 +145,8 @@ static fg_status draft_publish(const DraftFile *file, Diagnostic *diagnostic) {
 static fg_status write_sources(const Figure *figure, Arena *arena, const char *stem,
                                FigureFormat format, Diagnostic *diagnostic) {
     DraftFile *data = draft_new(arena, stem, "dat"), *script = draft_new(arena, stem, "gp");
-    const char *slash = strrchr(stem, '/');
     TRY(draft_open(data, "wbx", diagnostic));
-    const char *text =
-        script_of_figure(arena, figure, slash ? slash + 1 : stem, format, data->stream);
+    const char *text = script_of_figure(arena, figure, basename(stem), format, data->stream);
     TRY(draft_close(data, diagnostic));
     TRY(draft_open(script, "wx", diagnostic));
     fputs(text, script->stream);
@@ -163,7 +160,7 @@ static fg_status render(Arena *arena, const char *stem, FigureFormat format,
     DraftFile *picture = draft_new(arena, stem, figure_format_name(format));
     const char *slash = strrchr(stem, '/');
     const char *folder = slash ? string_copy(arena, stem, (size_t)(slash - stem) + 1) : NULL;
-    const char *script = string_format(arena, "./%s.gp", slash ? slash + 1 : stem);
+    const char *script = string_format(arena, "./%s.gp", basename(stem));
     static const char to_draft[] = "suffix = '" UNFINISHED "'";
     const char *const arguments[] = {"gnuplot", "--default-settings", "-e", to_draft, script, NULL};
     Text said = text_new(arena);
@@ -192,7 +189,7 @@ fg_status figure_write(const Figure *figure, const char *stem, FigureFormat form
 
     Arena *arena = arena_child(figure->arena);
     fg_status status = write_sources(figure, arena, stem, format, diagnostic);
-    if (status == FG_OK && process_exists("gnuplot"))
+    if (status == FG_OK && process_find(&(struct stat){0}, "gnuplot"))
         status = render(arena, stem, format, diagnostic);
     else if (status == FG_OK)
         reporter_warn(

@@ -1,11 +1,9 @@
 /* What an analysis is to the rest of feigen. */
 #pragma once
 
-#include "base/grid.h"
 #include "base/summary.h"
 #include "job/settings.h"
 #include "model/model.h"
-#include "store/result.h"
 #include "sweep/sweep.h"
 
 typedef struct Figure Figure;
@@ -27,6 +25,12 @@ typedef struct {
 /* Takes the model's suggestion for an option that the job leaves out. */
 fg_status setup_adopt(Plan *plan, OptionId option, Diagnostic *diagnostic);
 
+/* Both read nothing but the result. */
+typedef fg_status SummaryFunction(Summary *summary, const Result *result, Arena *arena,
+                                  Diagnostic *diagnostic);
+typedef fg_status DrawFunction(Figure *figure, const Result *result, Arena *arena,
+                               Diagnostic *diagnostic);
+
 typedef struct {
     const char *name, *purpose;
     const char *examples; /* command lines for --help, one on each line */
@@ -47,9 +51,8 @@ typedef struct {
     Reduction *reduce;
     const char *reduced_names;
 
-    fg_status (*summarise)(Summary *summary, const Result *result, Arena *arena,
-                           Diagnostic *diagnostic);
-    fg_status (*draw)(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic);
+    SummaryFunction *summarise;
+    DrawFunction *draw;
 } Analysis;
 
 static inline bool analysis_takes(const Analysis *analysis, OptionId option) {

@@ -1,8 +1,6 @@
-#include "job/guard.h"
 #include "job/handle.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     fg_job *handle;
@@ -48,7 +46,7 @@ fg_status fg_job_set(fg_job *job, const char *key, const char *value) {
 
 static fg_status set_model_text(void *context) {
     const JobCall *call = context;
-    call->handle->job.model = string_copy(call->handle->arena, call->value, strlen(call->value));
+    call->handle->job.model = string_clone(call->handle->arena, call->value);
     call->handle->job.source = SOURCE_INLINE;
     return FG_OK;
 }
@@ -74,49 +72,40 @@ void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress, fg_warnin
     job->reporter = (Reporter){warning, progress, context};
 }
 
-static void forget_output(JobCall *call) {
+/* Runs the job, or else presents the result at the call's path, and keeps what that leaves. */
+static fg_status replace_output(JobCall *call, bool runs) {
     fg_job *handle = call->handle;
-    call->scratch = arena_child(handle->arena);
-    call->value =
-        string_format(call->scratch, "%s", call->value); /* it may be the old result's path */
+    Arena *scratch = call->scratch = arena_child(handle->arena);
+    const char *path = string_clone(scratch, call->value); /* it may be the old result's */
     arena_free(handle->output_arena);
     handle->result_path = handle->summary_text = handle->summary_json = NULL;
     handle->output_arena = NULL;
-}
-
-static void keep_output(fg_job *handle, const JobOutput *output) {
-    if (!output->summary)
-        return;
-    Arena *arena = handle->output_arena = arena_child(handle->arena);
-    handle->result_path = string_format(arena, "%s", output->result_path);
-    handle->summary_text = string_format(arena, "%s", summary_as_text(output->summary));
-    handle->summary_json = string_format(arena, "%s", summary_as_json(output->summary));
-}
-
-static fg_status run(void *context) {
-    JobCall *call = context;
-    fg_job *handle = call->handle;
     JobOutput output;
-    forget_output(call);
-    TRY(job_run(&output, &handle->job, call->scratch, handle->cluster, &handle->reporter,
-                &handle->diagnostic));
-    keep_output(handle, &output);
+    if (runs)
+        TRY(job_run(&output, &handle->job, scratch, handle->cluster, &handle->reporter,
+                    &handle->diagnostic));
+    else
+        TRY(job_present(&output, path, settings_copy(scratch, &handle->job.settings), scratch,
+                        &handle->reporter, &handle->diagnostic));
+    if (!output.summary)
+        return FG_OK;
+    Arena *arena = handle->output_arena = arena_child(handle->arena);
+    handle->result_path = string_clone(arena, output.result_path);
+    handle->summary_text = string_clone(arena, summary_as_text(output.summary));
+    handle->summary_json = string_clone(arena, summary_as_json(output.summary));
     return FG_OK;
+}
+
+static fg_status run(void *call) {
+    return replace_output(call, true);
 }
 
 fg_status fg_job_run(fg_job *job) {
     return enter(job, run, "", "");
 }
 
-static fg_status plot(void *context) {
-    JobCall *call = context;
-    fg_job *handle = call->handle;
-    JobOutput output;
-    forget_output(call);
-    TRY(job_present(&output, call->value, settings_copy(call->scratch, &handle->job.settings),
-                    call->scratch, &handle->reporter, &handle->diagnostic));
-    keep_output(handle, &output);
-    return FG_OK;
+static fg_status plot(void *call) {
+    return replace_output(call, false);
 }
 
 fg_status fg_job_plot(fg_job *job, const char *path) {

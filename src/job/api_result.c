@@ -1,6 +1,5 @@
 #include "feigen/result.h"
-#include "job/guard.h"
-#include "store/result.h"
+#include "job/handle.h"
 
 #include <stdlib.h>
 

@@ -76,7 +76,7 @@ static fg_status parse_axis(Axis *axis, Plan *plan, const char *text, Diagnostic
     return FG_OK;
 }
 
-/* Fewer points on each axis, the more axes there are and the dearer a point is. */
+/* Fewer points on each axis, the more axes there are and the more a point costs. */
 static size_t usual_count(const Plan *plan, const Analysis *analysis, size_t axis) {
     static const size_t maps[] = {2000, 500, 30}, flows[] = {500, 100, 10};
     const size_t axes = plan->grid.axis_count;

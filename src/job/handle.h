@@ -12,3 +12,7 @@ struct fg_job {
     Arena *output_arena;
     const char *result_path, *summary_text, *summary_json;
 };
+
+/* arena_guard, with numbers read and written the C way whatever the caller's locale. */
+fg_status guard_entry(Arena *arena, fg_status (*body)(void *context), void *context,
+                      Diagnostic *diagnostic);

@@ -23,9 +23,7 @@ static fg_status refuse_key(Arena *arena, const char *key, Diagnostic *diagnosti
     StringList known = {0};
     PUSH(arena, known, "analysis");
     PUSH(arena, known, "model");
-    for (OptionId option = 0; option < OPTION_COUNT; option++)
-        if (option_table[option].help)
-            PUSH(arena, known, option_table[option].name);
+    option_list_names(&known, arena, "");
     return REFUSE(diagnostic, "there is no option '%s'%s", decode_printable(arena, key),
                   string_suggestion(arena, key, known.items, known.count));
 }
@@ -36,7 +34,7 @@ fg_status job_give(Job *job, const char *key, const char *value, Diagnostic *dia
         return analysis_find(&job->analysis, arena, value, diagnostic);
     if (string_equal(key, "model")) {
         job->source = SOURCE_NAME_OR_PATH;
-        job->model = string_copy(arena, value, strlen(value));
+        job->model = string_clone(arena, value);
         return FG_OK;
     }
     const OptionId option = option_find(key);
@@ -52,7 +50,7 @@ static fg_status read_text(const char **text, Arena *arena, const Result *result
     TRY(result_strings(&strings, &count, result, name, diagnostic));
     if (count != 1)
         return REFUSE(diagnostic, "%s: '%s' is not one text", result_path(result), name);
-    *text = string_copy(arena, strings[0], strlen(strings[0]));
+    *text = string_clone(arena, strings[0]);
     return FG_OK;
 }
 
@@ -63,7 +61,7 @@ fg_status job_recall(Job *job, const Result *result, Diagnostic *diagnostic) {
     TRY(read_text(&line, arena, result, "settings", diagnostic));
     job->stored_version = decode_printable(arena, result_text_or(result, "feigen_version", "?"));
     job->source = *job->model ? SOURCE_STORED : SOURCE_NONE;
-    job->model_name = string_format(arena, "%s", name && !strchr(name, '/') ? name : "model");
+    job->model_name = string_clone(arena, name && !strchr(name, '/') ? name : "model");
     for (OptionId option = 0; option_is_stored(option); option++)
         settings_clear(&job->settings, option);
     for (size_t length; *line; line += length + (line[length] != '\0')) {

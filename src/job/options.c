@@ -1,7 +1,5 @@
 #include "job/options.h"
 
-#include "base/text.h"
-
 #include <float.h>
 
 const Option option_table[OPTION_COUNT] = {
@@ -70,4 +68,10 @@ OptionId option_find(const char *name) {
     while (option < OPTION_COUNT && !string_equal(option_table[option].name, name))
         option++;
     return option;
+}
+
+void option_list_names(StringList *names, Arena *arena, const char *prefix) {
+    for (OptionId option = 0; option < OPTION_COUNT; option++)
+        if (option_table[option].help)
+            PUSH(arena, *names, string_format(arena, "%s%s", prefix, option_table[option].name));
 }

@@ -1,8 +1,7 @@
 /* The one table of options. It drives the command line, help, study files and stored settings. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/text.h"
 
 typedef enum {
     OPTION_SET,
@@ -76,6 +75,9 @@ extern const Option option_table[OPTION_COUNT];
 
 /* OPTION_COUNT if there is no option of that name. */
 OptionId option_find(const char *name);
+
+/* Adds the names of the options that a user may give, each after `prefix`. */
+void option_list_names(StringList *names, Arena *arena, const char *prefix);
 
 static inline bool option_is_stored(OptionId option) {
     return option < OPTION_OUTPUT;

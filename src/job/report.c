@@ -1,11 +1,10 @@
 #include "job/report.h"
 
+#include "base/decode.h"
 #include "base/file.h"
 #include "base/path.h"
-#include "base/utf8.h"
 
 #include <ctype.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -147,19 +146,10 @@ static Text compose(Arena *arena, const Study *study) {
     return page;
 }
 
-static bool is_our_page(const char *path) {
-    char start[sizeof opening] = "";
-    const int file = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
-    if (file < 0)
-        return false;
-    const bool whole = file_read_at(file, start, sizeof start - 1, 0);
-    close(file);
-    return whole && string_equal(start, opening);
-}
-
 fg_status report_prepare(const Study *study, Diagnostic *diagnostic) {
     struct stat facts;
-    if (!study->force && lstat(study->report_path, &facts) == 0 && !is_our_page(study->report_path))
+    if (!study->force && lstat(study->report_path, &facts) == 0 &&
+        (S_ISLNK(facts.st_mode) || !file_starts_with(study->report_path, opening)))
         return REFUSE(diagnostic,
                       "%s exists and feigen did not write it; choose another folder with -o, or "
                       "replace it with --force",
@@ -170,14 +160,6 @@ fg_status report_prepare(const Study *study, Diagnostic *diagnostic) {
     return FG_OK;
 }
 
-static bool write_whole(const char *path, const char *partial, const Text *page) {
-    const int file = open(partial, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
-    if (file < 0)
-        return false;
-    const bool written = file_write_at(file, page->chars, page->length, 0);
-    return close(file) == 0 && written && rename(partial, path) == 0;
-}
-
 fg_status report_write(const Study *study, Diagnostic *diagnostic) {
     TRY(report_prepare(study, diagnostic));
     Arena *arena = arena_child(study->arena);
@@ -185,7 +167,7 @@ fg_status report_write(const Study *study, Diagnostic *diagnostic) {
     const char *partial =
         string_format(arena, "%s.feigen-partial-%ld", study->report_path, (long)getpid());
     fg_status status = FG_OK;
-    if (!write_whole(study->report_path, partial, &page)) {
+    if (!file_write_text(partial, &page) || rename(partial, study->report_path) != 0) {
         status = file_cannot_write(study->report_path, diagnostic);
         unlink(partial);
     }

@@ -4,7 +4,6 @@
 #include "model/model.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -56,7 +55,7 @@ fg_status settings_give(Settings *settings, OptionId id, const char *value,
                         Diagnostic *diagnostic) {
     Arena *arena = settings->arena;
     const Option *option = &option_table[id];
-    const char *text = string_copy(arena, value, strlen(value));
+    const char *text = string_clone(arena, value);
     if (id != OPTION_OUTPUT) {
         text = decode_pasted(arena, text);
         text = string_trim(arena, text, strlen(text));
@@ -99,8 +98,7 @@ Settings *settings_copy(Arena *arena, const Settings *settings) {
 void settings_record(Settings *settings, OptionId option, const char *value) {
     if (option_table[option].kind != VALUE_LIST)
         settings->values[option].count = 0;
-    PUSH(settings->arena, settings->values[option],
-         string_copy(settings->arena, value, strlen(value)));
+    PUSH(settings->arena, settings->values[option], string_clone(settings->arena, value));
 }
 
 const char *settings_text(Settings *settings, OptionId option, const char *fallback) {

@@ -2,7 +2,6 @@
  * a reader falls back on is recorded, which is how the stored settings come to be complete. */
 #pragma once
 
-#include "base/text.h"
 #include "job/options.h"
 
 typedef struct {

@@ -3,13 +3,11 @@
 
 #include "base/decode.h"
 #include "base/path.h"
-#include "base/utf8.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 enum { MAX_FILE_NAME = 120, MAX_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
 
@@ -21,19 +19,6 @@ typedef struct {
     Text faults;
     size_t unlisted;
 } StudyChecker;
-
-bool study_is_text(const char *path) {
-    static const char signature[] = "\x89HDF";
-    struct stat facts;
-    char head[sizeof signature] = "";
-    /* A pipe can be read only once, and cannot be a result. */
-    FILE *file = stat(path, &facts) == 0 && S_ISREG(facts.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return true;
-    const bool whole = fread(head, 1, sizeof head - 1, file) == sizeof head - 1;
-    fclose(file);
-    return !whole || !string_equal(head, signature);
-}
 
 static const char *value_in(const StudySection *section, const char *key, const char *otherwise) {
     const StudyEntry *entry = study_section_find(section, key);
@@ -60,8 +45,7 @@ static void add_fault(StudyChecker *checker, size_t line, const char *job, const
     if (checker->faults.length > 0 && checker->faults.length + strlen(fault) > MAX_FAULT_BYTES)
         checker->unlisted++;
     else
-        text_printf(&checker->faults, "%s%s", checker->faults.length ? "\n" : "",
-                    utf8_printable(arena, fault));
+        text_add_item(&checker->faults, "\n", utf8_printable(arena, fault));
 }
 
 /* A message starts with the option that it is about, or ends with it. */
@@ -124,7 +108,7 @@ static fg_status check_job(StudyChecker *checker, size_t index, Arena *scratch, 
         return FG_REFUSED;
     }
     if (plan->model)
-        job->equations = string_format(study->arena, "%s", plan->model->source);
+        job->equations = string_clone(study->arena, plan->model->source);
     return plan_check_output(plan, diagnostic);
 }
 

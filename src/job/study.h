@@ -29,9 +29,6 @@ typedef struct {
     StudyJob *jobs;
 } Study;
 
-/* Whether a file holds anything but HDF5, whatever its name. */
-bool study_is_text(const char *path);
-
 /* Makes and checks every job of decoded text, and refuses with all the faults that it finds.
  * `overrides` hold for every job, but for their output, which names the study's folder. */
 fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char *path,
@@ -42,7 +39,7 @@ fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char
 fg_status study_give_keys(StudyJob *job, const Study *study, bool *applied, size_t *line,
                           Diagnostic *diagnostic);
 
-/* Hears of each job once it has ended. */
+/* Called after each job. */
 typedef struct {
     void (*job_ended)(void *context, const Study *study, const StudyJob *job);
     void *context;

@@ -23,7 +23,7 @@ typedef struct {
 static void keep_warning(void *context, const char *message) {
     const JobRun *run = context;
     Arena *arena = run->study->arena;
-    PUSH(arena, run->job->warnings, string_format(arena, "%s", message));
+    PUSH(arena, run->job->warnings, string_clone(arena, message));
     reporter_warn(run->outer, "[%s] %s", run->job->section->name, message);
 }
 
@@ -91,9 +91,9 @@ static fg_status run_if_needed(void *context) {
     else if (cluster_is_coordinator(run->cluster))
         TRY(present_again(&output, job, run->scratch, &reporter, &run->diagnostic));
     if (output.summary)
-        job->summary = string_format(run->study->arena, "%s", summary_as_text(output.summary));
+        job->summary = string_clone(run->study->arena, summary_as_text(output.summary));
     if (output.figure_path)
-        job->figure_path = string_format(run->study->arena, "%s", output.figure_path);
+        job->figure_path = string_clone(run->study->arena, output.figure_path);
     return FG_OK;
 }
 
@@ -112,7 +112,7 @@ static void run_job(Study *study, StudyJob *job, Cluster *cluster, const Reporte
                    : run.needed           ? JOB_COMPUTED
                                           : JOB_UP_TO_DATE;
     if (job->outcome == JOB_FAILED)
-        job->error = string_format(study->arena, "%s", run.diagnostic.message);
+        job->error = string_clone(study->arena, run.diagnostic.message);
 }
 
 static size_t count_outcome(const Study *study, JobOutcome outcome) {
@@ -132,7 +132,7 @@ fg_status study_run(Study *study, Cluster *cluster, const Reporter *reporter,
         listener.job_ended(listener.context, study, job);
         if (job->outcome == JOB_INTERRUPTED)
             break;
-        /* If this fails, so does the last one, which is heard. */
+        /* If this write fails, so does the final one, which reports it. */
         if (reports && clock_seconds() - reported > REPORT_SECONDS) {
             report_write(study, diagnostic);
             reported = clock_seconds();

@@ -49,9 +49,7 @@ static StringList known_keys(Arena *arena) {
     StringList keys = {0};
     for (size_t i = 0; i < COUNT_OF(own_keys); i++)
         PUSH(arena, keys, own_keys[i]);
-    for (OptionId option = 0; option < OPTION_COUNT; option++)
-        if (option_table[option].help)
-            PUSH(arena, keys, option_table[option].name);
+    option_list_names(&keys, arena, "");
     return keys;
 }
 
@@ -243,7 +241,7 @@ static fg_status continue_entry(StudyReader *reader, StudyEntry *entry) {
         present_section(reader)->entries.count -= !*entry->value;
         return add_entry(reader, repeated, reader->line);
     }
-    text_printf(&reader->prose, "%s%s", reader->prose.length ? "\n" : "", reader->line);
+    text_add_item(&reader->prose, "\n", reader->line);
     entry->value = reader->prose.chars;
     return FG_OK;
 }

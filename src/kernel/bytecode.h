@@ -24,3 +24,7 @@ typedef struct {
 } RowMap;
 
 Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map);
+
+/* The engine that needs no compiler: each instruction works on every lane of a block. */
+void interpreter_run(const Bytecode *code, Row *frame, Row *outputs, size_t steps, size_t lanes,
+                     size_t vector_width);

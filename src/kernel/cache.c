@@ -1,5 +1,7 @@
 #include "kernel/cache.h"
 
+#include "base/file.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,20 +35,9 @@ fg_status cache_folder(const char **folder, Arena *arena, Diagnostic *diagnostic
     return FG_OK;
 }
 
-static bool read_whole(Text *content, const char *path) {
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return false;
-    char buffer[1 << 14];
-    for (size_t length; (length = fread(buffer, 1, sizeof buffer, file)) > 0;)
-        text_append(content, buffer, length);
-    fclose(file);
-    return true;
-}
-
 CacheState cache_inspect(Arena *arena, const char *path) {
     Text content = text_new(arena);
-    if (!read_whole(&content, path))
+    if (!file_read_text(&content, path, SIZE_MAX))
         return CACHE_MISSING;
     XXH64_hash_t stored;
     if (content.length <= sizeof stored)
@@ -58,12 +49,12 @@ CacheState cache_inspect(Arena *arena, const char *path) {
 
 fg_status cache_store(Arena *arena, const char *built, const char *path, Diagnostic *diagnostic) {
     Text content = text_new(arena);
-    FILE *file = read_whole(&content, built) ? fopen(built, "abe") : NULL;
+    FILE *file = file_read_text(&content, built, SIZE_MAX) ? fopen(built, "abe") : NULL;
     if (!file)
         return FAIL(diagnostic, "the compiler left no library: %s", strerror(errno));
     const XXH64_hash_t checksum = XXH3_64bits(content.chars, content.length);
     const bool written = fwrite(&checksum, sizeof checksum, 1, file) == 1;
     if (fclose(file) != 0 || !written || rename(built, path) != 0)
-        return FAIL(diagnostic, "cannot write %s: %s", path, strerror(errno));
+        return file_cannot_write(path, diagnostic);
     return FG_OK;
 }

@@ -16,3 +16,8 @@ size_t codegen_vectors_in_flight(const Program *program, size_t width);
 
 /* A CompiledKernel named `name`. */
 void codegen_kernel(Text *source, const char *name, const Program *program, size_t width);
+
+/* Compiles such a source, and gives a dlopen handle that closes with the arena. If it is not in the
+ * cache and `may_compile` is false, the handle is NULL. */
+fg_status compiler_load(void **library, Arena *arena, const Text *source, size_t vector_width,
+                        bool may_compile, const Reporter *reporter, Diagnostic *diagnostic);

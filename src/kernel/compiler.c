@@ -1,5 +1,7 @@
-#include "kernel/compiler.h"
+/* Turns generated C into a loaded library, through the system's compiler and a private cache. */
+#include "kernel/codegen.h"
 
+#include "base/file.h"
 #include "base/process.h"
 #include "kernel/cache.h"
 
@@ -10,7 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 #include <xxhash.h>
 
 static void add_words(StringList *command, Arena *arena, const char *words) {
@@ -40,16 +41,10 @@ static StringList compiler_command(Arena *arena, size_t width) {
 
 /* The size and age of the compiler's file, which change when it is upgraded. */
 static const char *compiler_stamp(Arena *arena, const char *program) {
-    const char *path = getenv("PATH");
-    const StringList folders = string_split(arena, path && !strchr(program, '/') ? path : "", ':');
-    for (size_t i = 0; i < folders.count; i++) {
-        const char *folder = folders.items[i];
-        struct stat status;
-        if (stat(*folder ? string_format(arena, "%s/%s", folder, program) : program, &status) == 0)
-            return string_format(arena, "%jd %jd", (intmax_t)status.st_size,
-                                 (intmax_t)status.st_mtime);
-    }
-    return "";
+    struct stat file;
+    if (!process_find(&file, program))
+        return "";
+    return string_format(arena, "%jd %jd", (intmax_t)file.st_size, (intmax_t)file.st_mtime);
 }
 
 static const char *cached_path(Arena *arena, const char *folder, const StringList *command,
@@ -74,14 +69,6 @@ static char *temporary_path(Arena *arena, const char *folder, const char *name) 
     return path;
 }
 
-static fg_status write_source(const char *path, const Text *source, Diagnostic *diagnostic) {
-    FILE *file = fopen(path, "we");
-    const bool written = file && fputs(source->chars, file) >= 0;
-    if ((file && fclose(file) != 0) || !written)
-        return FAIL(diagnostic, "cannot write %s: %s", path, strerror(errno));
-    return FG_OK;
-}
-
 static fg_status compile(Arena *arena, const char *path, StringList command, const Text *source,
                          Diagnostic *diagnostic) {
     char *folder = string_format(arena, "%s.XXXXXX", path);
@@ -90,7 +77,8 @@ static fg_status compile(Arena *arena, const char *path, StringList command, con
     arena_defer(arena, remove_path, folder);
     const char *built = temporary_path(arena, folder, "kernel.so");
     const char *written = temporary_path(arena, folder, "kernel.c");
-    TRY(write_source(written, source, diagnostic));
+    if (!file_write_text(written, source))
+        return file_cannot_write(written, diagnostic);
     const char *const files[] = {"-o", built, written, NULL};
     for (size_t i = 0; i < COUNT_OF(files); i++)
         PUSH(arena, command, files[i]);

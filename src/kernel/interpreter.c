@@ -1,4 +1,4 @@
-#include "kernel/interpreter.h"
+#include "kernel/bytecode.h"
 
 #include <math.h>
 

@@ -1,14 +1,13 @@
 #include "kernel/kernel.h"
 
+#include "kernel/bytecode.h"
 #include "kernel/codegen.h"
-#include "kernel/compiler.h"
-#include "kernel/interpreter.h"
 
 #include <dlfcn.h>
 #include <string.h>
 
 /* Beyond this many operations a kernel takes the compiler many seconds, and is interpreted. */
-enum { LARGEST_COMPILED = 4000 };
+enum { MAX_COMPILED = 4000 };
 
 /* Compiling costs about what the interpreter takes for this many operations on one lane, plus as
  * many again for each forty operations compiled. */
@@ -46,8 +45,8 @@ size_t kernels_add_slots(KernelSet *set, size_t count) {
 const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
     Kernel *kernel = NEW(set->arena, Kernel, 1);
     kernel->program = program_new(set->arena, set->graph, spec);
-    kernel->seldom = spec.seldom || kernel->program.formula.length > LARGEST_COMPILED ||
-                     spec.output_count > LARGEST_COMPILED;
+    kernel->seldom = spec.seldom || kernel->program.formula.length > MAX_COMPILED ||
+                     spec.output_count > MAX_COMPILED;
     kernel->width = set->width;
     kernel->lanes_in_flight = set->width * codegen_vectors_in_flight(&kernel->program, set->width);
     kernel->functions = elementary_table(set->width);
@@ -76,8 +75,7 @@ static void lower_kernels(KernelSet *set) {
     for (size_t k = 0; k < set->kernels.count; k++) {
         Kernel *kernel = set->kernels.items[k];
         kernel->bytecode = bytecode_new(set->arena, &kernel->program, map);
-        if (kernel->bytecode.row_count > set->row_count)
-            set->row_count = kernel->bytecode.row_count;
+        set->row_count = size_max(set->row_count, kernel->bytecode.row_count);
     }
 }
 

@@ -39,8 +39,7 @@ static void order_depth_first(Formula *formula, Arena *arena) {
 static void mark_varying(Program *program, Arena *arena) {
     size_t slot_limit = 0;
     for (size_t i = 0; i < program->assignment_count; i++)
-        if (program->assigned_slots[i] >= slot_limit)
-            slot_limit = program->assigned_slots[i] + 1;
+        slot_limit = size_max(slot_limit, program->assigned_slots[i] + 1);
     bool *assigned = NEW(arena, bool, slot_limit);
     for (size_t i = 0; i < program->assignment_count; i++)
         assigned[program->assigned_slots[i]] = true;

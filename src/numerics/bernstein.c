@@ -75,14 +75,14 @@ static double only_root(const Bernstein *polynomial, double sign) {
 typedef struct {
     Root *roots;
     size_t count, most;
-} Found;
+} RootList;
 
-static void add_root(Found *found, double at, double sign_before) {
+static void add_root(RootList *found, double at, double sign_before) {
     if (found->count < found->most)
         found->roots[found->count++] = (Root){at, sign_before < 0};
 }
 
-static void search(Found *found, const Bernstein *polynomial, double from, double width,
+static void search(RootList *found, const Bernstein *polynomial, double from, double width,
                    int halvings) {
     double first = 0, last = 0;
     size_t changes = 0;
@@ -107,7 +107,7 @@ static void search(Found *found, const Bernstein *polynomial, double from, doubl
 }
 
 size_t bernstein_roots(Root *roots, const Bernstein *polynomial) {
-    Found found = {roots, 0, polynomial->degree};
+    RootList found = {roots, 0, polynomial->degree};
     search(&found, polynomial, 0, 1, 0);
     return found.count;
 }

@@ -5,9 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#define SINGULAR                                                                    \
-    1e-13 /* entries are at most 1, so a pivot or singular value below is round-off \
-           */
+#define SINGULAR 1e-13 /* entries are at most 1, so a smaller pivot or value is round-off */
 
 enum { CALL_OPERATIONS = 1000, SVD_OPERATIONS = 25 }; /* to call LAPACK, and for each size^3 */
 

@@ -5,7 +5,6 @@
 
 #include <limits.h>
 #include <math.h>
-#include <string.h>
 
 /* 0.DIGITS times 10^exponent, plainly where that needs no padding with zeros on the right. */
 static const char *place_point(Arena *arena, const char *digits, long length, long exponent) {
@@ -26,7 +25,7 @@ static const char *error_text(Arena *arena, Estimate estimate, const char *digit
     mpfr_add(distance, distance, estimate.error, MPFR_RNDU);
     char text[48];
     mpfr_snprintf(text, sizeof text, "%.1RUe", distance);
-    return string_copy(arena, text, strlen(text));
+    return string_clone(arena, text);
 }
 
 Decimal estimate_decimal(Arena *arena, Estimate estimate, long max_decimals) {
@@ -62,5 +61,5 @@ const char *decimal_rounded(Arena *arena, mpfr_srcptr value, double error) {
         return mpfr_cmp_d(value, error) <= 0 && mpfr_cmp_d(value, -error) >= 0 ? "0" : "nan";
     char text[256];
     mpfr_snprintf(text, sizeof text, "%.*Rg", (int)fmin(digits, 200), value);
-    return string_copy(arena, text, strlen(text));
+    return string_clone(arena, text);
 }

@@ -3,8 +3,6 @@
 
 #include "base/arena.h"
 
-#include <stdbool.h>
-
 typedef struct {
     size_t size;
     double *matrix; /* the caller fills it, and dense_lu_factor overwrites it with L and U */

@@ -3,8 +3,6 @@
 
 #include "base/arena.h"
 
-#include <stdbool.h>
-
 typedef struct {
     size_t size, work_size;
     double *matrix; /* the caller fills it, by rows or by columns; eigen_solve overwrites it */

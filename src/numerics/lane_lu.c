@@ -36,7 +36,9 @@ LANE_INLINE void eliminate(double *target, const double *factor, const double *s
 }
 
 /* Rows are swapped from the pivot column on, and the diagonal holds reciprocals. */
-LANE_KERNEL static void factor(Row *a, Row *pivots, size_t n, size_t lanes) {
+LANE_KERNEL void lane_lu_factor(const LaneLu *lu, size_t lanes) {
+    const size_t n = lu->size;
+    Row *a = lu->matrix, *pivots = lu->pivots;
     for (size_t k = 0; k < n; k++) {
         double *pivot = pivots[k], *diagonal = a[k * n + k];
         Row largest;
@@ -65,11 +67,9 @@ LANE_KERNEL static void factor(Row *a, Row *pivots, size_t n, size_t lanes) {
     }
 }
 
-void lane_lu_factor(const LaneLu *lu, size_t lanes) {
-    factor(lu->matrix, lu->pivots, lu->size, lanes);
-}
-
-LANE_KERNEL static void solve(Row *a, Row *pivots, Row *x, size_t n, size_t lanes) {
+LANE_KERNEL void lane_lu_solve(const LaneLu *lu, Row *x, size_t lanes) {
+    const size_t n = lu->size;
+    Row *a = lu->matrix, *pivots = lu->pivots;
     for (size_t k = 0; k < n; k++) {
         for (size_t i = k + 1; i < n; i++)
             swap_where(x[k], x[i], pivots[k], (double)i, lanes);
@@ -82,8 +82,4 @@ LANE_KERNEL static void solve(Row *a, Row *pivots, Row *x, size_t n, size_t lane
         EACH_LANE(lane, lanes)
             x[k][lane] *= a[k * n + k][lane];
     }
-}
-
-void lane_lu_solve(const LaneLu *lu, Row *vector, size_t lanes) {
-    solve(lu->matrix, lu->pivots, vector, lu->size, lanes);
 }

@@ -15,5 +15,5 @@ typedef struct {
 LaneLu lane_lu_new(Arena *arena, size_t size);
 void lane_lu_factor(const LaneLu *lu, size_t lanes);
 
-/* Replaces the `size` rows of `vector` with the solution. */
-void lane_lu_solve(const LaneLu *lu, Row *vector, size_t lanes);
+/* Replaces the `size` rows of `x` with the solution. */
+void lane_lu_solve(const LaneLu *lu, Row *x, size_t lanes);

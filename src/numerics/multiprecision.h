@@ -4,7 +4,6 @@
 #include "base/arena.h"
 
 #include <mpfr.h>
-#include <stdbool.h>
 
 /* `count` zeros that live in the arena: never clear them, resize them, or swap them with numbers
  * of another arena. */

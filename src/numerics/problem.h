@@ -6,8 +6,6 @@
 
 #include "base/arena.h"
 
-#include <stdbool.h>
-
 /* Each includes those before it. */
 typedef enum { PROBLEM_RESIDUAL, PROBLEM_SLOPES, PROBLEM_ERRORS } ProblemParts;
 

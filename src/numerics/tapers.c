@@ -18,16 +18,12 @@ void tapers_prepare(Tapers *tapers, const double *lengths, size_t segments) {
     }
 }
 
-LANE_KERNEL static void add(Row *sums, const double *weights, size_t count, const double *growth,
+LANE_KERNEL void tapers_add(Row *sums, const Tapers *tapers, size_t segment, const double *growth,
                             size_t lanes) {
-    for (size_t j = 0; j < count; j++)
+    const double *weights = tapers->weights[segment];
+    for (size_t j = 0; j < tapers->count; j++)
         EACH_LANE(lane, lanes)
             sums[j][lane] = fma(weights[j], growth[lane], sums[j][lane]);
-}
-
-void tapers_add(Row *sums, const Tapers *tapers, size_t segment, const double *growth,
-                size_t lanes) {
-    add(sums, tapers->weights[segment], tapers->count, growth, lanes);
 }
 
 /* Student's 97.5% quantile, expanded in 1 / freedom. The last term is set to match a freedom
@@ -39,8 +35,8 @@ static double quantile(double freedom) {
 
 /* The sums are fitted by a rate of their own. What that differs from the plain rate by is the
  * part that the run's two ends play, such as a transient that is not over, and it counts twice. */
-LANE_KERNEL static void measure(double *error, const Tapers *tapers, Row *sums, const double *rate,
-                                size_t lanes) {
+LANE_KERNEL void tapers_error(double *error, const Tapers *tapers, Row *sums, const double *rate,
+                              size_t lanes) {
     const double freedom = (double)tapers->count - 1, scale = quantile(freedom) / tapers->duration;
     double norm = 0;
     Row fitted = {0}, squares = {0};
@@ -59,9 +55,4 @@ LANE_KERNEL static void measure(double *error, const Tapers *tapers, Row *sums, 
         error[lane] = freedom > 0 ? sqrt(scale * scale * squares[lane] / freedom + ends * ends)
                                   : (double)INFINITY;
     }
-}
-
-void tapers_error(double *error, const Tapers *tapers, Row *sums, const double *rate,
-                  size_t lanes) {
-    measure(error, tapers, sums, rate, lanes);
 }

@@ -1,6 +1,6 @@
 #include "store/export.h"
 
-#include "base/utf8.h"
+#include "base/decode.h"
 #include "store/table.h"
 
 #include <errno.h>

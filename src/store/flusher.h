@@ -3,9 +3,6 @@
 
 #include "base/arena.h"
 
-#include <stdbool.h>
-#include <stdint.h>
-
 typedef struct Flusher Flusher;
 
 /* About `bytes` will be written. The file must stay open until the arena ends. */

@@ -1,4 +1,5 @@
-#include "store/info.h"
+/* What a result file holds, whatever its analysis. */
+#include "store/export.h"
 
 enum { SHOWN_DIGITS = 10 };
 

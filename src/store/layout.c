@@ -4,8 +4,6 @@
 
 #include <assert.h>
 #include <math.h>
-#include <stdint.h>
-#include <string.h>
 
 DimensionId layout_dimension(Layout *layout, Dimension dimension) {
     PUSH(layout->arena, layout->dimensions, dimension);
@@ -42,9 +40,21 @@ void *layout_blank_dataset(Layout *layout, Dataset dataset) {
     return data;
 }
 
+void *layout_column(Layout *layout, DimensionId along, const char *name, const char *description,
+                    Element element) {
+    return layout_blank_dataset(layout,
+                                (Dataset){name, description, element, 1, .dimensions = {along}});
+}
+
+void *layout_matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
+                    const char *description, Element element) {
+    return layout_blank_dataset(
+        layout, (Dataset){name, description, element, 2, .dimensions = {rows, columns}});
+}
+
 void layout_text(Layout *layout, const char *name, const char *description, const char *text) {
     const char **item = NEW(layout->arena, const char *, 1);
-    *item = string_copy(layout->arena, text, strlen(text));
+    *item = string_clone(layout->arena, text);
     layout_dataset(
         layout,
         (Dataset){.name = name, .description = description, .element = ELEMENT_TEXT, .data = item});

@@ -4,8 +4,6 @@
 #include "base/arena.h"
 #include "base/grid.h"
 
-#include <stdbool.h>
-
 enum { MAX_RANK = MAX_AXES + 4 };
 
 typedef enum { ELEMENT_F64, ELEMENT_U8, ELEMENT_I32, ELEMENT_U32, ELEMENT_TEXT } Element;
@@ -57,6 +55,12 @@ DatasetId layout_grid_dataset(Layout *layout, Dataset dataset);
 /* Adds a dataset for the caller to fill, and returns its content: NaN if it holds doubles, and else
  * zeros. */
 void *layout_blank_dataset(Layout *layout, Dataset dataset);
+
+/* The same, for one dimension and for two. */
+void *layout_column(Layout *layout, DimensionId along, const char *name, const char *description,
+                    Element element);
+void *layout_matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
+                    const char *description, Element element);
 
 /* Adds a scalar dataset that holds `text`. */
 void layout_text(Layout *layout, const char *name, const char *description, const char *text);

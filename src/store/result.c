@@ -8,18 +8,18 @@
 
 enum { WIDENED_AT_ONCE = 1024 };
 
-static const double report_seconds = 0.2;
+static const double REPORT_SECONDS = 0.2;
 
 void result_watch(Result *result, const Reporter *reporter) {
     result->reporter = reporter;
     result->next_report = NEW(result->arena, double, 1);
-    *result->next_report = clock_seconds() + report_seconds;
+    *result->next_report = clock_seconds() + REPORT_SECONDS;
 }
 
 static fg_status poll_reporter(const Result *result, Diagnostic *diagnostic) {
     if (!result->next_report || clock_seconds() < *result->next_report)
         return FG_OK;
-    *result->next_report = clock_seconds() + report_seconds;
+    *result->next_report = clock_seconds() + REPORT_SECONDS;
     if (reporter_progress(result->reporter, 1, 1))
         return FG_OK;
     return CANCEL(diagnostic, "stopped. %s is complete; `feigen plot` summarises and draws it.",
@@ -160,7 +160,7 @@ fg_status result_numbers(double **values, size_t *count, const Result *result, c
 
 /* Moves a string that HDF5 allocated into the arena. */
 static const char *adopt(Arena *arena, char *string) {
-    const char *copy = string ? string_copy(arena, string, strlen(string)) : "";
+    const char *copy = string ? string_clone(arena, string) : "";
     H5free_memory(string);
     return copy;
 }

@@ -74,7 +74,7 @@ static bool add_object(Result *result, const char *name, hid_t access) {
     const hid_t id = hdf5_own(arena, H5Oopen(result->file, name, access));
     if (id < 0 || H5Iget_type(id) != H5I_DATASET)
         return id >= 0;
-    ResultDataset dataset = {.name = string_copy(arena, name, strlen(name))};
+    ResultDataset dataset = {.name = string_clone(arena, name)};
     if (element_of(&dataset.element, hdf5_own(arena, H5Dget_type(id))) &&
         read_shape(&dataset, hdf5_own(arena, H5Dget_space(id))) && is_stored(&dataset, id, arena) &&
         name_dimensions(&dataset, id, arena)) {
@@ -176,7 +176,7 @@ bool result_recognised(Arena *arena, const char *path) {
 fg_status result_open(Result **opened, Arena *arena, const char *path, Diagnostic *diagnostic) {
     Result *result = NEW(arena, Result, 1);
     result->arena = arena;
-    result->path = string_copy(arena, path, strlen(path));
+    result->path = string_clone(arena, path);
     TRY(open_file(result, diagnostic));
     const double format = result_number_attribute(result, ATTRIBUTE_FORMAT);
     if (format != FORMAT_VERSION)

@@ -1,6 +1,6 @@
 #include "store/schema.h"
 
-#include "base/utf8.h"
+#include "base/decode.h"
 #include "feigen/job.h"
 
 #include <hdf5_hl.h>
@@ -157,10 +157,6 @@ static bool create_scale(Array *scale, hid_t file, const Dimension *dimension, A
             set_text(scale->id, ATTRIBUTE_SPACING, spacing_name(dimension->spacing), arena));
 }
 
-static void append_word(Text *words, const char *word) {
-    text_printf(words, "%s%s", words->length > 0 ? " " : "", word);
-}
-
 static bool create_dataset(Array *array, hid_t file, const Dataset *dataset, const Array *scales,
                            Arena *arena) {
     if (!create_array(array, file, dataset->description, dataset->data, arena))
@@ -168,7 +164,7 @@ static bool create_dataset(Array *array, hid_t file, const Dataset *dataset, con
     Text names = text_new(arena);
     for (unsigned i = 0; i < dataset->rank; i++) {
         const Array *scale = &scales[dataset->dimensions[i]];
-        append_word(&names, scale->name);
+        text_add_item(&names, " ", scale->name);
         if (H5DSattach_scale(array->id, scale->id, i) < 0 ||
             H5DSset_label(array->id, i, scale->name) < 0)
             return false;
@@ -181,7 +177,7 @@ static bool describe_root(hid_t file, const Layout *layout, const Array *scales,
     Text grid = text_new(arena);
     for (DimensionId id = 0; id < layout->dimensions.count; id++)
         if (layout->dimensions.items[id].swept)
-            append_word(&grid, scales[id].name);
+            text_add_item(&grid, " ", scales[id].name);
     const int32_t format = FORMAT_VERSION;
     return set_attribute(file, ATTRIBUTE_FORMAT, ELEMENT_I32, NULL, &format, arena) &&
            set_text(file, ATTRIBUTE_VERSION, fg_version(), arena) &&

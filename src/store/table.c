@@ -11,7 +11,7 @@ static fg_status refuse_unknown(const Result *result, const char *name, Arena *a
     const ResultDataset *datasets = result_datasets(result, &count);
     Text names = text_new(arena);
     for (size_t i = 0; i < count; i++)
-        text_printf(&names, "%s%s", i > 0 ? ", " : "", datasets[i].name);
+        text_add_item(&names, ", ", datasets[i].name);
     return REFUSE(diagnostic, "%s has no dataset '%s'; it has %s", result_path(result), name,
                   names.chars);
 }

@@ -1,7 +1,6 @@
 #include "store/writer.h"
 
 #include "base/file.h"
-#include "base/text.h"
 #include "store/compressor.h"
 #include "store/flusher.h"
 

@@ -26,18 +26,17 @@ void cluster_receive(Cluster *cluster, size_t rank, size_t channel, void *bytes,
 }
 
 static void count_vote(Vote *verdict, const Vote *vote, size_t rank) {
-    const bool at_odds =
+    const bool differs =
         vote->ranks.identity != verdict->ranks.identity || vote->leaving != verdict->leaving;
     verdict->leaving = verdict->leaving || vote->leaving;
     verdict->ranks.threads += vote->ranks.threads;
-    if (vote->ranks.max_threads > verdict->ranks.max_threads)
-        verdict->ranks.max_threads = vote->ranks.max_threads;
+    verdict->ranks.max_threads = size_max(verdict->ranks.max_threads, vote->ranks.max_threads);
     if (verdict->status != FG_OK)
         return;
     if (vote->status != FG_OK) {
         verdict->status = vote->status;
         diagnostic_set(&verdict->diagnostic, "rank %zu: %s", rank, vote->diagnostic.message);
-    } else if (at_odds) {
+    } else if (differs) {
         verdict->status = FAIL(&verdict->diagnostic,
                                "rank %zu has a different job than rank 0; all ranks need the same "
                                "model, settings and version of feigen",

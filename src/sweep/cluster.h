@@ -3,8 +3,6 @@
 
 #include "sweep/sweep.h"
 
-#include <stdint.h>
-
 #define ANY_RANK SIZE_MAX
 
 /* Messages between two ranks keep their order within a channel. Each thread of a rank has its own

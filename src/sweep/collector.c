@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-static const double report_seconds = 0.04;
+static const double REPORT_SECONDS = 0.04;
 
 typedef struct {
     RecordChain chain;
@@ -36,7 +36,7 @@ struct Collector {
 
 fg_status collector_report(Collector *collector, double items_underway, Diagnostic *diagnostic) {
     const double now = clock_seconds();
-    if (now - collector->reported < report_seconds)
+    if (now - collector->reported < REPORT_SECONDS)
         return FG_OK;
     collector->reported = now;
     /* What has been stored shows the progress inside long items too. */

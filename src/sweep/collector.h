@@ -2,7 +2,6 @@
 #pragma once
 
 #include "sweep/output.h"
-#include "sweep/result_buffer.h"
 #include "sweep/schedule.h"
 
 typedef struct Collector Collector;

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "base/text.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -76,7 +75,7 @@ static void close_folder(void *folder) {
 
 void journal_report_others(Arena *arena, const char *output_path, uint64_t identity,
                            const Reporter *reporter) {
-    DIR *folder = opendir(dirname(string_format(arena, "%s", output_path)));
+    DIR *folder = opendir(dirname(string_clone(arena, output_path)));
     if (!folder)
         return;
     arena_defer(arena, close_folder, folder);

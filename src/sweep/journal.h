@@ -2,7 +2,6 @@
  * Each job has its own, named after the output and the job's identity. */
 #pragma once
 
-#include "sweep/result_buffer.h"
 #include "sweep/schedule.h"
 
 /* A hash of all that decides a result: the layout, the shape of the work and feigen's version. */

@@ -2,7 +2,6 @@
 
 #include "base/file.h"
 #include "base/path.h"
-#include "store/result.h"
 #include "sweep/cluster.h"
 
 #include <errno.h>
@@ -21,7 +20,7 @@ static const char *follow_link(Arena *arena, const char *path) {
     struct stat status;
     char *target = NEW(arena, char, PATH_MAX);
     const bool linked = lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
-    return linked && realpath(path, target) ? target : string_format(arena, "%s", path);
+    return linked && realpath(path, target) ? target : string_clone(arena, path);
 }
 
 static fg_status check_replaceable(const Output *output, Diagnostic *diagnostic) {
@@ -91,7 +90,7 @@ static fg_status claim(Output *output, const char *path, Diagnostic *diagnostic)
     Arena *arena = output->arena;
     TRY(output_check(arena, path, output->force, diagnostic));
     output->path = follow_link(arena, path);
-    output->folder = dirname(string_format(arena, "%s", output->path));
+    output->folder = dirname(string_clone(arena, output->path));
     output->partial_path = string_format(arena, "%s.feigen-partial", output->path);
     output->lock_path = string_format(arena, "%s.feigen-lock", output->path);
     TRY(path_make_folder(arena, output->folder, output->path, diagnostic));

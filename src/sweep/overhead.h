@@ -4,7 +4,6 @@
 #include "base/reporter.h"
 
 #include <stdatomic.h>
-#include <stddef.h>
 
 typedef struct {
     atomic_size_t tiles, bytes, nanoseconds;

@@ -5,8 +5,6 @@
 #include "store/writer.h"
 #include "sweep/sweep.h"
 
-#include <stdint.h>
-
 typedef struct {
     uint64_t dataset, first, count;
 } SliceHeader;

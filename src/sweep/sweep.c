@@ -5,11 +5,11 @@
 
 #include <math.h>
 
-static const double local_tile_seconds = 0.05;
+static const double LOCAL_TILE_SECONDS = 0.05;
 
 /* Tiles grow with the cluster, so that the coordinator sees about a thousand a second at most. */
 static double tile_seconds(const Cluster *cluster, size_t workers) {
-    return cluster ? fmin(fmax(1e-3 * (double)workers, 0.1), 5) : local_tile_seconds;
+    return cluster ? fmin(fmax(1e-3 * (double)workers, 0.1), 5) : LOCAL_TILE_SECONDS;
 }
 
 typedef struct {
@@ -41,10 +41,14 @@ fg_status sweep_locally(const Work *work, size_t threads, Arena *arena, const Re
     if (work->items == 0)
         return FG_OK;
     const size_t size = thread_pool_size(threads, work);
-    LocalSweep local = {schedule_new(arena, work->items), work->items, reporter};
+    Arena *scratch = arena_child(arena);
+    LocalSweep local = {schedule_new(scratch, work->items), work->items, reporter};
     schedule_start(local.schedule, size, work->batch);
-    const TileSource source = {&local, NULL, assign_locally, watch_locally, local_tile_seconds};
-    return thread_pool_run(thread_pool_new(arena, work, NULL, size), source, diagnostic);
+    const TileSource source = {&local, NULL, assign_locally, watch_locally, LOCAL_TILE_SECONDS};
+    const fg_status status =
+        thread_pool_run(thread_pool_new(scratch, work, NULL, size), source, diagnostic);
+    arena_free(scratch);
+    return status;
 }
 
 static fg_status coordinate(Arena *arena, const Output *output, const Layout *layout,

@@ -53,7 +53,8 @@ typedef struct {
 } Work;
 
 /* Does work that claims nothing and leaves its results in its context, on this process alone.
- * `threads` is 0 for OpenMP's own number. Ends with FG_CANCELLED if the reporter says to stop. */
+ * `threads` is 0 for OpenMP's own number. Ends with FG_CANCELLED if the reporter says to stop.
+ * The workers' arenas end with it. */
 fg_status sweep_locally(const Work *work, size_t threads, Arena *arena, const Reporter *reporter,
                         Diagnostic *diagnostic);
 

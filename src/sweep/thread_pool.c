@@ -11,8 +11,8 @@
 enum { TILE_BYTES = 1 << 20, TILE_GROWTH = 4 };
 
 /* Early in a run, only tiles that produce data slowly are worth journaling. */
-static const double grace_seconds = 0.5, cheap_bytes_per_second = 5e6;
-static const double idle_seconds = 0.01;
+static const double GRACE_SECONDS = 0.5, CHEAP_BYTES_PER_SECOND = 5e6;
+static const double IDLE_SECONDS = 0.01;
 
 typedef struct {
     ThreadPool *pool;
@@ -121,8 +121,8 @@ static TileRequest compute_tile(PoolThread *worker, TileAssignment assignment) {
 
     if (!tile_abandoned(worker->tile))
         tile_deliver(worker->tile,
-                     started + seconds - pool->started > grace_seconds ||
-                         (double)tile_bytes(worker->tile) <= cheap_bytes_per_second * seconds);
+                     started + seconds - pool->started > GRACE_SECONDS ||
+                         (double)tile_bytes(worker->tile) <= CHEAP_BYTES_PER_SECOND * seconds);
     const double wanted = (double)done / fmax(fullness, 1.0 / TILE_GROWTH);
     return (TileRequest){.lease = lease, .done = done, .wanted = (size_t)wanted};
 }
@@ -142,7 +142,7 @@ static void run_worker(PoolThread *worker) {
             set_flag(pool, &pool->ended);
         if (assignment.lease.count > 0)
             request = compute_tile(worker, assignment);
-        else if (await_flag(pool, &pool->ended, idle_seconds))
+        else if (await_flag(pool, &pool->ended, IDLE_SECONDS))
             break;
         else
             request = (TileRequest){0};

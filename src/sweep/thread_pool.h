@@ -2,7 +2,6 @@
  * progress and requests to stop get through however long a tile takes. */
 #pragma once
 
-#include "sweep/result_buffer.h"
 #include "sweep/schedule.h"
 
 #define WATCH_SECONDS 0.05

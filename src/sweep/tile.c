@@ -8,7 +8,7 @@
 /* A buffer goes out when a claim would take it past this size, while it is still in the cache. */
 enum { FULL_BUFFER_BYTES = 2 << 20 };
 
-static const double checkpoint_seconds = 1;
+static const double CHECKPOINT_SECONDS = 1;
 
 typedef struct {
     char *bytes;
@@ -101,7 +101,7 @@ double tile_underway(const Tile *tile) {
 void tile_begin(Tile *tile, ResultBuffer state) {
     tile->resumed = state;
     tile->in_journal = tile->in_journal || state.size > 0;
-    tile->checkpoint_due = clock_seconds() + checkpoint_seconds;
+    tile->checkpoint_due = clock_seconds() + CHECKPOINT_SECONDS;
 }
 
 void tile_checkpoint(Tile *tile, const void *state, size_t size) {
@@ -116,7 +116,7 @@ void tile_checkpoint(Tile *tile, const void *state, size_t size) {
         (ResultBuffer){tile->checkpoint, sizeof(SliceHeader) + result_buffer_padded(size), true});
     tile->owner.pause(tile->owner.context);
     tile->in_journal = true;
-    tile->checkpoint_due = clock_seconds() + checkpoint_seconds;
+    tile->checkpoint_due = clock_seconds() + CHECKPOINT_SECONDS;
 }
 
 bool tile_resume(Tile *tile, void *state, size_t size) {

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-static const double heartbeat_seconds = 0.2, max_serving_seconds = 0.02;
+static const double HEARTBEAT_SECONDS = 0.2, MAX_SERVING_SECONDS = 0.02;
 
 typedef enum {
     MESSAGE_STORE,     /* the buffer follows on the thread's channel; no reply */
@@ -73,7 +73,7 @@ static fg_status send_heartbeat(double *pause, void *context, double underway,
     const Message message = {.kind = MESSAGE_HEARTBEAT,
                              .stopping = !reporter_progress(client->reporter, 0, 1)};
     TileAssignment unused;
-    *pause = heartbeat_seconds;
+    *pause = HEARTBEAT_SECONDS;
     return ask(&unused, client, message, CHANNEL_WATCH, diagnostic);
 }
 
@@ -171,7 +171,7 @@ static fg_status serve(double *pause, TileServer *server, fg_status status,
     const double started = clock_seconds();
     Message message;
     for (size_t rank = ANY_RANK;
-         server->last_message - started < max_serving_seconds &&
+         server->last_message - started < MAX_SERVING_SECONDS &&
          server->cluster->poll(server->cluster, &rank, CHANNEL_REQUESTS, &message, sizeof message);
          rank = ANY_RANK) {
         answer(server, rank, &message);

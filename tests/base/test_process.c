@@ -27,7 +27,7 @@ Test(process, says_why_a_program_failed) {
     const char *const missing[] = {"feigen-no-such-program", NULL};
     cr_expect_eq(process_run(missing, NULL, NULL, &diagnostic), FG_FAILED);
     cr_expect_not_null(strstr(diagnostic.message, "cannot run feigen-no-such-program"));
-    cr_expect_not(process_exists(missing[0]));
-    cr_expect(process_exists("sh"));
+    cr_expect_not(process_find(&(struct stat){0}, missing[0]));
+    cr_expect(process_find(&(struct stat){0}, "sh"));
     arena_free(arena);
 }

@@ -1,6 +1,6 @@
 /* Long series and fine grids shrink to the picture's size, and their thin features stay. */
 #include "figure/colour.h"
-#include "figure/thinning.h"
+#include "figure/scene.h"
 #include "figure/tree.h"
 #include "support/scratch.h"
 

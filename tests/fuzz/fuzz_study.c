@@ -1,7 +1,6 @@
 /* Any bytes are either read as a study whose jobs keep to their folder, or refused with a message
  * that is safe to print. Nothing is run or written. */
 #include "base/decode.h"
-#include "base/utf8.h"
 #include "job/report.h"
 #include "require.h"
 

@@ -1,5 +1,5 @@
 #include "base/clock.h"
-#include "store/info.h"
+#include "store/export.h"
 #include "store/sample.h"
 
 #include <criterion/redirect.h>

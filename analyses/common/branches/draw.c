@@ -1,4 +1,5 @@
-#include "common/branches/draw.h"
+/* Branches against the swept parameter. */
+#include "common/branches/stored.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -6,6 +7,13 @@
 #define TAIL 0.04 /* the share of the branches' length, at each extreme, that may be cut off */
 
 enum { MAX_PANELS = 4, MAX_NOTES = 12 };
+
+/* One quantity at every point: element `point * stride + offset` of a dataset. */
+typedef struct {
+    Cursor *values;
+    size_t stride, offset;
+    double max_jump; /* a larger change, as when an angle wraps, breaks the line */
+} Ordinate;
 
 static const double weights[STABILITY_COUNT] = {[STABILITY_UNSTABLE] = 1,
                                                 [STABILITY_STABLE] = 1.3,
@@ -68,7 +76,9 @@ static void draw_samples(Panel *panel, const StoredBranches *set, Ordinate ordin
     }
 }
 
-void branches_draw(Panel *panel, const StoredBranches *set, Ordinate ordinate, bool with_legend) {
+/* With their bifurcation points. */
+static void branches_draw(Panel *panel, const StoredBranches *set, Ordinate ordinate,
+                          bool with_legend) {
     static const Stability order[] = {STABILITY_UNDECIDED, STABILITY_MARGINAL, STABILITY_UNSTABLE,
                                       STABILITY_STABLE};
     for (size_t i = 0; i < COUNT_OF(order); i++)
@@ -141,7 +151,7 @@ void branches_draw_panels(const StoredBranches *set) {
                          string_equal(drawing_text(drawing, "swept_spacing", ""), "log"),
                          .low = result_number_attribute(drawing->result, "swept_low"),
                          .high = result_number_attribute(drawing->result, "swept_high")};
-    const size_t n = set->variables, shown = n < MAX_PANELS ? n : MAX_PANELS;
+    const size_t n = set->variables, shown = size_min(n, MAX_PANELS);
     Cursor *turns = cursor_open(drawing, "angle_period", 1);
     if (shown < n)
         figure_remark(drawing->figure, "%zu of the %zu variables", shown, n);
@@ -153,4 +163,16 @@ void branches_draw_panels(const StoredBranches *set) {
         branches_draw(figure_panel(drawing->figure, (PanelStyle){NULL, shape, along, .y = up}), set,
                       ordinate, j == 0);
     }
+}
+
+void branches_overlay(Panel *panel, Drawing *drawing, double height) {
+    if (!drawing_text(drawing, "swept", NULL))
+        return;
+    const StoredBranches set = stored_branches_open(drawing);
+    Cursor *turns = cursor_open(drawing, "angle_period", 1);
+    Ordinate ordinate = {cursor_open(drawing, "observed", 1), 1, 0, INFINITY};
+    for (size_t j = 0; j < set.variables; j++)
+        if (cursor_at(turns, j) > 0)
+            ordinate.max_jump = fmin(cursor_at(turns, j), height) / 2;
+    branches_draw(panel, &set, ordinate, true);
 }

@@ -1,4 +1,5 @@
-#include "common/branches/record.h"
+/* A branch set as datasets. */
+#include "common/branches/request.h"
 
 #include "common/setup.h"
 #include "continuation/problems/equilibrium.h"
@@ -59,36 +60,27 @@ static PointRows list_rows(const BranchSet *set) {
     return rows;
 }
 
-static void *column(Layout *layout, DimensionId along, const char *name, const char *description,
-                    Element element) {
-    return layout_blank_dataset(layout,
-                                (Dataset){name, description, element, 1, .dimensions = {along}});
-}
-
 static uint8_t *flags(Layout *layout, DimensionId along, const char *name, const char *description,
                       const char *meanings) {
     const Dataset dataset = {name, description, ELEMENT_U8, 1, {along}, .flag_meanings = meanings};
     return layout_blank_dataset(layout, dataset);
 }
 
-static double *matrix(Layout *layout, DimensionId rows, DimensionId columns, const char *name,
-                      const char *description) {
-    return layout_blank_dataset(
-        layout, (Dataset){name, description, ELEMENT_F64, 2, .dimensions = {rows, columns}});
-}
-
 static void record_labels(Layout *layout, DimensionId point, const PointRows *rows) {
     int32_t *branch =
-        column(layout, point, "branch", "which equilibrium, cycle or branch", ELEMENT_I32);
-    int32_t *period = column(layout, point, "period", "of its cycle; 1 at rest", ELEMENT_I32);
-    int32_t *phase = column(layout, point, "phase", "which point of its cycle", ELEMENT_I32);
-    uint8_t *stable = column(layout, point, "stable", "1 if every disturbance decays", ELEMENT_U8);
+        layout_column(layout, point, "branch", "which equilibrium, cycle or branch", ELEMENT_I32);
+    int32_t *period =
+        layout_column(layout, point, "period", "of its cycle; 1 at rest", ELEMENT_I32);
+    int32_t *phase = layout_column(layout, point, "phase", "which point of its cycle", ELEMENT_I32);
+    uint8_t *stable =
+        layout_column(layout, point, "stable", "1 if every disturbance decays", ELEMENT_U8);
     uint8_t *stability =
         flags(layout, point, "stability", "what the eigenvalues say", STABILITY_MEANINGS);
-    int32_t *unstable = column(layout, point, "unstable_directions",
-                               "how many eigenvalues mean growth", ELEMENT_I32);
-    int32_t *dimension = column(layout, point, "free_directions",
-                                "0 if isolated, 1 on a line of equilibria, and so on", ELEMENT_I32);
+    int32_t *unstable = layout_column(layout, point, "unstable_directions",
+                                      "how many eigenvalues mean growth", ELEMENT_I32);
+    int32_t *dimension =
+        layout_column(layout, point, "free_directions",
+                      "0 if isolated, 1 on a line of equilibria, and so on", ELEMENT_I32);
     for (size_t i = 0; i < rows->count; i++) {
         const PointRow *row = &rows->items[i];
         branch[i] = (int32_t)row->branch;
@@ -107,11 +99,12 @@ static void record_numbers(const BranchRequest *request, DimensionId point, Dime
     const size_t n = request->set.work->problem->n;
     const DimensionId index =
         layout_dimension(layout, (Dimension){"index", "the least stable comes first", .size = n});
-    double *state =
-        matrix(layout, point, variable, "state", "the equilibrium, or the cycle's point");
-    double *real =
-        matrix(layout, point, index, "eigenvalue_real", "of the Jacobian, over one period");
-    double *imaginary = matrix(layout, point, index, "eigenvalue_imag", "their imaginary parts");
+    double *state = layout_matrix(layout, point, variable, "state",
+                                  "the equilibrium, or the cycle's point", ELEMENT_F64);
+    double *real = layout_matrix(layout, point, index, "eigenvalue_real",
+                                 "of the Jacobian, over one period", ELEMENT_F64);
+    double *imaginary = layout_matrix(layout, point, index, "eigenvalue_imag",
+                                      "their imaginary parts", ELEMENT_F64);
     for (size_t i = 0; i < rows->count; i++)
         for (size_t j = 0; j < n; j++) {
             state[i * n + j] = rows->items[i].u[j] + 0.0;
@@ -127,7 +120,8 @@ static void record_observed(const BranchRequest *request, DimensionId point, con
     const Formula formula = formula_new(plan->arena, model->graph, &observable, 1);
     double *inputs = model_inputs(plan->arena, model);
     double *steps = NEW(plan->arena, double, formula.length);
-    double *observed = column(&plan->layout, point, "observed", "what the tree shows", ELEMENT_F64);
+    double *observed =
+        layout_column(&plan->layout, point, "observed", "what the tree shows", ELEMENT_F64);
     const size_t n = model->variables.count;
     inputs[model_time_slot(model)] = NAN;
     for (size_t i = 0; i < rows->count; i++) {
@@ -165,7 +159,7 @@ static void record_sweep(const BranchRequest *request, DimensionId point, Dimens
     const Axis *axis = request->axis;
     const size_t n = request->set.work->problem->n;
     const double *scales = request->set.work->problem->scales;
-    double *parameter = column(layout, point, "parameter", "the swept value", ELEMENT_F64);
+    double *parameter = layout_column(layout, point, "parameter", "the swept value", ELEMENT_F64);
     for (size_t i = 0; i < rows->count; i++)
         parameter[i] = equilibrium_parameter(axis, rows->items[i].u[n]);
     size_t *order = NEW(layout->arena, size_t, rows->count + 1);
@@ -174,10 +168,12 @@ static void record_sweep(const BranchRequest *request, DimensionId point, Dimens
         layout_dimension(layout, (Dimension){"special", "the special points", .size = count});
     uint8_t *kind =
         flags(layout, special, "special_kind", "what happens there", BIFURCATION_MEANINGS);
-    double *at = column(layout, special, "special_parameter", "the swept value", ELEMENT_F64);
-    double *state = matrix(layout, special, variable, "special_state", "the equilibrium");
+    double *at =
+        layout_column(layout, special, "special_parameter", "the swept value", ELEMENT_F64);
+    double *state =
+        layout_matrix(layout, special, variable, "special_state", "the equilibrium", ELEMENT_F64);
     int32_t *index =
-        column(layout, special, "special_point", "its index along `point`", ELEMENT_I32);
+        layout_column(layout, special, "special_point", "its index along `point`", ELEMENT_I32);
     for (size_t i = 0; i < count; i++) {
         const PointRow *row = &rows->items[order[i]];
         const bool is_zero = axis->spacing != SPACING_LOG &&
@@ -197,9 +193,11 @@ static void record_sweep(const BranchRequest *request, DimensionId point, Dimens
 static void record_search(const BranchRequest *request, DimensionId variable) {
     const BranchSet *set = &request->set;
     Layout *layout = &request->plan->layout;
-    double *low = column(layout, variable, "region_low", "where the search began", ELEMENT_F64);
-    double *high = column(layout, variable, "region_high", "where it ended", ELEMENT_F64);
-    double *turn = column(layout, variable, "angle_period", "0 if it is no angle", ELEMENT_F64);
+    double *low =
+        layout_column(layout, variable, "region_low", "where the search began", ELEMENT_F64);
+    double *high = layout_column(layout, variable, "region_high", "where it ended", ELEMENT_F64);
+    double *turn =
+        layout_column(layout, variable, "angle_period", "0 if it is no angle", ELEMENT_F64);
     for (size_t j = 0; j < set->work->problem->n; j++) {
         low[j] = set->region[j].low;
         high[j] = set->region[j].high;
@@ -207,7 +205,7 @@ static void record_search(const BranchRequest *request, DimensionId variable) {
     }
     Text caveats = text_new(layout->arena);
     for (size_t i = 0; i < set->caveats.count; i++)
-        text_printf(&caveats, "%s%s", i ? "\n" : "", caveat_texts[set->caveats.items[i]]);
+        text_add_item(&caveats, "\n", caveat_texts[set->caveats.items[i]]);
     layout_attribute(layout, (Attribute){"caveat", .text = caveats.chars});
     layout_attribute(layout, (Attribute){"starts", .number = (double)set->starts});
     layout_attribute(layout, (Attribute){"period", .number = (double)request->period});

@@ -17,3 +17,7 @@ fg_status branch_request_resolve(BranchRequest **resolved, Plan *plan, const cha
 
 /* Adds to the set the equilibria, or the cycles whose least period is `period`. */
 fg_status branch_request_solve(BranchRequest *request, size_t period, Diagnostic *diagnostic);
+
+/* Stores the points, and any bifurcation points. Unless `observable` is NO_NODE, its value
+ * at each point is stored too, as `observed`. */
+void branch_request_record(const BranchRequest *request, Node observable);

@@ -1,14 +1,9 @@
-#include "common/branches/summary.h"
 
 #include "common/branches/stored.h"
 
 #include <math.h>
 
 enum { MAX_VARIABLES = 6, MAX_EIGENVALUES = 4, MAX_ROWS = 64 };
-
-static size_t at_most(size_t count, size_t limit) {
-    return count < limit ? count : limit;
-}
 
 /* The table's own columns, with the first variables between `before` of them and the rest. */
 static SummaryTable *open_table(Summary *summary, const StoredBranches *set, const char *key,
@@ -17,7 +12,7 @@ static SummaryTable *open_table(Summary *summary, const StoredBranches *set, con
     StringList columns = {0};
     for (size_t i = 0; i < before; i++)
         PUSH(arena, columns, own[i]);
-    for (size_t j = 0; j < at_most(set->variables, MAX_VARIABLES); j++) {
+    for (size_t j = 0; j < size_min(set->variables, MAX_VARIABLES); j++) {
         const char *name = drawing_name(set->drawing, "variable", j);
         for (size_t i = 0; i < count; i++)
             if (string_equal(name, own[i]))
@@ -31,7 +26,7 @@ static SummaryTable *open_table(Summary *summary, const StoredBranches *set, con
 
 static void add_state(SummaryTable *table, const StoredBranches *set, Cursor *states, size_t row,
                       int digits) {
-    for (size_t j = 0; j < at_most(set->variables, MAX_VARIABLES); j++)
+    for (size_t j = 0; j < size_min(set->variables, MAX_VARIABLES); j++)
         table_number(table, cursor_at(states, row * set->variables + j), digits);
 }
 
@@ -83,7 +78,7 @@ static size_t count_branches(const StoredBranches *set) {
 static void list_points(Summary *summary, const StoredBranches *set) {
     static const char *const columns[] = {"number", "stability", "type", "eigenvalues"};
     SummaryTable *table = open_table(summary, set, "equilibria", columns, 1, COUNT_OF(columns));
-    for (size_t point = 0; point < at_most(set->points, MAX_ROWS); point++) {
+    for (size_t point = 0; point < size_min(set->points, MAX_ROWS); point++) {
         table_count(table, cursor_index(set->branch, point, set->points));
         add_state(table, set, set->state, point, 10);
         table_text(table, stability_label(stored_stability(set, point)));
@@ -96,7 +91,7 @@ static void list_bifurcations(Summary *summary, const StoredBranches *set) {
     static const char *const columns[] = {"kind", "parameter", "branch"};
     SummaryTable *table = open_table(summary, set, "special_points", columns, 2, COUNT_OF(columns));
     Cursor *states = cursor_open(set->drawing, "special_state", 2);
-    for (size_t i = 0; i < at_most(set->bifurcations, MAX_ROWS); i++) {
+    for (size_t i = 0; i < size_min(set->bifurcations, MAX_ROWS); i++) {
         const size_t point = cursor_index(set->special_point, i, set->points);
         table_text(table, bifurcation_label(stored_kind(set, i)));
         table_number(table, cursor_at(set->special_parameter, i), 9);
@@ -150,8 +145,7 @@ static const char *describe_counts(const StoredBranches *set) {
 
 fg_status branch_set_summarise(Summary *summary, const Result *result, Arena *arena,
                                Diagnostic *diagnostic) {
-    Drawing reading = {.result = result, .arena = arena, .diagnostic = diagnostic};
-    reading.flow = string_equal(drawing_text(&reading, "kind", "map"), "flow");
+    Drawing reading = drawing_open(result, arena, diagnostic);
     const StoredBranches set = stored_branches_open(&reading);
     TRY(reading.status);
     const double period = result_number_attribute(result, "period");
@@ -173,7 +167,7 @@ fg_status branch_set_summarise(Summary *summary, const Result *result, Arena *ar
     const size_t rows = set.swept ? set.bifurcations : set.points;
     if (rows > MAX_ROWS || (rows > 0 && set.variables > MAX_VARIABLES))
         summary_text(summary, "shown", "%zu of %zu rows and %zu of %zu variables; the file has all",
-                     at_most(rows, MAX_ROWS), rows, at_most(set.variables, MAX_VARIABLES),
+                     size_min(rows, MAX_ROWS), rows, size_min(set.variables, MAX_VARIABLES),
                      set.variables);
     const StringList caveats = string_split(arena, drawing_text(&reading, "caveat", ""), '\n');
     for (size_t i = 0; i < caveats.count; i++)

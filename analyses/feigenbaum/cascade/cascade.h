@@ -22,7 +22,7 @@ typedef struct {
 } CascadeRequest;
 
 typedef struct {
-    Cycle cycle;      /* with a multiplier of -1, and its tip first */
+    Cycle cycle;      /* with a multiplier of -1; the point at the critical value (the tip) first */
     double slope;     /* of the flip test by the parameter */
     double tolerance; /* to which the parameter was solved */
     size_t phase;     /* the steps by which the point has been moved on from the first tip */
@@ -59,3 +59,16 @@ static inline double cascade_ratio(const Cascade *cascade, size_t k) {
 static inline const Level *cascade_last(const Cascade *cascade) {
     return &cascade->levels.items[cascade->levels.count - 1];
 }
+
+/* To which the levels are solved, over their distance from each other. */
+double doublings_accuracy(const CascadeRequest *request);
+
+/* The doublings that follow a stable cycle in the direction of `step`. */
+Cascade doublings_solve(const Cycle *start, double step, const CascadeRequest *request,
+                        const CycleProblem *problem);
+
+/* Tries the seeds until one leads to a cascade. Otherwise gives the attempt that went furthest. */
+Cascade cascade_find(MapFamily *family, const CascadeRequest *request, Arena *arena);
+
+/* Solves a seed. Returns false unless it is a stable cycle that has its period as the least. */
+bool seed_solve(Cycle *cycle, const Seed *seed, MapFamily *family, Arena *arena);

@@ -1,4 +1,4 @@
-#include "feigenbaum/cascade/describe.h"
+#include "feigenbaum/cascade/result.h"
 
 static const char *describe_ending(const CascadeResult *result, Arena *arena) {
     const Cascade *cascade = &result->cascade;

@@ -1,4 +1,4 @@
-#include "feigenbaum/cascade/doublings.h"
+/* Solves the levels of a cascade, one after another. */
 
 #include "feigenbaum/cascade/level.h"
 #include "feigenbaum/cascade/limits.h"

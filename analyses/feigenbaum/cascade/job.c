@@ -1,14 +1,13 @@
 #include "feigenbaum/cascade/job.h"
 
-#include "feigenbaum/cascade/record.h"
-#include "feigenbaum/cascade/scan_summary.h"
+#include "feigenbaum/cascade/result.h"
 #include "feigenbaum/cascade/seeds.h"
 
 #include <math.h>
 
 enum { MIN_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES = 128 };
 
-enum { DEEP_VALUES = 4, DEEPEST_SEED = 4096, DEEP_TURNS = 32 };
+enum { DEEP_VALUES = 4, MAX_DEEP_PERIOD = 4096, DEEP_TURNS = 32 };
 
 static const double SCAN_RTOL = 1e-9; /* the scan only has to come near the cycles */
 static const double FINER_TOLERANCE = 1.0 / 16, FINER_STEP = 1.0 / 4;
@@ -26,34 +25,34 @@ static System *build_system(Plan *plan, SystemSpec spec, const Kernel **recorder
     return system;
 }
 
-static Scanner scanner_new(const CascadeJob *job, Plan *plan, Parallel *parallel) {
-    Scanner scanner = {.shown = formula_new(plan->arena, plan->model->graph, &job->shown, 1),
-                       .transient = job->setup.transient,
-                       .time = job->setup.time,
-                       .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
-                       .longest_period = cascade_job_longest_period(job),
-                       .parallel = parallel};
+static ScanSetup scan_setup_new(const CascadeJob *job, Plan *plan, Parallel *parallel) {
+    ScanSetup scan_setup = {.shown = formula_new(plan->arena, plan->model->graph, &job->shown, 1),
+                         .transient = job->setup.transient,
+                         .time = job->setup.time,
+                         .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
+                         .longest_period = cascade_job_longest_period(job),
+                         .parallel = parallel};
     SystemSpec spec = job->setup.spec;
     spec.solver.rtol = fmax(spec.solver.rtol, SCAN_RTOL);
-    scanner.system = build_system(plan, spec, &scanner.recorder);
-    return scanner;
+    scan_setup.system = build_system(plan, spec, &scan_setup.recorder);
+    return scan_setup;
 }
 
 /* A range that lies deep in a cascade holds only cycles that are too long for the scan to see. */
-static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, Scanner scanner,
+static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, ScanSetup scan_setup,
                                    Axis axis, Arena *arena, Diagnostic *diagnostic) {
     Scan scan;
     axis.count = DEEP_VALUES;
-    scanner.transient += DEEP_TURNS * DEEPEST_SEED;
-    TRY(scan_run(&scan, &scanner, axis, NULL, arena, diagnostic));
-    seeds_from_all_orbits(&result->request, &scan, DEEPEST_SEED, arena);
-    return cascade_result_find(result, family, NULL, scanner.parallel->threads, arena, diagnostic);
+    scan_setup.transient += DEEP_TURNS * MAX_DEEP_PERIOD;
+    TRY(scan_run(&scan, &scan_setup, axis, NULL, arena, diagnostic));
+    seeds_from_all_orbits(&result->request, &scan, MAX_DEEP_PERIOD, arena);
+    return cascade_result_find(result, family, NULL, scan_setup.parallel->threads, arena, diagnostic);
 }
 
 static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan *plan,
-                              const Scanner *scanner, Scan *scan, Diagnostic *diagnostic) {
+                              const ScanSetup *scan_setup, Scan *scan, Diagnostic *diagnostic) {
     Arena *arena = plan->arena;
-    Progress *progress = &scanner->parallel->progress;
+    Progress *progress = &scan_setup->parallel->progress;
     SystemSpec spec = job->setup.spec;
     const size_t slot = plan->grid.axes[0].slot;
     const bool is_map = plan->model->kind == MODEL_MAP;
@@ -73,7 +72,7 @@ static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan
     }
     TRY(cascade_result_find(result, family, finer, plan->threads, arena, diagnostic));
     if (is_map && result->cascade.ending == END_NO_CYCLE)
-        TRY(find_deep_cascade(result, family, *scanner, plan->grid.axes[0], arena, diagnostic));
+        TRY(find_deep_cascade(result, family, *scan_setup, plan->grid.axes[0], arena, diagnostic));
     if (result->cascade.levels.count == 0 || !cascade_is_unbroken(&result->cascade))
         result->scan_summary = scan_summary(scan, family, job->request.period, arena);
     return progress->stopped ? parallel_cancelled(diagnostic) : FG_OK;
@@ -81,14 +80,14 @@ static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan
 
 /* The tree on a log scale of the distance from the limit, for the levels that can be told apart.
  * Its orbits start on the last cycle, so that they show this cascade and no other attractor. */
-static fg_status record_approach(Layout *layout, const CascadeResult *result, Scanner scanner,
+static fg_status record_approach(Layout *layout, const CascadeResult *result, ScanSetup scan_setup,
                                  Axis swept, Diagnostic *diagnostic) {
     Arena *arena = layout->arena;
     const Cascade *cascade = &result->cascade;
     const Level *levels = cascade->levels.items;
     const size_t last =
         cascade->levels.count > APPROACH_LEVELS ? APPROACH_LEVELS - 1 : cascade->levels.count - 1;
-    const size_t count = scanner.system->is_map ? 1280 : 320;
+    const size_t count = scan_setup.system->is_map ? 1280 : 320;
     mpfr_srcptr limit = result->limits.accumulation.value;
     const double first_distance = fabs(precise_difference(limit, levels[0].cycle.parameter));
     const Axis distances = {.spacing = SPACING_LOG,
@@ -109,9 +108,9 @@ static fg_status record_approach(Layout *layout, const CascadeResult *result, Sc
         start[i] = to_double(cascade_last(cascade)->cycle.points + i);
     const Axis axis = {
         .slot = swept.slot, .spacing = SPACING_LIST, .count = count, .listed = parameters};
-    scanner.transient *= 3; /* the cycles here are long, and settle slowly */
+    scan_setup.transient *= 3; /* the cycles here are long, and settle slowly */
     Scan scan;
-    TRY(scan_run(&scan, &scanner, axis, start, arena, diagnostic));
+    TRY(scan_run(&scan, &scan_setup, axis, start, arena, diagnostic));
     const DimensionId along = layout_dimension(
         layout, (Dimension){"approach", "the parameter's distance from the accumulation", count,
                             .spacing = SPACING_LOG, .values = distance});
@@ -129,12 +128,12 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     const bool twice = plan->model->kind == MODEL_FLOW || plan->model->variables.count == 1;
     Parallel parallel = {plan->threads,
                          {plan->reporter, .total = ldexp(twice ? 2 : 1, (int)job->request.levels)}};
-    const Scanner scanner = scanner_new(job, plan, &parallel);
+    const ScanSetup scan_setup = scan_setup_new(job, plan, &parallel);
     Scan scan;
-    TRY(scan_run(&scan, &scanner, *axis, NULL, arena, diagnostic));
+    TRY(scan_run(&scan, &scan_setup, *axis, NULL, arena, diagnostic));
     seeds_find_periods(&scan, arena);
     CascadeResult result = {.parameter = axis->name, .request = job->request};
-    TRY(find_cascade(&result, job, plan, &scanner, &scan, diagnostic));
+    TRY(find_cascade(&result, job, plan, &scan_setup, &scan, diagnostic));
 
     const DimensionId along = layout->dimensions.count;
     layout_grid(layout, &plan->grid);
@@ -143,5 +142,5 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     scan_record(layout, &scan, 1, along, "density", "bin");
     if (!result.limits.accumulation.value)
         return FG_OK;
-    return record_approach(layout, &result, scanner, *axis, diagnostic);
+    return record_approach(layout, &result, scan_setup, *axis, diagnostic);
 }

@@ -15,7 +15,8 @@ static const double MAX_MAP_MISS = 1e-6, MAX_FLOW_MISS = 1e-3, MAX_MISS_OVER_NOI
  * with its full period, if its separation agrees to the other. */
 static const double RATIO_AGREEMENT = 1.2, SEPARATION_AGREEMENT = 2;
 
-/* The tip is blunt if the monodromy has an entry this large, which grows by this in a level. */
+/* A point is ill-conditioned if the monodromy has an entry this large, which grows by this in a
+ * level. Then another point of the cycle is solved for. */
 static const double MAX_STRETCH = 20, MAX_STRETCH_GROWTH = 1.5;
 
 typedef struct {

@@ -1,7 +1,6 @@
-#include "feigenbaum/cascade/record.h"
 
-#include "feigenbaum/cascade/describe.h"
-#include "feigenbaum/datasets.h"
+#include "feigenbaum/cascade/result.h"
+#include "feigenbaum/feigenbaum.h"
 
 #include <limits.h>
 #include <math.h>
@@ -10,20 +9,18 @@ static void record_doublings(Layout *layout, DimensionId level, const CascadeRes
     Arena *arena = layout->arena;
     const Level *levels = result->cascade.levels.items;
     const size_t count = result->cascade.levels.count;
-    double *period = record_column(layout, level, "period", "of the cycle that doubles");
-    double *doubling = record_column(layout, level, "doubling", "where its multiplier is -1");
-    double *error = record_column(layout, level, "doubling_error", "before rounding to a double");
-    double *ratio =
-        record_column(layout, level, "ratio", "the last gap but one, over the last gap");
-    double *distance =
-        record_column(layout, level, "distance", "from the doubling to the accumulation");
-    const char **digits = NEW(arena, const char *, count);
-    layout_dataset(layout, (Dataset){"doubling_decimal",
-                                     "the doubling, rounded to its known digits",
-                                     ELEMENT_TEXT,
-                                     1,
-                                     {level},
-                                     .data = digits});
+    double *period =
+        layout_column(layout, level, "period", "of the cycle that doubles", ELEMENT_F64);
+    double *doubling =
+        layout_column(layout, level, "doubling", "where its multiplier is -1", ELEMENT_F64);
+    double *error =
+        layout_column(layout, level, "doubling_error", "before rounding to a double", ELEMENT_F64);
+    double *ratio = layout_column(layout, level, "ratio", "the last gap but one, over the last gap",
+                                  ELEMENT_F64);
+    double *distance = layout_column(layout, level, "distance",
+                                     "from the doubling to the accumulation", ELEMENT_F64);
+    const char **digits = layout_column(layout, level, "doubling_decimal",
+                                        "the doubling, rounded to its known digits", ELEMENT_TEXT);
     for (size_t k = 0; k < count; k++) {
         mpfr_srcptr parameter = levels[k].cycle.parameter;
         period[k] = (double)levels[k].cycle.period;
@@ -39,14 +36,15 @@ static void record_doublings(Layout *layout, DimensionId level, const CascadeRes
 
 static void record_superstable(Layout *layout, DimensionId level, const CascadeResult *result) {
     mpfr_srcptr parameters = result->superstable.parameters;
-    double *value =
-        record_column(layout, level, "superstable", "where the cycle's multiplier is 0");
-    double *ratio =
-        record_column(layout, level, "superstable_ratio", "as `ratio`, of those values");
-    double *critical =
-        record_column(layout, level, "critical_point", "that the cycle then passes through");
-    double *spacing = record_column(layout, level, "spacing_ratio",
-                                    "by which the cycle's spacing at the fold has shrunk");
+    double *value = layout_column(layout, level, "superstable", "where the cycle's multiplier is 0",
+                                  ELEMENT_F64);
+    double *ratio = layout_column(layout, level, "superstable_ratio", "as `ratio`, of those values",
+                                  ELEMENT_F64);
+    double *critical = layout_column(layout, level, "critical_point",
+                                     "that the cycle then passes through", ELEMENT_F64);
+    double *spacing =
+        layout_column(layout, level, "spacing_ratio",
+                      "by which the cycle's spacing at the fold has shrunk", ELEMENT_F64);
     for (size_t k = 0; k < result->cascade.levels.count; k++) {
         value[k] = to_double(parameters + k);
         critical[k] = to_double(result->superstable.critical_points + k);
@@ -77,7 +75,7 @@ void record_cascade(Layout *layout, const CascadeResult *result) {
                 describe_cascade(result, layout->arena));
     Text caveats = text_new(layout->arena);
     for (size_t i = 0; i < result->caveats.count; i++)
-        text_printf(&caveats, "%s%s", i ? "; and " : "", result->caveats.items[i]);
+        text_add_item(&caveats, "; and ", result->caveats.items[i]);
     layout_attribute(layout, (Attribute){"caveat", .text = caveats.chars});
     layout_attribute(layout, (Attribute){"table", .text = "period doubling doubling_error ratio "
                                                           "superstable superstable_ratio "

@@ -1,6 +1,5 @@
 #include "feigenbaum/cascade/result.h"
 
-#include "feigenbaum/cascade/search.h"
 #include "feigenbaum/universal/constants.h"
 
 #include <math.h>
@@ -68,7 +67,7 @@ static fg_status check_universality(CascadeResult *result, size_t threads, Arena
     Universal universal;
     Graph *graph = graph_new(arena);
     TRY(universal_solve(&universal, arena, graph, graph_constant(graph, order), COMPARISON_DECIMALS,
-                        (Parallel){threads, {.reporter = &(Reporter){0}}}, diagnostic));
+                        (Parallel){threads, {0}}, diagnostic));
     if (!contradicts(result->limits.delta, universal.delta) &&
         !contradicts(result->limits.alpha, universal.alpha))
         return FG_OK;

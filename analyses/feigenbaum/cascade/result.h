@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "feigenbaum/cascade/superstable.h"
+#include "store/layout.h"
 
 typedef struct {
     const char *parameter; /* its name */
@@ -20,3 +21,9 @@ typedef struct {
  * the difference that it makes goes into the errors. For a map it is NULL. */
 fg_status cascade_result_find(CascadeResult *result, MapFamily *family, MapFamily *finer,
                               size_t threads, Arena *arena, Diagnostic *diagnostic);
+
+/* What was found, and why the search ended, in a sentence or two. */
+const char *describe_cascade(const CascadeResult *result, Arena *arena);
+
+/* The datasets of a model's cascade. */
+void record_cascade(Layout *layout, const CascadeResult *result);

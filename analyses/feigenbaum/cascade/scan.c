@@ -11,7 +11,7 @@ enum { BINS = 700, MIN_RETURNS = 3 }; /* with fewer, an orbit counts as not retu
 
 typedef struct {
     Scan *scan;
-    const Scanner *scanner;
+    const ScanSetup *setup;
     Grid grid;
     const double *start;
     size_t length, kept_states;
@@ -23,11 +23,11 @@ typedef struct {
 static void *open_worker(void *context, Arena *arena) {
     ScanWorker *worker = NEW(arena, ScanWorker, 1);
     *worker = *(const ScanWorker *)context;
-    const Scanner *scanner = worker->scanner;
-    Block *block = block_new(arena, scanner->system);
-    worker->trace = trace_new(arena, block, scanner->recorder, worker->length);
-    worker->observer = observer_new(arena, block, &scanner->shown);
-    worker->state = NEW(arena, double, scanner->system->variables);
+    const ScanSetup *setup = worker->setup;
+    Block *block = block_new(arena, setup->system);
+    worker->trace = trace_new(arena, block, setup->recorder, worker->length);
+    worker->observer = observer_new(arena, block, &setup->shown);
+    worker->state = NEW(arena, double, setup->system->variables);
     return worker;
 }
 
@@ -41,8 +41,8 @@ static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
     if (point->status != POINT_OK)
         return;
     lane_gather(point->scales, trace->scales, n, lane);
-    point->sample_count = found < worker->scanner->samples ? found : worker->scanner->samples;
-    point->state_count = found < worker->kept_states ? found : worker->kept_states;
+    point->sample_count = size_min(found, worker->setup->samples);
+    point->state_count = size_min(found, worker->kept_states);
     point->times = (ReturnTimes){INFINITY, 0};
     for (size_t age = 0; age < point->sample_count || age < point->state_count; age++) {
         const size_t index = found - 1 - age;
@@ -67,32 +67,32 @@ static void scan_block(void *context, Tile *tile, size_t first, size_t count) {
     block_load(block, &worker->grid, first, count);
     for (size_t i = 0; worker->start && i < block->system->variables; i++)
         row_fill(block->state[i], worker->start[i]);
-    motion_advance(block, worker->scanner->transient);
-    trace_run(worker->trace, worker->length, worker->scanner->time);
+    motion_advance(block, worker->setup->transient);
+    trace_run(worker->trace, worker->length, worker->setup->time);
     for (size_t lane = 0; lane < count; lane++)
         read_lane(&worker->scan->points[first + lane], worker, lane);
 }
 
-fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *start, Arena *arena,
-                   Diagnostic *diagnostic) {
-    const size_t n = scanner->system->variables, kept = 2 * scanner->longest_period + 1;
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start,
+                   Arena *arena, Diagnostic *diagnostic) {
+    const size_t n = setup->system->variables, kept = 2 * setup->longest_period + 1;
     ScanWorker worker = {.scan = scan,
-                         .scanner = scanner,
+                         .setup = setup,
                          .grid = {1, axis.count, {axis}},
                          .start = start,
-                         .length = kept > scanner->samples ? kept : scanner->samples,
+                         .length = size_max(kept, setup->samples),
                          .kept_states = kept};
     const bool jitters =
-        system_has_fixed_step(scanner->system) && scanner->system->spec.sampling.subject;
+        system_has_fixed_step(setup->system) && setup->system->spec.sampling.subject;
     *scan =
-        (Scan){axis.count, n, scanner->longest_period, jitters, NEW(arena, ScanPoint, axis.count)};
+        (Scan){axis.count, n, setup->longest_period, jitters, NEW(arena, ScanPoint, axis.count)};
     for (size_t j = 0; j < axis.count; j++)
         scan->points[j] = (ScanPoint){.parameter = axis_value(&axis, j),
-                                      .samples = NEW(arena, double, scanner->samples),
+                                      .samples = NEW(arena, double, setup->samples),
                                       .states = NEW(arena, double, kept *n),
                                       .scales = NEW(arena, double, n)};
     const Work work = {axis.count, LANES, &worker, open_worker, .compute = scan_block};
-    return parallel_run(scanner->parallel, &work, arena, diagnostic);
+    return parallel_run(setup->parallel, &work, arena, diagnostic);
 }
 
 /* The range of all but a few orbits, as one that is about to escape would flatten the rest. */
@@ -137,7 +137,10 @@ void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId 
     double *centres = NEW(layout->arena, double, BINS);
     for (size_t bin = 0; bin < BINS; bin++)
         centres[bin] = range[0] + ((double)bin + 0.5) * width;
-    uint32_t *counts = NEW(layout->arena, uint32_t, scan->count * BINS);
+    const DimensionId bins = layout_dimension(
+        layout, (Dimension){bin_name, "the bins' centres", BINS, .values = centres});
+    uint32_t *counts = layout_matrix(layout, along, bins, name,
+                                     "how many points of the orbit fell in each bin", ELEMENT_U32);
     for (size_t j = 0; j < scan->count; j++) {
         for (size_t k = 0; k < scan->points[j].sample_count; k++) {
             const double place = (scan->points[j].samples[k] - range[0]) / width;
@@ -145,12 +148,4 @@ void scan_record(Layout *layout, const Scan *scan, size_t branches, DimensionId 
                 counts[j * BINS + (size_t)place]++;
         }
     }
-    const DimensionId bins = layout_dimension(
-        layout, (Dimension){bin_name, "the bins' centres", BINS, .values = centres});
-    layout_dataset(layout, (Dataset){name,
-                                     "how many points of the orbit fell in each bin",
-                                     ELEMENT_U32,
-                                     2,
-                                     {along, bins},
-                                     .data = counts});
 }

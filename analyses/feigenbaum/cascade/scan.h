@@ -14,7 +14,7 @@ typedef struct {
     double transient, time; /* iterations, or model time */
     size_t samples, longest_period;
     Parallel *parallel;
-} Scanner;
+} ScanSetup;
 
 /* The orbit at one value. Its points are a map's iterates or a flow's returns. */
 typedef struct {
@@ -36,8 +36,8 @@ typedef struct {
 } Scan;
 
 /* Orbits begin at `start`, or at the model's initial state if that is NULL. */
-fg_status scan_run(Scan *scan, const Scanner *scanner, Axis axis, const double *start, Arena *arena,
-                   Diagnostic *diagnostic);
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start,
+                   Arena *arena, Diagnostic *diagnostic);
 
 /* Adds histograms of the samples as `name`[along, `bin_name`]. If the first orbit goes round
  * several `branches`, they cover only the widest. */

@@ -1,8 +1,8 @@
-#include "feigenbaum/cascade/scan_summary.h"
+/* What the orbits of a scan do, in words, for a range without a cascade. */
+#include "feigenbaum/cascade/seeds.h"
 
 #include "base/text.h"
 #include "dynamics/regime.h"
-#include "feigenbaum/cascade/search.h"
 
 #include <math.h>
 
@@ -50,7 +50,7 @@ static const char *other_periods(const Scan *scan, size_t first_period, Arena *a
     Text list = text_new(arena);
     size_t longest = 0, listed = 0;
     for (size_t j = 0; j < scan->count; j++)
-        longest = scan->points[j].period > longest ? scan->points[j].period : longest;
+        longest = size_max(scan->points[j].period, longest);
     bool *seen = NEW(arena, bool, longest + 1);
     for (size_t j = 0; j < scan->count; j++)
         seen[scan->points[j].period] = true;

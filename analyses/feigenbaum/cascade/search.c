@@ -1,6 +1,5 @@
-#include "feigenbaum/cascade/search.h"
+/* From the stable cycles of a scan to the cascade that they belong to. */
 
-#include "feigenbaum/cascade/doublings.h"
 #include "feigenbaum/cascade/level.h"
 
 #include <math.h>
@@ -108,7 +107,7 @@ Cascade cascade_find(MapFamily *family, const CascadeRequest *request, Arena *ar
     const size_t most = family->measure_noise ? MAX_FLOW_SEEDS : MAX_MAP_SEEDS;
     size_t longest = 0, tried = 0;
     for (size_t i = 0; i < request->seed_count; i++)
-        longest = request->seeds[i].period > longest ? request->seeds[i].period : longest;
+        longest = size_max(request->seeds[i].period, longest);
     for (size_t period = request->period; period <= longest; period *= 2) {
         for (size_t i = 0; i < request->seed_count && tried < most; i++) {
             const Seed *seed = &request->seeds[i];

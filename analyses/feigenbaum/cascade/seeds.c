@@ -55,7 +55,7 @@ void seeds_find_periods(Scan *scan, Arena *arena) {
     Row *states = NEW(arena, Row, rows), *misses = NEW(arena, Row, scan->longest_period);
     Metric metric = {scan->variables, .scales = find_spreads(scan, arena)};
     for (size_t first = 0; first < scan->count; first += LANES) {
-        metric.lanes = scan->count - first < LANES ? scan->count - first : LANES;
+        metric.lanes = size_min(scan->count - first, LANES);
         for (size_t lane = 0; lane < metric.lanes; lane++)
             lane_scatter(states, scan->points[first + lane].states, rows, lane);
         find_periods(scan->points + first, scan, metric, states, misses);

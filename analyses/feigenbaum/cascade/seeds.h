@@ -13,3 +13,6 @@ void seeds_from_periods(CascadeRequest *request, double *scales, ReturnTimes *ti
 
 /* Replaces the seeds by every orbit, with each such period up to `longest`. */
 void seeds_from_all_orbits(CascadeRequest *request, const Scan *scan, size_t longest, Arena *arena);
+
+/* What the orbits do, in words. Confirms each period by Newton's method, or sets it to 0. */
+const char *scan_summary(Scan *scan, MapFamily *family, size_t first_period, Arena *arena);

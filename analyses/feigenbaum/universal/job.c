@@ -1,6 +1,5 @@
-#include "feigenbaum/universal/job.h"
 
-#include "feigenbaum/datasets.h"
+#include "feigenbaum/feigenbaum.h"
 #include "feigenbaum/universal/constants.h"
 
 #include <math.h>
@@ -25,8 +24,9 @@ static void record_universal(Layout *layout, const Universal *universal, size_t 
     double *x = NEW(arena, double, FUNCTION_POINTS);
     const DimensionId along_x =
         layout_dimension(layout, (Dimension){"x", "the argument", FUNCTION_POINTS, .values = x});
-    double *g = record_column(layout, along_x, "g", "the fixed point of renormalisation");
-    double *twice = record_column(layout, along_x, "g_twice", "g(g(x))");
+    double *g =
+        layout_column(layout, along_x, "g", "the fixed point of renormalisation", ELEMENT_F64);
+    double *twice = layout_column(layout, along_x, "g_twice", "g(g(x))", ELEMENT_F64);
     for (size_t i = 0; i < FUNCTION_POINTS; i++) {
         x[i] = (2 * (double)i - (FUNCTION_POINTS - 1)) / (FUNCTION_POINTS - 1);
         g[i] = universal_function(universal, arena, x[i]);
@@ -38,10 +38,10 @@ static void record_universal(Layout *layout, const Universal *universal, size_t 
     const DimensionId along_nodes =
         layout_dimension(layout, (Dimension){"nodes", "the size of each run", count,
                                              .spacing = SPACING_LIST, .values = nodes});
-    double *delta =
-        record_column(layout, along_nodes, "delta_decimals", "shared with the last run");
-    double *alpha =
-        record_column(layout, along_nodes, "alpha_decimals", "shared with the last run");
+    double *delta = layout_column(layout, along_nodes, "delta_decimals", "shared with the last run",
+                                  ELEMENT_F64);
+    double *alpha = layout_column(layout, along_nodes, "alpha_decimals", "shared with the last run",
+                                  ELEMENT_F64);
     for (size_t i = 0; i < count; i++) {
         const UniversalStage *stage = &universal->stages.items[i];
         nodes[i] = (double)stage->nodes;

@@ -1,7 +1,7 @@
 /* A family of maps with one parameter: a model's own map, or the return map of a flow. */
 #pragma once
 
-#include "base/progress.h"
+#include "base/reporter.h"
 #include "dynamics/return_map.h"
 #include "numerics/multiprecision.h"
 

@@ -1,4 +1,4 @@
-/* Turns finished trials into the result's datasets. */
+/* What the files of `feigen accuracy` share. */
 #pragma once
 
 #include "accuracy/trial.h"
@@ -10,4 +10,8 @@ typedef struct {
     SystemSpec spec; /* but for the method */
 } Accuracy;
 
+/* Turns finished trials into the result's datasets. */
 void tables_describe(Plan *plan, const Accuracy *accuracy);
+
+SummaryFunction accuracy_summarise;
+DrawFunction accuracy_draw;

@@ -1,4 +1,4 @@
-/* The exponents of a block's points, with their error bars. */
+/* What the files of `feigen lyapunov` share. */
 #pragma once
 
 #include "common/setup.h"
@@ -31,3 +31,6 @@ void estimate_measure(void *worker, const BlockOutput *output);
 
 /* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */
 double kaplan_yorke(const double *exponents, const double *errors, size_t count, size_t variables);
+
+SummaryFunction lyapunov_summarise;
+DrawFunction lyapunov_draw;

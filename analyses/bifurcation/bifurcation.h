@@ -1,4 +1,4 @@
-/* One column of the tree for each point of a block. */
+/* What the files of `feigen bifurcation` share. */
 #pragma once
 
 #include "bifurcation/histogram.h"
@@ -21,3 +21,9 @@ typedef struct {
 /* A GridSweep's two functions, with the Tree as its context. */
 void *tree_open(void *context, Block *block, Arena *arena);
 void tree_measure(void *worker, const BlockOutput *output);
+
+/* Finds the range that a tree needs, by a short run on a thinned grid. */
+fg_status range_find(double range[2], const Plan *plan, const Setup *setup, const System *system,
+                     const SamplerPlan *sampler, Diagnostic *diagnostic);
+
+DrawFunction bifurcation_draw;
