@@ -124,6 +124,7 @@ static void build_systems(Accuracy *accuracy, Plan *plan) {
     for (size_t i = 0; i < accuracy->methods.count; i++) {
         SystemSpec spec = accuracy->spec;
         spec.solver.method = accuracy->methods.items[i];
+        spec.solver.blind = true;
         System *system = system_new(plan->arena, spec, 0);
         engine = kernels_build(system->kernels, engine, 0, plan->reporter);
         PUSH(plan->arena, accuracy->trials.systems, system);

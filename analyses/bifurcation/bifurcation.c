@@ -33,7 +33,9 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     /* The model's range belongs to its own variable and its own axis. */
     const char *variable = model_default(plan->model, "variable");
     if (!settings_has(settings, OPTION_VARIABLE) && !settings_has(settings, OPTION_FOUND_RANGE) &&
-        (plan->model->kind == MODEL_MAP || variable))
+        (plan->model->kind == MODEL_MAP || variable) &&
+        (tree->setup.spec.sampling.kind == SAMPLING_RESETS) ==
+            (model_default(plan->model, "resets") != NULL))
         TRY(setup_adopt(plan, OPTION_RANGE, diagnostic));
     double range[2] = {NAN, NAN};
     if (settings_has(settings, OPTION_RANGE))
@@ -41,6 +43,10 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
                                  "--range", diagnostic));
     TRY(sampling_observable(&tree->observable, &tree->label, plan, &tree->setup.spec.sampling,
                             range[0], diagnostic));
+    if (settings_flag(settings, OPTION_BRANCHES) &&
+        sampling_reads_interval(plan->model, tree->observable))
+        return REFUSE(diagnostic,
+                      "--branches: an equilibrium has no interval; choose another --variable");
     tree->binning = (Binning){range[0], range[1], settings_count(settings, OPTION_BINS, 1000),
                               settings_count(settings, OPTION_KEEP, 32)};
     return branches_check(&tree->branches, plan, diagnostic);

@@ -9,7 +9,8 @@ SamplerPlan sampler_plan(System *system, Node observable) {
     const Model *model = system->spec.model;
     const Formula formula = formula_new(system->arena, model->graph, &observable, 1);
     return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL, formula,
-                         system->is_forced || formula_reads(&formula, model_time_slot(model), 1)};
+                         system->is_forced || formula_reads(&formula, model_time_slot(model), 1),
+                         formula_reads(&formula, model_interval_slot(model), 1)};
 }
 
 Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver) {
@@ -32,8 +33,9 @@ void sampler_begin(Sampler *sampler, double transient) {
 
 static bool pass_on(void *context, size_t lane, double time, const double *state) {
     const Sampler *sampler = context;
-    sampler->receiver.take(sampler->receiver.context, lane,
-                           *observer_evaluate(&sampler->observer, lane, time, state));
+    if (!sampler->plan->reads_interval || !isnan(state[sampler->block->system->variables]))
+        sampler->receiver.take(sampler->receiver.context, lane,
+                               *observer_evaluate(&sampler->observer, lane, time, state));
     return true;
 }
 
@@ -71,7 +73,7 @@ void sampler_run(Sampler *sampler, double duration) {
     if (sampler->plan->recorder)
         sample_map(sampler, (size_t)duration);
     else
-        returns_follow(&sampler->returns, duration, (Visitor){pass_on, sampler});
+        returns_follow(&sampler->returns, duration, (Visitor){pass_on, .context = sampler});
 }
 
 void sampler_run_every_step(Sampler *sampler, size_t steps) {
@@ -81,5 +83,6 @@ void sampler_run_every_step(Sampler *sampler, size_t steps) {
 double sampler_present_value(const Sampler *sampler, size_t lane) {
     const Block *block = sampler->block;
     lane_gather(sampler->returns.state, block->state, block->system->variables, lane);
+    sampler->returns.state[block->system->variables] = NAN;
     return *observer_evaluate(&sampler->observer, lane, block->time[lane], sampler->returns.state);
 }

@@ -8,6 +8,7 @@ typedef struct {
     const Kernel *recorder; /* for a map */
     Formula observable;     /* for a flow */
     bool reads_time;
+    bool reads_interval; /* which the first return does not have */
 } SamplerPlan;
 
 /* A map gives rows of values, one for each lane, that count `weight` times. A flow gives them one

@@ -70,7 +70,8 @@ static void sample_flow(TreeWorker *worker, Block *block) {
     for (size_t lane = 0; lane < block->lanes; lane++) {
         if (still[lane] != 0) {
             histogram->taken[lane] = 0;
-            histogram_add(histogram, lane, sampler_present_value(worker->sampler, lane));
+            if (!worker->tree->sampler.reads_interval)
+                histogram_add(histogram, lane, sampler_present_value(worker->sampler, lane));
         }
         if (rates[lane] > 0)
             block_set_status(block, lane, POINT_COLLAPSED);

@@ -89,8 +89,14 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
             "the step shrank to the round-off of time, as it does at a singularity",
         [FAILURE_STALLED] = "at this pace the run would pass --max-steps; raise that if the run is "
                             "just long. Otherwise the model is stiff (try --solver rosenbrock) or "
-                            "chatters across a discontinuity",
+                            "switches back and forth very fast",
         [FAILURE_SLOWING] = "the solution has grown a millionfold and moves ever faster",
+        [FAILURE_ZENO] =
+            "events pile up there, as the bounces of a ball do when it comes to rest (Zeno "
+            "behaviour). The model must say what follows, for instance with a stiff contact force",
+        [FAILURE_AMBIGUOUS] =
+            "the orbit slides along two switches at once whose effects depend on each other, so "
+            "Filippov's rule gives no single motion. Steep sigmoids in their place would decide it",
         [FAILURE_NEWTON] =
             "Newton's method found no solution for an implicit step; try a smaller --dt"};
     double time, cause;
@@ -115,6 +121,11 @@ static fg_status explain(const char **text, const Case *example, PointStatus sta
     }
     if (status != POINT_NO_CROSSING)
         return explain_stop(text, example, status);
+    const char *sampling = result_text_attribute(example->result, "sampling");
+    if (sampling && string_equal(sampling, SAMPLED_AT_RESETS)) {
+        *text = "there were too few resets within --time, as in a neuron that does not fire";
+        return FG_OK;
+    }
     double range[2];
     TRY(read_case(range, example, "covered", 2));
     const char *subject = result_text_attribute(example->result, "covered_by");

@@ -5,6 +5,8 @@
 #include "dynamics/outcome.h"
 #include "store/result.h"
 
+#define SAMPLED_AT_RESETS "just before each reset" /* the attribute `sampling` */
+
 typedef struct {
     size_t points; /* in all passes */
     size_t counts[POINT_STATUS_COUNT];

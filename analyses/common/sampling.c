@@ -1,16 +1,19 @@
 #include "common/sampling.h"
 
+#include "common/outcomes.h"
 #include "model/query.h"
 
 #include <math.h>
 #include <string.h>
 
-static const OptionId sampling_options[] = {OPTION_SECTION, OPTION_STROBE, OPTION_MAXIMA};
+static const OptionId sampling_options[] = {OPTION_SECTION, OPTION_STROBE, OPTION_MAXIMA,
+                                            OPTION_RESETS};
 
 static size_t count_given(const Settings *settings) {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(sampling_options); i++)
-        count += settings_has(settings, sampling_options[i]);
+        count += sampling_options[i] == OPTION_RESETS ? settings_flag(settings, OPTION_RESETS)
+                                                      : settings_has(settings, sampling_options[i]);
     return count;
 }
 
@@ -20,7 +23,20 @@ static bool reads(const Model *model, Node node, size_t first_slot, size_t count
 }
 
 static bool varies_in_time(const Model *model, Node node) {
-    return reads(model, node, model_time_slot(model), 1 + model->variables.count);
+    return reads(model, node, model_time_slot(model), 2 + model->variables.count);
+}
+
+bool sampling_reads_interval(const Model *model, Node node) {
+    return reads(model, node, model_interval_slot(model), 1);
+}
+
+static fg_status resolve_resets(Sampling *sampling, const Plan *plan, Diagnostic *diagnostic) {
+    if (plan->model->resets.count == 0)
+        return REFUSE(
+            diagnostic,
+            "--resets: the model has none; a reset is a line such as: global 1 v-1 {v=0}");
+    *sampling = (Sampling){SAMPLING_RESETS, .description = SAMPLED_AT_RESETS};
+    return FG_OK;
 }
 
 static fg_status resolve_section(Sampling *sampling, Plan *plan, Diagnostic *diagnostic) {
@@ -99,7 +115,7 @@ fg_status sampling_resolve(Sampling *sampling, Plan *plan, SamplingUse use,
     const Settings *settings = plan->settings;
     const size_t given = count_given(settings);
     if (given > 1)
-        return REFUSE(diagnostic, "give only one of --section, --strobe and --maxima");
+        return REFUSE(diagnostic, "give only one of --section, --strobe, --maxima and --resets");
     const bool by_step =
         use == SAMPLED_BY_DEFAULT && !given && grid_axis_of(&plan->grid, STEP_SLOT);
     if (!given && !by_step && use != SAMPLED_IF_ASKED)
@@ -110,6 +126,8 @@ fg_status sampling_resolve(Sampling *sampling, Plan *plan, SamplingUse use,
         *sampling = (Sampling){SAMPLING_STEP, .description = "every step of the solver"};
     else if (settings_has(settings, OPTION_STROBE))
         TRY(resolve_strobe(sampling, plan, diagnostic));
+    else if (settings_flag(settings, OPTION_RESETS))
+        TRY(resolve_resets(sampling, plan, diagnostic));
     else if (settings_has(settings, OPTION_SECTION))
         TRY(resolve_section(sampling, plan, diagnostic));
     else if (settings_has(settings, OPTION_MAXIMA) || use == SAMPLED_BY_DEFAULT)
@@ -135,6 +153,12 @@ static const char *usual_variable(const Plan *plan, const Sampling *sampling) {
                             !(usual && string_equal(usual, sampling->subject) && suggested);
     if (own_maxima)
         return sampling->subject;
+    /* At its resets the first variable is most often at its threshold. */
+    const bool by_interval = model_default(model, "resets") != NULL;
+    if (sampling->kind == SAMPLING_RESETS && !(suggested && by_interval))
+        return "interval";
+    if (sampling->kind != SAMPLING_RESETS && by_interval)
+        suggested = NULL;
     if (suggested && !(sampling->subject && sampling->kind == SAMPLING_SECTION &&
                        string_equal(suggested, sampling->subject)))
         return suggested;
@@ -147,7 +171,7 @@ fg_status sampling_observable(Node *node, const char **label, Plan *plan, const 
     Model *model = plan->model;
     Graph *g = model->graph;
     *label = settings_text(plan->settings, OPTION_VARIABLE, usual_variable(plan, sampling));
-    TRY(model_expression(node, model, *label, "--variable", diagnostic));
+    TRY(model_observable(node, model, *label, "--variable", diagnostic));
     if (!varies_in_time(model, *node))
         return REFUSE(diagnostic, "--variable %s: that is not a variable of the model", *label);
     for (size_t i = 0; i < model->variables.count; i++) {

@@ -30,6 +30,7 @@ static fg_status resolve_fixed_step(SystemSpec *spec, Plan *plan, SetupNeeds nee
             diagnostic,
             "--solver %s: this analysis needs a one-step solver, such as rk4, trapezoid or auto",
             method->name);
+    spec->solver.blind = needs.trajectory;
     const Axis *swept = grid_axis_of(&plan->grid, STEP_SLOT);
     if (!swept)
         TRY(setup_adopt(plan, OPTION_DT, diagnostic));

@@ -4,6 +4,7 @@
 #include "dynamics/collapse.h"
 #include "dynamics/motion.h"
 #include "dynamics/rest.h"
+#include "model/discrete.h"
 #include "numerics/tapers.h"
 
 #include <float.h>
@@ -232,7 +233,7 @@ double kaplan_yorke(const double *exponents, const double *errors, size_t count,
             return (double)k + sum / -exponent;
         sum += exponent;
     }
-    return count == variables ? (double)count : (double)NAN;
+    return count >= variables ? (double)count : (double)NAN;
 }
 
 /* Only an orbit whose tangent still grows at the end can be sitting on something unstable. */
@@ -273,7 +274,8 @@ void estimate_measure(void *worker, const BlockOutput *output) {
             exponents[k] = errors[k] = NAN;
         if (block->active[lane] != 0)
             estimate_lane(exponents, errors, estimator, &segments, lane);
-        dimensions[point] = kaplan_yorke(exponents, errors, count, block->system->variables);
+        dimensions[point] =
+            kaplan_yorke(exponents, errors, count, continuous_count(block->system->spec.model));
     }
     find_collapsed(estimator, block, &segments);
 }

@@ -1,13 +1,16 @@
 /* feigen lyapunov: how fast nearby orbits part, at each point of the grid. */
 #include "lyapunov/lyapunov.h"
 
+#include "model/discrete.h"
+
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     const size_t n = plan->model->variables.count;
     Lyapunov *lyapunov = plan->state = NEW(plan->arena, Lyapunov, 1);
     const SetupNeeds needs = {
         .iterations = 100000, .sampling = SAMPLED_FOR_PHASE, .needs_tangents = true};
     TRY(setup_resolve(&lyapunov->setup, plan, needs, diagnostic));
-    lyapunov->count = settings_count(plan->settings, OPTION_EXPONENTS, n);
+    lyapunov->count =
+        settings_count(plan->settings, OPTION_EXPONENTS, continuous_count(plan->model));
     if (lyapunov->count > n)
         return REFUSE(diagnostic,
                       "--exponents %zu: the model has %zu variable%s, and as many exponents",

@@ -257,7 +257,8 @@ static bool varies(const OrbitPlot *orbit, size_t index) {
 static void draw_section(OrbitPlot *orbit) {
     const size_t variables = orbit->runs.variables;
     const char *chosen = drawing_text(orbit->drawing, "variable", "");
-    size_t followed = 0, free_count = 0, free_ones[2] = {0, 1};
+    Cursor *intervals = cursor_on_grid_if_present(orbit->drawing, "interval", 1);
+    size_t followed = variables, free_count = 0, free_ones[2] = {0, 1};
     for (size_t i = 0; i < variables; i++) {
         followed = string_equal(variable(orbit, i).name, chosen) ? i : followed;
         if (free_count < 2 && varies(orbit, i))
@@ -268,7 +269,9 @@ static void draw_section(OrbitPlot *orbit) {
         draw_space(orbit, "Poincaré section", PANEL_HALF,
                    (PlotTrace){2, .quantities = {variable(orbit, free_ones[0]),
                                                  variable(orbit, free_ones[1])}});
-    const PlotColumn quantity = variable(orbit, followed);
+    const PlotColumn quantity = followed == variables && intervals
+                                    ? (PlotColumn){"interval", intervals, .width = 1}
+                                    : variable(orbit, followed < variables ? followed : 0);
     draw_return_map(orbit, &quantity);
     draw_in_time(orbit, quantity, variables > 1 ? PANEL_STRIP : PANEL_HALF, true);
 }

@@ -28,15 +28,21 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     if (spec->sampling.kind != SAMPLING_NONE) {
         Node observable;
         const char *label;
-        size_t index;
+        size_t index = 0;
         TRY(sampling_observable(&observable, &label, plan, &spec->sampling, NAN, diagnostic));
-        TRY(model_find_variable(&index, plan->model, label, "--variable", diagnostic));
-        layout_attribute(&plan->layout,
-                         (Attribute){"variable", .text = plan->model->variables.items[index].name});
+        const bool by_interval =
+            observable == graph_input(plan->model->graph, model_interval_slot(plan->model));
+        if (!by_interval)
+            TRY(model_find_variable(&index, plan->model, label, "--variable", diagnostic));
+        orbit->stores_intervals = by_interval || spec->sampling.kind == SAMPLING_RESETS;
+        layout_attribute(
+            &plan->layout,
+            (Attribute){"variable", .text = by_interval
+                                                ? "interval"
+                                                : plan->model->variables.items[index].name});
     } else if (settings_has(plan->settings, OPTION_VARIABLE)) {
-        return REFUSE(
-            diagnostic,
-            "--variable chooses the return map, so it needs --section, --strobe or --maxima");
+        return REFUSE(diagnostic, "--variable chooses the return map, so it needs --section, "
+                                  "--strobe, --maxima or --resets");
     } else if (spec->solver.method && method_is_adaptive(spec->solver.method)) {
         TRY(setup_adopt(plan, OPTION_DT, diagnostic));
         sampling->spacing =
@@ -89,6 +95,13 @@ static void describe_points(OrbitPlan *orbit, Plan *plan, DimensionId t, bool ow
     add_quantities(orbit, plan, &observed,
                    (Dataset){"conserved", "conserved values", .dimensions = {t}},
                    model->conserved.items, model->conserved.count);
+    if (orbit->stores_intervals) {
+        add_part(
+            orbit,
+            (Dataset){"interval", "the time since the point before", .rank = 1, .dimensions = {t}},
+            1 + n + observed.count, 1);
+        PUSH(plan->arena, observed, graph_input(model->graph, model_interval_slot(model)));
+    }
     bool solved = false;
     double *periods = NEW(plan->arena, double, n);
     for (size_t i = 0; i < n; i++) {

@@ -14,6 +14,7 @@ typedef struct {
     Column curve;
     Axis curve_axis;
     Formula rule;
+    bool stores_intervals;
 } OrbitPlan;
 
 /* A GridSweep's two functions, with the OrbitPlan as its context. */

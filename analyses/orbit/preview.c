@@ -35,8 +35,8 @@ static bool note_point(void *context, size_t lane, double time, const double *st
 static void *open_worker(void *context, Block *block, Arena *arena) {
     PreviewWorkers *workers = context;
     PreviewWorker *worker = NEW(workers->arena, PreviewWorker, 1);
-    worker->sampler =
-        orbit_sampler_new(arena, workers->sampling, block, (Visitor){note_point, worker});
+    worker->sampler = orbit_sampler_new(arena, workers->sampling, block,
+                                        (Visitor){note_point, .context = worker});
     worker->found = (Preview){0, {INFINITY, -INFINITY}};
     PUSH(workers->arena, workers->workers, worker);
     return worker;

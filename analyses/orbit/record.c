@@ -20,8 +20,8 @@ void *record_open(void *context, Block *block, Arena *arena) {
     Recorder *recorder = NEW(arena, Recorder, 1);
     recorder->plan = plan;
     recorder->buffer = trajectory_buffer_new(arena, &plan->log, block, plan->sweep.max_lanes);
-    recorder->sampler =
-        orbit_sampler_new(arena, &plan->sampling, block, (Visitor){log_point, recorder->buffer});
+    recorder->sampler = orbit_sampler_new(arena, &plan->sampling, block,
+                                          (Visitor){log_point, .context = recorder->buffer});
     recorder->rule = observer_new(arena, block, &plan->rule);
     return recorder;
 }

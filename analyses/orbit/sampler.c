@@ -75,8 +75,9 @@ static void sample_fixed_steps(OrbitSampler *sampler, const double *until) {
     Integrator *integrator = motion_begin(block, block->system->schemes);
     while (motion_step(block, integrator, until))
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (integrator->moved[lane] != 0 && (++sampler->seen[lane] == sampler->plan->every ||
-                                                 block->time[lane] == until[lane])) {
+            if (integrator->moved[lane] != 0 && integrator->off_grid[lane] == 0 &&
+                (++sampler->seen[lane] == sampler->plan->every ||
+                 block->time[lane] == until[lane])) {
                 sampler->seen[lane] = 0;
                 show_present(sampler, lane);
             }
@@ -115,7 +116,8 @@ static bool show_return(void *context, size_t lane, double time, const double *s
 static void sample_returns(OrbitSampler *sampler) {
     Block *block = sampler->block;
     returns_begin(&sampler->returns);
-    returns_follow(&sampler->returns, sampler->plan->setup.time, (Visitor){show_return, sampler});
+    returns_follow(&sampler->returns, sampler->plan->setup.time,
+                   (Visitor){show_return, .context = sampler});
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (block->active[lane] != 0 && sampler->seen[lane] == 0)
             block_set_status(block, lane, POINT_NO_CROSSING);

@@ -16,7 +16,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
         .iterations = 10000, .sampling = SAMPLED_BY_DEFAULT, .needs_tangents = true};
     TRY(setup_resolve(&period->setup, plan, needs, diagnostic));
     const SystemSpec *spec = &period->setup.spec;
-    if (spec->sampling.subject && model_is_forced(model))
+    if (sampling_has_free_period(&spec->sampling) && model_is_forced(model))
         return REFUSE(diagnostic,
                       "the equations depend on t, so a cycle must keep step with the drive: "
                       "give its period with --strobe");

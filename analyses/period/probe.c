@@ -26,8 +26,11 @@ static void find_resolution(PeriodSearch *search) {
              adaptive ? lesser(RESOLUTION_PER_RTOL * system->spec.solver.rtol + MAP_RESOLUTION,
                                MAX_RESOLUTION)
                       : MAP_RESOLUTION);
-    for (size_t lane = 0;
-         !adaptive && system_has_free_period(system) && lane < search->block->lanes; lane++)
+    for (size_t lane = 0; !adaptive &&
+                          (system_has_free_period(system) ||
+                           (system->events && system->spec.sampling.kind != SAMPLING_STEP)) &&
+                          lane < search->block->lanes;
+         lane++)
         search->resolution[lane] = scatter_of_fixed_steps(search, lane);
 }
 
@@ -68,7 +71,7 @@ void probe_refine(PeriodSearch *search, const double *gate, int max_iterations) 
                                      ? period
                                      : trace->times[(size_t)period][lane] - trace->times[0][lane];
     }
-    lane_state_copy(cycles->start, (LaneState){trace->times[0], trace->points, n}, block->lanes);
+    lane_state_copy(cycles->start, trace_anchor(trace), block->lanes);
     rows_copy(&cycles->resolution, &search->resolution, 1, block->lanes);
     rows_copy(cycles->scales, trace->scales, n, block->lanes);
     cycles_refine(cycles, max_iterations);

@@ -18,7 +18,7 @@ void *search_open(void *context, Block *block, Arena *arena) {
     search->spectrum = spectrum_new(arena, block, plan->tangent_scheme);
     if (!block->system->is_map)
         search->rest = rest_new(arena, block);
-    search->before_probe = lane_state_new(arena, plan->tangent_scheme->width);
+    search->before_probe = block_state_new(arena, block->system, 1);
     search->trial = block_trial_new(arena, block->system, 0);
     search->distances = NEW(arena, Row, plan->longest);
     search->spare = NEW(arena, Row, 2 * block->system->variables);
@@ -58,7 +58,8 @@ static void settle_cycles(PeriodSearch *search) {
                          ? search->resolution[lane]
                          : 0;
     probe_refine(search, gate, NEAR_ITERATIONS);
-    block_distance(distance, block, cycles->start.values, search->trace->points, cycles->scales);
+    block_distance(distance, block, cycles->start.values, trace_anchor(search->trace).values,
+                   cycles->scales);
     for (size_t lane = 0; lane < block->lanes; lane++) {
         const CycleOutcome outcome = cycles->outcome[lane];
         if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane]))

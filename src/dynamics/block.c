@@ -18,6 +18,14 @@ static WholeBlock *whole(Block *block) {
     return (WholeBlock *)block;
 }
 
+static size_t mode_rows(const System *system) {
+    return system->events ? system->events->mode_rows : 0;
+}
+
+LaneState block_state_new(Arena *arena, const System *system, size_t tangents) {
+    return lane_state_new(arena, system->variables * (1 + tangents), mode_rows(system));
+}
+
 Block *block_new(Arena *arena, const System *system) {
     const size_t n = system->variables;
     Block *block = &NEW(arena, WholeBlock, 1)->block;
@@ -32,10 +40,10 @@ Block *block_new(Arena *arena, const System *system) {
     block->state = block->frame + model_state_slot(system->spec.model);
     block->angle_periods = NEW(arena, Row, n + 1);
     block->strobe_period = block->angle_periods[n];
-    block->retired = lane_state_new(arena, n);
+    block->retired = block_state_new(arena, system, 0);
     block->low = NEW(arena, Row, n);
     block->high = NEW(arena, Row, n);
-    block->marked = lane_state_new(arena, n);
+    block->marked = block_state_new(arena, system, 0);
     for (size_t slot = 0; slot < system->spec.model->parameters.count; slot++)
         row_fill(block->frame[slot], system->parameters[slot]);
     row_fill(block->dt, system->spec.dt);
@@ -78,6 +86,8 @@ void block_start(Block *block) {
     const System *system = block->system;
     row_fill(block->time, system->spec.start);
     kernel_run(system->setup, block->frame, block->angle_periods, 1, block->lanes);
+    if (system->events)
+        row_fill(block_state(block).modes[0], PHASE_INITIAL);
     LaneStatus *status = memset(&whole(block)->status, 0, sizeof *status);
     row_fill(status->stop_time, NAN);
     for (size_t lane = 0; lane < block->lanes; lane++)
@@ -92,7 +102,9 @@ void block_start(Block *block) {
 
 LaneState block_state(const Block *block) {
     const System *system = block->system;
-    return (LaneState){block->time, block->state, system->variables * (1 + system->max_tangents)};
+    return (LaneState){block->time, block->state, system->variables * (1 + system->max_tangents),
+                       system->events ? block->frame + system->events->phase_slot : NULL,
+                       mode_rows(system)};
 }
 
 void block_save(LaneState saved, const Block *block) {
@@ -136,7 +148,7 @@ void block_resume(Block *block, size_t lane) {
 
 BlockTrial *block_trial_new(Arena *arena, const System *system, size_t tangents) {
     BlockTrial *trial = NEW(arena, BlockTrial, 1);
-    trial->state = lane_state_new(arena, system->variables * (1 + tangents));
+    trial->state = block_state_new(arena, system, tangents);
     return trial;
 }
 
@@ -184,6 +196,9 @@ LANE_KERNEL static void find_scales(Row *scales, const Block *block) {
 
 void block_scales(Row *scales, const Block *block) {
     find_scales(scales, block);
+    for (size_t i = 0; block->system->events && i < block->system->variables; i++)
+        if (block->system->spec.model->variables.items[i].is_passive)
+            row_fill(scales[i], INFINITY);
 }
 
 Metric block_metric(const Block *block, Row *scales) {

@@ -57,7 +57,8 @@ void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes
 /* For callers that set the parameter rows and `dt` themselves after block_load: starts afresh. */
 void block_start(Block *block);
 
-/* The block's own rows, as a state. */
+/* Room for a block's state with some of its tangents, and the block's own rows as a state. */
+LaneState block_state_new(Arena *arena, const System *system, size_t tangents);
 LaneState block_state(const Block *block);
 void block_save(LaneState saved, const Block *block);
 void block_restore(Block *block, LaneState saved);
@@ -92,7 +93,7 @@ void block_deselect(Block *block, size_t lane);
 
 /* The scale that tolerances refer to: each variable's size over the watched extent, but not far
  * below where it began, so that one which decays to 0 is seen to arrive. For an angle,
- * its period. */
+ * its period. A passive variable's is infinite. */
 void block_scales(Row *scales, const Block *block);
 
 /* The distance from `a` to `b` in each lane, in those scales. */

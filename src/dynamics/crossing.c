@@ -2,8 +2,19 @@
 
 #include "model/algebra.h"
 #include "model/derivative.h"
+#include "solver/events.h"
 
 #include <math.h>
+#include <string.h>
+
+/* At a switch, a coefficient below this share of the step's largest is 0 but for the solver's
+ * error: in the slope of its dense output, or in the root of a level. */
+#define SLOPE_NOISE 1e-6
+#define SECTION_NOISE 1e-9
+
+/* A change is round-off below this share of the value, or below this size with a fixed step. */
+#define VALUE_NOISE (64 * DBL_EPSILON)
+#define FIXED_STEP_NOISE 1e-12
 
 /* What the section kernel gives. The function is 0 on the section, and rises through it where the
  * orientation is positive and the crossing is upward. */
@@ -71,6 +82,7 @@ Crossings *crossings_new(Arena *arena, Block *block) {
 
 void crossings_begin(Crossings *crossings) {
     row_fill(crossings->last, NAN);
+    row_fill(crossings->was_flat, 0);
     row_fill(crossings->covered[0], INFINITY);
     row_fill(crossings->covered[1], -INFINITY);
 }
@@ -161,6 +173,75 @@ LANE_KERNEL static void find_candidates(Crossings *crossings, const double *move
             ((least[lane] <= 0) & (most[lane] >= 0) & (least[lane] < most[lane])) ? moved[lane] : 0;
 }
 
+/* A maximum needs a rise and then a fall, in the order: last slope, jump, new slope. */
+static void find_corner(Crossings *crossings, size_t lane, double slope, double noise) {
+    const Integrator *it = crossings->interpolant.integrator;
+    const size_t variable = crossings->block->system->spec.sampling.variable;
+    const double jump = it->events->jumped[lane] != 0
+                            ? it->start[variable][lane] - it->events->before_jump[variable][lane]
+                            : 0;
+    double *last = &crossings->last[lane];
+    if (*last > 0 && jump < -noise)
+        crossings->corner[lane] = CORNER_BEFORE_JUMP;
+    *last = fabs(jump) > noise ? jump : *last;
+    if (*last > 0 && slope < 0)
+        crossings->corner[lane] = CORNER_AT_START;
+    *last = slope != 0 ? (double)NAN : *last;
+}
+
+/* A section is crossed by arriving on it, and not by leaving it or jumping over it. Whether a slope
+ * that ends at 0 has a maximum there is left to the next step. */
+static void mend_lane(Crossings *crossings, size_t lane, bool flat, double size, double noise) {
+    const Events *events = crossings->interpolant.integrator->events;
+    const bool maxima = !crossings->block->system->section;
+    const double small =
+        flat ? (double)INFINITY
+             : lesser((maxima ? SLOPE_NOISE : SECTION_NOISE) * size + noise, size / 2);
+    Row *c = crossings->coefficients;
+    size_t first = 0, end = crossings->degree + 1;
+    if (events->passed[lane] != 0 || crossings->was_flat[lane] != 0 || flat) {
+        for (; first < end && fabs(c[first][lane]) <= small; first++)
+            c[first][lane] = 0;
+        if (maxima)
+            find_corner(crossings, lane, flat ? 0 : c[first][lane], noise);
+        else if (first > 0 || events->jumped[lane] != 0)
+            crossings->last[lane] = NAN;
+    }
+    crossings->was_flat[lane] = flat;
+    if (flat || events->modes[0][lane] != PHASE_PENDING)
+        return;
+    while (fabs(c[end - 1][lane]) <= small)
+        end--;
+    for (size_t k = end; k <= crossings->degree; k++)
+        c[k][lane] = maxima ? DBL_EPSILON * c[end - 1][lane] : 0;
+}
+
+/* Around switches the function may jump, or stay at 0. Gives the lanes in which it varies. */
+LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
+    const Integrator *it = crossings->interpolant.integrator;
+    const System *system = crossings->block->system;
+    const double *value = system->section ? crossings->values[0][SECTION_LEFT]
+                                          : it->start[system->spec.sampling.variable];
+    const double least =
+        system_has_fixed_step(system) ? FIXED_STEP_NOISE : system->spec.solver.atol;
+    Row size = {0}, noise, special;
+    for (size_t k = 0; k <= crossings->degree; k++)
+        EACH_LANE(lane, it->lanes)
+            size[lane] = greater(fabs(crossings->coefficients[k][lane]), size[lane]);
+    EACH_LANE(lane, it->lanes) {
+        const double moved = it->moved[lane];
+        noise[lane] = fma(VALUE_NOISE, fabs(value[lane]), least);
+        varies[lane] = size[lane] > noise[lane] ? moved : 0;
+        special[lane] =
+            moved * (moved - varies[lane] + it->events->passed[lane] + crossings->was_flat[lane] +
+                     (PHASE_MOVING - it->events->modes[0][lane]));
+    }
+    memset(crossings->corner, 0, sizeof crossings->corner);
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (special[lane] != 0)
+            mend_lane(crossings, lane, varies[lane] == 0, size[lane], noise[lane]);
+}
+
 bool crossings_scan(Crossings *crossings) {
     const Integrator *it = crossings->interpolant.integrator;
     interpolant_fit(&crossings->interpolant);
@@ -168,7 +249,12 @@ bool crossings_scan(Crossings *crossings) {
         fit_section(crossings);
     else
         fit_slope(crossings);
-    find_candidates(crossings, it->moved, it->lanes);
+    Row varies;
+    if (it->events)
+        mend_at_switches(varies, crossings);
+    find_candidates(crossings, it->events ? varies : it->moved, it->lanes);
+    for (size_t lane = 0; it->events && lane < it->lanes; lane++)
+        crossings->candidates[lane] += crossings->corner[lane] != CORNER_NONE;
     return row_any(crossings->candidates, it->lanes);
 }
 
@@ -181,7 +267,7 @@ size_t crossings_locate(double *fractions, const Crossings *crossings, size_t la
         polynomial.coefficients[k] = crossings->coefficients[k][lane];
         falls |= k > 0 && polynomial.coefficients[k - 1] > 0 && polynomial.coefficients[k] <= 0;
     }
-    if (!system->section && !falls) /* a minimum */
+    if ((!system->section && !falls) /* a minimum */ || crossings->was_flat[lane] != 0)
         return 0;
     Root roots[MAX_BERNSTEIN_DEGREE];
     const size_t root_count = bernstein_roots(roots, &polynomial);

@@ -5,13 +5,18 @@
 #include "numerics/bernstein.h"
 #include "solver/interpolant.h"
 
+/* A maximum at the very start of a step: at a corner, a jump, or the end of a plateau. */
+typedef enum { CORNER_NONE, CORNER_BEFORE_JUMP, CORNER_AT_START } CornerMaximum;
+
 typedef struct {
     _Alignas(64) Row last; /* the crossing function where the last step ended; NaN at first */
     Row candidates;        /* the lanes whose last step may hold a crossing */
+    Row was_flat;          /* with switches: the function was 0 all through the last step */
     Row covered[2];        /* the least and greatest value of the sampling's subject */
     Row coefficients[MAX_BERNSTEIN_DEGREE + 1];
     Row values[MAX_BERNSTEIN_DEGREE + 1][3];
     BernsteinMatrix matrix, basis;
+    CornerMaximum corner[LANES];
     Block *block;
     Interpolant interpolant;
     size_t degree;

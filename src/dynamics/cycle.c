@@ -17,7 +17,7 @@ Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept
     cycles->block = block;
     cycles->scheme = scheme;
     cycles->trial = block_trial_new(arena, block->system, kept_tangents);
-    cycles->start = lane_state_new(arena, n);
+    cycles->start = lane_state_new(arena, n, 0);
     cycles->scales = NEW(arena, Row, n);
     cycles->end = NEW(arena, Row, scheme->width);
     cycles->monodromy = cycles->end + n;

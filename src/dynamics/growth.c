@@ -80,8 +80,11 @@ static void normalise_extreme(Growth *growth, QrConditioning *conditioning, cons
     const size_t n = block->system->variables;
     const Vectors vectors = {&block->state[n][lane], n, LANES};
     double length = normalise(vectors, k);
-    const bool lost =
-        k > 0 && length * length < LOST_SHARE * square_before && isfinite(square_before);
+    if (conditioning->singular[lane] != 0 && length * length < REDO_SHARE * square_before &&
+        isfinite(square_before))
+        length = 0;
+    const bool lost = conditioning->singular[lane] == 0 && k > 0 &&
+                      length * length < LOST_SHARE * square_before && isfinite(square_before);
     if (lost) {
         growth->lost[lane]++;
         length = DBL_EPSILON * sqrt(square_before);

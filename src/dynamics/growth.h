@@ -17,6 +17,7 @@ typedef struct {
     Row shorten;           /* half as many would be safer */
     Row redo;              /* digits or range were lost, and the lane's sums are worthless */
     Row undefined;         /* a single step's derivative was not finite */
+    Row singular; /* set by the caller: the step may have removed a direction, as sliding does */
 } QrConditioning;
 
 /* A fixed orthonormal basis in general position, so that no vector starts in an invariant

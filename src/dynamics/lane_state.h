@@ -9,9 +9,11 @@ typedef struct {
     double *time;
     Row *values; /* the variables, then the tangents */
     size_t count;
+    Row *modes; /* of the switches. A state without them has them found again when it moves on. */
+    size_t mode_count;
 } LaneState;
 
-LaneState lane_state_new(Arena *arena, size_t count);
+LaneState lane_state_new(Arena *arena, size_t count, size_t mode_count);
 
 void lane_state_copy(LaneState to, LaneState from, size_t lanes);
 

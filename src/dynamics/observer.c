@@ -2,7 +2,7 @@
 
 Observer observer_new(Arena *arena, const Block *block, const Formula *formula) {
     return (Observer){formula, block,
-                      NEW(arena, double, model_slot_count(block->system->spec.model)),
+                      NEW(arena, double, model_slot_count(block->system->spec.model) + 1),
                       NEW(arena, double, formula->length), NEW(arena, double, formula->root_count)};
 }
 

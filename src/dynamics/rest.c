@@ -1,5 +1,6 @@
 #include "dynamics/rest.h"
 
+#include "solver/events.h"
 #include "solver/shifted.h"
 
 #include <math.h>
@@ -79,6 +80,8 @@ void rest_locate(double *mask, const Rest *rest) {
     }
     for (size_t lane = 0; lane < block->lanes; lane++)
         mask[lane] *= unsolved[lane] == 0;
+    if (integrator->events)
+        events_keep_admissible(mask, integrator, rest->point);
 }
 
 static void evaluate_jacobian(Integrator *integrator) {

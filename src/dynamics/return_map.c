@@ -2,6 +2,7 @@
 
 #include "dynamics/motion.h"
 #include "model/derivative.h"
+#include "solver/events.h"
 
 #include <math.h>
 
@@ -11,6 +12,22 @@ static const double ROUNDING_NOISE = 2e-13;
 /* A return may take this many times longer than the longest seen, or shorter than the shortest. */
 static const double TIME_SLACK = 8;
 
+/* Shares of the time of a return: by which two runs may differ on when a switch comes, and by which
+ * a point that a run left on a switch may lie beyond it. */
+static const double SAME_SWITCH = 1e-6, ON_SWITCH = 1e-11;
+
+/* A return is the state before any reset at that instant. Newton's method may have moved such a
+ * point some way off the switch. */
+static void arrive(const ReturnMap *map) {
+    const Block *block = map->block;
+    const System *system = block->system;
+    const bool at_reset = map->at_reset || system->spec.sampling.kind == SAMPLING_RESETS;
+    row_fill(block_state(block).modes[0], PHASE_ARRIVING);
+    for (size_t i = 0; i < system->scheme_count; i++)
+        block->integrators[i]->events->arrival_window =
+            (at_reset ? 1 / TIME_SLACK : ON_SWITCH) * map->times.shortest;
+}
+
 static void launch(ReturnMap *map) {
     Block *block = map->block;
     const size_t n = block->system->variables;
@@ -19,14 +36,25 @@ static void launch(ReturnMap *map) {
         row_fill(block->state[i], map->point[i]);
     for (size_t i = 0; i < n * n; i++)
         row_fill(block->state[n + i], map->jacobian[i]);
+    if (block->system->events)
+        arrive(map);
 }
 
 static bool run_until(ReturnMap *map, const Scheme *scheme) {
     Row until;
-    row_fill(until, map->end_time);
+    Block *block = map->block;
+    const double slack =
+        map->at_switch ? SAME_SWITCH * (map->end_time - block->system->spec.start) : 0;
+    row_fill(until, map->end_time + slack);
     launch(map);
-    motion_advance_until(map->block, scheme, until);
-    return map->block->active[0] != 0;
+    Integrator *integrator = motion_begin(block, scheme);
+    while (motion_step(block, integrator, until))
+        if (map->at_switch && block->time[0] >= map->end_time - slack &&
+            integrator->events->modes[0][0] == PHASE_PENDING) {
+            events_tangents_to_switch(integrator, block->active);
+            return block->active[0] != 0;
+        }
+    return block->active[0] != 0 && !map->at_switch;
 }
 
 /* A start just short of the section would cross it at once, which is no return. */
@@ -40,6 +68,8 @@ static bool take_return(void *context, size_t lane, double time, const double *s
         map->end[i] = state[i];
     map->end_time = time;
     map->returned = true;
+    map->at_switch = map->returns.at_switch;
+    map->ends_at_reset = map->at_switch && map->block->integrators[0]->events->jumped[0] != 0;
     return false;
 }
 
@@ -47,7 +77,8 @@ static bool run_to_section(ReturnMap *map) {
     map->returned = false;
     launch(map);
     returns_begin(&map->returns);
-    returns_follow(&map->returns, TIME_SLACK * map->times.longest, (Visitor){take_return, map});
+    returns_follow(&map->returns, TIME_SLACK * map->times.longest,
+                   (Visitor){take_return, .context = map});
     return map->returned;
 }
 
@@ -71,7 +102,7 @@ static void project_tangents(const ReturnMap *map) {
 static bool reach_return(ReturnMap *map, bool with_tangents) {
     Block *block = map->block;
     const System *system = block->system;
-    if (map->returns.crossings)
+    if (system_has_free_period(system))
         return run_to_section(map) && (!with_tangents || run_until(map, map->with_tangents));
     block_load(block, &map->grid, 0, 1);
     const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
@@ -88,8 +119,9 @@ bool return_map_apply(ReturnMap *map, bool with_jacobian) {
         return false;
     if (with_jacobian)
         lane_gather(map->jacobian, block->state + n, n * n, 0);
-    if (with_jacobian && map->returns.crossings)
+    if (with_jacobian && map->returns.crossings && !map->at_switch)
         project_tangents(map);
+    map->at_reset = map->ends_at_reset;
     for (size_t i = 0; i < n; i++)
         map->point[i] = block_wrap(block, i, 0, map->end[i]);
     return true;
@@ -102,8 +134,7 @@ void return_map_begin(const ReturnMap *map) {
 }
 
 /* With tangents an adaptive solver takes other steps, so the two ends differ by as much as a
- * change of steps makes the return map jump. At a corner in the equations that is far
- * above rtol. */
+ * change of steps makes the return map jump.  */
 double return_map_noise(ReturnMap *map, const double *scales, size_t returns) {
     const Block *block = map->block;
     if (system_has_fixed_step(block->system))
@@ -112,6 +143,7 @@ double return_map_noise(ReturnMap *map, const double *scales, size_t returns) {
     for (size_t step = 0; step < returns; step++) {
         if (!reach_return(map, false) || !run_until(map, map->with_tangents))
             break;
+        map->at_reset = map->ends_at_reset;
         for (size_t i = 0; i < block->system->variables; i++) {
             const double jump =
                 wrapped_difference(block->state[i][0], map->end[i], block->angle_periods[i][0]);
@@ -154,6 +186,7 @@ ReturnMap *return_map_new(Arena *arena, System *system, ReturnTimes times) {
                                .count = 1,
                                .listed = &map->parameter};
     map->returns = returns_new(arena, map->block);
+    map->returns.before_jumps = true;
     map->geometry = observer_new(arena, map->block, &map->geometry_formula);
     return map;
 }

@@ -24,6 +24,8 @@ typedef struct {
     Grid grid; /* of one point, at `parameter` */
     double *end, end_time;
     bool returned;
+    bool at_switch, ends_at_reset; /* of `end` */
+    bool at_reset;                 /* of the point, as far as the last return tells */
 } ReturnMap;
 
 ReturnMap *return_map_new(Arena *arena, System *system, ReturnTimes times);

@@ -1,6 +1,8 @@
 #include "dynamics/spectrum.h"
 
 #include "dynamics/motion.h"
+#include "model/discrete.h"
+#include "solver/events.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,11 +15,12 @@ Spectrum *spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
     spectrum->block = block;
     spectrum->scheme = scheme;
     spectrum->count = scheme->tangents;
+    spectrum->has_discrete = scheme->tangents > continuous_count(block->system->spec.model);
     spectrum->vector_width = lanes_vector_width();
     spectrum->basis = growth_basis(arena, scheme->variables, scheme->tangents);
     spectrum->growth = NEW(arena, Growth, scheme->tangents);
     spectrum->saved_growth = NEW(arena, Growth, scheme->tangents);
-    spectrum->saved = lane_state_new(arena, scheme->width);
+    spectrum->saved = block_state_new(arena, block->system, scheme->tangents);
     return spectrum;
 }
 
@@ -129,6 +132,11 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
     motion_goal(until, block, duration);
     memset(&spectrum->conditioning, 0, sizeof spectrum->conditioning);
     while (motion_step(block, integrator, until)) {
+        const Events *events = integrator->events;
+        if (events)
+            EACH_LANE(lane, block->lanes)
+                spectrum->conditioning.singular[lane] =
+                    events->passed[lane] + events->sliding[lane] + spectrum->has_discrete;
         growth_orthonormalise(spectrum->growth, &spectrum->conditioning, block, spectrum->count,
                               integrator->moved, integrator->moved);
         EACH_LANE(lane, block->lanes)

@@ -10,6 +10,7 @@ typedef struct {
     Block *block;
     const Scheme *scheme;
     size_t count, vector_width;
+    bool has_discrete; /* there are more vectors than variables that have a tangent */
     const double *basis;
     Growth *growth, *saved_growth;
     LaneState saved;

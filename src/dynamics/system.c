@@ -2,24 +2,11 @@
 
 #include "dynamics/crossing.h"
 #include "model/algebra.h"
+#include "model/discrete.h"
 #include "model/query.h"
 
 #include <assert.h>
 #include <math.h>
-
-static bool has_domain(const Operation *step) {
-    if (step->op == OP_DIV || step->op == OP_SQRT)
-        return true;
-    if (step->op != OP_UNARY && step->op != OP_BINARY)
-        return false;
-    const Elementary partial[] = {ELEMENTARY_ASIN,  ELEMENTARY_ACOS, ELEMENTARY_ACOSH,
-                                  ELEMENTARY_ATANH, ELEMENTARY_LOG,  ELEMENTARY_LOG10,
-                                  ELEMENTARY_POW};
-    for (size_t i = 0; i < COUNT_OF(partial); i++)
-        if (step->index == partial[i])
-            return true;
-    return false;
-}
 
 static void add_setup(System *system) {
     const Model *model = system->spec.model;
@@ -58,10 +45,13 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
         .steps_differ = grid_axis_of(spec.grid, STEP_SLOT) != NULL,
         .parameters = model_inputs(arena, model),
         .kernels = kernels_new(arena, model->graph, model_slot_count(model) + n * max_tangents)};
-    const Formula rules = model_rules(arena, model);
-    for (size_t i = 0; i < rules.length; i++)
-        system->can_be_undefined |= has_domain(&rules.steps[i]);
+    const Formula dynamics = discrete_dynamics(arena, model);
+    system->can_be_undefined = formula_has_domain(&dynamics);
     system->clock_slot = kernels_add_slots(system->kernels, CLOCK_ROWS);
+    if (!system->is_map)
+        system->events = event_kernels_new(arena, system->kernels, model, spec.solver.method,
+                                           spec.solver.blind || spec.sampling.kind == SAMPLING_STEP,
+                                           system->clock_slot + CLOCK_STEP);
     add_setup(system);
     system_scheme(system, 0);
     if (spec.sampling.kind == SAMPLING_SECTION)
@@ -76,7 +66,7 @@ const Scheme *system_scheme(System *system, size_t tangents) {
     assert(system->scheme_count < MAX_SCHEMES && tangents <= system->max_tangents);
     Scheme *scheme = &system->schemes[system->scheme_count++];
     scheme_build(scheme, system->kernels, system->spec.model, system->spec.solver, tangents,
-                 system->clock_slot);
+                 system->clock_slot, system->events);
     return scheme;
 }
 

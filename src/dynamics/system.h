@@ -13,7 +13,8 @@ typedef enum {
     SAMPLING_SECTION,
     SAMPLING_MAXIMA,
     SAMPLING_STROBE,
-    SAMPLING_STEP /* every step of a fixed-step solver */
+    SAMPLING_STEP, /* every step of a fixed-step solver */
+    SAMPLING_RESETS
 } SamplingKind;
 
 typedef struct {
@@ -48,6 +49,7 @@ typedef struct {
     double *parameters;
 
     KernelSet *kernels;
+    const EventKernels *events;  /* NULL if the solver has no switch to stop for */
     Scheme schemes[MAX_SCHEMES]; /* the first has no tangents */
     size_t scheme_count, clock_slot;
     const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
@@ -70,7 +72,7 @@ double system_cost(const System *system, const Scheme *scheme, double duration);
 
 /* Whether many steps can be taken in one call of the scheme's kernel. */
 static inline bool system_leaps(const System *system) {
-    return system->schemes[0].step && !system->steps_differ;
+    return system->schemes[0].step && !system->steps_differ && !system->events;
 }
 
 static inline bool system_has_fixed_step(const System *system) {
@@ -78,7 +80,10 @@ static inline bool system_has_fixed_step(const System *system) {
 }
 
 /* Whether returns come when the state says so, and not by the clock. */
+static inline bool sampling_has_free_period(const Sampling *sampling) {
+    return sampling->subject || sampling->kind == SAMPLING_RESETS;
+}
+
 static inline bool system_has_free_period(const System *system) {
-    const SamplingKind kind = system->spec.sampling.kind;
-    return kind == SAMPLING_SECTION || kind == SAMPLING_MAXIMA;
+    return sampling_has_free_period(&system->spec.sampling);
 }

@@ -1,6 +1,7 @@
 #include "dynamics/trace.h"
 
 #include "dynamics/motion.h"
+#include "solver/events.h"
 
 #include <math.h>
 
@@ -24,6 +25,8 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
                      .scales = NEW(arena, Row, n)};
     if (!recorder)
         trace->returns = returns_new(arena, block);
+    trace->returns.before_jumps = true;
+    trace->anchor = lane_state_new(arena, n, 0);
     return trace;
 }
 
@@ -48,13 +51,40 @@ static bool keep_return(void *context, size_t lane, double time, const double *s
     return index + 1 < trace->length;
 }
 
+static void keep_anchor(void *context) {
+    Trace *trace = context;
+    const Integrator *it = trace->block->integrators[0];
+    for (size_t lane = 0; lane < it->lanes; lane++) {
+        if (it->moved[lane] == 0 || trace->found[lane] > 1 ||
+            !(it->step[lane] > trace->anchor_step[lane]))
+            continue;
+        trace->anchor_step[lane] = it->step[lane];
+        trace->anchor.time[lane] = it->start_time[lane] + it->step[lane] / 2;
+        interpolant_lane(trace->returns.state, &it->events->interpolant, lane, 0.5);
+        lane_scatter(trace->anchor.values, trace->returns.state, trace->anchor.count, lane);
+    }
+}
+
+static bool has_anchor(const System *system) {
+    return system->events && system->spec.sampling.kind != SAMPLING_STEP;
+}
+
+LaneState trace_anchor(const Trace *trace) {
+    const System *system = trace->block->system;
+    return has_anchor(system)
+               ? trace->anchor
+               : (LaneState){trace->times[0], trace->points, .count = system->variables};
+}
+
 static void trace_flow(Trace *trace, double duration) {
     for (size_t i = 0; i < trace->length * trace->block->system->variables; i++)
         row_fill(trace->points[i], NAN);
     for (size_t lane = 0; lane < LANES; lane++)
-        trace->found[lane] = 0;
+        trace->found[lane] = 0, trace->anchor_step[lane] = 0;
     returns_begin(&trace->returns);
-    returns_follow(&trace->returns, duration, (Visitor){keep_return, trace});
+    returns_follow(
+        &trace->returns, duration,
+        (Visitor){keep_return, trace, has_anchor(trace->block->system) ? keep_anchor : NULL});
 }
 
 void trace_run(Trace *trace, size_t length, double duration) {

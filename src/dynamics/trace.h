@@ -12,6 +12,8 @@ typedef struct {
     Row *times;
     Row *scales; /* block_scales over the run */
     size_t found[LANES];
+    LaneState anchor; /* see trace_anchor */
+    double anchor_step[LANES];
 } Trace;
 
 /* The kernel that a map's trace needs; NULL for a flow. */
@@ -22,6 +24,10 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
 /* Moves the active lanes on by `length` points, but a flow by no more than `duration`. The block's
  * extent is that of this run. */
 void trace_run(Trace *trace, size_t length, double duration);
+
+/* Where Newton's method is to start: at the first point. With switches a return often lies on one,
+ * so it is the middle of the longest step before the second. */
+LaneState trace_anchor(const Trace *trace);
 
 static inline Row *trace_point(const Trace *trace, size_t index) {
     return trace->points + index * trace->block->system->variables;

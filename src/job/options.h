@@ -20,6 +20,7 @@ typedef enum {
     OPTION_DIRECTION,
     OPTION_STROBE,
     OPTION_MAXIMA,
+    OPTION_RESETS,
     OPTION_VARIABLE,
     OPTION_RANGE,
     OPTION_FOUND_RANGE,
@@ -51,8 +52,9 @@ _Static_assert(OPTION_COUNT <= 8 * sizeof(OptionSet), "an OptionSet has a bit fo
 #define OPTIONS_OF_SOLVER                                                        \
     (OPTION_BIT(SOLVER) | OPTION_BIT(DT) | OPTION_BIT(RTOL) | OPTION_BIT(ATOL) | \
      OPTION_BIT(MAX_STEPS))
-#define OPTIONS_OF_SECTION \
-    (OPTION_BIT(SECTION) | OPTION_BIT(DIRECTION) | OPTION_BIT(STROBE) | OPTION_BIT(MAXIMA))
+#define OPTIONS_OF_SECTION                                                                   \
+    (OPTION_BIT(SECTION) | OPTION_BIT(DIRECTION) | OPTION_BIT(STROBE) | OPTION_BIT(MAXIMA) | \
+     OPTION_BIT(RESETS))
 
 typedef enum {
     VALUE_TEXT,

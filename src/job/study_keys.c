@@ -107,7 +107,8 @@ static bool sets_a_value(const StudyEntry *entry) {
 
 static bool names_a_sampling(const StudyEntry *entry) {
     const OptionId option = option_find(entry->key);
-    return option == OPTION_SECTION || option == OPTION_STROBE || option == OPTION_MAXIMA;
+    return option == OPTION_SECTION || option == OPTION_STROBE || option == OPTION_MAXIMA ||
+           option == OPTION_RESETS;
 }
 
 /* An empty value drops the shared key, and puts nothing in its place. */

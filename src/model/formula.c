@@ -68,19 +68,22 @@ static bool reads_slots(const Operation *step, size_t first_slot, size_t count) 
     return step->op == OP_INPUT && step->index >= first_slot && step->index - first_slot < count;
 }
 
+Operation formula_step_on(const Formula *formula, size_t index, const Node *image) {
+    Operation step = formula->steps[index];
+    for (size_t j = 0; j < op_arity(step.op); j++)
+        step.args[j] = image[step.args[j]];
+    return step;
+}
+
 void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
                         const Node *replacements, size_t count) {
     Arena *scratch = arena_child(graph_arena(formula->graph));
     Node *image = NEW(scratch, Node, formula->length);
     for (size_t i = 0; i < formula->length; i++) {
-        Operation step = formula->steps[i];
-        if (reads_slots(&step, first_slot, count) && replacements[step.index - first_slot]) {
-            image[i] = replacements[step.index - first_slot];
-            continue;
-        }
-        for (size_t j = 0; j < op_arity(step.op); j++)
-            step.args[j] = image[step.args[j]];
-        image[i] = graph_intern(formula->graph, step);
+        const Operation step = formula_step_on(formula, i, image);
+        image[i] = reads_slots(&step, first_slot, count) && replacements[step.index - first_slot]
+                       ? replacements[step.index - first_slot]
+                       : graph_intern(formula->graph, step);
     }
     for (size_t i = 0; i < formula->root_count; i++)
         roots[i] = image[formula->roots[i]];
@@ -97,6 +100,27 @@ bool formula_reads(const Formula *formula, size_t first_slot, size_t count) {
 bool formula_uses(const Formula *formula, Op op) {
     for (size_t i = 0; i < formula->length; i++)
         if (formula->steps[i].op == op)
+            return true;
+    return false;
+}
+
+static bool has_domain(const Operation *step) {
+    if (step->op == OP_DIV || step->op == OP_SQRT)
+        return true;
+    if (step->op != OP_UNARY && step->op != OP_BINARY)
+        return false;
+    const Elementary partial[] = {ELEMENTARY_ASIN,  ELEMENTARY_ACOS, ELEMENTARY_ACOSH,
+                                  ELEMENTARY_ATANH, ELEMENTARY_LOG,  ELEMENTARY_LOG10,
+                                  ELEMENTARY_POW};
+    for (size_t i = 0; i < COUNT_OF(partial); i++)
+        if (step->index == partial[i])
+            return true;
+    return false;
+}
+
+bool formula_has_domain(const Formula *formula) {
+    for (size_t i = 0; i < formula->length; i++)
+        if (has_domain(&formula->steps[i]))
             return true;
     return false;
 }

@@ -22,6 +22,9 @@ void formula_evaluate(double *values, const Formula *formula, const double *inpu
 /* The value of one node. `inputs` may be NULL for a constant expression. */
 double formula_value(Graph *graph, Node node, const double *inputs);
 
+/* A step with each argument replaced by its node in `image`, which is indexed by step. */
+Operation formula_step_on(const Formula *formula, size_t index, const Node *image);
+
 /* The roots with `count` slots from `first_slot` on replaced. NO_NODE keeps a slot as it is. */
 void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
                         const Node *replacements, size_t count);
@@ -30,3 +33,6 @@ void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
 bool formula_reads(const Formula *formula, size_t first_slot, size_t count);
 
 bool formula_uses(const Formula *formula, Op op);
+
+/* Whether it can be NaN other than by overflow. */
+bool formula_has_domain(const Formula *formula);

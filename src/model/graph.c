@@ -122,6 +122,13 @@ Node graph_input(Graph *graph, size_t slot) {
     return graph_intern(graph, (Operation){.op = OP_INPUT, .index = (uint32_t)slot});
 }
 
+Node *graph_inputs(Arena *arena, Graph *graph, size_t first_slot, size_t count) {
+    Node *inputs = NEW(arena, Node, count);
+    for (size_t i = 0; i < count; i++)
+        inputs[i] = graph_input(graph, first_slot + i);
+    return inputs;
+}
+
 Node graph_constant(Graph *graph, double value) {
     return graph_intern(graph, (Operation){.op = OP_CONSTANT, .value = value});
 }

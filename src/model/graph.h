@@ -74,6 +74,7 @@ Operation graph_operation(const Graph *graph, Node node);
 Node graph_intern(Graph *graph, Operation operation);
 
 Node graph_input(Graph *graph, size_t slot);
+Node *graph_inputs(Arena *arena, Graph *graph, size_t first_slot, size_t count);
 Node graph_constant(Graph *graph, double value);
 Node graph_decimal(Graph *graph, const char *digits);
 Node graph_pi(Graph *graph);

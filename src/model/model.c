@@ -64,8 +64,10 @@ fg_status model_parse(Model **model, Arena *arena, const char *source, const cha
     Reader reader = {read, read->scope, source_new(arena, text, origin, false),
                      .diagnostic = diagnostic};
     TRY(read_lines(&reader));
+    TRY(declare_reset_targets(&reader));
     TRY(read_definitions(&reader));
     TRY(read_numerics(&reader));
+    TRY(read_resets(&reader));
     TRY(read_directives(&reader));
     read->scope->reporter = NULL;
     *model = read;
@@ -75,8 +77,12 @@ fg_status model_parse(Model **model, Arena *arena, const char *source, const cha
 fg_status model_parse_inline(Model **model, Arena *arena, const char *text,
                              const Reporter *reporter, Diagnostic *diagnostic) {
     char *lines = string_format(arena, "%s\n", text);
-    for (char *end = strchr(lines, ';'); end; end = strchr(end, ';'))
-        *end = '\n';
+    bool in_braces = false;
+    for (char *at = lines; *at; at++) {
+        in_braces = *at == '{' || (in_braces && *at != '}' && *at != '\n');
+        if (*at == ';' && !(in_braces && at[strcspn(at, "}\n")] == '}'))
+            *at = '\n';
+    }
     return model_parse(model, arena, lines, UNNAMED, "-e", reporter, diagnostic);
 }
 
@@ -128,6 +134,14 @@ fg_status model_expression(Node *node, Model *model, const char *text, const cha
     TRY(option_span(&span, model->scope->arena, text, origin, diagnostic));
     scope_reset_limits(model->scope);
     return expression_read(node, (Parser){.scope = model->scope, .diagnostic = diagnostic}, span);
+}
+
+fg_status model_observable(Node *node, Model *model, const char *text, const char *origin,
+                           Diagnostic *diagnostic) {
+    Span span;
+    TRY(option_span(&span, model->scope->arena, text, origin, diagnostic));
+    scope_reset_limits(model->scope);
+    return expression_observable(node, model->scope, span, diagnostic);
 }
 
 /* The value is found in a graph of its own, which takes no time however large `graph` is. */

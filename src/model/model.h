@@ -18,7 +18,22 @@ typedef struct {
     Node initial;      /* reads parameters only */
     Node exact;        /* reads parameters, initial values and time; NO_NODE if there is none */
     Node angle_period; /* reads parameters only; NO_NODE unless the variable is an angle */
+    bool is_parameter; /* one that a reset assigns; these come after the declared variables */
+    bool is_discrete;  /* a flag or a count, which has no tangent */
+    bool is_passive;   /* and nothing that moves depends on it */
 } Variable;
+
+typedef struct {
+    size_t variable;
+    Node value; /* of the state before the reset */
+} ResetAction;
+
+/* A `global` line. */
+typedef struct {
+    Node condition;
+    int direction; /* in which the condition must pass 0; either if this is 0 */
+    LIST(ResetAction) actions;
+} Reset;
 
 /* What an `@` or `#:` line suggests for an option, under the option's long name and in its
  * syntax: {"sweep", "r=0.5:4"}, {"time", "5"}, {"solver", "rk4"}. */
@@ -37,6 +52,7 @@ typedef struct {
     LIST(Variable) variables;
     LIST(Quantity) parameters; /* their values are constant expressions */
     LIST(Quantity) aux, conserved;
+    LIST(Reset) resets;
     LIST(ModelDefault) defaults;
     Scope *scope; /* the names that expressions may use */
 } Model;
@@ -58,11 +74,16 @@ static inline size_t model_slot_count(const Model *model) {
     return model_state_slot(model) + model->variables.count;
 }
 
+/* One more, which only what is drawn may read: the time between a flow's returns. */
+static inline size_t model_interval_slot(const Model *model) {
+    return model_slot_count(model);
+}
+
 /* Reads a model file's text. `origin` stands for the file in messages. */
 fg_status model_parse(Model **model, Arena *arena, const char *source, const char *name,
                       const char *origin, const Reporter *reporter, Diagnostic *diagnostic);
 
-/* Reads text as given to -e, in which `;` ends a line. */
+/* Reads text as given to -e, in which a `;` outside braces ends a line. */
 fg_status model_parse_inline(Model **model, Arena *arena, const char *text,
                              const Reporter *reporter, Diagnostic *diagnostic);
 
@@ -73,6 +94,10 @@ fg_status model_load(Model **model, Arena *arena, const char *name_or_path,
 /* Reads an expression over the model's names: parameters, variables, time, functions,
  * intermediate and aux values. `origin` names the option that it came from. */
 fg_status model_expression(Node *node, Model *model, const char *text, const char *origin,
+                           Diagnostic *diagnostic);
+
+/* The same for what is drawn, which in a flow may also read `interval`. */
+fg_status model_observable(Node *node, Model *model, const char *text, const char *origin,
                            Diagnostic *diagnostic);
 
 /* Reads a finite constant expression such as 8/3 or 2*pi into `graph`. */

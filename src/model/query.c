@@ -1,6 +1,7 @@
 #include "model/query.h"
 
 #include "base/text.h"
+#include "model/discrete.h"
 
 #include <string.h>
 
@@ -89,7 +90,7 @@ const char *model_default(const Model *model, const char *option) {
 
 bool model_is_forced(const Model *model) {
     Arena *scratch = arena_child(graph_arena(model->graph));
-    const Formula rules = model_rules(scratch, model);
+    const Formula rules = discrete_dynamics(scratch, model);
     const bool forced = formula_reads(&rules, model_time_slot(model), 1);
     arena_free(scratch);
     return forced;

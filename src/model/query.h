@@ -26,5 +26,5 @@ double *model_inputs(Arena *arena, const Model *model);
 /* The model's last suggestion for an option, or NULL. */
 const char *model_default(const Model *model, const char *option);
 
-/* Whether the right-hand sides read the time. */
+/* Whether the motion depends on the time. */
 bool model_is_forced(const Model *model);

@@ -1,8 +1,25 @@
 #include "numerics/bernstein.h"
 
+#include <float.h>
 #include <math.h>
 
+#define SMALL_ROOT (1.0 / 64)
+
 enum { MAX_HALVINGS = 40, MAX_ITERATIONS = 60 };
+
+double bernstein_binomial(size_t n, size_t k) {
+    double binomial = 1;
+    for (size_t j = 0; j < k; j++)
+        binomial = binomial * (double)(n - j) / (double)(j + 1);
+    return binomial;
+}
+
+double bernstein_basis(size_t degree, size_t k, double s) {
+    double value = bernstein_binomial(degree, k);
+    for (size_t j = 0; j < degree; j++)
+        value *= j < k ? s : 1 - s;
+    return value;
+}
 
 /* Column j is the Lagrange polynomial of node j, built up one linear factor at a time. */
 void bernstein_from_values(BernsteinMatrix matrix, size_t degree) {
@@ -34,6 +51,12 @@ static void split(Bernstein *left, Bernstein *right, const Bernstein *whole, dou
             right->coefficients[k] += at * (right->coefficients[k + 1] - right->coefficients[k]);
         left->coefficients[level] = right->coefficients[0];
     }
+}
+
+double bernstein_value(const Bernstein *polynomial, double s) {
+    Bernstein left, right;
+    split(&left, &right, polynomial, s);
+    return right.coefficients[0];
 }
 
 /* The value, and through `slope` the derivative, by Horner's rule in s / (1 - s). */
@@ -70,6 +93,22 @@ static double only_root(const Bernstein *polynomial, double sign) {
         at = next > low && next < high ? next : (low + high) / 2;
     }
     return at;
+}
+
+/* A root is found to about 1e-16, so one near 0 is sought again on a piece of its own size. */
+double bernstein_sharpen(const Bernstein *polynomial, double root) {
+    Bernstein piece = *polynomial, rest;
+    Root roots[MAX_BERNSTEIN_DEGREE];
+    double width = 1, found = root;
+    while (root > 0 && root < SMALL_ROOT && width > DBL_MIN) {
+        const Bernstein whole = piece;
+        split(&piece, &rest, &whole, 8 * root);
+        width *= 8 * root;
+        if (bernstein_roots(roots, &piece) != 1)
+            break;
+        root = roots[0].at, found = width * root;
+    }
+    return found;
 }
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* Step control for the adaptive methods. */
 #include "solver/attempt.h"
+#include "solver/events.h"
 #include "solver/norm.h"
 
 #include <float.h>
@@ -16,6 +17,14 @@
 #define SLOWER 0.75
 #define FASTER 1.5
 enum { SLOWING_WINDOWS = 3 };
+
+/* Events are piling up if the pace keeps slowing, this share of the attempts end on a switch, and
+ * the run would take this share of --max-steps even so. */
+#define ZENO_SHARE_OF_ATTEMPTS 0.1
+#define ZENO_SHARE_OF_STEPS 0.01
+
+/* A model with switches may take this many steps in a row that the time cannot show. */
+#define MAX_TINY_STEPS 4000.0
 
 /* A hundredth of the time in which the state would change by its own size. */
 static double guess_step(const Integrator *it, Row *slope, size_t lane) {
@@ -89,20 +98,32 @@ static void review_pace(Integrator *it, size_t lane) {
     const double window = it->attempts[lane] - it->window_start[lane];
     const double pace = it->window_time[lane] / window, before = it->pace[lane];
     it->slowing[lane] = pace < SLOWER * before ? it->slowing[lane] + 1 : 0;
-    if (window >= MIN_STALLED_WINDOW && pace < FASTER * before &&
-        pace * choice->max_steps < choice->horizon)
+    if (it->slowing[lane] >= SLOWING_WINDOWS &&
+        it->switchings[lane] > ZENO_SHARE_OF_ATTEMPTS * window &&
+        pace * ZENO_SHARE_OF_STEPS * choice->max_steps < choice->horizon)
+        it->failure[lane] = FAILURE_ZENO;
+    else if (window >= MIN_STALLED_WINDOW && pace < FASTER * before &&
+             pace * choice->max_steps < choice->horizon)
         it->failure[lane] = FAILURE_STALLED;
     else if (it->slowing[lane] >= SLOWING_WINDOWS)
         it->failure[lane] = FAILURE_SLOWING;
     it->pace[lane] = pace;
     it->window_start[lane] = it->attempts[lane];
-    it->window_time[lane] = 0;
+    it->window_time[lane] = it->switchings[lane] = 0;
+}
+
+static bool may_be_tiny(const Integrator *it, size_t lane) {
+    Events *events = it->events;
+    const double now = it->start_time[lane];
+    return events && it->proposal[lane] > DBL_MIN &&
+           events_count_burst(&events->tiny_start[lane], &events->tiny_count[lane], now,
+                              MAX_TINY_STEPS * events_time_slack(now)) < MAX_TINY_STEPS;
 }
 
 static void review_trouble(Integrator *it, size_t lane) {
     if (window_is_over(it, lane))
         review_pace(it, lane);
-    if (step_is_tiny(it, lane, it->proposal[lane]))
+    if (step_is_tiny(it, lane, it->proposal[lane]) && !may_be_tiny(it, lane))
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }
 
@@ -128,8 +149,29 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
     }
 }
 
+/* A step that is too long by a factor counts as one whose error calls for that factor. Where the
+ * bound is not finite, or the step cannot usefully shrink, the error estimate alone decides. */
+LANE_KERNEL static void limit_by_features(Integrator *it) {
+    double *reach = it->inputs.frame[it->scheme->reach_slot];
+    Row excess;
+    EACH_LANE(lane, it->lanes)
+        reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] * (1.0 / 3);
+    rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
+    kernel_run(it->scheme->features, it->inputs.frame, &excess, 1, it->lanes);
+    EACH_LANE(lane, it->lanes) {
+        const double square = excess[lane] * excess[lane], fourth = square * square;
+        const double eighth = fourth * fourth, error = it->error[lane];
+        const double equivalent = it->used_stiff[lane] != 0 ? eighth : eighth * eighth;
+        const bool counts = (equivalent > error) & (excess[lane] < (double)INFINITY) &
+                            (it->step[lane] > events_time_slack(it->start_time[lane]));
+        it->error[lane] = counts ? equivalent : error;
+    }
+}
+
 void control_judge(Integrator *it) {
     Row growth;
+    if (it->scheme->features)
+        limit_by_features(it);
     find_growth(growth, it);
     if (propose(it, growth))
         for (size_t lane = 0; lane < it->lanes; lane++)

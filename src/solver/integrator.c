@@ -1,6 +1,7 @@
 #include "solver/integrator.h"
 
 #include "solver/attempt.h"
+#include "solver/events.h"
 
 #include <float.h>
 #include <math.h>
@@ -31,12 +32,17 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
         integrator->jacobian = NEW(arena, Row, width * (1 + n));
         integrator->lu = lane_lu_new(arena, n);
     }
+    if (scheme->events)
+        integrator->events = events_new(arena, integrator);
     return integrator;
 }
 
 void integrator_reset(Integrator *integrator, size_t lanes) {
     memset(integrator, 0, offsetof(Integrator, start));
+    if (integrator->events)
+        memset(integrator->events, 0, offsetof(Events, before_jump));
     integrator->lanes = lanes;
+    row_fill(integrator->longest, INFINITY);
     row_fill(integrator->stiff, integrator->scheme->choice.method->family == FAMILY_ROSENBROCK);
     integrator_resume(integrator);
 }
@@ -55,6 +61,7 @@ void integrator_resume(Integrator *integrator) {
     memcpy(integrator->clock[CLOCK_ORIGIN], integrator->time, sizeof(Row));
     row_fill(integrator->clock[CLOCK_COUNT], 0);
     row_fill(integrator->remembered, 0);
+    row_fill(integrator->off_grid, 0);
     row_fill(integrator->failure, FAILURE_NONE);
 }
 
@@ -65,10 +72,10 @@ LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {
         const double dt = it->inputs.dt[lane], goal = until[lane];
         const double end = fma(it->clock[CLOCK_COUNT][lane] + 1, dt, it->clock[CLOCK_ORIGIN][lane]);
         const double slack = 1e-9 * dt + 4 * DBL_EPSILON * fabs(goal);
-        const double remaining = goal - it->start_time[lane];
-        it->regular[lane] = end <= goal + slack;
-        it->step[lane] = end <= goal + slack ? dt : remaining;
+        const bool regular = (end <= goal + slack) & (it->off_grid[lane] == 0);
+        it->regular[lane] = regular;
         it->end_time[lane] = end >= goal - slack ? goal : end;
+        it->step[lane] = regular ? dt : it->end_time[lane] - it->start_time[lane];
     }
 }
 
@@ -80,6 +87,21 @@ LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) 
         it->regular[lane] = now + 1.01 * wanted < goal;
         it->end_time[lane] = now + 1.01 * wanted < goal ? now + wanted : goal;
         it->step[lane] = it->end_time[lane] - now;
+    }
+}
+
+/* Near an event a step may be shorter than the time can show, as in a spike that is all but
+ * vertical. It then moves the state alone. */
+LANE_KERNEL static void plan_near_events(Integrator *it) {
+    EACH_LANE(lane, it->lanes) {
+        const double now = it->start_time[lane], step = it->step[lane], end = it->end_time[lane];
+        const double own = lesser(it->proposal[lane], it->longest[lane]),
+                     regular = it->regular[lane];
+        const bool limited = it->longest[lane] < step,
+                   fine = (own < events_time_slack(now)) & (regular != 0);
+        it->end_time[lane] = limited ? now + it->longest[lane] : end;
+        it->step[lane] = fine ? own : limited ? it->longest[lane] : step;
+        it->regular[lane] = limited ? 0 : regular;
     }
 }
 
@@ -96,13 +118,13 @@ static void explicit_attempt(Integrator *it) {
     count_evaluations(it, it->trying, (double)it->scheme->choice.method->tableau->stages);
 }
 
-LANE_KERNEL static void tick_clock(Integrator *it) {
+LANE_KERNEL static void tick_clock(Integrator *it, const double *moved) {
     double *origin = it->clock[CLOCK_ORIGIN], *count = it->clock[CLOCK_COUNT];
     EACH_LANE(lane, it->lanes) {
-        const bool restarts = it->moved[lane] > it->regular[lane];
+        const bool restarts = moved[lane] > it->regular[lane];
         const double end = it->end_time[lane], before = origin[lane];
-        const double remembered = it->remembered[lane] + it->moved[lane];
-        const double counted = count[lane] + it->moved[lane];
+        const double remembered = it->remembered[lane] + moved[lane];
+        const double counted = count[lane] + moved[lane];
         origin[lane] = restarts ? end : before;
         count[lane] = restarts ? 0 : counted;
         it->remembered[lane] = restarts ? 0 : remembered;
@@ -119,12 +141,26 @@ static void take_fixed_step(Integrator *it, const double *until) {
         adams_attempt(it);
     else
         implicit_attempt(it);
-    tick_clock(it);
+    if (!it->events) {
+        tick_clock(it, it->moved);
+        return;
+    }
+    events_locate(it);
+    Row arrived;
+    EACH_LANE(lane, it->lanes) {
+        const double cut = it->events->cut[lane];
+        arrived[lane] = it->moved[lane] * (1 - cut);
+        it->regular[lane] *= 1 - cut;
+        it->off_grid[lane] = it->moved[lane] != 0 ? cut : it->off_grid[lane];
+    }
+    tick_clock(it, arrived);
 }
 
 static void take_adaptive_step(Integrator *it, const double *until) {
     control_first_step(it);
     plan_adaptive_step(it, until);
+    if (it->events)
+        plan_near_events(it);
     Row explicit;
     EACH_LANE(lane, it->lanes) {
         it->used_stiff[lane] = it->trying[lane] * it->stiff[lane];
@@ -140,6 +176,8 @@ static void take_adaptive_step(Integrator *it, const double *until) {
     control_judge(it);
     if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)
         stiffness_review(it);
+    if (it->events)
+        events_locate(it);
 }
 
 LANE_KERNEL static void begin_step(Integrator *it, const double *active, const double *until) {
@@ -163,6 +201,8 @@ bool integrator_step(Integrator *integrator, const double *active, const double 
     begin_step(integrator, active, until);
     if (!row_any(integrator->trying, integrator->lanes))
         return false;
+    if (integrator->events)
+        events_pass(integrator);
     rows_copy(integrator->start, integrator->state, integrator->scheme->width, integrator->lanes);
     if (method_is_adaptive(integrator->scheme->choice.method))
         take_adaptive_step(integrator, until);

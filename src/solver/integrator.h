@@ -13,9 +13,11 @@ typedef enum {
     FAILURE_STALLED,   /* the steps are so short that the run would not end */
     FAILURE_NEWTON,    /* an implicit step had no solution that Newton's method could find */
     FAILURE_SLOWING,   /* the steps keep shrinking: fatal only if the state is running away */
+    FAILURE_ZENO,      /* events pile up, as a ball's bounces do */
+    FAILURE_AMBIGUOUS, /* it slides along switches that leave its flow undecided */
     FAILURE_COUNT
 } Failure;
-#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton slowing"
+#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton slowing zeno ambiguous"
 
 /* What each lane is given, and what it keeps between steps. */
 typedef struct {
@@ -23,6 +25,8 @@ typedef struct {
     const double *dt;   /* the fixed step, or an adaptive method's largest */
     Row *angle_periods; /* for each variable; infinite if it is no angle */
 } IntegratorInputs;
+
+typedef struct Events Events;
 
 typedef struct {
     /* After integrator_step, the lanes in `moved` went from `start` at `start_time` to the
@@ -34,14 +38,16 @@ typedef struct {
 
     /* The rest belongs to the methods. */
     Row trying, regular, error;
-    Row proposal, rejected;                                 /* step control */
-    Row attempts, window_start, window_time, pace, slowing; /* the watch on its pace */
+    Row proposal, rejected, longest;                                    /* step control */
+    Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
     Row stiff, used_stiff, steps_for, steps_against;
+    Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
     Row remembered; /* earlier steps that a multistep method has */
 
     Row *start, *end, *spare;
     Row *slopes, *increments, *history, *jacobian;
     LaneLu lu;
+    Events *events; /* NULL if it has no switch to stop for */
 
     const Scheme *scheme;
     IntegratorInputs inputs;

@@ -11,13 +11,19 @@ enum { MAX_INTERPOLANT_TERMS = 7 };
 typedef struct {
     Integrator *integrator;
     size_t degree;
-    Row *terms, *spare; /* term k of variable i is terms[k * variables + i] */
+    Row *terms, *spare; /* term k of row i of the state and tangents is terms[k * width + i] */
 } Interpolant;
 
 Interpolant interpolant_new(Arena *arena, Integrator *integrator);
 
 /* Fits the step that the integrator has just taken, in the lanes that moved. */
 void interpolant_fit(const Interpolant *interpolant);
+
+/* The same, even if it was done before. */
+void interpolant_refit(const Interpolant *interpolant);
+
+/* Makes one lane's variables those of the step cut at `fraction`. */
+void interpolant_shorten(const Interpolant *interpolant, size_t lane, double fraction);
 
 /* The variables of one lane at `fraction` of its step. */
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction);

@@ -69,6 +69,11 @@ static inline bool method_is_adaptive(const Method *method) {
     return method->family >= FAMILY_EMBEDDED;
 }
 
+/* The terms of its dense output, which is at least a cubic. */
+static inline size_t method_dense_terms(const Method *method) {
+    return 3 + (method->tableau ? method->tableau->dense_terms : 0);
+}
+
 /* How many earlier steps a step reads: 0 for a one-step method. */
 static inline size_t method_memory(const Method *method) {
     return method->adams ? method->adams->steps - 1 : method->family == FAMILY_BDF2;

@@ -3,6 +3,7 @@
 #include "model/algebra.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "solver/narrow_features.h"
 #include "solver/stages.h"
 
 /* Each entry of a Jacobian or a tangent vector takes a row of 512 bytes on every thread. */
@@ -20,20 +21,18 @@ typedef struct {
 } Builder;
 
 static Node *inputs_from(const Builder *builder, size_t first_slot, size_t count) {
-    Node *inputs = NEW(builder->arena, Node, count);
-    for (size_t i = 0; i < count; i++)
-        inputs[i] = graph_input(builder->graph, first_slot + i);
-    return inputs;
+    return graph_inputs(builder->arena, builder->graph, first_slot, count);
 }
 
 /* The rules, then their derivatives along each tangent vector. */
 static Formula rules_with_tangents(const Builder *builder, const Model *model) {
     const Scheme *scheme = builder->scheme;
     const size_t n = scheme->variables, state_slot = model_state_slot(model);
-    const Formula rules = model_rules(builder->arena, model);
     Node *roots = NEW(builder->arena, Node, scheme->width);
     for (size_t i = 0; i < n; i++)
-        roots[i] = model->variables.items[i].rule;
+        roots[i] =
+            scheme->events ? scheme->events->filippov.rules[i] : model->variables.items[i].rule;
+    const Formula rules = formula_new(builder->arena, builder->graph, roots, n);
     derivative_tangents(roots + n, &rules, state_slot,
                         inputs_from(builder, state_slot + n, scheme->width - n), n,
                         scheme->tangents);
@@ -143,8 +142,64 @@ static void add_embedded_kernels(const Builder *builder, const Tableau *tableau)
     if (stages * (kernel_cost(scheme->slope) + stages * scheme->width / 2) > LARGEST_UNROLLED)
         return;
     add_attempt(builder, tableau);
-    if (scheme->tangents == 0)
+    if (scheme->tangents == 0 || scheme->events)
         add_dense(builder, tableau);
+}
+
+/* The cubic through the attempt's ends and their slopes. */
+static StepCurve attempt_curve(const Builder *builder, const Model *model) {
+    const Scheme *scheme = builder->scheme;
+    const Tableau *tableau = scheme->choice.method->tableau;
+    Graph *g = builder->graph;
+    const size_t n = scheme->variables,
+                 slopes = scheme->attempt_slot + ATTEMPT_SLOPES * scheme->width;
+    const Node step = graph_input(g, scheme->clock_slot + CLOCK_STEP),
+               reach = graph_input(g, scheme->reach_slot);
+    Node *offsets = NEW(builder->arena, Node, FEATURE_DEGREE * (1 + n));
+    for (size_t i = 0; i <= n; i++) {
+        const Node change = i == 0
+                                ? step
+                                : graph_op2(g, OP_SUB, graph_input(g, scheme->attempt_slot + i - 1),
+                                            graph_input(g, scheme->time_slot + i));
+        Node ends[2];
+        for (size_t end = 0; end < 2; end++) {
+            ends[end] = algebra_multiply(g, graph_constant(g, 1.0 / 3), change);
+            if (i > 0 && tableau)
+                ends[end] = graph_op3(
+                    g, OP_SELECT, reach,
+                    algebra_multiply(
+                        g, reach,
+                        graph_input(g, slopes + end * tableau->stages * scheme->width + i - 1)),
+                    ends[end]);
+        }
+        offsets[i] = ends[0];
+        offsets[1 + n + i] = algebra_subtract(g, change, ends[1]);
+        offsets[2 * (1 + n) + i] = change;
+    }
+    return (StepCurve){builder->arena, model, FEATURE_DEGREE, offsets};
+}
+
+/* The levels are fitted over each step, and so are the rules if anything can slide. */
+static void add_features(const Builder *builder, const Model *model) {
+    Scheme *scheme = builder->scheme;
+    const EventKernels *events = scheme->events;
+    const size_t n = scheme->variables, sliders = events ? events->filippov.sliders.count : 0;
+    NodeList roots = {0};
+    for (size_t k = 0; events && k < events->count; k++)
+        PUSH(builder->arena, roots, events->switching.switches.items[k].level);
+    const size_t levels = roots.count;
+    for (size_t i = 0; i < n; i++)
+        PUSH(builder->arena, roots,
+             events ? events->switching.rules[i] : model->variables.items[i].rule);
+    for (size_t j = 0; j < sliders; j++)
+        append(builder, &roots, events->filippov.sliders.items[j].jump, n);
+    scheme->reach_slot = kernels_add_slots(builder->kernels, 1);
+    const StepCurve curve = attempt_curve(builder, model);
+    const Node excess =
+        narrow_features_excess(&curve, roots.items, roots.count, sliders ? roots.count : levels);
+    if (excess)
+        scheme->features =
+            kernels_add(builder->kernels, (KernelSpec){.outputs = &excess, .output_count = 1});
 }
 
 static bool jacobian_fits(size_t variables, size_t tangents) {
@@ -199,14 +254,15 @@ fg_status scheme_check(const Model *model, const Method *method, size_t tangents
 }
 
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
-                  size_t tangents, size_t clock_slot) {
+                  size_t tangents, size_t clock_slot, const EventKernels *events) {
     const size_t n = model->variables.count;
     *scheme = (Scheme){.choice = choice,
                        .variables = n,
                        .tangents = tangents,
                        .width = n * (1 + tangents),
                        .time_slot = model_time_slot(model),
-                       .clock_slot = clock_slot};
+                       .clock_slot = clock_slot,
+                       .events = events};
     Builder builder = {arena_child(graph_arena(model->graph)), model->graph, scheme, kernels, {0}};
     builder.rules = rules_with_tangents(&builder, model);
     if (choice.method) {
@@ -219,6 +275,8 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
             kernels_add_slots(kernels, (ATTEMPT_SLOPES + slopes) * scheme->width);
         if (tableau && method_is_adaptive(choice.method))
             add_embedded_kernels(&builder, tableau);
+        if (method_is_adaptive(choice.method))
+            add_features(&builder, model);
     } else {
         add_map_step(&builder);
     }

@@ -4,15 +4,14 @@
  * the variables, then each tangent vector in turn. */
 #pragma once
 
-#include "kernel/kernel.h"
-#include "model/model.h"
-#include "solver/method.h"
+#include "solver/event_kernels.h"
 
 typedef struct {
     const Method *method; /* NULL for a map */
     double rtol, atol;
     double horizon;   /* the time that the whole run covers */
     double max_steps; /* an adaptive solver gives up at a pace that would need more */
+    bool blind;       /* a fixed step passes over switches, and stops only for resets */
 } SolverChoice;
 
 typedef struct {
@@ -37,6 +36,13 @@ typedef struct {
      * terms. */
     const Kernel *attempt, *dense;
     size_t attempt_slot;
+
+    const EventKernels *events; /* or NULL */
+
+    /* By what factor an attempt was too long for a narrow feature; NULL if the model has none.
+     * The row at `reach_slot` holds a third of the step, or 0 if the attempt has no slopes. */
+    const Kernel *features;
+    size_t reach_slot;
 } Scheme;
 
 /* The parts of an attempted step, of `width` rows each. The gap is from the last stage's state to
@@ -57,7 +63,7 @@ enum { CLOCK_STEP, CLOCK_ORIGIN, CLOCK_COUNT, CLOCK_ROWS };
 /* The kernel set must already have the slots for the tangents, right after the model's own,
  * and CLOCK_ROWS from `clock_slot` on, which all schemes share. */
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
-                  size_t tangents, size_t clock_slot);
+                  size_t tangents, size_t clock_slot, const EventKernels *events);
 
 /* Refuses a model that is too large for the method. */
 fg_status scheme_check(const Model *model, const Method *method, size_t tangents,

@@ -93,7 +93,7 @@ static void *open_worker(void *context, Arena *arena) {
 
 static LaneState carried_state(const Worker *worker) {
     Row *rows = worker->follow->carried;
-    return (LaneState){rows[0], rows + 1, worker->sweep->system->variables};
+    return (LaneState){rows[0], rows + 1, .count = worker->sweep->system->variables};
 }
 
 static void measure(const Worker *worker, size_t pass) {

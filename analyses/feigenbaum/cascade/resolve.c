@@ -111,7 +111,7 @@ static fg_status check_dynamics(const CascadeJob *job, const Plan *plan, Diagnos
         return REFUSE(diagnostic, "the equations depend on t, so a cycle must keep step with the "
                                   "drive: give its period with --strobe");
     const Method *method = job->setup.spec.solver.method;
-    if (job->setup.spec.sampling.subject && method->order < 4)
+    if (sampling_has_free_period(&job->setup.spec.sampling) && method->order < 4)
         return REFUSE(diagnostic,
                       "--solver %s is too coarse to find crossings by shooting: use rk4 or auto",
                       method->name);

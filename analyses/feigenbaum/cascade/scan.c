@@ -6,6 +6,7 @@
 #include "sweep/grid_sweep.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { BINS = 700, MIN_RETURNS = 3 }; /* with fewer, an orbit counts as not returning */
 
@@ -27,7 +28,7 @@ static void *open_worker(void *context, Arena *arena) {
     Block *block = block_new(arena, setup->system);
     worker->trace = trace_new(arena, block, setup->recorder, worker->length);
     worker->observer = observer_new(arena, block, &setup->shown);
-    worker->state = NEW(arena, double, setup->system->variables);
+    worker->state = NEW(arena, double, setup->system->variables + 1);
     return worker;
 }
 
@@ -46,15 +47,17 @@ static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
     point->times = (ReturnTimes){INFINITY, 0};
     for (size_t age = 0; age < point->sample_count || age < point->state_count; age++) {
         const size_t index = found - 1 - age;
-        double *state = age < point->state_count ? point->states + age * n : worker->state;
+        double *state = worker->state;
         for (size_t i = 0; i < n; i++)
             state[i] = block_wrap(block, i, lane, trace_point(trace, index)[i][lane]);
         const double time = block->system->is_map ? 0 : trace->times[index][lane];
+        const double interval = state[n] = block->system->is_map || index == 0
+                                               ? (double)NAN
+                                               : time - trace->times[index - 1][lane];
+        if (age < point->state_count)
+            memcpy(point->states + age * n, state, n * sizeof *state);
         if (age < point->sample_count)
             point->samples[age] = *observer_evaluate(&worker->observer, lane, time, state);
-        if (block->system->is_map || index == 0)
-            continue;
-        const double interval = time - trace->times[index - 1][lane];
         point->times.shortest = fmin(point->times.shortest, interval);
         point->times.longest = fmax(point->times.longest, interval);
     }
@@ -83,7 +86,7 @@ fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *
                          .length = size_max(kept, setup->samples),
                          .kept_states = kept};
     const bool jitters =
-        system_has_fixed_step(setup->system) && setup->system->spec.sampling.subject;
+        system_has_fixed_step(setup->system) && system_has_free_period(setup->system);
     *scan =
         (Scan){axis.count, n, setup->longest_period, jitters, NEW(arena, ScanPoint, axis.count)};
     for (size_t j = 0; j < axis.count; j++)

@@ -14,7 +14,9 @@ static bool next_index(Span *before, Span *inside, Span *rest) {
     const size_t open = span_find(*rest, "[");
     const Span tail = span_from(*rest, open + 1);
     const size_t close = span_find(tail, "]");
-    if (close == tail.length || span_starts(span_from(tail, close + 1), "{"))
+    const bool is_kernel = open >= 3 && span_starts(span_from(*rest, open - 3), "int[") &&
+                           span_starts(span_from(tail, close + 1), "{");
+    if (close == tail.length || is_kernel)
         return false;
     *before = span_slice(*rest, 0, open);
     *inside = span_slice(tail, 0, close);

@@ -6,6 +6,7 @@ enum {
     MAX_NAME_BYTES = 100,
     MAX_VARIABLES = 10000,
     MAX_NAMES = 100000,
+    MAX_RESETS = 2000,
     MAX_ARGUMENTS = 20,
     MAX_NESTING = 1000,            /* brackets, calls and definitions inside one another */
     MAX_REPEATS = 10000,           /* of an array or a sum */

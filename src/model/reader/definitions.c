@@ -21,7 +21,9 @@ fg_status reader_variable(Variable **variable, const Reader *reader, Span name) 
 Quantity reader_output(const Reader *reader, const Symbol *aux) {
     const Symbol *namesake = scope_find(reader->scope, aux->name);
     Span name = aux->name;
-    for (bool taken = namesake->kind == SYMBOL_VARIABLE || span_is(name, "t"); taken;) {
+    for (bool taken = namesake->kind == SYMBOL_VARIABLE || namesake->as_variable ||
+                      span_is(name, "t");
+         taken;) {
         SpanBuilder builder = span_builder(reader->source);
         span_append(&builder, name);
         span_append_instead(&builder, "_", name);
@@ -60,7 +62,8 @@ static fg_status read_symbol(const Reader *reader, Symbol *symbol) {
         PUSH(scope->arena, reader->model->aux, reader_output(reader, symbol));
     if (symbol->kind == SYMBOL_NUMBER || symbol->kind == SYMBOL_DERIVED)
         return expression_check(scope, symbol->value, symbol->body,
-                                symbol->kind == SYMBOL_DERIVED ? READS_PARAMETERS : 0,
+                                symbol->kind == SYMBOL_DERIVED ? READS_PARAMETERS | READS_ASSIGNED
+                                                               : 0,
                                 symbol_kind_name(symbol->kind), reader->diagnostic);
     return FG_OK;
 }
@@ -73,7 +76,7 @@ fg_status read_definitions(Reader *reader) {
     for (size_t k = 0; k < COUNT_OF(order); k++)
         for (size_t i = 0; i < scope->symbols[order[k]].count; i++)
             TRY(read_symbol(reader, scope->symbols[order[k]].items[i]));
-    if (reader->model->variables.count == 0)
+    if (scope->symbols[SYMBOL_VARIABLE].count == 0)
         return REFUSE(reader->diagnostic,
                       "%s: the model has no equation; write x'=... for a flow, or x(t+1)=... for "
                       "a map",
@@ -82,8 +85,9 @@ fg_status read_definitions(Reader *reader) {
         const Item item = reader->initials.items[i];
         Variable *variable;
         TRY(reader_variable(&variable, reader, item.name));
-        TRY(expression_restricted(&variable->initial, scope, item.value, READS_PARAMETERS,
-                                  "an initial value", reader->diagnostic));
+        TRY(expression_restricted(&variable->initial, scope, item.value,
+                                  READS_PARAMETERS | READS_ASSIGNED, "an initial value",
+                                  reader->diagnostic));
     }
     return FG_OK;
 }

@@ -183,6 +183,21 @@ static fg_status read_direction(const Reader *reader, Span rest) {
     return REFUSE_AT(reader->diagnostic, rest, "a direction is up, down or both");
 }
 
+/* variable EXPRESSION */
+static fg_status read_observable(const Reader *reader, Span rest) {
+    Node node;
+    return expression_observable(&node, reader->scope, rest, reader->diagnostic);
+}
+
+/* resets yes */
+static fg_status read_resets_wanted(const Reader *reader, Span rest) {
+    if (!span_is(rest, "yes"))
+        return REFUSE_AT(reader->diagnostic, rest, "write 'resets yes' to sample at the resets");
+    if (reader->model->resets.count == 0)
+        return REFUSE_AT(reader->diagnostic, rest, "the model has no 'global' line to sample at");
+    return FG_OK;
+}
+
 /* strobe PERIOD */
 static fg_status read_strobe(const Reader *reader, Span rest) {
     Node period;
@@ -222,7 +237,7 @@ static const Directive directives[] = {
     {"conserved", read_conserved, false, false},
     {"angle", read_angle, false, false},
     {"sweep", read_sweep, true, false},
-    {"variable", read_any, true, false},
+    {"variable", read_observable, true, false},
     {"range", read_range, true, false},
     {"region", read_region, true, false},
     {"time", read_time, true, false},
@@ -231,6 +246,7 @@ static const Directive directives[] = {
     {"direction", read_direction, true, true},
     {"strobe", read_strobe, true, true},
     {"maxima", read_any, true, true},
+    {"resets", read_resets_wanted, true, true},
 };
 
 static const char *without_spaces(Span span) {

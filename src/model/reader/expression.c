@@ -273,15 +273,25 @@ fg_status expression_read(Node *node, Parser parser, Span text) {
     return refuse_token(&parser, "an operator or the end of the formula");
 }
 
+fg_status expression_observable(Node *node, Scope *scope, Span text, Diagnostic *diagnostic) {
+    const Span name = {.chars = "interval", .length = sizeof "interval" - 1, .source = text.source};
+    const Binding interval = {
+        name, .value = graph_input(scope->graph, model_interval_slot(scope->model))};
+    const bool is_free = scope->model->kind == MODEL_FLOW && !scope_find(scope, name);
+    return expression_read(
+        node, (Parser){scope, diagnostic, .bindings = is_free ? &interval : NULL}, text);
+}
+
 fg_status expression_check(Scope *scope, Node node, Span text, unsigned allowed, const char *what,
                            Diagnostic *diagnostic) {
     const Facts facts = scope_facts(scope, node);
     const unsigned barred = facts.reads & ~allowed;
     if (barred)
         return REFUSE_AT(diagnostic, text, "%s cannot depend on %s", what,
-                         barred & READS_STATE  ? "the variables"
-                         : barred & READS_TIME ? "the time"
-                                               : "parameters");
+                         barred & READS_STATE      ? "the variables"
+                         : barred & READS_TIME     ? "the time"
+                         : barred & READS_ASSIGNED ? "a parameter that a reset assigns"
+                                                   : "parameters");
     if (!(facts.reads & ~(unsigned)READS_PARAMETERS) && !isfinite(facts.value))
         return REFUSE_AT(diagnostic, text, "%s is %s", what,
                          isnan(facts.value) ? "not a number (NaN)" : "infinite");

@@ -25,6 +25,9 @@ typedef struct {
 /* Reads the whole of `text` in the parser's context. */
 fg_status expression_read(Node *node, Parser parser, Span text);
 
+/* The same for what is drawn. In a flow that may also be `interval`, unless the name is taken. */
+fg_status expression_observable(Node *node, Scope *scope, Span text, Diagnostic *diagnostic);
+
 /* Refuses a node that reads more than `allowed`, a set of Reads, or whose value is known and not
  * finite. `what` names it. */
 fg_status expression_check(Scope *scope, Node node, Span text, unsigned allowed, const char *what,

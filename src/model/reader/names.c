@@ -101,8 +101,13 @@ static void warn_if_stale(const Parser *parser, const Symbol *symbol, Span name)
 static fg_status symbol_value(Node *node, const Parser *parser, Symbol *symbol, Span name) {
     Scope *scope = parser->scope;
     if (symbol->kind == SYMBOL_PARAMETER || symbol->kind == SYMBOL_VARIABLE) {
-        const size_t first = symbol->kind == SYMBOL_VARIABLE ? model_state_slot(scope->model) : 0;
-        *node = graph_input(scope->graph, first + symbol->index);
+        const bool is_variable = symbol->kind == SYMBOL_VARIABLE;
+        const size_t index = symbol->as_variable ? symbol->as_variable : symbol->index;
+        const size_t first =
+            is_variable || symbol->as_variable ? model_state_slot(scope->model) : 0;
+        *node = is_variable && scope->assigned && scope->assigned[index]
+                    ? scope->assigned[index]
+                    : graph_input(scope->graph, first + index);
         return FG_OK;
     }
     if (symbol->kind == SYMBOL_FUNCTION) {

@@ -1,10 +1,18 @@
 /* Reading a model takes two passes. The first goes through the lines and declares every name.
  * The second reads the formulas, now that each name has its slot.
  *
- *   lines.c -> arrays.c -> statements.c    then    definitions.c, numerics.c, directives.c */
+ *   lines.c -> arrays.c -> statements.c    then definitions.c, numerics.c, resets.c, directives.c
+ */
 #pragma once
 
 #include "model/reader/expression.h"
+
+/* A `global` line, taken apart. */
+typedef struct {
+    int direction;
+    Span condition;
+    ItemList actions;
+} ResetText;
 
 typedef struct {
     Model *model;
@@ -12,6 +20,7 @@ typedef struct {
     const Source *source;
     Diagnostic *diagnostic;
     LIST(Item) initials, options;
+    LIST(ResetText) resets;
     LIST(Span) directives; /* the `#:` lines, after the mark */
     Span first_step;       /* the first x(t+1)= */
     Span first_derivative; /* the first x'= or dx/dt= */
@@ -37,6 +46,12 @@ fg_status read_definitions(Reader *reader);
 
 /* The `@` options: whether the model is a map, and the defaults for a run. */
 fg_status read_numerics(Reader *reader);
+
+/* A `global` line, after its keyword. Once all lines are read, each parameter that is assigned
+ * becomes a variable. The formulas come last, when the model is known to be a flow. */
+fg_status read_global(Reader *reader, Span line);
+fg_status declare_reset_targets(Reader *reader);
+fg_status read_resets(Reader *reader);
 
 /* The `#:` lines. */
 fg_status read_directives(Reader *reader);

@@ -132,8 +132,13 @@ void scope_names(StringList *names, const Scope *scope, SymbolKind kind) {
 
 static Facts input_facts(const Scope *scope, size_t slot) {
     const Model *model = scope->model;
-    if (!model || slot >= model_state_slot(model))
+    if (!model || slot >= model_slot_count(model))
         return (Facts){READS_STATE, NAN};
+    if (slot >= model_state_slot(model))
+        return (Facts){model->variables.items[slot - model_state_slot(model)].is_parameter
+                           ? READS_ASSIGNED
+                           : READS_STATE,
+                       NAN};
     if (slot >= model_initial_slot(model))
         return (Facts){slot == model_time_slot(model) ? READS_TIME : READS_INITIAL, NAN};
     const Node value = model->parameters.items[slot].value;

@@ -21,12 +21,19 @@ typedef struct {
     size_t index; /* among those of its kind */
     Span name, body;
     LIST(Span) arguments;
-    Node value;   /* once the body has been read; a function has none */
-    bool reading; /* meeting it again now would be circular */
+    size_t as_variable; /* the index that a parameter has if a reset assigns it; else 0 */
+    Node value;         /* once the body has been read; a function has none */
+    bool reading;       /* meeting it again now would be circular */
 } Symbol;
 
 /* What a node reads, as a set of bits. */
-typedef enum { READS_PARAMETERS = 1, READS_INITIAL = 2, READS_TIME = 4, READS_STATE = 8 } Reads;
+typedef enum {
+    READS_PARAMETERS = 1,
+    READS_INITIAL = 2,
+    READS_TIME = 4,
+    READS_STATE = 8,
+    READS_ASSIGNED = 16 /* a parameter that a reset assigns */
+} Reads;
 
 typedef struct {
     unsigned reads;
@@ -41,6 +48,8 @@ typedef enum {
     NOTICE_STALE_VALUE,
     NOTICE_NO_VALUE,
     NOTICE_UNKNOWN_OPTION,
+    NOTICE_BOTH_WAYS,
+    NOTICE_HALT,
     NOTICES
 } Notice;
 
@@ -54,6 +63,7 @@ struct Scope {
     LIST(Facts) facts; /* by node */
     size_t nesting, expanded_bytes;
     size_t node_limit;
+    const Node *assigned;     /* within a reset, the variables' new values so far; else NULL */
     bool without_values;      /* a function is being checked, so any index will do */
     const Reporter *reporter; /* NULL keeps warnings back */
     bool warned[NOTICES];

@@ -9,6 +9,7 @@ typedef enum {
     KEYWORD_INIT,
     KEYWORD_NUMBER,
     KEYWORD_AUX,
+    KEYWORD_GLOBAL,
     KEYWORD_DONE,
     KEYWORD_PASSED_OVER,
     KEYWORD_MISSING
@@ -26,6 +27,7 @@ static const Keyword keywords[] = {
     {"init", "in", "i", KEYWORD_INIT, NULL},
     {"number", "nu", "n", KEYWORD_NUMBER, NULL},
     {"aux", "au", "a", KEYWORD_AUX, NULL},
+    {"global", "glob", "g", KEYWORD_GLOBAL, NULL},
     {"done", "don", "d", KEYWORD_DONE, NULL},
     {"end", "end", NULL, KEYWORD_PASSED_OVER, NULL},
     {"set", "set", NULL, KEYWORD_PASSED_OVER, NULL},
@@ -34,7 +36,6 @@ static const Keyword keywords[] = {
     {"bndry", "bn", NULL, KEYWORD_PASSED_OVER, NULL},
     {"boundary", "bou", NULL, KEYWORD_PASSED_OVER, NULL},
     {"wiener", "wie", "w", KEYWORD_MISSING, "noise"},
-    {"global", "glob", "g", KEYWORD_MISSING, "resets at events"},
     {"table", "tab", "t", KEYWORD_MISSING, "tables"},
     {"markov", "mark", "m", KEYWORD_MISSING, "Markov chains"},
     {"volterra", "volt", "v", KEYWORD_MISSING, "Volterra equations"},
@@ -174,6 +175,7 @@ static fg_status read_keyword_line(Reader *reader, const Keyword *keyword, Token
             return refuse_statement(reader, first);
         reader->done = true;
         return FG_OK;
+    case KEYWORD_GLOBAL: return read_global(reader, first.rest);
     case KEYWORD_PASSED_OVER: return FG_OK;
     case KEYWORD_MISSING:
         return REFUSE_AT(reader->diagnostic, first.text, "'%s': feigen does not implement %s",

@@ -1,0 +1,92 @@
+#include "model/respell.h"
+
+#include "model/algebra.h"
+
+enum { MAX_FACTORS = 16 }; /* that are searched for the numerator of x/abs(x) */
+
+static Node sign_of(Graph *g, Node a) {
+    const Node zero = graph_constant(g, 0);
+    return graph_op2(g, OP_SUB, graph_op2(g, OP_LESS, zero, a), graph_op2(g, OP_LESS, a, zero));
+}
+
+/* product / factor, if the product has that factor; or else NO_NODE. */
+static Node cofactor(Graph *g, Node product, Node factor, int *budget) {
+    const Operation operation = graph_operation(g, product);
+    if (product == factor)
+        return graph_constant(g, 1);
+    if (--*budget < 0)
+        return NO_NODE;
+    if (operation.op == OP_NEG)
+        return algebra_negate(g, cofactor(g, operation.args[0], factor, budget));
+    for (size_t i = 0; operation.op == OP_MUL && i < 2; i++) {
+        const Node rest = cofactor(g, operation.args[i], factor, budget);
+        if (rest)
+            return algebra_multiply(g, rest, operation.args[1 - i]);
+    }
+    return NO_NODE;
+}
+
+/* c x/abs(x) and c abs(x)/x are c sign(x). */
+static Node respell_quotient(Graph *g, Node top, Node bottom) {
+    const Operation below = graph_operation(g, bottom);
+    int budget = MAX_FACTORS;
+    const Node a = below.op == OP_ABS ? below.args[0] : bottom;
+    const Node rest = cofactor(g, top, below.op == OP_ABS ? a : graph_op1(g, OP_ABS, a), &budget);
+    return rest ? algebra_multiply(g, rest, sign_of(g, a)) : NO_NODE;
+}
+
+/* a, less the whole number of periods that brings it nearest to 0. */
+static Node sawtooth(Graph *g, Node a, Node period) {
+    const Node turns = algebra_add(g, algebra_divide(g, a, period), graph_constant(g, 0.5));
+    return algebra_subtract(g, a, algebra_multiply(g, period, graph_op1(g, OP_FLOOR, turns)));
+}
+
+static Node respell_wave(Graph *g, Elementary outer, Operation inner) {
+    if (inner.op != OP_UNARY)
+        return NO_NODE;
+    const Node a = inner.args[0];
+    if (outer == ELEMENTARY_ATAN && inner.index == ELEMENTARY_TAN)
+        return sawtooth(g, a, graph_pi(g));
+    if (outer == ELEMENTARY_ACOS && inner.index == ELEMENTARY_COS)
+        return graph_op1(g, OP_ABS, sawtooth(g, a, graph_constant(g, 2 * M_PI)));
+    if (outer != ELEMENTARY_ASIN || inner.index != ELEMENTARY_SIN)
+        return NO_NODE;
+    const Node quarter = graph_constant(g, M_PI_2);
+    const Node tooth = sawtooth(g, algebra_subtract(g, a, quarter), graph_constant(g, 2 * M_PI));
+    return algebra_subtract(g, quarter, graph_op1(g, OP_ABS, tooth));
+}
+
+/* mod(a, b) is the only source of an FMA in a model's own formula. It mends a remainder that
+ * round-off made negative, which would be a second switch on top of the floor. */
+static bool is_remainder(const Graph *g, const Operation *select) {
+    const Operation mended = graph_operation(g, select->args[1]);
+    return graph_operation(g, select->args[2]).op == OP_FMA && mended.op == OP_ADD &&
+           (mended.args[0] == select->args[2] || mended.args[1] == select->args[2]);
+}
+
+static Node respell(Graph *g, const Operation *step) {
+    const Operation first = graph_operation(g, step->args[0]);
+    switch (step->op) {
+    case OP_DIV: return respell_quotient(g, step->args[0], step->args[1]);
+    case OP_SQRT:
+        return first.op == OP_MUL && first.args[0] == first.args[1]
+                   ? graph_op1(g, OP_ABS, first.args[0])
+                   : NO_NODE;
+    case OP_UNARY: return respell_wave(g, (Elementary)step->index, first);
+    case OP_SELECT: return is_remainder(g, step) ? step->args[2] : NO_NODE;
+    default: return NO_NODE;
+    }
+}
+
+void respell_switches(Node *roots, const Formula *formula) {
+    Arena *scratch = arena_child(graph_arena(formula->graph));
+    Node *image = NEW(scratch, Node, formula->length);
+    for (size_t i = 0; i < formula->length; i++) {
+        const Operation step = formula_step_on(formula, i, image);
+        const Node respelled = respell(formula->graph, &step);
+        image[i] = respelled ? respelled : graph_intern(formula->graph, step);
+    }
+    for (size_t i = 0; i < formula->root_count; i++)
+        roots[i] = image[formula->roots[i]];
+    arena_free(scratch);
+}

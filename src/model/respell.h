@@ -1,0 +1,7 @@
+/* Other spellings of a switch, rewritten with abs, floor and comparisons so that it can be found:
+ * x/abs(x), sqrt(x^2), mod, and the waves asin(sin(x)), acos(cos(x)) and atan(tan(x)). */
+#pragma once
+
+#include "model/formula.h"
+
+void respell_switches(Node *roots, const Formula *formula);

@@ -1,0 +1,342 @@
+/* Where a step first leaves its modes. A margin is how far a level is inside one edge of its mode,
+ * as a polynomial along the step, whose Bernstein form lets no root be missed. */
+#include "solver/events.h"
+
+#include <math.h>
+
+/* A margin that starts at 0, as after an event, must fall below this share of its range to count
+ * as crossed. Less is the solver's error in an orbit that leaves along the switch. */
+#define HYSTERESIS 1e-7
+
+/* A fit is trusted to this many times its error bound. */
+#define FIT_SAFETY 4.0
+
+/* A fit whose error is over this share of its range does not show where its roots are. */
+#define ROUGH_FIT 1e-3
+
+/* A bounce must rise this many times the fit's error, or it cannot be told from none. */
+#define LOWEST_BOUNCE 1e3
+
+/* A step is shortened at most this often for the sake of a fit, whose error may be round-off. */
+#define MAX_RETRIES 6.0
+#define SHORTEST_RETRY (1.0 / 16)
+
+/* After two events of one switch within a step, the next step is at most this many times the time
+ * between them, so that ever shorter bounces stay well conditioned. */
+#define MAX_STEP_OVER_BOUNCE 16.0
+
+#define SAME_FRACTION (4 * DBL_EPSILON)
+
+enum { POLISHING_ROUNDS = 2 }; /* of Newton's method, from an error of ROUGH_FIT / 100 or less */
+
+/* The first switch that a lane's step meets. */
+typedef struct {
+    double fraction; /* infinite if there is none */
+    double retry;    /* the share of the step to try instead; 1 if it will do */
+    size_t index;
+    bool from_edge, is_lost; /* its last event began the step; the bounce since is not resolved */
+} Exit;
+
+static Bernstein shifted(Bernstein polynomial, double shift) {
+    for (size_t k = 0; k <= polynomial.degree; k++)
+        polynomial.coefficients[k] += shift;
+    return polynomial;
+}
+
+static size_t count_roots(Bernstein polynomial) {
+    Root roots[FIT_DEGREE];
+    return bernstein_roots(roots, &polynomial);
+}
+
+/* The last zero before a margin that starts at 0 falls below -depth. */
+static double exit_from_edge(const Bernstein *change, double depth) {
+    Root roots[FIT_DEGREE];
+    const Bernstein lowered = shifted(*change, depth);
+    if (bernstein_roots(roots, &lowered) == 0)
+        return INFINITY;
+    const double clear = roots[0].at;
+    Bernstein quotient = {.degree = FIT_DEGREE - 1}; /* by s, which takes out the root at 0 */
+    for (size_t k = 0; k < FIT_DEGREE; k++)
+        quotient.coefficients[k] = change->coefficients[k + 1] * FIT_DEGREE / (double)(k + 1);
+    size_t count = bernstein_roots(roots, &quotient);
+    while (count > 0 && (roots[count - 1].rising || roots[count - 1].at > clear))
+        count--;
+    return count > 1   ? roots[count - 1].at
+           : count > 0 ? bernstein_sharpen(&quotient, roots[0].at)
+                       : 0;
+}
+
+/* The margin is start + sign * (the fit's change). */
+static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool from_edge,
+                       bool bounces) {
+    const double error = FIT_SAFETY * fit[FIT_ERROR][lane];
+    Exit exit = {INFINITY, 1, .from_edge = from_edge};
+    Bernstein change = {.degree = FIT_DEGREE};
+    double range = 0, lowest = INFINITY;
+    start = from_edge ? 0 : start;
+    for (size_t k = 1; k <= FIT_DEGREE; k++) {
+        change.coefficients[k] = sign * fit[k][lane];
+        range = greater(fabs(change.coefficients[k]), range);
+        lowest = lesser(change.coefficients[k], lowest);
+    }
+    if (!isfinite(start) || (start > 0 && start + lowest > error))
+        return exit;
+    exit.retry = error <= ROUGH_FIT * range ? 1 : 0.5;
+    if (!isfinite(error + range))
+        return exit;
+    const double depth = HYSTERESIS * range + error;
+    if (start > 0) {
+        const Bernstein margin = shifted(change, start);
+        Root roots[FIT_DEGREE];
+        exit.fraction = bernstein_roots(roots, &margin) ? bernstein_sharpen(&margin, roots[0].at)
+                                                        : (double)INFINITY;
+        /* A dip that is within the fit's error of the switch may or may not reach it. */
+        if (error > 0 && start > error &&
+            count_roots(shifted(margin, -error)) > count_roots(shifted(margin, error)) + 1)
+            exit.retry = 0.5;
+    } else {
+        exit.fraction = start < -depth ? 0 : exit_from_edge(&change, depth);
+    }
+    exit.is_lost = bounces && from_edge && error > 0 && exit.fraction <= 1 &&
+                   bernstein_value(&change, exit.fraction / 2) < LOWEST_BOUNCE * error;
+    if (exit.is_lost)
+        exit.retry = lesser(greater(4 * exit.fraction, SHORTEST_RETRY), 1);
+    return exit;
+}
+
+/* The ends of a mode's range of levels. */
+LANE_INLINE double lower_edge(bool is_floor, double mode) {
+    return is_floor ? mode : mode < 0 ? -(double)INFINITY : 0;
+}
+
+LANE_INLINE double upper_edge(bool is_floor, double mode) {
+    return is_floor ? mode + 1 : mode > 0 ? (double)INFINITY : 0;
+}
+
+static Row *push_fit(const Events *events, size_t index, double direction) {
+    const size_t push = 2 * events->kernels->traits[index].slider + (direction > 0);
+    return events->fits + 1 + (events->kernels->count + push) * FIT_ROWS;
+}
+
+/* Sliding ends where the flow on one side no longer runs into the switch. */
+static Exit exit_through(const Events *events, size_t k, size_t lane, double direction) {
+    if (events_row(events, k, SWITCH_SLIDING)[lane] != 0) {
+        Row *fit = push_fit(events, k, direction);
+        return first_exit(fit, lane, fit[0][lane], 1, false, false);
+    }
+    Row *fit = events->fits + k * FIT_ROWS;
+    const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
+    const double mode = events_row(events, k, SWITCH_MODE)[lane];
+    const double edge = direction > 0 ? upper_edge(is_floor, mode) : lower_edge(is_floor, mode);
+    const bool on_zero = !is_floor && mode == 0;
+    return isinf(edge)
+               ? (Exit){INFINITY, .retry = 1}
+               : first_exit(fit, lane, direction * (edge - fit[0][lane]), -direction,
+                            on_zero || events_row(events, k, SWITCH_EDGE)[lane] == direction,
+                            !on_zero && events->kernels->traits[k].has_resets);
+}
+
+static void clear_pending(const Events *events, size_t lane, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        events_row(events, k, SWITCH_PENDING)[lane] = 0;
+}
+
+/* Marks the switches that come first as pending. */
+static Exit search_lane(const Events *events, size_t lane) {
+    Exit first = {INFINITY, .retry = 1};
+    double retry = 1;
+    for (size_t k = 0; k < events->kernels->count; k++)
+        for (int direction = -1; events->candidates[k][lane] != 0 && direction <= 1;
+             direction += 2) {
+            const Exit exit = exit_through(events, k, lane, direction);
+            retry = lesser(exit.retry, retry);
+            if (exit.fraction < first.fraction - SAME_FRACTION) {
+                clear_pending(events, lane, k);
+                first = exit;
+                first.index = k;
+            }
+            if (exit.fraction <= 1 && exit.fraction <= first.fraction + SAME_FRACTION)
+                events_row(events, k, SWITCH_PENDING)[lane] = direction;
+        }
+    first.retry = retry;
+    return first;
+}
+
+/* Marks the lanes in which a level's control points do not all lie inside its mode. */
+LANE_KERNEL static void find_candidates(double *any, const Integrator *it, size_t k) {
+    const Events *events = it->events;
+    const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
+    const double *mode = events_row(events, k, SWITCH_MODE),
+                 *sliding = events_row(events, k, SWITCH_SLIDING);
+    Row *fit = events->fits + k * FIT_ROWS;
+    double *candidates = events->candidates[k];
+    EACH_LANE(lane, it->lanes) {
+        double least = fit[1][lane], most = least;
+#pragma GCC unroll 8
+        for (size_t j = 2; j <= FIT_DEGREE; j++)
+            least = lesser(fit[j][lane], least), most = greater(fit[j][lane], most);
+        const double error = FIT_SAFETY * fit[FIT_ERROR][lane], start = fit[0][lane];
+        const double below = start - lower_edge(is_floor, mode[lane]),
+                     above = upper_edge(is_floor, mode[lane]) - start;
+        const bool inside = (lesser(below, 0) == 0) & (lesser(above, 0) == 0) &
+                            (below + least > error) & (above - most > error) & (sliding[lane] == 0);
+        const double moved = it->moved[lane];
+        candidates[lane] = inside ? 0 : moved;
+        any[lane] += candidates[lane];
+    }
+}
+
+static void scan(double *any, Integrator *it) {
+    const Events *events = it->events;
+    const EventKernels *kernels = events->kernels;
+    const size_t terms = events->interpolant.degree;
+    interpolant_refit(&events->interpolant);
+    for (size_t i = 0; i < kernels->watched.count * terms; i++)
+        rows_copy(it->inputs.frame + kernels->term_slot + i,
+                  events->interpolant.terms + i % terms * it->scheme->width +
+                      kernels->watched.items[i / terms],
+                  1, it->lanes);
+    rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
+    kernel_run(kernels->scan, it->inputs.frame, events->fits, 1, it->lanes);
+    if (kernels->scan_pushes && row_any(events->sliding, it->lanes))
+        kernel_run(kernels->scan_pushes, it->inputs.frame,
+                   events->fits + 1 + kernels->count * FIT_ROWS, 1, it->lanes);
+    for (size_t lane = 0; kernels->switching.definedness && lane < it->lanes; lane++)
+        if (it->moved[lane] != 0 && isnan(events->fits[kernels->count * FIT_ROWS][lane])) {
+            it->moved[lane] = 0;
+            it->failure[lane] = FAILURE_UNDEFINED;
+        }
+    for (size_t k = 0; k < kernels->count; k++)
+        find_candidates(any, it, k);
+}
+
+static void state_at(Row *state, const Integrator *it, size_t count, size_t lane, double fraction) {
+    const Interpolant *interpolant = &it->events->interpolant;
+    for (size_t i = 0; i < count; i++)
+        state[i][lane] = it->start[i][lane] + interpolant_change(&interpolant->terms[i][lane],
+                                                                 it->scheme->width * LANES,
+                                                                 interpolant->degree, fraction);
+}
+
+/* Newton's method on the level itself, for the roots of a fit. */
+static void polish(Exit *exits, Integrator *it, const double *mask) {
+    const Events *events = it->events;
+    for (int round = 0; round < POLISHING_ROUNDS; round++) {
+        for (size_t lane = 0; lane < it->lanes; lane++)
+            if (mask[lane] != 0) {
+                it->time[lane] = fma(exits[lane].fraction, it->step[lane], it->start_time[lane]);
+                state_at(it->state, it, it->scheme->variables, lane, exits[lane].fraction);
+            }
+        events_probe(it);
+        for (size_t lane = 0; lane < it->lanes; lane++) {
+            if (mask[lane] == 0)
+                continue;
+            const size_t k = exits[lane].index;
+            const double edge = events->kernels->switching.switches.items[k].is_floor
+                                    ? rint(events->levels[k][lane])
+                                    : 0;
+            const double change =
+                (edge - events->levels[k][lane]) / (events->rates[k][lane] * it->step[lane]);
+            if (fabs(change) < lesser(exits[lane].fraction / 2, ROUGH_FIT * 10))
+                exits[lane].fraction = lesser(exits[lane].fraction + change, 1);
+        }
+    }
+    rows_copy_where(it->state, it->start, it->scheme->variables, mask, it->lanes);
+}
+
+/* An event within round-off of a time that the step must land on comes after that time, so that a
+ * strobe always sees the same side of it. */
+static void cut_step(Integrator *it, size_t lane, Exit *exit) {
+    Events *events = it->events;
+    const bool adaptive = method_is_adaptive(it->scheme->choice.method);
+    const double step = it->step[lane], taken = exit->fraction * step;
+    events->modes[0][lane] = PHASE_PENDING;
+    if (exit->fraction == 1 || ((!adaptive || it->regular[lane] == 0) &&
+                                step - taken <= events_time_slack(it->end_time[lane]))) {
+        exit->fraction = 1;
+        return;
+    }
+    events->cut[lane] = 1;
+    it->moved[lane] = taken > 0;
+    it->window_time[lane] -= step - taken;
+    if (adaptive && exit->from_edge && taken > 0)
+        it->proposal[lane] = lesser(MAX_STEP_OVER_BOUNCE * taken, it->proposal[lane]);
+    state_at(it->end, it, it->scheme->width, lane, exit->fraction);
+    interpolant_shorten(&events->interpolant, lane, exit->fraction);
+    it->step[lane] = taken;
+    it->end_time[lane] = it->start_time[lane] + taken;
+}
+
+/* A level is off its edge once a step has taken it inside its mode. */
+static void leave_edges(const Integrator *it, const Exit *exits) {
+    const Events *events = it->events;
+    for (size_t k = 0; k < events->kernels->count; k++) {
+        double *edge = events_row(events, k, SWITCH_EDGE);
+        const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
+        Row *fit = events->fits + k * FIT_ROWS;
+        for (size_t lane = 0; lane < it->lanes; lane++) {
+            if (edge[lane] * it->moved[lane] == 0 ||
+                events_row(events, k, SWITCH_SLIDING)[lane] != 0)
+                continue;
+            const double mode = events_row(events, k, SWITCH_MODE)[lane];
+            Bernstein level = {.degree = FIT_DEGREE};
+            for (size_t j = 1; j <= FIT_DEGREE; j++)
+                level.coefficients[j] = fit[j][lane];
+            const double change = exits[lane].fraction < 1
+                                      ? bernstein_value(&level, exits[lane].fraction)
+                                      : fit[FIT_DEGREE][lane];
+            const double beyond = fit[0][lane] - (is_floor ? mode + (edge[lane] > 0) : 0) + change;
+            if (events_row(events, k, SWITCH_PENDING)[lane] != 0 ||
+                ((mode != 0 || is_floor) && edge[lane] * change < 0 && edge[lane] * beyond < 0))
+                edge[lane] = 0;
+        }
+    }
+}
+
+/* Returns whether the step stands. */
+static bool review_exit(Integrator *it, size_t lane, const Exit *exit) {
+    Events *events = it->events;
+    const bool retries = exit->retry < 1 && events->retries[lane] < MAX_RETRIES &&
+                         method_is_adaptive(it->scheme->choice.method);
+    if (!retries && !(exit->is_lost && method_is_adaptive(it->scheme->choice.method)))
+        return true;
+    clear_pending(events, lane, events->kernels->count);
+    it->moved[lane] = 0;
+    it->window_time[lane] -= it->step[lane];
+    it->longest[lane] = exit->retry * it->step[lane];
+    events->retries[lane]++;
+    it->failure[lane] = retries ? it->failure[lane] : FAILURE_ZENO;
+    return false;
+}
+
+void events_locate(Integrator *it) {
+    Events *events = it->events;
+    Row candidates = {0}, rough = {0};
+    Exit exits[LANES];
+    row_fill(events->cut, 0);
+    if (!row_any(it->moved, it->lanes))
+        return;
+    scan(candidates, it);
+    for (size_t lane = 0; lane < it->lanes; lane++) {
+        Exit *exit = &exits[lane];
+        exit->fraction = INFINITY;
+        if (candidates[lane] == 0)
+            continue;
+        *exit = search_lane(events, lane);
+        if (!review_exit(it, lane, exit))
+            exit->fraction = INFINITY;
+        rough[lane] = exit->fraction > 0 && exit->fraction <= 1 &&
+                      !events->kernels->traits[exit->index].is_affine &&
+                      events_row(events, exit->index, SWITCH_SLIDING)[lane] == 0;
+    }
+    EACH_LANE(lane, it->lanes) {
+        events->retries[lane] *= 1 - it->moved[lane];
+        it->longest[lane] = it->moved[lane] != 0 ? (double)INFINITY : it->longest[lane];
+    }
+    if (row_any(rough, it->lanes))
+        polish(exits, it, rough);
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (exits[lane].fraction <= 1)
+            cut_step(it, lane, &exits[lane]);
+    leave_edges(it, exits);
+}
