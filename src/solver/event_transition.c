@@ -333,9 +333,13 @@ static void cross_pending(Integrator *it, size_t lane) {
     const double direction = *s.pending, time = it->time[lane];
     const bool was_sliding = *s.sliding != 0;
     begin_transition(events, lane);
-    *s.crossed = !was_sliding && *s.mode == -direction ? direction : 0;
     *s.pending = 0;
-    cross(s, direction);
+    if (s.traits->has_resets && *s.mode == -direction && !was_sliding && s.rate * direction < 0) {
+        *s.edge = direction; /* Only round-off put it beyond, and a reset would turn it outward. */
+    } else {
+        *s.crossed = !was_sliding && *s.mode == -direction ? direction : 0;
+        cross(s, direction);
+    }
     if (was_sliding || (s.traits->slider == NO_SLIDER && !s.traits->has_resets))
         *s.flips = SETTLED;
     events->passed[lane] = 1;
@@ -349,10 +353,32 @@ static void cross_pending(Integrator *it, size_t lane) {
         fail(it, lane, FAILURE_ZENO);
 }
 
+/* A reset that leaves its level as it is would hand the root's round-off on to the next event, and
+ * a ball would gain that height at every bounce. So the state is moved along the flow onto it. */
+static void remove_root_error(const Integrator *it, const double *mask) {
+    const Events *events = it->events;
+    Row shift = {0};
+    for (size_t lane = 0; lane < it->lanes; lane++) {
+        if (mask[lane] == 0)
+            continue;
+        const LaneSwitch s = lane_switch(events, first_pending(events, lane), lane);
+        const double own = -s.level / s.rate;
+        if (s.traits->has_resets && s.traits->reads_state &&
+            fabs(own) <= events_time_slack(it->time[lane]))
+            shift[lane] = own;
+    }
+    if (!row_any(shift, it->lanes))
+        return;
+    update(it->state, events->slope, shift, it->scheme->variables, shift, it->lanes);
+    events_probe(it);
+}
+
 /* Switches that a step ends on together are passed one by one, each with its own shift of time. */
 static void pass_pending(Integrator *it, const double *mask) {
     const Events *events = it->events;
     events_tangents_to_switch(it, mask);
+    if (events->kernels->reset)
+        remove_root_error(it, mask);
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)
             cross_pending(it, lane);

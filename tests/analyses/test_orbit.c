@@ -113,9 +113,10 @@ Test(orbit, a_blow_up_stops_near_its_time_and_says_why) {
 }
 
 Test(orbit, a_solver_that_cannot_go_on_gives_up) {
-    const Computed chatter = computed("orbit -e 'dx/dt = 0.5 - heav(x); init x=1' --time 100");
-    cr_expect_eq(value_of(chatter, "status", 0), POINT_SOLVER_FAILED);
-    EXPECT_NEAR(value_of(chatter, "stop_time", 0), 2, 0.01);
+    const Computed ball =
+        computed("orbit -e 'dy/dt = v; dv/dt = -2; init y=1; global -1 y {v=-v/3}'");
+    cr_expect_eq(value_of(ball, "status", 0), POINT_SOLVER_FAILED);
+    EXPECT_NEAR(value_of(ball, "stop_time", 0), 2, 1e-9);
     const Computed stiff = computed("orbit robertson --solver dopri5 --time 1e11 --dt 1e10");
     cr_expect_eq(value_of(stiff, "stop_cause", 0), FAILURE_STALLED);
     expect_text(stiff.err, "rosenbrock");

@@ -76,8 +76,8 @@ static void scan_block(void *context, Tile *tile, size_t first, size_t count) {
         read_lane(&worker->scan->points[first + lane], worker, lane);
 }
 
-fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start,
-                   Arena *arena, Diagnostic *diagnostic) {
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start, Arena *arena,
+                   Diagnostic *diagnostic) {
     const size_t n = setup->system->variables, kept = 2 * setup->longest_period + 1;
     ScanWorker worker = {.scan = scan,
                          .setup = setup,
