@@ -131,6 +131,28 @@ void derivative_along(Node *changes, const Formula *formula, size_t first_slot, 
     arena_free(scratch);
 }
 
+/* bound = |value| + the sum of |d value / d argument| times the argument's bound */
+void derivative_round_off(Node *bounds, const Formula *formula) {
+    Graph *g = formula->graph;
+    Arena *scratch = arena_child(graph_arena(g));
+    Node *bound = NEW(scratch, Node, formula->length);
+    for (size_t i = 0; i < formula->length; i++) {
+        const Operation step = formula_step_on(formula, i, formula->nodes);
+        bound[i] = graph_op1(g, OP_ABS, formula->nodes[i]);
+        for (size_t j = 0; j < op_arity(step.op); j++) {
+            Node dx[3] = {NO_NODE};
+            dx[j] = bound[formula->steps[i].args[j]];
+            const bool is_exponent = step.op == OP_BINARY && j == 1; /* whose slope may be NaN */
+            const Node change =
+                is_exponent ? NO_NODE : step_change(g, &step, step.args, dx, formula->nodes[i]);
+            bound[i] = algebra_add(g, bound[i], change ? graph_op1(g, OP_ABS, change) : NO_NODE);
+        }
+    }
+    for (size_t i = 0; i < formula->root_count; i++)
+        bounds[i] = bound[formula->roots[i]];
+    arena_free(scratch);
+}
+
 void derivative_jacobian(Node *jacobian, const Formula *formula, size_t first_slot, size_t count) {
     Arena *scratch = arena_child(graph_arena(formula->graph));
     Node *column = NEW(scratch, Node, formula->root_count);

@@ -8,6 +8,9 @@
 void derivative_along(Node *changes, const Formula *formula, size_t first_slot, const Node *seeds,
                       size_t count);
 
+/* A running bound on each root's round-off, in units of epsilon. */
+void derivative_round_off(Node *bounds, const Formula *formula);
+
 /* jacobian[root * count + i] is the root's derivative by slot `first_slot + i`. */
 void derivative_jacobian(Node *jacobian, const Formula *formula, size_t first_slot, size_t count);
 

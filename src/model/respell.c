@@ -2,7 +2,7 @@
 
 #include "model/algebra.h"
 
-enum { MAX_FACTORS = 16 }; /* that are searched for the numerator of x/abs(x) */
+enum { MAX_FACTORS = 16 }; /* that are searched in a product */
 
 static Node sign_of(Graph *g, Node a) {
     const Node zero = graph_constant(g, 0);
@@ -64,9 +64,35 @@ static bool is_remainder(const Graph *g, const Operation *select) {
            (mended.args[0] == select->args[2] || mended.args[1] == select->args[2]);
 }
 
-static Node respell(Graph *g, const Operation *step) {
+/* A comparison that is a factor of the product; or else NO_NODE. */
+static Node gate_of(const Graph *g, Node product, int *budget) {
+    const Operation step = graph_operation(g, product);
+    if (step.op == OP_LESS || step.op == OP_LESS_EQUAL)
+        return product;
+    if (--*budget < 0 ||
+        (step.op != OP_MUL && step.op != OP_DIV && step.op != OP_NEG && step.op != OP_SELECT))
+        return NO_NODE;
+    if (step.op == OP_SELECT)
+        return graph_is_constant(g, step.args[2], 0) ? gate_of(g, step.args[0], budget) : NO_NODE;
+    const Node first = gate_of(g, step.args[0], budget);
+    return first || step.op != OP_MUL ? first : gate_of(g, step.args[1], budget);
+}
+
+/* heav(t - a) exp(a - t) is 0 before its onset, however far the exponential has overflowed. */
+static Node respell_onset(Graph *g, const Operation *step, const bool *overflows) {
+    for (size_t i = 0; i < 2; i++) {
+        int budget = MAX_FACTORS;
+        const Node gate = overflows[i] ? gate_of(g, step->args[1 - i], &budget) : NO_NODE;
+        if (gate)
+            return graph_op3(g, OP_SELECT, gate, graph_intern(g, *step), graph_constant(g, 0));
+    }
+    return NO_NODE;
+}
+
+static Node respell(Graph *g, const Operation *step, const bool *overflows) {
     const Operation first = graph_operation(g, step->args[0]);
     switch (step->op) {
+    case OP_MUL: return respell_onset(g, step, overflows);
     case OP_DIV: return respell_quotient(g, step->args[0], step->args[1]);
     case OP_SQRT:
         return first.op == OP_MUL && first.args[0] == first.args[1]
@@ -81,9 +107,14 @@ static Node respell(Graph *g, const Operation *step) {
 void respell_switches(Node *roots, const Formula *formula) {
     Arena *scratch = arena_child(graph_arena(formula->graph));
     Node *image = NEW(scratch, Node, formula->length);
+    bool *has_exp = NEW(scratch, bool, formula->length);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation step = formula_step_on(formula, i, image);
-        const Node respelled = respell(formula->graph, &step);
+        bool overflows[3] = {false};
+        for (size_t j = 0; j < op_arity(step.op); j++)
+            has_exp[i] |= overflows[j] = has_exp[formula->steps[i].args[j]];
+        has_exp[i] |= step.op == OP_UNARY && step.index == ELEMENTARY_EXP;
+        const Node respelled = respell(formula->graph, &step, overflows);
         image[i] = respelled ? respelled : graph_intern(formula->graph, step);
     }
     for (size_t i = 0; i < formula->root_count; i++)

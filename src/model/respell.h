@@ -1,5 +1,6 @@
 /* Other spellings of a switch, rewritten with abs, floor and comparisons so that it can be found:
- * x/abs(x), sqrt(x^2), mod, and the waves asin(sin(x)), acos(cos(x)) and atan(tan(x)). */
+ * x/abs(x), sqrt(x^2), mod, and the waves asin(sin(x)), acos(cos(x)) and atan(tan(x)). A step that
+ * multiplies an exponential becomes a selection. */
 #pragma once
 
 #include "model/formula.h"

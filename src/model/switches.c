@@ -80,6 +80,7 @@ static size_t find_switch(Switching *switching, Node key, Switch wanted) {
         Switch *known = &switching->switches.items[k];
         if (finder->keys.items[k] == key && known->is_floor == wanted.is_floor) {
             known->jumps |= wanted.jumps;
+            known->has_zero_branch |= !wanted.level;
             return k + 1;
         }
     }
@@ -105,7 +106,7 @@ static void note_site(Switching *switching, Node node) {
         is_floor ? (Surface){a, a, NO_NODE} : surface_of(finder->graph, a, b, finder->is_fixed);
     const bool jumps = !corner && step.op != OP_ABS;
     const Switch wanted = {step.op == OP_EQUAL ? NO_NODE : surface.level, is_floor, jumps,
-                           finder->depth[corner ? step.args[0] : node]};
+                           .depth = finder->depth[corner ? step.args[0] : node]};
     finder->sites[node] =
         (Site){find_switch(switching, surface.key, wanted), surface.factor, jumps};
 }
@@ -115,7 +116,8 @@ static void note_triggers(Switching *switching, const Node *conditions) {
     const Model *model = switching->model;
     for (size_t r = 0; r < model->resets.count; r++) {
         const Surface surface = surface_of(finder->graph, conditions[r], NO_NODE, NULL);
-        const Switch wanted = {surface.level, false, true, finder->depth[conditions[r]] + 1};
+        const Switch wanted = {surface.level, false, true,
+                               .depth = finder->depth[conditions[r]] + 1};
         const int sign = graph_is_constant(finder->graph, surface.factor, 1) ? 1 : -1;
         switching->triggers[r] = (Trigger){find_switch(switching, surface.key, wanted) - 1,
                                            sign * model->resets.items[r].direction};
@@ -178,9 +180,17 @@ static Node extended(const SwitchFinder *finder, size_t index, const Node *image
     const bool guarded = node < finder->size && finder->varies[node] &&
                          (finder->in_branch[node] || finder->depth[node] > 0);
     const Node inside = guarded ? into_domain(finder->graph, &step) : NO_NODE;
-    if (inside)
-        step.args[0] = inside, *widened = true;
-    return graph_intern(finder->graph, step);
+    if (!inside)
+        return graph_intern(finder->graph, step);
+    /* At 0 itself the slope is taken as 0, since it may be infinite on a branch that rests there.
+     */
+    Operation at_zero = step;
+    at_zero.args[0] = graph_constant(finder->graph, 0);
+    step.args[0] = inside, *widened = true;
+    const Node value = graph_intern(finder->graph, step);
+    return step.op == OP_UNARY ? value
+                               : graph_op3(finder->graph, OP_SELECT, inside, value,
+                                           graph_intern(finder->graph, at_zero));
 }
 
 static Node site_in_mode(const SwitchFinder *finder, size_t index, const Node *image, Node mode) {

@@ -10,8 +10,9 @@
 typedef struct {
     Node level; /* with the switches inside it held */
     bool is_floor;
-    bool jumps;   /* the rules do, or a reset hangs on it; otherwise it is a corner */
-    size_t depth; /* above that of any switch inside its level */
+    bool jumps;           /* the rules do, or a reset hangs on it; otherwise it is a corner */
+    bool has_zero_branch; /* the rules test the level for equality with 0 */
+    size_t depth;         /* above that of any switch inside its level */
 } Switch;
 
 /* A reset fires when its switch is passed in this direction, or in either if that is 0. */

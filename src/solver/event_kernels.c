@@ -109,9 +109,9 @@ static void add_projection(EventBuilder *builder) {
 /* Term j of an interpolant is s^a (1 - s)^b, with a = j / 2 + 1 and b = (j + 1) / 2. */
 static double term_coefficient(size_t term, size_t k) {
     const size_t a = term / 2 + 1, b = (term + 1) / 2;
-    return k < a || k + b > FIT_DEGREE
-               ? 0
-               : bernstein_binomial(FIT_DEGREE - a - b, k - a) / bernstein_binomial(FIT_DEGREE, k);
+    return k < a || k + b > LEVEL_DEGREE ? 0
+                                         : bernstein_binomial(LEVEL_DEGREE - a - b, k - a) /
+                                               bernstein_binomial(LEVEL_DEGREE, k);
 }
 
 static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t step_slot) {
@@ -124,8 +124,8 @@ static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t s
         if (formula_reads(&fitted, model_state_slot(builder->model) + i, 1))
             PUSH(builder->arena, events->watched, i);
     events->term_slot = kernels_add_slots(builder->kernels, terms * events->watched.count);
-    Node *offsets = NEW(builder->arena, Node, FIT_DEGREE * (1 + n));
-    for (size_t k = 1; k <= FIT_DEGREE; k++) {
+    Node *offsets = NEW(builder->arena, Node, LEVEL_DEGREE * (1 + n));
+    for (size_t k = 1; k <= LEVEL_DEGREE; k++) {
         Node *point = offsets + (k - 1) * (1 + n);
         point[0] = algebra_multiply(g, graph_constant(g, term_coefficient(0, k)),
                                     graph_input(g, step_slot));
@@ -138,22 +138,36 @@ static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t s
                                             *sum);
             }
     }
-    return (StepCurve){builder->arena, builder->model, FIT_DEGREE, offsets};
+    return (StepCurve){builder->arena, builder->model, LEVEL_DEGREE, offsets};
+}
+
+/* The round-off matters only to a fit that is not exact, and to the height of a bounce. */
+static void output_fits(EventBuilder *builder, const StepCurve *curve, const Node *roots,
+                        size_t count, SwitchTraits *traits) {
+    const Node *fits = step_curve_fit(curve, roots, count);
+    const Formula formula = formula_new(builder->arena, builder->graph, roots, count);
+    Node *round_off = NEW(builder->arena, Node, count);
+    derivative_round_off(round_off, &formula);
+    for (size_t k = 0; k < count; k++, fits += LEVEL_ROUND_OFF) {
+        const bool is_affine = fits[LEVEL_ERROR] == NO_NODE;
+        output(builder, fits, LEVEL_ROUND_OFF);
+        PUSH(builder->arena, builder->outputs,
+             !is_affine || (traits && traits[k].has_resets) ? round_off[k] : NO_NODE);
+        if (traits)
+            traits[k].is_affine = is_affine;
+    }
 }
 
 static void add_scans(EventBuilder *builder, size_t terms, size_t step_slot) {
     EventKernels *events = builder->events;
     const StepCurve curve = dense_curve(builder, terms, step_slot);
-    const Node *fits = step_curve_fit(&curve, builder->levels, events->count);
-    for (size_t k = 0; k < events->count; k++)
-        events->traits[k].is_affine = fits[k * FIT_ROWS + FIT_ERROR] == NO_NODE;
-    output(builder, fits, events->count * FIT_ROWS);
+    output_fits(builder, &curve, builder->levels, events->count, events->traits);
     output(builder, &events->switching.definedness, 1);
     events->scan = finish(builder);
     const size_t pushes = 2 * events->filippov.sliders.count;
     if (pushes == 0)
         return;
-    output(builder, step_curve_fit(&curve, builder->pushes, pushes), pushes * FIT_ROWS);
+    output_fits(builder, &curve, builder->pushes, pushes, NULL);
     events->scan_pushes = finish(builder);
 }
 
@@ -179,8 +193,12 @@ static void describe_switches(EventBuilder *builder) {
         builder->pushes[2 * j] = slider->push[0];
         builder->pushes[2 * j + 1] = slider->push[1];
     }
-    for (size_t r = 0; r < model->resets.count; r++)
-        events->traits[events->switching.triggers[r].index].has_resets = true;
+    for (size_t r = 0; r < model->resets.count; r++) {
+        const Trigger trigger = events->switching.triggers[r];
+        events->traits[trigger.index].has_resets = true;
+        events->traits[trigger.index].fires[0] |= trigger.direction <= 0;
+        events->traits[trigger.index].fires[1] |= trigger.direction >= 0;
+    }
 }
 
 const EventKernels *event_kernels_new(Arena *arena, KernelSet *kernels, const Model *model,

@@ -24,14 +24,16 @@ typedef enum {
     PHASE_MOVING
 } EventPhase;
 
-/* The rows of one level along a step, as step_curve_fit gives them. */
-enum { FIT_DEGREE = MAX_BERNSTEIN_DEGREE, FIT_ERROR, FIT_ROWS };
+/* The rows of one level along a step, as step_curve_fit gives them, then its round-off over
+ * epsilon. */
+enum { LEVEL_DEGREE = MAX_BERNSTEIN_DEGREE, LEVEL_ERROR, LEVEL_ROUND_OFF, LEVEL_ROWS };
 
 #define NO_SLIDER SIZE_MAX
 
 typedef struct {
     size_t slider; /* its index among the sliders, or NO_SLIDER */
     bool is_affine, has_resets, reads_state;
+    bool fires[2]; /* a reset, on the way down and on the way up */
 } SwitchTraits;
 
 typedef struct {

@@ -14,11 +14,13 @@
 /* A fit whose error is over this share of its range does not show where its roots are. */
 #define ROUGH_FIT 1e-3
 
-/* A bounce must rise this many times the fit's error, or it cannot be told from none. */
-#define LOWEST_BOUNCE 1e3
+/* A bounce must rise this many times its level's error, or it cannot be told from none. */
+#define LOWEST_BOUNCE 16.0
 
-/* A step is shortened at most this often for the sake of a fit, whose error may be round-off. */
-#define MAX_RETRIES 6.0
+/* A fit's error bound up to this many times the level's round-off may be no more than that. */
+#define FIT_NOISE 64.0
+
+/* A step that is shortened for a fit is halved, or for a bounce cut to no less than this share. */
 #define SHORTEST_RETRY (1.0 / 16)
 
 /* After two events of one switch within a step, the next step is at most this many times the time
@@ -34,6 +36,7 @@ typedef struct {
     double fraction; /* infinite if there is none */
     double retry;    /* the share of the step to try instead; 1 if it will do */
     size_t index;
+    bool is_rough;
     bool from_edge, is_lost; /* its last event began the step; the bounce since is not resolved */
 } Exit;
 
@@ -44,20 +47,20 @@ static Bernstein shifted(Bernstein polynomial, double shift) {
 }
 
 static size_t count_roots(Bernstein polynomial) {
-    Root roots[FIT_DEGREE];
+    Root roots[LEVEL_DEGREE];
     return bernstein_roots(roots, &polynomial);
 }
 
 /* The last zero before a margin that starts at 0 falls below -depth. */
 static double exit_from_edge(const Bernstein *change, double depth) {
-    Root roots[FIT_DEGREE];
+    Root roots[LEVEL_DEGREE];
     const Bernstein lowered = shifted(*change, depth);
     if (bernstein_roots(roots, &lowered) == 0)
         return INFINITY;
     const double clear = roots[0].at;
-    Bernstein quotient = {.degree = FIT_DEGREE - 1}; /* by s, which takes out the root at 0 */
-    for (size_t k = 0; k < FIT_DEGREE; k++)
-        quotient.coefficients[k] = change->coefficients[k + 1] * FIT_DEGREE / (double)(k + 1);
+    Bernstein quotient = {.degree = LEVEL_DEGREE - 1}; /* by s, which takes out the root at 0 */
+    for (size_t k = 0; k < LEVEL_DEGREE; k++)
+        quotient.coefficients[k] = change->coefficients[k + 1] * LEVEL_DEGREE / (double)(k + 1);
     size_t count = bernstein_roots(roots, &quotient);
     while (count > 0 && (roots[count - 1].rising || roots[count - 1].at > clear))
         count--;
@@ -69,37 +72,41 @@ static double exit_from_edge(const Bernstein *change, double depth) {
 /* The margin is start + sign * (the fit's change). */
 static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool from_edge,
                        bool bounces) {
-    const double error = FIT_SAFETY * fit[FIT_ERROR][lane];
+    const double error = FIT_SAFETY * fit[LEVEL_ERROR][lane];
+    const double round_off = DBL_EPSILON * fit[LEVEL_ROUND_OFF][lane];
+    const bool may_improve = error > FIT_NOISE * round_off;
     Exit exit = {INFINITY, 1, .from_edge = from_edge};
-    Bernstein change = {.degree = FIT_DEGREE};
+    Bernstein change = {.degree = LEVEL_DEGREE};
     double range = 0, lowest = INFINITY;
     start = from_edge ? 0 : start;
-    for (size_t k = 1; k <= FIT_DEGREE; k++) {
+    for (size_t k = 1; k <= LEVEL_DEGREE; k++) {
         change.coefficients[k] = sign * fit[k][lane];
         range = greater(fabs(change.coefficients[k]), range);
         lowest = lesser(change.coefficients[k], lowest);
     }
     if (!isfinite(start) || (start > 0 && start + lowest > error))
         return exit;
-    exit.retry = error <= ROUGH_FIT * range ? 1 : 0.5;
+    exit.is_rough = !isfinite(error + range) || (may_improve && error > ROUGH_FIT * range);
+    exit.retry = exit.is_rough ? 0.5 : 1;
     if (!isfinite(error + range))
         return exit;
     const double depth = HYSTERESIS * range + error;
     if (start > 0) {
         const Bernstein margin = shifted(change, start);
-        Root roots[FIT_DEGREE];
+        Root roots[LEVEL_DEGREE];
         exit.fraction = bernstein_roots(roots, &margin) ? bernstein_sharpen(&margin, roots[0].at)
                                                         : (double)INFINITY;
         /* A dip that is within the fit's error of the switch may or may not reach it. */
-        if (error > 0 && start > error &&
+        if (may_improve && start > error &&
             count_roots(shifted(margin, -error)) > count_roots(shifted(margin, error)) + 1)
             exit.retry = 0.5;
     } else {
         exit.fraction = start < -depth ? 0 : exit_from_edge(&change, depth);
     }
-    exit.is_lost = bounces && from_edge && error > 0 && exit.fraction <= 1 &&
-                   bernstein_value(&change, exit.fraction / 2) < LOWEST_BOUNCE * error;
-    if (exit.is_lost)
+    exit.is_lost =
+        from_edge && exit.fraction <= 1 && bounces &&
+        bernstein_value(&change, exit.fraction / 2) < LOWEST_BOUNCE * (error + round_off);
+    if (exit.is_lost && may_improve)
         exit.retry = lesser(greater(4 * exit.fraction, SHORTEST_RETRY), 1);
     return exit;
 }
@@ -115,7 +122,7 @@ LANE_INLINE double upper_edge(bool is_floor, double mode) {
 
 static Row *push_fit(const Events *events, size_t index, double direction) {
     const size_t push = 2 * events->kernels->traits[index].slider + (direction > 0);
-    return events->fits + 1 + (events->kernels->count + push) * FIT_ROWS;
+    return events->push_fits + push * LEVEL_ROWS;
 }
 
 /* Sliding ends where the flow on one side no longer runs into the switch. */
@@ -124,16 +131,18 @@ static Exit exit_through(const Events *events, size_t k, size_t lane, double dir
         Row *fit = push_fit(events, k, direction);
         return first_exit(fit, lane, fit[0][lane], 1, false, false);
     }
-    Row *fit = events->fits + k * FIT_ROWS;
+    Row *fit = events->fits + k * LEVEL_ROWS;
     const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
     const double mode = events_row(events, k, SWITCH_MODE)[lane];
     const double edge = direction > 0 ? upper_edge(is_floor, mode) : lower_edge(is_floor, mode);
     const bool on_zero = !is_floor && mode == 0;
+    const bool bounces = !on_zero && events->jumped[lane] != 0 && events->flips[k][lane] != 0 &&
+                         events->kernels->traits[k].fires[direction > 0];
     return isinf(edge)
                ? (Exit){INFINITY, .retry = 1}
                : first_exit(fit, lane, direction * (edge - fit[0][lane]), -direction,
                             on_zero || events_row(events, k, SWITCH_EDGE)[lane] == direction,
-                            !on_zero && events->kernels->traits[k].has_resets);
+                            bounces);
 }
 
 static void clear_pending(const Events *events, size_t lane, size_t count) {
@@ -145,11 +154,13 @@ static void clear_pending(const Events *events, size_t lane, size_t count) {
 static Exit search_lane(const Events *events, size_t lane) {
     Exit first = {INFINITY, .retry = 1};
     double retry = 1;
+    bool is_rough = false;
     for (size_t k = 0; k < events->kernels->count; k++)
         for (int direction = -1; events->candidates[k][lane] != 0 && direction <= 1;
              direction += 2) {
             const Exit exit = exit_through(events, k, lane, direction);
             retry = lesser(exit.retry, retry);
+            is_rough |= exit.is_rough;
             if (exit.fraction < first.fraction - SAME_FRACTION) {
                 clear_pending(events, lane, k);
                 first = exit;
@@ -159,6 +170,7 @@ static Exit search_lane(const Events *events, size_t lane) {
                 events_row(events, k, SWITCH_PENDING)[lane] = direction;
         }
     first.retry = retry;
+    first.is_rough = is_rough;
     return first;
 }
 
@@ -168,14 +180,14 @@ LANE_KERNEL static void find_candidates(double *any, const Integrator *it, size_
     const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
     const double *mode = events_row(events, k, SWITCH_MODE),
                  *sliding = events_row(events, k, SWITCH_SLIDING);
-    Row *fit = events->fits + k * FIT_ROWS;
+    Row *fit = events->fits + k * LEVEL_ROWS;
     double *candidates = events->candidates[k];
     EACH_LANE(lane, it->lanes) {
         double least = fit[1][lane], most = least;
 #pragma GCC unroll 8
-        for (size_t j = 2; j <= FIT_DEGREE; j++)
+        for (size_t j = 2; j <= LEVEL_DEGREE; j++)
             least = lesser(fit[j][lane], least), most = greater(fit[j][lane], most);
-        const double error = FIT_SAFETY * fit[FIT_ERROR][lane], start = fit[0][lane];
+        const double error = FIT_SAFETY * fit[LEVEL_ERROR][lane], start = fit[0][lane];
         const double below = start - lower_edge(is_floor, mode[lane]),
                      above = upper_edge(is_floor, mode[lane]) - start;
         const bool inside = (lesser(below, 0) == 0) & (lesser(above, 0) == 0) &
@@ -199,10 +211,9 @@ static void scan(double *any, Integrator *it) {
     rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
     kernel_run(kernels->scan, it->inputs.frame, events->fits, 1, it->lanes);
     if (kernels->scan_pushes && row_any(events->sliding, it->lanes))
-        kernel_run(kernels->scan_pushes, it->inputs.frame,
-                   events->fits + 1 + kernels->count * FIT_ROWS, 1, it->lanes);
+        kernel_run(kernels->scan_pushes, it->inputs.frame, events->push_fits, 1, it->lanes);
     for (size_t lane = 0; kernels->switching.definedness && lane < it->lanes; lane++)
-        if (it->moved[lane] != 0 && isnan(events->fits[kernels->count * FIT_ROWS][lane])) {
+        if (it->moved[lane] != 0 && isnan((*events->definedness)[lane])) {
             it->moved[lane] = 0;
             it->failure[lane] = FAILURE_UNDEFINED;
         }
@@ -273,18 +284,18 @@ static void leave_edges(const Integrator *it, const Exit *exits) {
     for (size_t k = 0; k < events->kernels->count; k++) {
         double *edge = events_row(events, k, SWITCH_EDGE);
         const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
-        Row *fit = events->fits + k * FIT_ROWS;
+        Row *fit = events->fits + k * LEVEL_ROWS;
         for (size_t lane = 0; lane < it->lanes; lane++) {
             if (edge[lane] * it->moved[lane] == 0 ||
                 events_row(events, k, SWITCH_SLIDING)[lane] != 0)
                 continue;
             const double mode = events_row(events, k, SWITCH_MODE)[lane];
-            Bernstein level = {.degree = FIT_DEGREE};
-            for (size_t j = 1; j <= FIT_DEGREE; j++)
+            Bernstein level = {.degree = LEVEL_DEGREE};
+            for (size_t j = 1; j <= LEVEL_DEGREE; j++)
                 level.coefficients[j] = fit[j][lane];
             const double change = exits[lane].fraction < 1
                                       ? bernstein_value(&level, exits[lane].fraction)
-                                      : fit[FIT_DEGREE][lane];
+                                      : fit[LEVEL_DEGREE][lane];
             const double beyond = fit[0][lane] - (is_floor ? mode + (edge[lane] > 0) : 0) + change;
             if (events_row(events, k, SWITCH_PENDING)[lane] != 0 ||
                 ((mode != 0 || is_floor) && edge[lane] * change < 0 && edge[lane] * beyond < 0))
@@ -293,19 +304,30 @@ static void leave_edges(const Integrator *it, const Exit *exits) {
     }
 }
 
-/* Returns whether the step stands. */
+/* Returns whether the exit stands. A level that is rough over the shortest step has a pole, through
+ * which it may change sign. The modes are then found anew, but tangents cannot follow. */
 static bool review_exit(Integrator *it, size_t lane, const Exit *exit) {
     Events *events = it->events;
-    const bool retries = exit->retry < 1 && events->retries[lane] < MAX_RETRIES &&
-                         method_is_adaptive(it->scheme->choice.method);
-    if (!retries && !(exit->is_lost && method_is_adaptive(it->scheme->choice.method)))
+    const double shortest =
+        events_time_slack(fabs(it->start_time[lane]) + DBL_EPSILON * it->scheme->choice.horizon);
+    const bool retries = exit->retry < 1 && it->step[lane] > shortest;
+    if (!method_is_adaptive(it->scheme->choice.method) ||
+        !(retries || exit->is_lost || exit->is_rough))
         return true;
     clear_pending(events, lane, events->kernels->count);
-    it->moved[lane] = 0;
-    it->window_time[lane] -= it->step[lane];
-    it->longest[lane] = exit->retry * it->step[lane];
-    events->retries[lane]++;
-    it->failure[lane] = retries ? it->failure[lane] : FAILURE_ZENO;
+    if (retries) {
+        it->moved[lane] = 0;
+        it->window_time[lane] -= it->step[lane];
+        it->proposal[lane] = exit->retry * it->step[lane];
+        it->rejected[lane] = 1;
+    } else if (exit->is_lost || (it->scheme->tangents > 0 && exit->fraction <= 1 &&
+                                 events->kernels->traits[exit->index].reads_state)) {
+        it->moved[lane] = 0;
+        it->failure[lane] = exit->is_lost ? FAILURE_ZENO : FAILURE_TINY_STEP;
+    } else {
+        events->modes[0][lane] = PHASE_UNKNOWN;
+        it->proposal[lane] = 2 * shortest;
+    }
     return false;
 }
 
@@ -328,10 +350,6 @@ void events_locate(Integrator *it) {
         rough[lane] = exit->fraction > 0 && exit->fraction <= 1 &&
                       !events->kernels->traits[exit->index].is_affine &&
                       events_row(events, exit->index, SWITCH_SLIDING)[lane] == 0;
-    }
-    EACH_LANE(lane, it->lanes) {
-        events->retries[lane] *= 1 - it->moved[lane];
-        it->longest[lane] = it->moved[lane] != 0 ? (double)INFINITY : it->longest[lane];
     }
     if (row_any(rough, it->lanes))
         polish(exits, it, rough);

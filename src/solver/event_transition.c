@@ -340,7 +340,9 @@ static void cross_pending(Integrator *it, size_t lane) {
         *s.crossed = !was_sliding && *s.mode == -direction ? direction : 0;
         cross(s, direction);
     }
-    if (was_sliding || (s.traits->slider == NO_SLIDER && !s.traits->has_resets))
+    if (s.own->has_zero_branch && *s.crossed != 0) /* as static friction does, it may hold there */
+        *s.mode = 0;
+    else if (was_sliding || (s.traits->slider == NO_SLIDER && !s.traits->has_resets))
         *s.flips = SETTLED;
     events->passed[lane] = 1;
     it->remembered[lane] = 0;

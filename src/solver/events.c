@@ -14,7 +14,9 @@ Events *events_new(Arena *arena, Integrator *it) {
     events->slope = events->rates + count;
     events->pushes = events->slope + n;
     events->ambiguous = events->pushes + pushes;
-    events->fits = NEW(arena, Row, (count + pushes) * FIT_ROWS + 1);
+    events->fits = NEW(arena, Row, count * LEVEL_ROWS + 1);
+    events->definedness = events->fits + count * LEVEL_ROWS;
+    events->push_fits = NEW(arena, Row, pushes * LEVEL_ROWS);
     events->candidates = NEW(arena, Row, count);
     events->known = NEW(arena, Row, count);
     events->crossed = NEW(arena, Row, count);

@@ -15,7 +15,6 @@ struct Events {
     Row jumped;                   /* and a reset fired, from the state `before_jump` */
     Row sliding;                  /* along any switch */
     Row cut;                      /* a switch stopped it short of its planned end */
-    Row retries;                  /* of a step whose levels were not resolved */
     Row burst_start, burst_count; /* events at all but one time */
     Row tiny_start, tiny_count;   /* the same for steps */
     Row *before_jump;
@@ -26,7 +25,7 @@ struct Events {
     Interpolant interpolant;
     Row *modes;                                            /* the phase, then the switches' rows */
     Row *levels, *rates, *slope, *pushes, *ambiguous;      /* from the probe */
-    Row *fits, *candidates;                                /* from the scans */
+    Row *fits, *definedness, *push_fits, *candidates;      /* from the scans */
     Row *known, *crossed, *flips, *fired, *shifts, *spare; /* within a transition */
 };
 

@@ -42,7 +42,6 @@ void integrator_reset(Integrator *integrator, size_t lanes) {
     if (integrator->events)
         memset(integrator->events, 0, offsetof(Events, before_jump));
     integrator->lanes = lanes;
-    row_fill(integrator->longest, INFINITY);
     row_fill(integrator->stiff, integrator->scheme->choice.method->family == FAMILY_ROSENBROCK);
     integrator_resume(integrator);
 }
@@ -94,14 +93,10 @@ LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) 
  * vertical. It then moves the state alone. */
 LANE_KERNEL static void plan_near_events(Integrator *it) {
     EACH_LANE(lane, it->lanes) {
-        const double now = it->start_time[lane], step = it->step[lane], end = it->end_time[lane];
-        const double own = lesser(it->proposal[lane], it->longest[lane]),
-                     regular = it->regular[lane];
-        const bool limited = it->longest[lane] < step,
-                   fine = (own < events_time_slack(now)) & (regular != 0);
-        it->end_time[lane] = limited ? now + it->longest[lane] : end;
-        it->step[lane] = fine ? own : limited ? it->longest[lane] : step;
-        it->regular[lane] = limited ? 0 : regular;
+        const double step = it->step[lane], proposal = it->proposal[lane];
+        const bool fine =
+            (proposal < events_time_slack(it->start_time[lane])) & (it->regular[lane] != 0);
+        it->step[lane] = fine ? proposal : step;
     }
 }
 

@@ -38,7 +38,7 @@ typedef struct {
 
     /* The rest belongs to the methods. */
     Row trying, regular, error;
-    Row proposal, rejected, longest;                                    /* step control */
+    Row proposal, rejected;                                             /* step control */
     Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
     Row stiff, used_stiff, steps_for, steps_against;
     Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
