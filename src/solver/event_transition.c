@@ -57,7 +57,7 @@ static void cross(LaneSwitch s, double direction) {
 static bool follow_level(LaneSwitch s, double time) {
     const double edge = s.own->is_floor ? *s.mode + (*s.edge > 0) : 0, before = *s.mode;
     const bool stays_on = *s.edge != 0 && fabs(s.level - edge) <= fabs(*s.known - edge);
-    const bool was_sliding = *s.sliding != 0;
+    const bool was_sliding = *s.sliding != 0, is_new = isnan(*s.known);
     *s.known = s.level;
     if (stays_on || isnan(s.level))
         return false;
@@ -65,7 +65,8 @@ static bool follow_level(LaneSwitch s, double time) {
         *s.mode = floor(s.level);
         *s.edge = -(s.level == *s.mode);
     } else {
-        const bool on = fabs(s.level) <= fabs(s.rate) * events_time_slack(time) || s.level == 0;
+        const bool on =
+            s.level == 0 || (!is_new && fabs(s.level) <= fabs(s.rate) * events_time_slack(time));
         *s.mode = on ? 0 : copysign(1, s.level);
         *s.edge = on;
         if (*s.pending != 0 || (*s.mode != before && before != 0 && !was_sliding))
