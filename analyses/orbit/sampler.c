@@ -130,6 +130,7 @@ void orbit_sampler_run(OrbitSampler *sampler) {
     Row until;
     for (size_t lane = 0; lane < block->lanes; lane++)
         sampler->seen[lane] = 0;
+    motion_reset_start(block);
     row_fill(until, table.first);
     if (system->is_map)
         motion_advance(block, sampler->plan->setup.transient);

@@ -1,6 +1,9 @@
 #include "dynamics/motion.h"
 
+#include "solver/events.h"
+
 #include <math.h>
+#include <string.h>
 
 /* Steps between looks at the bound. The usual short periods divide it. */
 enum { LEAP = 120 };
@@ -102,6 +105,17 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
         }
     block_widen(block, block->state, 1);
     return true;
+}
+
+void motion_reset_start(Block *block) {
+    if (!block->system->events)
+        return;
+    Integrator *integrator = block->integrators[0];
+    memcpy(integrator->trying, block->active, sizeof(Row));
+    events_find_modes(integrator);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (integrator->failure[lane] != 0)
+            end_failed(block, lane, (Failure)integrator->failure[lane]);
 }
 
 void motion_mark(Block *block) {

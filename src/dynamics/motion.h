@@ -17,6 +17,9 @@ void motion_goal(double *until, const Block *block, double duration);
 Integrator *motion_begin(Block *block, const Scheme *scheme);
 bool motion_step(Block *block, Integrator *integrator, const double *until);
 
+/* Applies the resets that fire at the very start, which the first step would otherwise do. */
+void motion_reset_start(Block *block);
+
 /* Many steps in one call, where system_leaps. `kernel` is a scheme's step or a recorder, or NULL to
  * pass the time alone. A lane that leaves its bound is only noticed by motion_check, which looks at
  * the `steps` since motion_mark. For a flow, motion_begin comes first. */

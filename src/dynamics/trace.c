@@ -54,12 +54,16 @@ static bool keep_return(void *context, size_t lane, double time, const double *s
 static void keep_anchor(void *context) {
     Trace *trace = context;
     const Integrator *it = trace->block->integrators[0];
+    bool fitted = false;
     for (size_t lane = 0; lane < it->lanes; lane++) {
         if (it->moved[lane] == 0 || trace->found[lane] > 1 ||
             !(it->step[lane] > trace->anchor_step[lane]))
             continue;
         trace->anchor_step[lane] = it->step[lane];
         trace->anchor.time[lane] = it->start_time[lane] + it->step[lane] / 2;
+        if (!fitted)
+            interpolant_fit(&it->events->interpolant);
+        fitted = true;
         interpolant_lane(trace->returns.state, &it->events->interpolant, lane, 0.5);
         lane_scatter(trace->anchor.values, trace->returns.state, trace->anchor.count, lane);
     }

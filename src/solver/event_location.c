@@ -111,13 +111,13 @@ static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool fr
     return exit;
 }
 
-/* The ends of a mode's range of levels. */
-LANE_INLINE double lower_edge(bool is_floor, double mode) {
-    return is_floor ? mode : mode < 0 ? -(double)INFINITY : 0;
+/* The ends of a mode's range of levels. `floors` is 1 for a floor, and else 0. */
+LANE_INLINE double lower_edge(double floors, double mode) {
+    return ((floors == 0) & (mode < 0)) ? -(double)INFINITY : floors * mode;
 }
 
-LANE_INLINE double upper_edge(bool is_floor, double mode) {
-    return is_floor ? mode + 1 : mode > 0 ? (double)INFINITY : 0;
+LANE_INLINE double upper_edge(double floors, double mode) {
+    return ((floors == 0) & (mode > 0)) ? (double)INFINITY : floors * (mode + 1);
 }
 
 static Row *push_fit(const Events *events, size_t index, double direction) {
@@ -177,25 +177,38 @@ static Exit search_lane(const Events *events, size_t lane) {
 /* Marks the lanes in which a level's control points do not all lie inside its mode. */
 LANE_KERNEL static void find_candidates(double *any, const Integrator *it, size_t k) {
     const Events *events = it->events;
-    const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
-    const double *mode = events_row(events, k, SWITCH_MODE),
+    const double floors = events->kernels->switching.switches.items[k].is_floor;
+    const double *moved = it->moved, *mode = events_row(events, k, SWITCH_MODE),
                  *sliding = events_row(events, k, SWITCH_SLIDING);
     Row *fit = events->fits + k * LEVEL_ROWS;
+    const double *edges = events_row(events, k, SWITCH_EDGE);
     double *candidates = events->candidates[k];
-    EACH_LANE(lane, it->lanes) {
-        double least = fit[1][lane], most = least;
-#pragma GCC unroll 8
-        for (size_t j = 2; j <= LEVEL_DEGREE; j++)
-            least = lesser(fit[j][lane], least), most = greater(fit[j][lane], most);
-        const double error = FIT_SAFETY * fit[LEVEL_ERROR][lane], start = fit[0][lane];
-        const double below = start - lower_edge(is_floor, mode[lane]),
-                     above = upper_edge(is_floor, mode[lane]) - start;
-        const bool inside = (lesser(below, 0) == 0) & (lesser(above, 0) == 0) &
-                            (below + least > error) & (above - most > error) & (sliding[lane] == 0);
-        const double moved = it->moved[lane];
-        candidates[lane] = inside ? 0 : moved;
-        any[lane] += candidates[lane];
+    _Static_assert(LEVEL_DEGREE == 7, "the control points are named one by one");
+    const size_t lanes = it->lanes;
+    Row below, above;
+    EACH_LANE(lane, lanes) {
+        const double own = mode[lane], start = fit[0][lane];
+        below[lane] = start - lower_edge(floors, own),
+        above[lane] = upper_edge(floors, own) - start;
     }
+    EACH_LANE(lane, lanes) {
+        const double low = below[lane], high = above[lane];
+        below[lane] = edges[lane] < 0 ? 0 : low, above[lane] = edges[lane] > 0 ? 0 : high;
+    }
+    EACH_LANE(lane, lanes) {
+        const double a = fit[1][lane], b = fit[2][lane], c = fit[3][lane], d = fit[4][lane];
+        const double e = fit[5][lane], f = fit[6][lane], g = fit[LEVEL_DEGREE][lane];
+        const double least = lesser(lesser(lesser(a, b), lesser(c, d)), lesser(lesser(e, f), g));
+        const double most =
+            greater(greater(greater(a, b), greater(c, d)), greater(greater(e, f), g));
+        const double error = FIT_SAFETY * fit[LEVEL_ERROR][lane], own = moved[lane];
+        const bool inside = (lesser(below[lane], above[lane]) >= 0) &
+                            (below[lane] + least > error) & (above[lane] - most > error) &
+                            (sliding[lane] == 0);
+        candidates[lane] = inside ? 0 : own;
+    }
+    EACH_LANE(lane, lanes)
+        any[lane] += candidates[lane];
 }
 
 static void scan(double *any, Integrator *it) {
@@ -221,23 +234,42 @@ static void scan(double *any, Integrator *it) {
         find_candidates(any, it, k);
 }
 
-static void state_at(Row *state, const Integrator *it, size_t count, size_t lane, double fraction) {
+/* The first `count` rows of the state and tangents at a fraction of the step, in the lanes of
+ * `mask`. */
+LANE_KERNEL static void states_at(Row *state, const Integrator *it, size_t count,
+                                  const double *fraction, const double *mask) {
     const Interpolant *interpolant = &it->events->interpolant;
-    for (size_t i = 0; i < count; i++)
-        state[i][lane] = it->start[i][lane] + interpolant_change(&interpolant->terms[i][lane],
-                                                                 it->scheme->width * LANES,
-                                                                 interpolant->degree, fraction);
+    const size_t lanes = it->lanes;
+    Row factors[2];
+    EACH_LANE(lane, lanes)
+        factors[0][lane] = fraction[lane], factors[1][lane] = 1 - fraction[lane];
+    for (size_t i = 0; i < count; i++) {
+        Row sum = {0};
+        for (size_t k = interpolant->degree; k-- > 0;) {
+            const double *term = interpolant->terms[k * it->scheme->width + i],
+                         *factor = factors[k % 2];
+            EACH_LANE(lane, lanes)
+                sum[lane] = (sum[lane] + term[lane]) * factor[lane];
+        }
+        const double *start = it->start[i];
+        EACH_LANE(lane, lanes) {
+            const double kept = state[i][lane], moved = start[lane] + sum[lane];
+            state[i][lane] = mask[lane] != 0 ? moved : kept;
+        }
+    }
 }
 
 /* Newton's method on the level itself, for the roots of a fit. */
 static void polish(Exit *exits, Integrator *it, const double *mask) {
     const Events *events = it->events;
     for (int round = 0; round < POLISHING_ROUNDS; round++) {
+        Row fraction = {0};
         for (size_t lane = 0; lane < it->lanes; lane++)
             if (mask[lane] != 0) {
-                it->time[lane] = fma(exits[lane].fraction, it->step[lane], it->start_time[lane]);
-                state_at(it->state, it, it->scheme->variables, lane, exits[lane].fraction);
+                fraction[lane] = exits[lane].fraction;
+                it->time[lane] = fma(fraction[lane], it->step[lane], it->start_time[lane]);
             }
+        states_at(it->state, it, it->scheme->variables, fraction, mask);
         events_probe(it);
         for (size_t lane = 0; lane < it->lanes; lane++) {
             if (mask[lane] == 0)
@@ -257,14 +289,13 @@ static void polish(Exit *exits, Integrator *it, const double *mask) {
 
 /* An event within round-off of a time that the step must land on comes after that time, so that a
  * strobe always sees the same side of it. */
-static void cut_step(Integrator *it, size_t lane, Exit *exit) {
+static void cut_step(Integrator *it, size_t lane, const Exit *exit) {
     Events *events = it->events;
     const bool adaptive = method_is_adaptive(it->scheme->choice.method);
     const double step = it->step[lane], taken = exit->fraction * step;
     events->modes[0][lane] = PHASE_PENDING;
     if (exit->fraction == 1 || ((!adaptive || it->regular[lane] == 0) &&
                                 step - taken <= events_time_slack(it->end_time[lane]))) {
-        exit->fraction = 1;
         return;
     }
     events->cut[lane] = 1;
@@ -272,35 +303,37 @@ static void cut_step(Integrator *it, size_t lane, Exit *exit) {
     it->window_time[lane] -= step - taken;
     if (adaptive && exit->from_edge && taken > 0)
         it->proposal[lane] = lesser(MAX_STEP_OVER_BOUNCE * taken, it->proposal[lane]);
-    state_at(it->end, it, it->scheme->width, lane, exit->fraction);
-    interpolant_shorten(&events->interpolant, lane, exit->fraction);
+    events->fraction[lane] = exit->fraction;
+    events->fit_is_too_long = true;
     it->step[lane] = taken;
     it->end_time[lane] = it->start_time[lane] + taken;
 }
 
-/* A level is off its edge once a step has taken it inside its mode. */
-static void leave_edges(const Integrator *it, const Exit *exits) {
+/* A level is off its edge once a step has taken it inside its mode, or on to its next event. */
+LANE_KERNEL static void leave_edge(const Integrator *it, size_t k) {
     const Events *events = it->events;
-    for (size_t k = 0; k < events->kernels->count; k++) {
-        double *edge = events_row(events, k, SWITCH_EDGE);
-        const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
-        Row *fit = events->fits + k * LEVEL_ROWS;
-        for (size_t lane = 0; lane < it->lanes; lane++) {
-            if (edge[lane] * it->moved[lane] == 0 ||
-                events_row(events, k, SWITCH_SLIDING)[lane] != 0)
-                continue;
-            const double mode = events_row(events, k, SWITCH_MODE)[lane];
-            Bernstein level = {.degree = LEVEL_DEGREE};
-            for (size_t j = 1; j <= LEVEL_DEGREE; j++)
-                level.coefficients[j] = fit[j][lane];
-            const double change = exits[lane].fraction < 1
-                                      ? bernstein_value(&level, exits[lane].fraction)
-                                      : fit[LEVEL_DEGREE][lane];
-            const double beyond = fit[0][lane] - (is_floor ? mode + (edge[lane] > 0) : 0) + change;
-            if (events_row(events, k, SWITCH_PENDING)[lane] != 0 ||
-                ((mode != 0 || is_floor) && edge[lane] * change < 0 && edge[lane] * beyond < 0))
-                edge[lane] = 0;
+    double *edge = events_row(events, k, SWITCH_EDGE);
+    if (!row_any(edge, it->lanes))
+        return;
+    const double floors = events->kernels->switching.switches.items[k].is_floor;
+    const double *modes = events_row(events, k, SWITCH_MODE),
+                 *sliding = events_row(events, k, SWITCH_SLIDING);
+    const double *pending = events_row(events, k, SWITCH_PENDING), *moved = it->moved,
+                 *fraction = events->fraction;
+    Row *fit = events->fits + k * LEVEL_ROWS;
+    EACH_LANE(lane, it->lanes) {
+        const double s = fraction[lane], own = edge[lane], mode = modes[lane];
+        double change = 0, power = 1, binomial = 1;
+#pragma GCC unroll 8
+        for (int j = 1; j <= LEVEL_DEGREE; j++) {
+            power *= s, binomial = binomial * (LEVEL_DEGREE + 1 - j) / j;
+            change = fma(change, 1 - s, binomial * power * fit[j][lane]);
         }
+        const double beyond = fit[0][lane] - floors * (own > 0 ? mode + 1 : mode) + change;
+        const bool inside = (fabs(mode) + floors != 0) & (own * change < 0) & (own * beyond < 0);
+        const bool leaves =
+            (moved[lane] != 0) & (sliding[lane] == 0) & (inside | (pending[lane] != 0));
+        edge[lane] = leaves ? 0 : own;
     }
 }
 
@@ -336,6 +369,8 @@ void events_locate(Integrator *it) {
     Row candidates = {0}, rough = {0};
     Exit exits[LANES];
     row_fill(events->cut, 0);
+    row_fill(events->fraction, 1);
+    events->fit_is_too_long = false;
     if (!row_any(it->moved, it->lanes))
         return;
     scan(candidates, it);
@@ -356,5 +391,8 @@ void events_locate(Integrator *it) {
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (exits[lane].fraction <= 1)
             cut_step(it, lane, &exits[lane]);
-    leave_edges(it, exits);
+    if (events->fit_is_too_long)
+        states_at(it->end, it, it->scheme->width, events->fraction, events->cut);
+    for (size_t k = 0; k < events->kernels->count; k++)
+        leave_edge(it, k);
 }

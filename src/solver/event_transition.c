@@ -437,7 +437,13 @@ LANE_KERNEL static bool find_phases(double *mask, const Integrator *it, EventPha
     return row_any(mask, it->lanes);
 }
 
-void events_pass(Integrator *it) {
+void events_find_modes(Integrator *it) {
+    Row mask = {0};
+    if (find_phases(mask, it, PHASE_UNKNOWN, PHASE_ARRIVING))
+        find_modes(it, mask);
+}
+
+LANE_KERNEL void events_pass(Integrator *it) {
     Events *events = it->events;
     Row mask = {0};
     EACH_LANE(lane, it->lanes) {
@@ -445,8 +451,7 @@ void events_pass(Integrator *it) {
         events->jumped[lane] *= 1 - it->moved[lane];
     }
     clear_discrete_tangents(it);
-    if (find_phases(mask, it, PHASE_UNKNOWN, PHASE_ARRIVING))
-        find_modes(it, mask);
+    events_find_modes(it);
     while (find_phases(mask, it, PHASE_PENDING, PHASE_PENDING))
         pass_pending(it, mask);
     clear_discrete_tangents(it);

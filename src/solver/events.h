@@ -15,10 +15,12 @@ struct Events {
     Row jumped;                   /* and a reset fired, from the state `before_jump` */
     Row sliding;                  /* along any switch */
     Row cut;                      /* a switch stopped it short of its planned end */
+    Row fraction;                 /* of the attempt that the step kept */
     Row burst_start, burst_count; /* events at all but one time */
     Row tiny_start, tiny_count;   /* the same for steps */
     Row *before_jump;
 
+    bool fit_is_too_long;  /* the interpolant is still that of the whole attempt */
     double arrival_window; /* for PHASE_ARRIVING, the time that counts as just now */
 
     const EventKernels *kernels;
@@ -51,7 +53,10 @@ static inline void events_probe(const Integrator *it) {
     kernel_run(it->events->kernels->probe, it->inputs.frame, it->events->levels, 1, it->lanes);
 }
 
-/* Before an attempt: finds unknown modes, and passes the switches that the last step ended on. */
+/* For the lanes that are trying a step and have no modes yet. It fires the initial resets. */
+void events_find_modes(Integrator *it);
+
+/* Before an attempt: finds those modes, and passes the switches that the last step ended on. */
 void events_pass(Integrator *it);
 
 /* After an attempt: cuts the accepted steps at their first switch. */

@@ -71,10 +71,12 @@ LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {
         const double dt = it->inputs.dt[lane], goal = until[lane];
         const double end = fma(it->clock[CLOCK_COUNT][lane] + 1, dt, it->clock[CLOCK_ORIGIN][lane]);
         const double slack = 1e-9 * dt + 4 * DBL_EPSILON * fabs(goal);
-        const bool regular = (end <= goal + slack) & (it->off_grid[lane] == 0);
+        const double arrival = end >= goal - slack ? goal : end,
+                     rest = arrival - it->start_time[lane];
+        const double on_grid = 1 - it->off_grid[lane], regular = end <= goal + slack ? on_grid : 0;
         it->regular[lane] = regular;
-        it->end_time[lane] = end >= goal - slack ? goal : end;
-        it->step[lane] = regular ? dt : it->end_time[lane] - it->start_time[lane];
+        it->end_time[lane] = arrival;
+        it->step[lane] = regular != 0 ? dt : rest;
     }
 }
 

@@ -86,35 +86,45 @@ void interpolant_refit(const Interpolant *interpolant) {
         fit_rosenbrock(interpolant);
 }
 
-/* Locating events has left the fit in place. A fixed step is fitted to its new end's slope. */
-void interpolant_fit(const Interpolant *interpolant) {
-    const Integrator *it = interpolant->integrator;
-    if (!it->events || !method_is_adaptive(it->scheme->choice.method))
-        interpolant_refit(interpolant);
+/* The terms of the step cut at `fraction`: the coefficient a_k of s^k is scaled by fraction^k, and
+ * the triangular system that gave it from the terms is solved back. Terms beyond the degree are 0.
+ */
+LANE_KERNEL static void shorten(Row *terms, size_t stride, size_t degree, const double *fraction,
+                                size_t lanes) {
+    enum { TERMS = MAX_INTERPOLANT_TERMS };
+    _Static_assert(TERMS == 7, "the formulas are written out for seven terms");
+    Row unused = {0};
+    double *rows[TERMS];
+    for (size_t k = 0; k < TERMS; k++)
+        rows[k] = k < degree ? terms[k * stride] : unused;
+    EACH_LANE(lane, lanes) {
+        const double s = fraction[lane], s2 = s * s, s4 = s2 * s2;
+        const double f0 = rows[0][lane], f1 = rows[1][lane], f2 = rows[2][lane], f3 = rows[3][lane];
+        const double f4 = rows[4][lane], f5 = rows[5][lane], f6 = rows[6][lane];
+        const double a1 = s * (f0 + f1), a2 = s2 * (f2 + f3 - f1),
+                     a3 = s2 * s * (f4 + f5 - f2 - 2 * f3);
+        const double a4 = s4 * (f3 + f6 - 2 * f4 - 3 * f5), a5 = s4 * s * (f4 + 3 * (f5 - f6));
+        const double a6 = s4 * s2 * (3 * f6 - f5), g6 = s4 * s2 * s * f6;
+        const double g5 = 3 * g6 - a6, g4 = a5 - 3 * (g5 - g6), g3 = a4 - g6 + 2 * g4 + 3 * g5;
+        const double g2 = g4 + g5 - 2 * g3 - a3, g1 = g2 + g3 - a2;
+        const bool cut = s < 1;
+        rows[0][lane] = cut ? a1 - g1 : f0;
+        rows[1][lane] = cut ? g1 : f1, rows[2][lane] = cut ? g2 : f2, rows[3][lane] = cut ? g3 : f3;
+        rows[4][lane] = cut ? g4 : f4, rows[5][lane] = cut ? g5 : f5, rows[6][lane] = cut ? g6 : f6;
+    }
 }
 
-/* To powers of s by Horner's rule, and back by dividing by s and 1 - s in turn. */
-void interpolant_shorten(const Interpolant *interpolant, size_t lane, double fraction) {
-    const Scheme *scheme = interpolant->integrator->scheme;
-    const size_t degree = interpolant->degree;
-    for (size_t i = 0; i < scheme->variables; i++) {
-        double a[MAX_INTERPOLANT_TERMS + 1] = {0}; /* of (y(s) - y0) / s */
-        for (size_t k = degree; k-- > 0;) {
-            for (size_t j = degree - 1 - k; j > 0; j--)
-                a[j] = k % 2 ? a[j - 1] : a[j] - a[j - 1];
-            a[0] = (k % 2 ? 0 : a[0]) + interpolant->terms[k * scheme->width + i][lane];
-        }
-        double power = 1;
-        for (size_t j = 0; j < degree; j++)
-            a[j] *= power *= fraction;
-        for (size_t k = 0; k < degree; k++) {
-            const size_t last = degree - 1 - k;
-            for (size_t j = last; k % 2 == 0 && j > 0; j--)
-                a[j - 1] += a[j];
-            interpolant->terms[k * scheme->width + i][lane] = a[0];
-            for (size_t j = 0; j < last; j++)
-                a[j] = k % 2 ? a[j + 1] : -a[j + 1];
-        }
+/* Locating events has fitted the whole of the attempt. A fixed step is fitted anew, to the slope at
+ * its new end. */
+void interpolant_fit(const Interpolant *interpolant) {
+    const Integrator *it = interpolant->integrator;
+    if (!it->events || !method_is_adaptive(it->scheme->choice.method)) {
+        interpolant_refit(interpolant);
+    } else if (it->events->fit_is_too_long) {
+        it->events->fit_is_too_long = false;
+        for (size_t i = 0; i < it->scheme->variables; i++)
+            shorten(interpolant->terms + i, it->scheme->width, interpolant->degree,
+                    it->events->fraction, it->lanes);
     }
 }
 

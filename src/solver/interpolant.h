@@ -22,9 +22,6 @@ void interpolant_fit(const Interpolant *interpolant);
 /* The same, even if it was done before. */
 void interpolant_refit(const Interpolant *interpolant);
 
-/* Makes one lane's variables those of the step cut at `fraction`. */
-void interpolant_shorten(const Interpolant *interpolant, size_t lane, double fraction);
-
 /* The variables of one lane at `fraction` of its step. */
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction);
 
