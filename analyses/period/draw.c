@@ -6,6 +6,9 @@
 
 enum { MAX_FACETS = 4, NUMBERED_POINTS = 16, SHOWN_STEPS = 120 };
 
+/* A variable whose spread is below this share of the widest is pinned by the sampling. */
+#define PINNED_SPREAD 1e-6
+
 /* A cascade keeps its hue and darkens as it doubles. */
 static const struct {
     double period;
@@ -138,6 +141,30 @@ static const char *verdict_text(Drawing *drawing, const Pass *pass) {
                        : regimes[regime_at(&verdicts, 0)].label;
 }
 
+static double spread_of(Cursor *points, size_t count, size_t column) {
+    double low = INFINITY, high = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        const double value = cursor_at(points, i * cursor_size(points, 0) + column);
+        low = fmin(low, value), high = fmax(high, value);
+    }
+    return count ? high - low : 0;
+}
+
+/* The first two variables that are not pinned, as a neuron's potential is at its resets. If there
+ * is only one, it is given twice. */
+static void choose_columns(size_t columns[2], Cursor *points, size_t count) {
+    const size_t width = cursor_size(points, 0);
+    double widest = 0;
+    for (size_t i = 0; i < width; i++)
+        widest = fmax(widest, spread_of(points, count, i));
+    columns[0] = columns[1] = 0;
+    for (size_t i = 0, found = 0; i < width && found < 2; i++)
+        if (spread_of(points, count, i) >= PINNED_SPREAD * widest) {
+            columns[1] = i;
+            columns[found++] = i;
+        }
+}
+
 /* The points of the cycle, or of the orbit where there is no cycle. */
 static void draw_points(Drawing *drawing, const Pass *pass) {
     Cursor *points = cursor_open(drawing, "points", 2);
@@ -151,17 +178,20 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
     const size_t shown = cycle ? cycle : count;
     figure_remark(drawing->figure, "%s", verdict_text(drawing, pass));
 
-    /* The plane of the first two variables, or of a lone one and its next value. */
-    const char *x = drawing_name(drawing, names, 0);
-    const char *y =
-        width > 1 ? drawing_name(drawing, names, 1) : string_format(drawing->arena, "next %s", x);
+    /* The plane of two variables, or of a lone one and its next value. */
+    size_t columns[2];
+    choose_columns(columns, points, drawing->flow ? shown : 0);
+    const bool lone = columns[0] == columns[1];
+    const char *x = drawing_name(drawing, names, columns[0]);
+    const char *y = lone ? string_format(drawing->arena, "next %s", x)
+                         : drawing_name(drawing, names, columns[1]);
     const SeriesStyle dots = {SERIES_POINTS, .colour = COLOUR_BLUE, .weight = 1.3};
     Panel *plane = figure_panel(
         drawing->figure, (PanelStyle){.shape = PANEL_HALF, .x = {.label = x}, .y = {.label = y}});
     Series *series = panel_series(plane, dots);
-    for (size_t i = 0; i + (width == 1 && !cycle) < shown; i++) {
-        const double a = cursor_at(points, i * width);
-        const double b = cursor_at(points, width > 1 ? i * width + 1 : (i + 1) % shown);
+    for (size_t i = 0; i + (lone && !cycle) < shown; i++) {
+        const double a = cursor_at(points, i * width + columns[0]);
+        const double b = cursor_at(points, (lone ? (i + 1) % shown : i) * width + columns[1]);
         series_add(series, a, b);
         if (cycle > 1 && cycle <= NUMBERED_POINTS)
             panel_note(plane, a, b, string_format(drawing->arena, "%zu", i), COLOUR_BLACK);
@@ -174,7 +204,7 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
                           (SeriesStyle){SERIES_LINE_POINTS, .colour = COLOUR_BLUE, .weight = 0.7});
     const size_t length = cycle ? 2 * cycle + 1 : size_min(count, SHOWN_STEPS);
     for (size_t i = 0; i < length; i++)
-        series_add(series, (double)i, cursor_at(points, i % shown * width));
+        series_add(series, (double)i, cursor_at(points, i % shown * width + columns[0]));
 }
 
 fg_status period_draw(Figure *figure, const Result *result, Arena *arena, Diagnostic *diagnostic) {
