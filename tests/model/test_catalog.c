@@ -23,7 +23,7 @@ static Model *catalog_model(const char *name) {
 }
 
 Test(catalog, every_model_loads_with_a_title_and_a_legend) {
-    cr_assert_geq(catalog_count, 38);
+    cr_assert_geq(catalog_count, 42);
     for (size_t i = 0; i < catalog_count; i++) {
         const char *name = catalog_entries[i].name;
         const Model *model = catalog_model(name);
