@@ -2,6 +2,7 @@
 
 Both programs run one temporary copy of each file. They must cover the same span of time, and agree
 on every variable and aux value over the first rows; later, chaos would part any two programs.
+A file with `global` is compared until well after its first reset.
 """
 
 import bisect
@@ -26,6 +27,10 @@ OVERRIDES = (
 )
 # Where the two programs' solvers are not the same method, this takes them out of the question.
 SAME_SOLVER = "@ meth=rungekutta,dt=0.001,nout=50,total=5,trans=0\n"
+# XPPAUT puts a reset on the chord of its step, so only a fine step brings it within TOLERANCE.
+RESET_STEP = 1e-4
+LEAST_RESET_SPAN, FIRST_RESET_BY = 5, 1000
+ORBIT = "orbit model.ode -o orbit.h5 --figure none".split()
 
 Table = list[list[float]]
 
@@ -79,9 +84,14 @@ def judge(names: list[str], ours: Table, theirs: Table) -> tuple[str, str]:
     return "agrees" if error <= TOLERANCE else "DIFFERS", f"{error:.1e} in {name}"
 
 
-def compare_in(folder: Path, feigen: str, text: str) -> tuple[str, str]:
+def exported(folder: Path, feigen: str) -> tuple[list[str], Table]:
+    header, *rows = run(folder, feigen, "export", "orbit.h5").stdout.splitlines()
+    return header.split(","), [[float(x or "nan") for x in row.split(",")] for row in rows]
+
+
+def compare_in(folder: Path, feigen: str, text: str, every: int = 1) -> tuple[str, str]:
     (folder / "model.ode").write_text(text + "done\n", "latin-1")
-    orbit = run(folder, feigen, "orbit", "model.ode", "-o", "orbit.h5", "--figure", "none")
+    orbit = run(folder, feigen, *ORBIT, "--every", str(every))
     missing = re.search("does not implement (.*)", orbit.stderr)
     if orbit.returncode == 2 and missing:
         return "refused by name", missing[1]
@@ -92,12 +102,36 @@ def compare_in(folder: Path, feigen: str, text: str) -> tuple[str, str]:
         return "XPPAUT fails", "feigen runs it" if orbit.returncode == 0 else "so does feigen"
     if orbit.returncode != 0:
         return "DIFFERS", orbit.stderr.strip()
-    header, *rows = run(folder, feigen, "export", "orbit.h5").stdout.splitlines()
-    return judge(header.split(","), [[float(x or "nan") for x in row.split(",")] for row in rows],
-                 [[float(x) for x in line.split()] for line in lines])
+    names, ours = exported(folder, feigen)
+    theirs = [[float(x) for x in line.split()] for line in lines]
+    # XPPAUT has no column for a parameter that a reset assigns.
+    parameters = re.findall(r"(\w+)=", " ".join(re.findall(r"(?im)^p\w* +\w.*", text)))
+    kept = [i for i, name in enumerate(names) if name not in parameters]
+    # After `global 0 t`, feigen's first row holds the state before the reset.
+    first = int(bool(re.search(r"(?im)^g\w* +0 ", text)))
+    return judge([names[i] for i in kept], [[row[i] for i in kept] for row in ours[first:]],
+                 theirs[first:])
+
+
+def compare_resets(feigen: str, text: str) -> tuple[str, str]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "model.ode").write_text(text, "latin-1")
+        if run(folder, feigen, *ORBIT, "--resets", "--time", str(FIRST_RESET_BY)).returncode:
+            return compare_in(folder, feigen, text)
+        times = [row[1] for row in exported(folder, feigen)[1] if math.isfinite(row[1])]
+        if not times:
+            return "DIFFERS", "no reset fires"
+        span = max(LEAST_RESET_SPAN, math.ceil(1.5 * times[0]))
+        every = round(span / ROWS / RESET_STEP)
+        solver = f"@ meth=rungekutta,dt={RESET_STEP},nout={every},total={span},trans=0\n"
+        verdict, detail = compare_in(folder, feigen, text + solver, every)
+    return verdict, f"{detail}; resets: {bisect.bisect(times, span)}"
 
 
 def compare(feigen: str, text: str) -> tuple[str, str]:
+    if re.search(r"(?im)^g\w* +[-+]?[01] ", text):
+        return compare_resets(feigen, text)
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         verdict, detail = compare_in(Path(first), feigen, text)
         other_method = re.search(r"(?i)meth\w*=[abcgqsy258]", text)

@@ -134,7 +134,7 @@ def race(jobs: Sequence[Job], analysis: str, tolerance: float, repeats: int, fol
     if not abs(answers[0] - answers[1]) <= tolerance * answers[1]:
         sys.exit(f"The answers differ, {answers[0]} and {answers[1]}: {jobs[0][1].model}")
     turns = [[run(command, folder) for command in commands] for _ in range(repeats)]
-    first, second = map(min, zip(*turns))
+    first, second = np.min(turns, axis=0)
     return f"{ANALYSES[analysis]} | {first:.3f} | {second:.3f} | {first / second:.2f}"
 
 
