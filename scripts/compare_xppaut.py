@@ -107,10 +107,7 @@ def compare_in(folder: Path, feigen: str, text: str, every: int = 1) -> tuple[st
     # XPPAUT has no column for a parameter that a reset assigns.
     parameters = re.findall(r"(\w+)=", " ".join(re.findall(r"(?im)^p\w* +\w.*", text)))
     kept = [i for i, name in enumerate(names) if name not in parameters]
-    # After `global 0 t`, feigen's first row holds the state before the reset.
-    first = int(bool(re.search(r"(?im)^g\w* +0 ", text)))
-    return judge([names[i] for i in kept], [[row[i] for i in kept] for row in ours[first:]],
-                 theirs[first:])
+    return judge([names[i] for i in kept], [[row[i] for i in kept] for row in ours], theirs)
 
 
 def compare_resets(feigen: str, text: str) -> tuple[str, str]:
