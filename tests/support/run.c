@@ -109,7 +109,7 @@ Computed computed(const char *format, ...) {
     Result *result;
     Diagnostic diagnostic;
     ASSERT_OK(result_open(&result, scratch_arena, scratch_path(name), &diagnostic));
-    return (Computed){result, name, ran.out, ran.err};
+    return (Computed){result, name, ran.out, ran.err, command};
 }
 
 void refused(const char *cause, const char *format, ...) {

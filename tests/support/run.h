@@ -31,7 +31,7 @@ Ran feigen_wait(Running running);
 
 typedef struct {
     const Result *result;
-    const char *path, *out, *err;
+    const char *path, *out, *err, *command;
 } Computed;
 
 /* Runs an analysis, which must succeed, into a new file with no figure. */
