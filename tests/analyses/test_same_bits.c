@@ -81,6 +81,50 @@ Test(same_bits, orbits_by_every_family_of_solver) {
             "mu", "0.1:300:20:log");
 }
 
+static void expect_reproducible_analyses(const char *job, const char *sampling, const char *name,
+                                         const char *values) {
+    const char *const analyses[] = {"orbit --every 20", "lyapunov", "bifurcation --range -4:4",
+                                    "period --max-period 4"};
+    for (size_t i = 0; i < COUNT_OF(analyses); i++)
+        expect_reproducible(
+            string_format(scratch_arena, "%s %s %s", analyses[i], job, i < 2 ? "" : sampling), name,
+            values);
+}
+
+Test(same_bits, crossings_of_a_switch) {
+    expect_reproducible_analyses("-e 'x'=y; y'=-x-a*y+sign(y); par a=1; init x=3' "
+                                 "--transient 30 --time 40",
+                                 "--maxima x", "a", "0.2:2.5:20");
+}
+
+/* The first lanes stick for good, and the last never do. */
+Test(same_bits, sliding) {
+    expect_reproducible_analyses("-e 'x'=v; v'=-x-0.1*v-sign(v)+f*cos(0.6*t); par f=1; init x=2' "
+                                 "--transient 30 --time 60",
+                                 "--strobe 2*pi/0.6", "f", "0.5:4:20");
+}
+
+/* The first lanes do not fire. */
+Test(same_bits, resets) {
+    expect_reproducible_analyses("-e 'v'=i-v-w; w'=-w/3; par i=2; global 1 v-1 {v=0; w=w+0.3}' "
+                                 "--transient 20 --time 20",
+                                 "--resets", "i", "0.8:3:20");
+}
+
+/* The bounces pile up in the first lanes, each at its own time. */
+Test(same_bits, impacts_with_fixed_steps) {
+    expect_reproducible_analyses("-e 'x'=v; v'=f-x+cos(2*t); par f=0; init x=1; "
+                                 "global -1 x {v=-0.7*v}' --solver rk4 --dt pi/64 --transient 60 "
+                                 "--time 60",
+                                 "--strobe pi", "f", "-0.6:0.3:20");
+}
+
+Test(same_bits, narrow_pulses) {
+    expect_reproducible_analyses("-e 'x'=-x^3+exp((cos(t-1)-1)/w^2)/w; par w=1' "
+                                 "--transient 20 --time 30",
+                                 "--strobe 2*pi", "w", "0.001:1:20:log");
+}
+
 Test(same_bits, accuracy) {
     const char *job =
         "accuracy lotka-volterra --solver euler,trapezoid,dop853 --sweep dt=0.01:0.1:4 --time 3";

@@ -32,14 +32,24 @@ Test(resume, signals_keep_the_work_and_say_how_to_go_on) {
     expect_resumed(feigen("%s " TO_OUT, job), job);
 }
 
-Test(resume, followed_lines_go_on_from_where_they_were) {
-    const char *job = paced(LINES, 1);
+static void expect_lines_resumed(const char *lines) {
+    const char *job = paced(lines, 1);
     const Running running = feigen_start("%s " SLOWLY TO_OUT, job);
     await_start();
     await_checkpoint(&running.pid, 1);
     kill(running.pid, SIGTERM);
     expect_text(feigen_wait(running).err, "is kept");
     expect_resumed(feigen("%s --threads 2 " TO_OUT, job), job);
+}
+
+Test(resume, followed_lines_go_on_from_where_they_were) {
+    expect_lines_resumed(LINES);
+}
+
+/* A point may end while it slides, and hands on the parameter that its resets assign. */
+Test(resume, followed_lines_keep_their_switches_and_resets) {
+    expect_lines_resumed("lyapunov -e 'x'=v/50; v'=(s*f-x-sign(v-0.2))/50; par f=1, s=1; "
+                         "global 1 sin(t/70) {s=-s}' --sweep f=0.5:3:100 --follow both");
 }
 
 Test(resume, the_journal_of_another_version_is_kept_and_not_used) {
