@@ -155,12 +155,11 @@ LANE_KERNEL static void limit_by_features(Integrator *it) {
     double *reach = it->inputs.frame[it->scheme->reach_slot];
     Row excess;
     EACH_LANE(lane, it->lanes)
-        reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] * (1.0 / 3);
+        reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] / 4;
     rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
     kernel_run(it->scheme->features, it->inputs.frame, &excess, 1, it->lanes);
     EACH_LANE(lane, it->lanes) {
-        const double square = excess[lane] * excess[lane], fourth = square * square;
-        const double eighth = fourth * fourth, error = it->error[lane];
+        const double eighth = excess[lane], error = it->error[lane];
         const double equivalent = it->used_stiff[lane] != 0 ? eighth : eighth * eighth;
         const bool counts = (equivalent > error) & (excess[lane] < (double)INFINITY) &
                             (it->step[lane] > events_time_slack(it->start_time[lane]));

@@ -9,14 +9,14 @@
  * 0.37 of a step apart, so one of them then sees a pulse at e^-6 of its height or more. */
 #define MAX_REACH 15.0
 
-/* The same for a phase, so that a cubic can follow its sine. */
+/* The same for a phase, so that no peak of its sine hides from a parabola. */
 #define MAX_PHASE_REACH 1.25
 
 /* A power whose logarithm is within this of 0 at an end of the step is plain to the solver. */
 #define VISIBLE_RANGE 8.0
 
-/* A denominator may not dip within the step to below this share of its ends. */
-#define DEEPEST_DIP 0.01
+/* A step in which a denominator may dip far below its ends counts as this many times too long. */
+#define DIP_EXCESS 2.0
 
 typedef enum { FEATURE_SATURATION, FEATURE_POWER, FEATURE_PHASE, FEATURE_DIP } FeatureKind;
 
@@ -103,31 +103,29 @@ static Node scaled_sum(Graph *g, double weight, Node a, Node b) {
     return algebra_multiply_add(g, graph_constant(g, weight), a, b);
 }
 
-/* The cubic stays within `reach` of `middle`: half its change, and its control points' distances
- * from the chord. A comparison is 1 or 0, so a product with one is a condition. */
+/* The argument stays within `reach` of its chord's middle: half its change, and its control point's
+ * distance from the chord, which is twice the parabola's own. A comparison is 1 or 0, so a product
+ * with one is a condition. */
 static Node excess_of(Graph *g, FeatureKind kind, const Node *fit) {
     const Node change = fit[FEATURE_DEGREE], end = algebra_add(g, fit[0], change);
-    const Node bulge =
-        algebra_add(g,
-                    algebra_add(g, size_of(g, scaled_sum(g, -1.0 / 3, change, fit[1])),
-                                size_of(g, scaled_sum(g, -2.0 / 3, change, fit[2]))),
-                    fit[FEATURE_DEGREE + 1]);
+    const Node bulge = size_of(g, scaled_sum(g, -0.5, change, fit[1]));
     const Node reach = algebra_or_zero(g, scaled_sum(g, 0.5, size_of(g, change), bulge));
     if (kind == FEATURE_PHASE)
         return scaled_sum(g, 1 / MAX_PHASE_REACH, reach, NO_NODE);
-    const Node first = size_of(g, fit[0]), last = size_of(g, end);
-    const Node least = graph_op3(g, OP_SELECT, is_below(g, first, last), first, last);
-    if (kind == FEATURE_DIP) {
-        const Node one_sign = is_below(g, graph_constant(g, 0), algebra_multiply(g, fit[0], end));
-        const Node dips =
-            is_below(g, scaled_sum(g, 1 - DEEPEST_DIP, least, NO_NODE), algebra_or_zero(g, bulge));
-        return scaled_sum(g, 2, algebra_multiply(g, one_sign, dips), NO_NODE);
+    if (kind == FEATURE_DIP) { /* ends of one sign, and a bulge over half their harmonic mean */
+        const Node product = algebra_multiply(g, fit[0], end);
+        const Node surplus = algebra_multiply_add(g, bulge, size_of(g, algebra_add(g, fit[0], end)),
+                                                  algebra_negate(g, product));
+        return scaled_sum(g, DIP_EXCESS,
+                          is_below(g, graph_constant(g, 0), algebra_multiply(g, product, surplus)),
+                          NO_NODE);
     }
     const Node nearest = algebra_subtract(g, size_of(g, scaled_sum(g, 0.5, change, fit[0])), reach);
     Node matters = is_below(g, nearest, graph_constant(g, ACTIVE_RANGE));
-    if (kind == FEATURE_POWER)
-        matters =
-            algebra_multiply(g, matters, is_below(g, graph_constant(g, VISIBLE_RANGE), least));
+    for (size_t i = 0; kind == FEATURE_POWER && i < 2; i++)
+        matters = algebra_multiply(
+            g, matters,
+            is_below(g, graph_constant(g, VISIBLE_RANGE), size_of(g, i ? end : fit[0])));
     return algebra_multiply(g, matters, scaled_sum(g, 1 / MAX_REACH, reach, NO_NODE));
 }
 
@@ -139,10 +137,12 @@ Node narrow_features_excess(const StepCurve *curve, const Node *roots, size_t co
     if (features.kinds.count == 0)
         return NO_NODE;
     const Node *fits = step_curve_fit(curve, features.arguments.items, features.kinds.count);
-    Node worst = NO_NODE;
+    Node sum = NO_NODE;
     for (size_t i = 0; i < features.kinds.count; i++) {
-        const Node own = excess_of(g, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2));
-        worst = worst ? graph_op3(g, OP_SELECT, is_below(g, worst, own), own, worst) : own;
+        Node own = excess_of(g, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2));
+        for (int squaring = 0; squaring < 2; squaring++)
+            own = algebra_multiply(g, own, own);
+        sum = algebra_multiply_add(g, own, own, sum);
     }
-    return worst;
+    return sum;
 }

@@ -7,9 +7,10 @@
 
 #include "solver/step_curve.h"
 
-enum { FEATURE_DEGREE = 3 }; /* the step is taken as the cubic through its ends and their slopes */
+enum { FEATURE_DEGREE = 2 }; /* the step is taken as the parabola through its ends and middle */
 
-/* By what factor the step is too long for the roots; NO_NODE if it never can be. The first
+/* The sum of the 8th powers of the factors by which the step is too long for each feature of the
+ * roots, which is about that of the worst. It is NO_NODE if there is no feature. The first
  * `watched` roots are fitted by a polynomial elsewhere, so their sines and cosines are resolved
  * too. */
 Node narrow_features_excess(const StepCurve *curve, const Node *roots, size_t count,

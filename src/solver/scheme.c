@@ -146,7 +146,7 @@ static void add_embedded_kernels(const Builder *builder, const Tableau *tableau)
         add_dense(builder, tableau);
 }
 
-/* The cubic through the attempt's ends and their slopes. */
+/* Hermite's cubic puts the attempt's middle h (f0 - f1) / 8 off the chord. */
 static StepCurve attempt_curve(const Builder *builder, const Model *model) {
     const Scheme *scheme = builder->scheme;
     const Tableau *tableau = scheme->choice.method->tableau;
@@ -161,20 +161,15 @@ static StepCurve attempt_curve(const Builder *builder, const Model *model) {
                                 ? step
                                 : graph_op2(g, OP_SUB, graph_input(g, scheme->attempt_slot + i - 1),
                                             graph_input(g, scheme->time_slot + i));
-        Node ends[2];
-        for (size_t end = 0; end < 2; end++) {
-            ends[end] = algebra_multiply(g, graph_constant(g, 1.0 / 3), change);
-            if (i > 0 && tableau)
-                ends[end] = graph_op3(
-                    g, OP_SELECT, reach,
-                    algebra_multiply(
-                        g, reach,
-                        graph_input(g, slopes + end * tableau->stages * scheme->width + i - 1)),
-                    ends[end]);
+        Node bulge = NO_NODE;
+        if (i > 0 && tableau) {
+            const Node turn =
+                graph_op2(g, OP_SUB, graph_input(g, slopes + i - 1),
+                          graph_input(g, slopes + tableau->stages * scheme->width + i - 1));
+            bulge = graph_op3(g, OP_SELECT, reach, algebra_multiply(g, reach, turn), reach);
         }
-        offsets[i] = ends[0];
-        offsets[1 + n + i] = algebra_subtract(g, change, ends[1]);
-        offsets[2 * (1 + n) + i] = change;
+        offsets[i] = algebra_multiply_add(g, graph_constant(g, 0.5), change, bulge);
+        offsets[1 + n + i] = change;
     }
     return (StepCurve){builder->arena, model, FEATURE_DEGREE, offsets};
 }

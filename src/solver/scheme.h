@@ -39,8 +39,8 @@ typedef struct {
 
     const EventKernels *events; /* or NULL */
 
-    /* By what factor an attempt was too long for a narrow feature; NULL if the model has none.
-     * The row at `reach_slot` holds a third of the step, or 0 if the attempt has no slopes. */
+    /* narrow_features_excess of an attempt; NULL if the model has no such feature.
+     * The row at `reach_slot` holds a quarter of the step, or 0 if the attempt has no slopes. */
     const Kernel *features;
     size_t reach_slot;
 } Scheme;
