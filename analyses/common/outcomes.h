@@ -5,6 +5,8 @@
 #include "dynamics/outcome.h"
 #include "store/result.h"
 
+enum { MAX_LISTED_POINTS = 12 }; /* a summary of more gives counts in place of a row for each */
+
 #define SAMPLED_AT_RESETS "just before each reset" /* the attribute `sampling` */
 
 typedef struct {

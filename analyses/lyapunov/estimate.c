@@ -237,7 +237,9 @@ double kaplan_yorke(const double *exponents, const double *errors, size_t count,
 }
 
 /* Only an orbit whose tangent still grows at the end can be sitting on something unstable. */
-static void find_collapsed(const Estimator *estimator, Block *block, const Segments *segments) {
+static void find_rest(const Estimator *estimator, const BlockOutput *output,
+                      const Segments *segments) {
+    Block *block = output->block;
     Row suspects = {0}, slow, rates;
     for (size_t lane = 0; lane < block->lanes; lane++)
         suspects[lane] = estimator->late_growth[lane] > 0;
@@ -246,6 +248,10 @@ static void find_collapsed(const Estimator *estimator, Block *block, const Segme
         return;
     }
     rest_find_slow(slow, &estimator->rest, segments->time * BRIEF);
+    const Column at_rest = estimator->lyapunov->at_rest;
+    uint8_t *cells = at_rest.cells ? block_output_cells(output, at_rest) : NULL;
+    for (size_t lane = 0; cells && lane < block->lanes; lane++)
+        cells[block_output_index(output, lane)] = slow[lane] != 0;
     EACH_LANE(lane, block->lanes)
         slow[lane] *= suspects[lane];
     rest_growth_rates(rates, &estimator->rest, block->state, slow);
@@ -277,5 +283,5 @@ void estimate_measure(void *worker, const BlockOutput *output) {
         dimensions[point] =
             kaplan_yorke(exponents, errors, count, continuous_count(block->system->spec.model));
     }
-    find_collapsed(estimator, block, &segments);
+    find_rest(estimator, output, &segments);
 }

@@ -39,6 +39,9 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
                                            ELEMENT_F64, 1, .dimensions = {index}});
     lyapunov->dimension = grid_sweep_column(
         sweep, (Dataset){"kaplan_yorke", "the Kaplan-Yorke dimension", .element = ELEMENT_F64});
+    if (!system->is_map && !system->is_forced)
+        lyapunov->at_rest = grid_sweep_column(
+            sweep, (Dataset){"at_rest", "1 if the orbit ended at rest", .element = ELEMENT_U8});
     layout_attribute(layout, (Attribute){"duration", .number = lyapunov->setup.time});
     layout_attribute(
         layout, (Attribute){"table", .text = grid_sweep_table(

@@ -9,7 +9,7 @@ typedef struct {
     size_t count; /* of exponents */
     const Scheme *scheme;
     GridSweep sweep;
-    Column exponents, errors, dimension, convergence;
+    Column exponents, errors, dimension, convergence, at_rest;
 } Lyapunov;
 
 /* How the measured time is cut into segments, for the error and for the running estimate. With

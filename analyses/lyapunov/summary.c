@@ -5,10 +5,8 @@
 
 #include <math.h>
 
-enum { MAX_LISTED_POINTS = 12 };
-
 static const char *verdict(const Result *result, const double *exponents, const double *errors,
-                           size_t count) {
+                           size_t count, bool at_rest) {
     const bool has_zero = string_equal(result_text_or(result, "kind", ""), "flow") &&
                           result_number_attribute(result, "autonomous") == 1;
     const double duration = result_number_attribute(result, "duration");
@@ -18,6 +16,8 @@ static const char *verdict(const Result *result, const double *exponents, const 
         return second > 0 ? "chaotic, in more than one direction" : "chaotic";
     if (first < 0)
         return has_zero ? "at rest, on a stable equilibrium" : "a stable fixed point or cycle";
+    if (at_rest)
+        return "at rest, with a direction in which it is not drawn back";
     if (has_zero && second < 0)
         return "a cycle: one exponent is zero, and the next is negative";
     return "undecided: the largest exponent is zero within its error; `feigen period` can tell "
@@ -48,8 +48,12 @@ static fg_status summarise_point(Summary *summary, const Result *result, bool se
         table_number(table, errors[k], 2);
     }
     summary_number(summary, "kaplan_yorke", dimension, 4);
+    double at_rest = 0;
+    if (result_find(result, "at_rest"))
+        TRY(result_read(&at_rest, result, "at_rest", 0, 1, diagnostic));
     if (settled)
-        summary_text(summary, "verdict", "%s", verdict(result, exponents, errors, count));
+        summary_text(summary, "verdict", "%s",
+                     verdict(result, exponents, errors, count, at_rest != 0));
     return FG_OK;
 }
 

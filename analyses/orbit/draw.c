@@ -258,6 +258,7 @@ static void draw_section(OrbitPlot *orbit) {
     const size_t variables = orbit->runs.variables;
     const char *chosen = drawing_text(orbit->drawing, "variable", "");
     Cursor *intervals = cursor_on_grid_if_present(orbit->drawing, "interval", 1);
+    const PlotColumn interval = {"interval", intervals, .width = 1};
     size_t followed = variables, free_count = 0, free_ones[2] = {0, 1};
     for (size_t i = 0; i < variables; i++) {
         followed = string_equal(variable(orbit, i).name, chosen) ? i : followed;
@@ -268,9 +269,11 @@ static void draw_section(OrbitPlot *orbit) {
     if (variables > 1)
         draw_space(orbit, "Poincaré section", PANEL_HALF,
                    (PlotTrace){2, .quantities = {variable(orbit, free_ones[0]),
-                                                 variable(orbit, free_ones[1])}});
+                                                 free_count < 2 && intervals
+                                                     ? interval
+                                                     : variable(orbit, free_ones[1])}});
     const PlotColumn quantity = followed == variables && intervals
-                                    ? (PlotColumn){"interval", intervals, .width = 1}
+                                    ? interval
                                     : variable(orbit, followed < variables ? followed : 0);
     draw_return_map(orbit, &quantity);
     draw_in_time(orbit, quantity, variables > 1 ? PANEL_STRIP : PANEL_HALF, true);

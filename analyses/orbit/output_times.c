@@ -1,10 +1,10 @@
 #include "orbit/output_times.h"
 
-#include <float.h>
+#include "solver/integrator.h"
 
 /* An end that a step misses only by round-off is that step's, as it is for the integrator. */
 OutputTimes output_times_new(double first, double duration, double spacing) {
-    const double slack = 1e-9 * spacing + 4 * DBL_EPSILON * fabs(first + duration);
+    const double slack = integrator_slack(spacing, first + duration);
     const double intervals = fmax(ceil((duration - slack) / spacing), 1);
     return (OutputTimes){first, spacing, first + duration, (size_t)intervals + 1};
 }

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { MAX_LISTED_POINTS = 12, MAX_LISTED_VARIABLES = 8 };
+enum { MAX_LISTED_VARIABLES = 8 };
 
 static void list_end(SummaryTable *table, const Runs *runs, size_t point, size_t shown) {
     const Run run = {.point = point};

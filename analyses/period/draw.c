@@ -1,4 +1,4 @@
-#include "period/draw.h"
+#include "period/search.h"
 
 #include "common/chart.h"
 

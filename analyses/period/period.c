@@ -1,9 +1,7 @@
 /* feigen period: the period and the regime at each point of the grid. */
 #include "common/sampling.h"
 #include "model/query.h"
-#include "period/draw.h"
 #include "period/search.h"
-#include "period/summary.h"
 
 /* Each takes 512 bytes on every thread. */
 enum { MAX_TRACE_ROWS = 400000 };

@@ -68,3 +68,6 @@ void slow_watch_forced_cycles(PeriodSearch *search);
 
 /* aperiodic.c: gives the lanes that are left a regime. */
 void classify_aperiodic(PeriodSearch *search, const double *final_width);
+
+SummaryFunction period_summarise;
+DrawFunction period_draw;

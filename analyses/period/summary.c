@@ -1,10 +1,10 @@
-#include "period/summary.h"
+#include "period/search.h"
 
 #include "common/outcomes.h"
 
 #include <math.h>
 
-enum { MAX_LISTED_POINTS = 12, MAX_LISTED_PERIOD = 8 };
+enum { MAX_LISTED_PERIOD = 8 };
 
 typedef struct {
     const char *regime;
@@ -21,7 +21,8 @@ static fg_status read_point(PointPeriod *found, const Result *result, size_t poi
     if (result_find(result, "period_time")) {
         TRY(result_read(&found->time, result, "period_time", point, 1, diagnostic));
         /* A flow's multiplier has an absolute error, so a tiny one has no known digit. */
-        found->multiplier = rint(1e4 * found->multiplier) / 1e4 + 0.0;
+        found->multiplier =
+            rint(FLOW_MULTIPLIER_STEPS * found->multiplier) / FLOW_MULTIPLIER_STEPS + 0.0;
     }
     found->regime = flag_word(arena, REGIME_MEANINGS,
                               regime >= 0 && regime < REGIME_COUNT ? (size_t)regime : REGIME_COUNT);

@@ -24,4 +24,7 @@
 /* A forced map's cycle is withdrawn if it later misses by this many times its first miss. */
 #define MAX_MISS_GROWTH 10.0
 
+/* A flow's multiplier is good to about the root of --rtol at worst: one part in this many. */
+#define FLOW_MULTIPLIER_STEPS 1e4
+
 enum { NEAR_ITERATIONS = 6, FAR_ITERATIONS = 40 }; /* of Newton's method */

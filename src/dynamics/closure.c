@@ -36,8 +36,8 @@ void metric_distances(Row *distances, Metric metric, Row *origin, Row *states, s
     measure(distances, &metric, origin, states, count);
 }
 
-LANE_KERNEL static void find(Closure *closure, Row *distances, size_t longest,
-                             const double *tolerance, size_t lanes) {
+LANE_KERNEL void closure_find(Closure *closure, Row *distances, size_t longest,
+                              const double *tolerance, size_t lanes) {
     EACH_LANE(lane, lanes) {
         closure->earlier[lane] = closure->miss[lane] = INFINITY;
         closure->period[lane] = 0;
@@ -51,9 +51,4 @@ LANE_KERNEL static void find(Closure *closure, Row *distances, size_t longest,
             closure->miss[lane] = (open & closes) ? distance : miss;
             closure->earlier[lane] = (open & !closes) ? lesser(distance, earlier) : earlier;
         }
-}
-
-void closure_find(Closure *closure, Row *distances, size_t longest, const double *tolerance,
-                  size_t lanes) {
-    find(closure, distances, longest, tolerance, lanes);
 }

@@ -156,7 +156,7 @@ LANE_INLINE bool scale(Growth *growth, QrConditioning *conditioning, double *ext
     return row_any(extreme, lanes);
 }
 
-LANE_KERNEL static void orthonormalise(Growth *growth, QrConditioning *conditioning,
+LANE_KERNEL void growth_orthonormalise(Growth *growth, QrConditioning *conditioning,
                                        const Block *block, size_t count, const double *due,
                                        const double *single) {
     const size_t n = block->system->variables, lanes = block->lanes;
@@ -178,11 +178,6 @@ LANE_KERNEL static void orthonormalise(Growth *growth, QrConditioning *condition
             else if (extreme[lane] != 0)
                 conditioning->redo[lane] = 1;
     }
-}
-
-void growth_orthonormalise(Growth *growth, QrConditioning *conditioning, const Block *block,
-                           size_t count, const double *due, const double *single) {
-    orthonormalise(growth, conditioning, block, count, due, single);
 }
 
 LANE_KERNEL static void add_exponent(double *logarithm, const Growth *growth, size_t lanes) {

@@ -14,8 +14,11 @@ enum { LEAP = 120 };
 /* A solution that has grown this much when its step vanishes, or keeps shrinking, is escaping. */
 #define BLOW_UP 1e6
 
+/* A count of steps that is within this share of a whole number is that number. */
+#define WHOLE_SLACK 1e-12
+
 double motion_whole_steps(double duration, double step) {
-    return ceil(duration / step * (1 - 1e-12));
+    return ceil(duration / step * (1 - WHOLE_SLACK));
 }
 
 size_t motion_step_count(const Block *block, double duration) {
@@ -122,7 +125,7 @@ void motion_mark(Block *block) {
     block_save(block->marked, block);
 }
 
-LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row *earlier) {
+LANE_KERNEL bool motion_find_returned(double *returned, const Block *block, Row *earlier) {
     const size_t lanes = block->lanes;
     const double *active = block->active;
     Row others;
@@ -141,10 +144,6 @@ LANE_KERNEL static bool find_returned(double *returned, const Block *block, Row 
     return !row_any(others, lanes);
 }
 
-bool motion_find_returned(double *returned, const Block *block, Row *earlier) {
-    return find_returned(returned, block, earlier);
-}
-
 /* The vectors before the first active lane and after the last need not move. */
 static void run_active(const Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
     size_t first = 0, end = block->lanes;
@@ -157,7 +156,7 @@ static void run_active(const Block *block, const Kernel *kernel, Row *outputs, s
 }
 
 /* A kernel that never reads the time does not keep it, so the time is set here in any case. */
-LANE_KERNEL static void leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
+LANE_KERNEL void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
     const size_t lanes = block->lanes;
     Row count;
     if (block->system->is_map) {
@@ -176,10 +175,6 @@ LANE_KERNEL static void leap(Block *block, const Kernel *kernel, Row *outputs, s
         clock[CLOCK_COUNT][lane] = count[lane];
         block->time[lane] = fma(count[lane], clock[CLOCK_STEP][lane], clock[CLOCK_ORIGIN][lane]);
     }
-}
-
-void motion_leap(Block *block, const Kernel *kernel, Row *outputs, size_t steps) {
-    leap(block, kernel, outputs, steps);
 }
 
 void motion_rewind(Block *block, size_t steps) {
@@ -239,7 +234,7 @@ void motion_advance(Block *block, double duration) {
         left -= steps;
         Row returned;
         if (left >= LEAP && !block->system->is_forced &&
-            find_returned(returned, block, block->marked.values)) {
+            motion_find_returned(returned, block, block->marked.values)) {
             motion_leap(block, NULL, NULL, left - left % LEAP);
             left %= LEAP;
         }

@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* A time within this share of a period of a flash is at that flash. */
+#define FLASH_SLACK 1e-6
+
 Returns returns_new(Arena *arena, Block *block) {
     return (Returns){
         block, block->system->spec.sampling.subject ? crossings_new(arena, block) : NULL,
@@ -68,9 +71,9 @@ static bool take_step(Block *block, const double *until, Visitor visitor) {
 /* Flashes are at whole periods from the start. Gives the present time if the next is too late. */
 static double next_flash(const Block *block, size_t lane, double latest) {
     const double start = block->system->spec.start, period = block->strobe_period[lane];
-    const double slack = 1e-6, now = block->time[lane];
-    const double flash = fma(floor((now - start) / period + slack) + 1, period, start);
-    return flash <= latest + slack * period ? flash : now;
+    const double now = block->time[lane];
+    const double flash = fma(floor((now - start) / period + FLASH_SLACK) + 1, period, start);
+    return flash <= latest + FLASH_SLACK * period ? flash : now;
 }
 
 static void follow_strobe(const Returns *returns, double duration, Visitor visitor) {

@@ -34,6 +34,7 @@ static void add_setup(System *system) {
 System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Model *model = spec.model;
     const size_t n = model->variables.count;
+    spec.solver.blind |= spec.sampling.kind == SAMPLING_STEP;
     System *system = NEW(arena, System, 1);
     *system = (System){
         .spec = spec,
@@ -50,8 +51,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     system->clock_slot = kernels_add_slots(system->kernels, CLOCK_ROWS);
     if (!system->is_map)
         system->events = event_kernels_new(arena, system->kernels, model, spec.solver.method,
-                                           spec.solver.blind || spec.sampling.kind == SAMPLING_STEP,
-                                           system->clock_slot + CLOCK_STEP);
+                                           spec.solver.blind, system->clock_slot + CLOCK_STEP);
     add_setup(system);
     system_scheme(system, 0);
     if (spec.sampling.kind == SAMPLING_SECTION)

@@ -4,7 +4,7 @@
 
 enum { MAX_FACTORS = 16 }; /* that are searched in a product */
 
-static Node sign_of(Graph *g, Node a) {
+Node respell_sign(Graph *g, Node a) {
     const Node zero = graph_constant(g, 0);
     return graph_op2(g, OP_SUB, graph_op2(g, OP_LESS, zero, a), graph_op2(g, OP_LESS, a, zero));
 }
@@ -14,6 +14,11 @@ static Node cofactor(Graph *g, Node product, Node factor, int *budget) {
     const Operation operation = graph_operation(g, product);
     if (product == factor)
         return graph_constant(g, 1);
+    const Operation other = graph_operation(g, factor);
+    if (product == algebra_negate(g, factor) ||
+        (operation.op == OP_SUB && other.op == OP_SUB && operation.args[0] == other.args[1] &&
+         operation.args[1] == other.args[0]))
+        return algebra_negate(g, graph_constant(g, 1));
     if (--*budget < 0)
         return NO_NODE;
     if (operation.op == OP_NEG)
@@ -32,7 +37,7 @@ static Node respell_quotient(Graph *g, Node top, Node bottom) {
     int budget = MAX_FACTORS;
     const Node a = below.op == OP_ABS ? below.args[0] : bottom;
     const Node rest = cofactor(g, top, below.op == OP_ABS ? a : graph_op1(g, OP_ABS, a), &budget);
-    return rest ? algebra_multiply(g, rest, sign_of(g, a)) : NO_NODE;
+    return rest ? algebra_multiply(g, rest, respell_sign(g, a)) : NO_NODE;
 }
 
 /* a, less the whole number of periods that brings it nearest to 0. */

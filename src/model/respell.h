@@ -5,4 +5,7 @@
 
 #include "model/formula.h"
 
+/* -1, 0 or 1. */
+Node respell_sign(Graph *g, Node a);
+
 void respell_switches(Node *roots, const Formula *formula);

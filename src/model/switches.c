@@ -151,21 +151,27 @@ static Node site_value(Graph *g, const Operation *step, const Operation *written
     return held_angle(g, graph_intern(g, *step), is_below);
 }
 
-/* The argument of a function, reflected or clamped into its domain; NO_NODE if any will do. */
-static Node into_domain(Graph *g, const Operation *step) {
-    const Node a = step->args[0], b = step->args[1];
+/* A function carried on beyond its domain, by reflection or by its value at the end; NO_NODE if it
+ * has no such end. At the end itself the slope is 0, as a branch may rest where it is infinite. */
+static Node beyond_domain(Graph *g, Operation step) {
+    const Node a = step.args[0], b = step.args[1], size = graph_op1(g, OP_ABS, a);
     const Elementary function =
-        step->op == OP_UNARY || step->op == OP_BINARY ? (Elementary)step->index : ELEMENTARY_COUNT;
-    if (step->op == OP_SQRT || function == ELEMENTARY_LOG || function == ELEMENTARY_LOG10)
-        return graph_op1(g, OP_ABS, a);
-    if (function == ELEMENTARY_POW)
-        return graph_op3(g, OP_SELECT, graph_op2(g, OP_EQUAL, graph_op1(g, OP_FLOOR, b), b), a,
-                         graph_op1(g, OP_ABS, a));
-    if (function != ELEMENTARY_ASIN && function != ELEMENTARY_ACOS)
+        step.op == OP_UNARY || step.op == OP_BINARY ? (Elementary)step.index : ELEMENTARY_COUNT;
+    Operation at_end = step;
+    at_end.args[0] = graph_constant(g, 0);
+    Node inside = a;
+    if (function == ELEMENTARY_ASIN || function == ELEMENTARY_ACOS) {
+        inside = graph_op2(g, OP_LESS, size, graph_constant(g, 1));
+        at_end.args[0] = respell_sign(g, a);
+    } else if (function == ELEMENTARY_POW) { /* a whole power of a negative number is defined */
+        step.args[0] =
+            graph_op3(g, OP_SELECT, graph_op2(g, OP_EQUAL, graph_op1(g, OP_FLOOR, b), b), a, size);
+    } else if (step.op == OP_SQRT || function == ELEMENTARY_LOG || function == ELEMENTARY_LOG10) {
+        step.args[0] = size;
+    } else {
         return NO_NODE;
-    const Node size = graph_op1(g, OP_ABS, a);
-    return graph_op3(g, OP_SELECT, graph_op2(g, OP_LESS, graph_constant(g, 1), size),
-                     algebra_divide(g, a, size), a);
+    }
+    return graph_op3(g, OP_SELECT, inside, graph_intern(g, step), graph_intern(g, at_end));
 }
 
 static Site site_at(const SwitchFinder *finder, size_t step) {
@@ -175,22 +181,14 @@ static Site site_at(const SwitchFinder *finder, size_t step) {
 
 /* A step on the given images of its arguments, with its domain widened if a switch guards it. */
 static Node extended(const SwitchFinder *finder, size_t index, const Node *image, bool *widened) {
-    Operation step = formula_step_on(&finder->formula, index, image);
+    const Operation step = formula_step_on(&finder->formula, index, image);
     const Node node = finder->formula.nodes[index];
     const bool guarded = node < finder->size && finder->varies[node] &&
                          (finder->in_branch[node] || finder->depth[node] > 0);
-    const Node inside = guarded ? into_domain(finder->graph, &step) : NO_NODE;
-    if (!inside)
-        return graph_intern(finder->graph, step);
-    /* At 0 itself the slope is taken as 0, since it may be infinite on a branch that rests there.
-     */
-    Operation at_zero = step;
-    at_zero.args[0] = graph_constant(finder->graph, 0);
-    step.args[0] = inside, *widened = true;
-    const Node value = graph_intern(finder->graph, step);
-    return step.op == OP_UNARY ? value
-                               : graph_op3(finder->graph, OP_SELECT, inside, value,
-                                           graph_intern(finder->graph, at_zero));
+    const Node wider =
+        guarded && op_arity(step.op) > 0 ? beyond_domain(finder->graph, step) : NO_NODE;
+    *widened |= wider != NO_NODE;
+    return wider ? wider : graph_intern(finder->graph, step);
 }
 
 static Node site_in_mode(const SwitchFinder *finder, size_t index, const Node *image, Node mode) {

@@ -10,6 +10,12 @@
 #define MAX_GROWTH 6.0
 #define MAX_SHRINKING 0.2
 
+/* A first step errs on the short side, as it can grow by MAX_GROWTH at once. */
+#define FIRST_CHANGE 0.01
+#define BLIND_FIRST_SHARE 1e-9 /* of the run, where the state or its speed is 0 */
+#define MAX_FIRST_SHARE 1e-3
+#define MIN_FIRST_ULPS 1e3 /* of the time */
+
 /* A lane's pace is the time that it gains in an attempt. It is judged over windows of attempts,
  * each twice as long as the last. */
 #define FIRST_WINDOW 2048.0
@@ -26,7 +32,7 @@ enum { SLOWING_WINDOWS = 3 };
 /* A model with switches may take this many steps in a row that the time cannot show. */
 #define MAX_TINY_STEPS 4000.0
 
-/* A hundredth of the time in which the state would change by its own size. */
+/* A share of the time in which the state would change by its own size. */
 static double guess_step(const Integrator *it, Row *slope, size_t lane) {
     double size = 0, speed = 0;
     for (size_t i = 0; i < it->scheme->variables; i++) {
@@ -37,9 +43,10 @@ static double guess_step(const Integrator *it, Row *slope, size_t lane) {
         speed = greater(fabs(slope[i][lane]) / allowed, speed);
     }
     const double horizon = it->scheme->choice.horizon;
-    const double guess = size > 1 && speed > 0 ? 0.01 * size / speed : 1e-9 * horizon;
-    return greater(lesser(guess, 1e-3 * horizon),
-                   1e3 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN);
+    const double guess =
+        size > 1 && speed > 0 ? FIRST_CHANGE * size / speed : BLIND_FIRST_SHARE * horizon;
+    return greater(lesser(guess, MAX_FIRST_SHARE * horizon),
+                   MIN_FIRST_ULPS * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN);
 }
 
 LANE_KERNEL static bool any_without_step(const Integrator *it) {

@@ -3,7 +3,7 @@
  * A nearby orbit meets the switch later by tau = -(N . v) / (rate of the level). So a tangent v
  * goes to v + f tau on the switch, through the resets' derivative, and back by the new f tau.
  * Together that is the saltation matrix. */
-#include "solver/events.h"
+#include "solver/event_modes.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,141 +12,7 @@
  * which a switch removes is seen to be gone. */
 #define CANCELLATION (16 * DBL_EPSILON)
 
-/* Events have piled up if more than this many, and 4 for each switch, fall within a share of the
- * time, or of a fixed step. */
-#define MAX_BURST 32.0
-#define BURST_SHARE_OF_TIME 1e-12
-#define BURST_SHARE_OF_STEP 1e-2
-
-/* A switch's side is tried both ways and then by sliding. After more changes it is left as it is.
- */
-#define SETTLED 5.0
-
-/* One switch in one lane. */
-typedef struct {
-    const Switch *own;
-    const SwitchTraits *traits;
-    double *mode, *sliding, *edge, *pending, *known, *crossed, *flips;
-    double level, rate;
-} LaneSwitch;
-
-static LaneSwitch lane_switch(const Events *events, size_t k, size_t lane) {
-    return (LaneSwitch){&events->kernels->switching.switches.items[k],
-                        &events->kernels->traits[k],
-                        events_row(events, k, SWITCH_MODE) + lane,
-                        events_row(events, k, SWITCH_SLIDING) + lane,
-                        events_row(events, k, SWITCH_EDGE) + lane,
-                        events_row(events, k, SWITCH_PENDING) + lane,
-                        events->known[k] + lane,
-                        events->crossed[k] + lane,
-                        events->flips[k] + lane,
-                        events->levels[k][lane],
-                        events->rates[k][lane]};
-}
-
-/* To the next mode down or up. A switch that slides is in its lower mode. */
-static void cross(LaneSwitch s, double direction) {
-    if (*s.sliding == 0 || direction > 0) {
-        *s.mode = s.own->is_floor ? *s.mode + direction : direction;
-        *s.edge = -direction;
-    }
-    *s.sliding = 0;
-}
-
-/* Takes up a level that has jumped, or is new. Returns whether the mode has changed. */
-static bool follow_level(LaneSwitch s, double time) {
-    const double edge = s.own->is_floor ? *s.mode + (*s.edge > 0) : 0, before = *s.mode;
-    const bool stays_on = *s.edge != 0 && fabs(s.level - edge) <= fabs(*s.known - edge);
-    const bool was_sliding = *s.sliding != 0, is_new = isnan(*s.known);
-    *s.known = s.level;
-    if (stays_on || isnan(s.level))
-        return false;
-    if (s.own->is_floor) {
-        *s.mode = floor(s.level);
-        *s.edge = -(s.level == *s.mode);
-    } else {
-        const bool on =
-            s.level == 0 || (!is_new && fabs(s.level) <= fabs(s.rate) * events_time_slack(time));
-        *s.mode = on ? 0 : copysign(1, s.level);
-        *s.edge = on;
-        if (*s.pending != 0 || (*s.mode != before && before != 0 && !was_sliding))
-            *s.crossed = *s.pending != 0 ? *s.pending : -before;
-    }
-    *s.sliding = *s.pending = *s.flips = 0;
-    return *s.mode != before || was_sliding;
-}
-
-/* A switch comes after those inside it, and waits for the next probe if one of them has changed. */
-static bool follow_levels(const Integrator *it, size_t lane) {
-    const Events *events = it->events;
-    size_t changed_depth = SIZE_MAX;
-    for (size_t k = 0; k < events->kernels->count; k++) {
-        const size_t depth = events->kernels->switching.switches.items[k].depth;
-        if (events->levels[k][lane] != events->known[k][lane] && depth <= changed_depth &&
-            follow_level(lane_switch(events, k, lane), it->time[lane]))
-            changed_depth = depth;
-    }
-    return changed_depth != SIZE_MAX;
-}
-
-/* As in XPPAUT, one reset may set off another, but each fires once in an instant. */
-static bool choose_resets(const Integrator *it, size_t lane) {
-    const Events *events = it->events;
-    const Switching *switching = &events->kernels->switching;
-    bool any = false;
-    for (size_t r = 0; r < switching->model->resets.count; r++) {
-        const Trigger trigger = switching->triggers[r];
-        const double crossed = events->crossed[trigger.index][lane];
-        const bool at_start =
-            events->modes[0][lane] == PHASE_INITIAL && events->levels[trigger.index][lane] == 0;
-        const bool fires =
-            events->fired[r][lane] == 0 &&
-            (trigger.direction == 0 ? crossed != 0 || at_start : crossed == trigger.direction);
-        it->inputs.frame[events->kernels->fire_slot + r][lane] = fires;
-        events->fired[r][lane] += fires;
-        any |= fires;
-    }
-    return any;
-}
-
-/* Puts a level that is on its edge in the mode that it moves into, or lets it slide if each side
- * leads to the other. One that a reset has stopped stays on the side that it came from. */
-static bool choose_side(const Events *events, LaneSwitch s, size_t lane) {
-    if (*s.sliding != 0) {
-        Row *pushes = events->pushes + 2 * s.traits->slider;
-        if (pushes[0][lane] >= 0 && pushes[1][lane] >= 0)
-            return false;
-        cross(s, pushes[0][lane] >= 0 ? 1 : -1);
-    } else if (!s.own->is_floor && *s.mode == 0) {
-        if (!(fabs(s.rate) > 0))
-            return false;
-        cross(s, copysign(1, s.rate));
-        return true;
-    } else if (!(s.rate * *s.edge >= 0) ||
-               (s.rate == 0 && *s.flips == 0 && !(s.traits->has_resets && *s.crossed != 0))) {
-        return false;
-    } else if (*s.flips == 0) {
-        cross(s, *s.edge);
-        *s.flips = s.rate == 0 ? SETTLED : 0;
-    } else if (s.traits->slider != NO_SLIDER) {
-        if (*s.edge < 0)
-            cross(s, -1);
-        *s.sliding = 1;
-    } else {
-        *s.flips = SETTLED;
-    }
-    ++*s.flips;
-    return true;
-}
-
-static bool choose_sides(const Events *events, size_t lane) {
-    for (size_t k = 0; k < events->kernels->count; k++)
-        if (events_row(events, k, SWITCH_EDGE)[lane] != 0 && events->flips[k][lane] < SETTLED &&
-            events_row(events, k, SWITCH_PENDING)[lane] == 0 &&
-            choose_side(events, lane_switch(events, k, lane), lane))
-            return true;
-    return false;
-}
+enum { MAX_ROUNDS = 200 }; /* of changes for each switch, beyond which no modes will agree */
 
 /* to = from, or to + from * factor if there is one, in the lanes of `mask`. */
 LANE_KERNEL static void update(Row *to, Row *from, const double *factor, size_t count,
@@ -192,15 +58,10 @@ static void apply_resets(const Integrator *it, const double *mask) {
     rows_copy_where(it->state, events->spare, n, mask, it->lanes);
 }
 
-static void fail(Integrator *it, size_t lane, Failure failure) {
-    it->failure[lane] = failure;
-    it->trying[lane] = 0;
-}
-
 /* Changes modes and fires resets until nothing more follows. The probe is then up to date. */
 static void settle(Integrator *it, const double *mask) {
     const Events *events = it->events;
-    const size_t max_rounds = (size_t)(MAX_BURST * SETTLED) * (events->kernels->count + 1);
+    const size_t max_rounds = MAX_ROUNDS * (events->kernels->count + 1);
     Row open, firing;
     memcpy(open, mask, sizeof open);
     for (size_t round = 0; row_any(open, it->lanes); round++) {
@@ -209,12 +70,12 @@ static void settle(Integrator *it, const double *mask) {
         for (size_t lane = 0; lane < it->lanes; lane++) {
             if (open[lane] == 0)
                 continue;
-            if (!follow_levels(it, lane)) {
-                firing[lane] = choose_resets(it, lane);
-                open[lane] = firing[lane] != 0 || choose_sides(events, lane);
+            if (!modes_follow_levels(it, lane)) {
+                firing[lane] = modes_choose_resets(it, lane);
+                open[lane] = firing[lane] != 0 || modes_choose_sides(it, lane);
             }
             if (open[lane] != 0 ? round == max_rounds : (*events->ambiguous)[lane] != 0) {
-                fail(it, lane, FAILURE_AMBIGUOUS);
+                modes_fail(it, lane, FAILURE_AMBIGUOUS);
                 open[lane] = 0;
             }
         }
@@ -223,59 +84,17 @@ static void settle(Integrator *it, const double *mask) {
     }
 }
 
-static void begin_transition(const Events *events, size_t lane) {
-    for (size_t k = 0; k < events->kernels->count; k++) {
-        events->known[k][lane] = events->levels[k][lane];
-        events->crossed[k][lane] = events->flips[k][lane] = 0;
-    }
-    for (size_t r = 0; r < events->kernels->switching.model->resets.count; r++)
-        events->fired[r][lane] = 0;
-}
-
-/* The switch that was passed last goes back, if that was within the window, and is passed again. */
-static void step_back(const Events *events, size_t lane) {
-    size_t latest = SIZE_MAX;
-    double least = events->arrival_window;
-    for (size_t k = 0; k < events->kernels->count; k++) {
-        const LaneSwitch s = lane_switch(events, k, lane);
-        const double since = (s.level - (s.own->is_floor ? *s.mode + (s.rate < 0) : 0)) / s.rate;
-        if (since >= 0 && since < least && *s.sliding == 0)
-            latest = k, least = since;
-    }
-    if (latest == SIZE_MAX)
-        return;
-    const LaneSwitch s = lane_switch(events, latest, lane);
-    cross(s, -copysign(1, s.rate));
-    *s.edge = 0;
-    *s.pending = copysign(1, s.rate);
-}
-
-static size_t first_pending(const Events *events, size_t lane) {
-    size_t k = 0;
-    while (k < events->kernels->count && events_row(events, k, SWITCH_PENDING)[lane] == 0)
-        k++;
-    return k;
-}
-
-static void end_transition(const Integrator *it, size_t lane) {
-    Events *events = it->events;
-    events->modes[0][lane] =
-        it->trying[lane] != 0 && first_pending(events, lane) < events->kernels->count
-            ? PHASE_PENDING
-            : PHASE_MOVING;
-}
-
 /* Brings the modes into line with the levels, and counts none as crossed. */
 static void follow_quietly(const Integrator *it, const double *mask) {
     for (bool changed = true; changed;) {
         events_probe(it);
         changed = false;
         for (size_t lane = 0; lane < it->lanes; lane++)
-            changed |= mask[lane] != 0 && follow_levels(it, lane);
+            changed |= mask[lane] != 0 && modes_follow_levels(it, lane);
     }
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)
-            begin_transition(it->events, lane);
+            modes_begin(it->events, lane);
 }
 
 static void find_modes(Integrator *it, const double *mask) {
@@ -286,7 +105,7 @@ static void find_modes(Integrator *it, const double *mask) {
     for (size_t lane = 0; lane < it->lanes; lane++) {
         if (mask[lane] == 0)
             continue;
-        begin_transition(events, lane);
+        modes_begin(events, lane);
         for (size_t row = 1; row < events->kernels->mode_rows; row++)
             events->modes[row][lane] = 0;
         for (size_t k = 0; k < events->kernels->count; k++)
@@ -297,13 +116,13 @@ static void find_modes(Integrator *it, const double *mask) {
     if (row_any(arriving, it->lanes)) {
         for (size_t lane = 0; lane < it->lanes; lane++)
             if (arriving[lane] != 0)
-                step_back(events, lane);
+                modes_step_back(events, lane);
         follow_quietly(it, arriving);
     }
     settle(it, mask);
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)
-            end_transition(it, lane);
+            modes_end(it, lane);
 }
 
 /* Sliding ends with no jump in the flow, and an orbit that has not left a switch is not shifted. */
@@ -315,7 +134,7 @@ void events_tangents_to_switch(Integrator *it, const double *mask) {
         for (size_t lane = 0; lane < it->lanes; lane++) {
             if (mask[lane] == 0)
                 continue;
-            const size_t k = first_pending(events, lane);
+            const size_t k = modes_first_pending(events, lane);
             const double shift = -events->spare[k][lane] / events->rates[k][lane];
             events->shifts[j][lane] = isfinite(shift) &&
                                               events_row(events, k, SWITCH_SLIDING)[lane] == 0 &&
@@ -328,34 +147,6 @@ void events_tangents_to_switch(Integrator *it, const double *mask) {
     }
 }
 
-static void cross_pending(Integrator *it, size_t lane) {
-    Events *events = it->events;
-    const LaneSwitch s = lane_switch(events, first_pending(events, lane), lane);
-    const double direction = *s.pending, time = it->time[lane];
-    const bool was_sliding = *s.sliding != 0;
-    begin_transition(events, lane);
-    *s.pending = 0;
-    if (s.traits->has_resets && *s.mode == -direction && !was_sliding && s.rate * direction < 0) {
-        *s.edge = direction; /* Only round-off put it beyond, and a reset would turn it outward. */
-    } else {
-        *s.crossed = !was_sliding && *s.mode == -direction ? direction : 0;
-        cross(s, direction);
-    }
-    if (s.own->has_zero_branch && *s.crossed != 0) /* as static friction does, it may hold there */
-        *s.mode = 0;
-    else if (was_sliding || (s.traits->slider == NO_SLIDER && !s.traits->has_resets))
-        *s.flips = SETTLED;
-    events->passed[lane] = 1;
-    it->remembered[lane] = 0;
-    it->switchings[lane] += s.traits->reads_state;
-    const double window = method_is_adaptive(it->scheme->choice.method)
-                              ? BURST_SHARE_OF_TIME * fabs(time)
-                              : BURST_SHARE_OF_STEP * it->inputs.dt[lane];
-    if (events_count_burst(&events->burst_start[lane], &events->burst_count[lane], time, window) >
-        MAX_BURST + 4 * (double)events->kernels->count)
-        fail(it, lane, FAILURE_ZENO);
-}
-
 /* A reset that leaves its level as it is would hand the root's round-off on to the next event, and
  * a ball would gain that height at every bounce. So the state is moved along the flow onto it. */
 static void remove_root_error(const Integrator *it, const double *mask) {
@@ -364,9 +155,9 @@ static void remove_root_error(const Integrator *it, const double *mask) {
     for (size_t lane = 0; lane < it->lanes; lane++) {
         if (mask[lane] == 0)
             continue;
-        const LaneSwitch s = lane_switch(events, first_pending(events, lane), lane);
-        const double own = -s.level / s.rate;
-        if (s.traits->has_resets && s.traits->reads_state &&
+        const size_t k = modes_first_pending(events, lane);
+        const double own = -events->levels[k][lane] / events->rates[k][lane];
+        if (events->kernels->traits[k].has_resets && events->kernels->traits[k].reads_state &&
             fabs(own) <= events_time_slack(it->time[lane]))
             shift[lane] = own;
     }
@@ -384,7 +175,7 @@ static void pass_pending(Integrator *it, const double *mask) {
         remove_root_error(it, mask);
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)
-            cross_pending(it, lane);
+            modes_cross_pending(it, lane);
     settle(it, mask);
     for (size_t j = 0; j < it->scheme->tangents; j++) {
         EACH_LANE(lane, it->lanes)
@@ -394,7 +185,7 @@ static void pass_pending(Integrator *it, const double *mask) {
     }
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)
-            end_transition(it, lane);
+            modes_end(it, lane);
 }
 
 /* Keeps the state on the switches that it slides along, and the tangents within them. */

@@ -16,6 +16,7 @@ struct Events {
     Row sliding;                  /* along any switch */
     Row cut;                      /* a switch stopped it short of its planned end */
     Row fraction;                 /* of the attempt that the step kept */
+    Row combination;              /* of modes that are being tried in turn; 0 while none are */
     Row burst_start, burst_count; /* events at all but one time */
     Row tiny_start, tiny_count;   /* the same for steps */
     Row *before_jump;

@@ -9,6 +9,11 @@ enum { MAX_ITERATIONS = 50 };
 /* Newton's method squares the error, so after a correction this small it is at round-off. */
 #define SMALL_CORRECTION 1e-9
 
+/* A row near 0 is judged against this share of the largest, and a state of 0 against a size whose
+ * corrections are still normal numbers. */
+#define MIN_SHARE 1e-4
+#define MIN_SCALE 1e-290
+
 static void theta_equation(Row *base, double *shift, Integrator *it) {
     const double theta = it->scheme->choice.method->theta, weight = 1 - theta;
     const size_t width = it->scheme->width;
@@ -52,8 +57,8 @@ LANE_KERNEL static void correct(double *unsolved, const Integrator *it, Row *cor
             }
         for (size_t i = first; i < first + n; i++)
             EACH_LANE(lane, lanes) {
-                const double scale =
-                    fabs(it->end[i][lane]) + fabs(it->state[i][lane]) + 1e-4 * size[lane] + 1e-290;
+                const double scale = fabs(it->end[i][lane]) + fabs(it->state[i][lane]) +
+                                     MIN_SHARE * size[lane] + MIN_SCALE;
                 large[lane] += fabs(correction[i][lane]) <= SMALL_CORRECTION * scale ? 0 : 1;
             }
     }

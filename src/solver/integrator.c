@@ -3,7 +3,6 @@
 #include "solver/attempt.h"
 #include "solver/events.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -70,7 +69,7 @@ LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {
     EACH_LANE(lane, it->lanes) {
         const double dt = it->inputs.dt[lane], goal = until[lane];
         const double end = fma(it->clock[CLOCK_COUNT][lane] + 1, dt, it->clock[CLOCK_ORIGIN][lane]);
-        const double slack = 1e-9 * dt + 4 * DBL_EPSILON * fabs(goal);
+        const double slack = integrator_slack(dt, goal);
         const double arrival = end >= goal - slack ? goal : end,
                      rest = arrival - it->start_time[lane];
         const double on_grid = 1 - it->off_grid[lane], regular = end <= goal + slack ? on_grid : 0;
@@ -143,11 +142,14 @@ static void take_fixed_step(Integrator *it, const double *until) {
         return;
     }
     events_locate(it);
+    /* Where the steps are shown they keep their grid. Elsewhere they count from the last event, so
+     * that every turn of a cycle is stepped alike. */
+    const double keeps_grid = it->scheme->choice.blind;
     Row arrived;
     EACH_LANE(lane, it->lanes) {
-        const double cut = it->events->cut[lane];
+        const double cut = it->events->cut[lane] * keeps_grid;
         arrived[lane] = it->moved[lane] * (1 - cut);
-        it->regular[lane] *= 1 - cut;
+        it->regular[lane] *= 1 - it->events->cut[lane];
         it->off_grid[lane] = it->moved[lane] != 0 ? cut : it->off_grid[lane];
     }
     tick_clock(it, arrived);

@@ -5,6 +5,8 @@
 #include "numerics/lane_lu.h"
 #include "solver/scheme.h"
 
+#include <float.h>
+
 typedef enum {
     FAILURE_NONE,
     FAILURE_OVERFLOW,  /* the state left its bound */
@@ -55,6 +57,11 @@ typedef struct {
     double *time, *stage_time;
     Row *state, *stage, *clock;
 } Integrator;
+
+/* A fixed step that misses its goal by less than this lands on it. */
+static inline double integrator_slack(double dt, double goal) {
+    return 1e-9 * dt + 4 * DBL_EPSILON * fabs(goal);
+}
 
 Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs inputs);
 

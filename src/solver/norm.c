@@ -54,8 +54,8 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
     }
 }
 
-LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estimates,
-                                bool has_coarse, Row *end) {
+LANE_KERNEL void norm_error(double *error, const Integrator *it, Row *estimates, bool has_coarse,
+                            Row *end) {
     Row errors[MAX_ESTIMATES];
     EACH_LANE(lane, it->lanes)
         errors[0][lane] = errors[1][lane] = 0;
@@ -72,8 +72,4 @@ LANE_KERNEL static void measure(double *error, const Integrator *it, Row *estima
                      tempered = fine * (fine / (fine + 0.01 * errors[1][lane]));
         error[lane] = fine == 0 ? 0 : tempered;
     }
-}
-
-void norm_error(double *error, const Integrator *it, Row *estimate, bool has_coarse, Row *end) {
-    measure(error, it, estimate, has_coarse, end);
 }
