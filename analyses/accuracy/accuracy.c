@@ -1,11 +1,15 @@
 /* feigen accuracy: each solver's error over step sizes or tolerances. */
 #include "accuracy/accuracy.h"
 #include "job/axes.h"
+#include "model/query.h"
 
 #include <math.h>
 
 enum { MAX_SETTINGS = 500, USUAL_TOLERANCES = 10, MIN_HALVINGS = 2, MAX_HALVINGS = 15 };
 #define MAX_STEPS 1e10
+
+#define SUDDEN_GROWTH 10.0 /* of an error, within one span of its history */
+#define ROUND_OFF 1e-10    /* of the solution's size, after very many steps */
 
 static fg_status resolve_methods(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
     Text usual = text_new(plan->arena);
@@ -79,6 +83,14 @@ static fg_status resolve_tolerances(Accuracy *accuracy, Plan *plan, Diagnostic *
     return FG_OK;
 }
 
+/* Whether a formula, with a root for each variable, has a jump or a corner. */
+static bool has_switches(Arena *arena, const Model *model, const Formula *formula) {
+    Model bare = {.graph = model->graph, .parameters = model->parameters};
+    for (size_t i = 0; i < formula->root_count; i++)
+        PUSH(arena, bare.variables, (Variable){.rule = formula->nodes[formula->roots[i]]});
+    return switches_find(arena, &bare, model_slot_count(model), 1, true).switches.count > 0;
+}
+
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     static const Grid one_point = {.points = 1};
     Settings *settings = plan->settings;
@@ -109,7 +121,16 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     TRY(resolve_methods(accuracy, plan, diagnostic));
     TRY(resolve_steps(accuracy, plan, time, diagnostic));
     TRY(resolve_tolerances(accuracy, plan, diagnostic));
-    return truth_check_exact(&accuracy->trials.truth, plan, start, start + time, diagnostic);
+    Truth *truth = &accuracy->trials.truth;
+    *truth = truth_new(plan->arena, plan->model, start + time);
+    const Formula rules = model_rules(plan->arena, plan->model);
+    accuracy->has_switches = has_switches(plan->arena, plan->model, &rules);
+    accuracy->needs_reference = !truth->is_exact || accuracy->has_switches ||
+                                plan->model->resets.count > 0 ||
+                                has_switches(plan->arena, plan->model, &truth->exact);
+    return accuracy->needs_reference
+               ? FG_OK
+               : truth_check_exact(truth, plan, start, start + time, diagnostic);
 }
 
 /* All solvers run on one engine, or their seconds could not be compared. */
@@ -137,6 +158,11 @@ static void build_systems(Accuracy *accuracy, Plan *plan) {
     plan->engine = engine_name(engine);
 }
 
+/* The step down to which every reference is confirmed: the finest of the usual ones. */
+static double confirmed_step(const Accuracy *accuracy) {
+    return ldexp(accuracy->spec.solver.horizon, -MAX_HALVINGS);
+}
+
 static fg_status find_reference(Accuracy *accuracy, Plan *plan, Diagnostic *diagnostic) {
     SystemSpec spec = accuracy->spec;
     TRY(method_find(&spec.solver.method, plan->arena, "auto", diagnostic));
@@ -144,8 +170,58 @@ static fg_status find_reference(Accuracy *accuracy, Plan *plan, Diagnostic *diag
     spec.dt = spec.solver.horizon / 100;
     System *system = system_new(plan->arena, spec, 0);
     kernels_build(system->kernels, ENGINE_INTERPRETED, 0, plan->reporter);
-    return truth_compute_reference(&accuracy->trials.truth, plan, system, accuracy->trials.end,
-                                   diagnostic);
+    accuracy->reference = system;
+    Truth *truth = &accuracy->trials.truth;
+    const double end = accuracy->trials.end;
+    const bool is_exact = truth->is_exact;
+    bool replaced;
+    TRY(truth_compute_reference(truth, plan, system, end, diagnostic));
+    TRY(truth_confirm_reference(truth, &replaced, plan, system, end, confirmed_step(accuracy),
+                                diagnostic));
+    if (is_exact) {
+        TRY(truth_compare_exact(truth, plan, diagnostic));
+        truth->is_exact = true, truth->error = 0, truth->horizon = end;
+    }
+    return FG_OK;
+}
+
+/* A run that meets a feature which the reference has missed leaves it all at once. */
+static bool leaves_suddenly(const Trial *trial, const Trials *trials) {
+    const double steps_in_span =
+        (trials->end - trials->start) / trial->setting / (HISTORY_POINTS - 1);
+    double so_far = fmax(trial->local_error * steps_in_span, ROUND_OFF * trials->truth.size);
+    for (size_t span = 1; span < HISTORY_POINTS; span++) {
+        if (trial->history[span] > SUDDEN_GROWTH * so_far)
+            return true;
+        so_far = fmax(so_far, trial->history[span]);
+    }
+    return false;
+}
+
+/* The finest such step, if it is below the confirmed one; else infinite. */
+static double doubtful_step(const Accuracy *accuracy) {
+    const Trials *trials = &accuracy->trials;
+    double step = INFINITY;
+    for (size_t i = 0; i < trials->trials.count; i++) {
+        const Trial *trial = &trials->trials.items[i];
+        if (!method_is_adaptive(accuracy->methods.items[trial->solver]) &&
+            trial->setting < confirmed_step(accuracy) && leaves_suddenly(trial, trials))
+            step = fmin(step, trial->setting);
+    }
+    return step;
+}
+
+static fg_status run_trials(Accuracy *accuracy, const Plan *plan, Diagnostic *diagnostic) {
+    Trials *trials = &accuracy->trials;
+    const Work work = trials_work(trials);
+    TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    const double step = trials->truth.is_exact ? (double)INFINITY : doubtful_step(accuracy);
+    bool replaced = false;
+    if (isfinite(step))
+        TRY(truth_confirm_reference(&trials->truth, &replaced, plan, accuracy->reference,
+                                    trials->end, step, diagnostic));
+    return replaced ? sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic)
+                    : FG_OK;
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
@@ -156,11 +232,10 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
         conserved[i] = model->conserved.items[i].value;
     accuracy->trials.conserved =
         formula_new(plan->arena, model->graph, conserved, model->conserved.count);
-    if (!accuracy->trials.truth.is_exact)
+    if (accuracy->needs_reference)
         TRY(find_reference(accuracy, plan, diagnostic));
     build_systems(accuracy, plan);
-    const Work work = trials_work(&accuracy->trials);
-    TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    TRY(run_trials(accuracy, plan, diagnostic));
     tables_describe(plan, accuracy);
     return FG_OK;
 }

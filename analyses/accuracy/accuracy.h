@@ -7,7 +7,10 @@ typedef struct {
     Trials trials;
     LIST(const Method *) methods;
     Axis steps, tolerances;
-    SystemSpec spec; /* but for the method */
+    SystemSpec spec;      /* but for the method */
+    bool needs_reference; /* as the truth, or to check an exact line against */
+    const System *reference;
+    bool has_switches; /* in its rules */
 } Accuracy;
 
 /* Turns finished trials into the result's datasets. */

@@ -1,4 +1,4 @@
-/* Checks a model's exact line by putting it into the equations. */
+/* Checks a model's exact line by putting it into the equations, or against the reference. */
 #include "accuracy/truth.h"
 #include "model/algebra.h"
 #include "model/derivative.h"
@@ -8,8 +8,9 @@
 
 enum { EVEN_SAMPLES = 97, EARLY_SAMPLES = 24, SAMPLES = EVEN_SAMPLES + EARLY_SAMPLES };
 
-#define TOLERANCE 1e-9  /* relative: an exact line's constants may be typed to ten digits */
-#define ROUND_OFF 1e-12 /* of the largest terms, where they cancel */
+#define TOLERANCE 1e-9         /* relative: an exact line's constants may be typed to ten digits */
+#define ROUND_OFF 1e-12        /* of the largest terms, where they cancel */
+#define REFERENCE_MARGIN 100.0 /* times its error, which is only an estimate */
 
 /* For each variable: the exact value, its derivative, the right-hand side at it, and what that
  * right-hand side would change by if the state changed by its own size. */
@@ -77,19 +78,13 @@ static fg_status check_variable(const Model *model, size_t i, const double *tabl
     return FG_OK;
 }
 
-fg_status truth_check_exact(Truth *truth, const Plan *plan, double start, double end,
+fg_status truth_check_exact(const Truth *truth, const Plan *plan, double start, double end,
                             Diagnostic *diagnostic) {
     const Model *model = plan->model;
     const size_t n = model->variables.count;
     Node *values = NEW(plan->arena, Node, n);
-    *truth = (Truth){.is_exact = true, .variables = n, .horizon = end};
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < n; i++)
         values[i] = model->variables.items[i].exact;
-        truth->is_exact &= values[i] != NO_NODE;
-    }
-    truth->exact = formula_new(plan->arena, model->graph, values, n);
-    if (!truth->is_exact)
-        return FG_OK;
     const Formula parts = residual_parts(plan->arena, model, &truth->exact, values);
     double *inputs = model_inputs(plan->arena, model),
            *scratch = NEW(plan->arena, double, parts.length);
@@ -101,5 +96,29 @@ fg_status truth_check_exact(Truth *truth, const Plan *plan, double start, double
     for (size_t i = 0; i < n; i++)
         TRY(check_variable(model, i, table, inputs[model_initial_slot(model) + i], start, end,
                            diagnostic));
+    return FG_OK;
+}
+
+fg_status truth_compare_exact(const Truth *truth, const Plan *plan, Diagnostic *diagnostic) {
+    const Model *model = plan->model;
+    const size_t n = truth->variables;
+    double *inputs = model_inputs(plan->arena, model), *time = inputs + model_time_slot(model);
+    double *scratch = NEW(plan->arena, double, truth->exact.length);
+    double *exact = NEW(plan->arena, double, n), *reference = NEW(plan->arena, double, n);
+    const double allowed = TOLERANCE * truth->size + REFERENCE_MARGIN * truth->trusted_error;
+    for (size_t at = 0; at < truth->steps.count; at += truth_step_width(truth)) {
+        *time = truth->steps.items[at] + truth->steps.items[at + 1] / 2;
+        if (*time > truth->horizon)
+            break;
+        formula_evaluate(exact, &truth->exact, inputs, scratch);
+        truth_at(reference, truth, NULL, *time);
+        const bool is_near = truth_distance(truth, *time, exact, reference) <= allowed;
+        for (size_t i = 0; i < n; i++)
+            if (!isfinite(exact[i]) || (!is_near && fabs(exact[i] - reference[i]) > allowed))
+                return REFUSE(diagnostic,
+                              "the exact line for %s does not solve the equation: at t = %g it "
+                              "gives %.12g, but the solution is %.12g",
+                              model->variables.items[i].name, *time, exact[i], reference[i]);
+    }
     return FG_OK;
 }

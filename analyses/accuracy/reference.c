@@ -1,44 +1,30 @@
 /* A reference solution at the limit of double precision, kept as its dense output. */
 #include "accuracy/truth.h"
 #include "dynamics/motion.h"
-#include "solver/interpolant.h"
+#include "solver/events.h"
 
+#include <float.h>
 #include <math.h>
 
 #define FINE_TOLERANCE 1e-14
 #define COARSE_TOLERANCE 1e-13
+#define ABSOLUTE_SHARE 1e-3 /* of each tolerance */
 
 /* The reference is trusted while the two agree to this share of the solution's size. */
 #define TRUSTED 1e-5
 
+/* A run contradicts it by missing it by this many times its error, and by more than the round-off
+ * of many short steps, as a share of its size. */
+#define CONTRADICTION 100.0
+#define MANY_ROUNDINGS 1e-10
+
 enum { MAX_STORED = 1 << 23, STEPS_BETWEEN_REPORTS = 4096 };
-
-static size_t step_width(const Truth *truth) {
-    return 2 + truth->variables * (1 + truth->degree);
-}
-
-void truth_at(double *state, const Truth *truth, const Observer *observer, double time) {
-    const size_t n = truth->variables, width = step_width(truth);
-    if (truth->is_exact) {
-        const double *values = observer_evaluate(observer, 0, time, NULL);
-        for (size_t i = 0; i < n; i++)
-            state[i] = values[i];
-        return;
-    }
-    size_t low = 0;
-    for (size_t high = truth->steps.count / width; high - low > 1;) {
-        const size_t middle = low + (high - low) / 2;
-        *(truth->steps.items[middle * width] <= time ? &low : &high) = middle;
-    }
-    const double *step = truth->steps.items + low * width;
-    for (size_t i = 0; i < n; i++)
-        state[i] = step[2 + i] + interpolant_change(step + 2 + n + i, n, truth->degree,
-                                                    (time - step[0]) / step[1]);
-}
 
 static void keep_step(Truth *truth, Arena *arena, const Interpolant *interpolant) {
     const Integrator *it = interpolant->integrator;
     interpolant_fit(interpolant);
+    if (it->events && it->events->jumped[0] != 0 && truth->steps.count > 0)
+        PUSH(arena, truth->resets, truth->steps.count / truth_step_width(truth));
     PUSH(arena, truth->steps, it->start_time[0]);
     PUSH(arena, truth->steps, it->step[0]);
     for (size_t i = 0; i < truth->variables; i++)
@@ -47,27 +33,39 @@ static void keep_step(Truth *truth, Arena *arena, const Interpolant *interpolant
         PUSH(arena, truth->steps, interpolant->terms[i][0]);
 }
 
-static void compare_step(Truth *truth, double *state, double *size, const Block *block) {
-    truth_at(state, truth, NULL, block->time[0]);
-    for (size_t i = 0; i < truth->variables; i++) {
-        *size = fmax(*size, fabs(state[i]));
-        truth->error = fmax(truth->error, fabs(state[i] - block->state[i][0]));
-    }
-    if (truth->error > TRUSTED * *size)
+/* `states` has room for two. */
+static void compare_step(Truth *truth, double *states, const Block *block, double end) {
+    double *own = states + truth->variables;
+    truth_at(states, truth, NULL, block->time[0]);
+    lane_gather(own, block->state, truth->variables, 0);
+    for (size_t i = 0; i < truth->variables; i++)
+        truth->size = fmax(truth->size, fabs(states[i]));
+    truth->error = fmax(truth->error, truth_distance(truth, block->time[0], own, states));
+    /* Trust returns if the solution outgrows the error, as it does after the foot of a pulse. */
+    if (truth->error > TRUSTED * truth->size)
         truth->horizon = fmin(truth->horizon, block->integrators[0]->start_time[0]);
+    else
+        truth->horizon = end, truth->trusted_error = truth->error;
 }
 
-/* The fine run is stored, and the coarse one is compared with it. */
-static fg_status run(Truth *truth, const Plan *plan, const System *shared, double end, bool fine,
+static const char *why_it_stopped(const Block *block) {
+    switch (block->failure[0]) {
+    case FAILURE_ZENO: return "events pile up";
+    case FAILURE_AMBIGUOUS: return "the switches leave the flow undecided";
+    default: return "the solution escapes or is singular";
+    }
+}
+
+/* The fine run is stored, and a coarse one is compared with it. */
+static fg_status run(Truth *truth, const Plan *plan, System system, double end, bool fine,
                      Diagnostic *diagnostic) {
-    System system = *shared;
     const double tolerance = fine ? FINE_TOLERANCE : COARSE_TOLERANCE;
-    system_set_tolerances(&system, tolerance, 1e-3 * tolerance);
+    system_set_tolerances(&system, tolerance, ABSOLUTE_SHARE * tolerance);
     Block *block = block_new(plan->arena, &system);
     block_load(block, system.spec.grid, 0, 1);
     Integrator *integrator = motion_begin(block, system.schemes);
     const Interpolant interpolant = interpolant_new(plan->arena, integrator);
-    double *state = NEW(plan->arena, double, truth->variables), size = 0;
+    double *states = NEW(plan->arena, double, 2 * truth->variables);
     truth->degree = interpolant.degree;
     Row until;
     row_fill(until, end);
@@ -75,7 +73,7 @@ static fg_status run(Truth *truth, const Plan *plan, const System *shared, doubl
         if (integrator->moved[0] != 0 && fine)
             keep_step(truth, plan->arena, &interpolant);
         else if (integrator->moved[0] != 0)
-            compare_step(truth, state, &size, block);
+            compare_step(truth, states, block, end);
         if (truth->steps.count > MAX_STORED)
             return FAIL(diagnostic,
                         "the reference solution needs too many steps to go beyond t = %g; "
@@ -87,15 +85,48 @@ static fg_status run(Truth *truth, const Plan *plan, const System *shared, doubl
             return CANCEL(diagnostic, "stopped before the reference solution was ready");
     }
     if (block->active[0] == 0)
-        return FAIL(diagnostic,
-                    "there is no reference solution beyond t = %.10g, where the solution "
-                    "escapes or is singular; choose a shorter --time",
-                    block->time[0]);
+        return FAIL(
+            diagnostic,
+            "there is no reference solution beyond t = %.10g, where %s; choose a shorter --time",
+            block->time[0], why_it_stopped(block));
     return FG_OK;
 }
 
 fg_status truth_compute_reference(Truth *truth, const Plan *plan, const System *system, double end,
                                   Diagnostic *diagnostic) {
-    TRY(run(truth, plan, system, end, true, diagnostic));
-    return run(truth, plan, system, end, false, diagnostic);
+    *truth = (Truth){.exact = truth->exact, .variables = truth->variables, .horizon = end};
+    TRY(run(truth, plan, *system, end, true, diagnostic));
+    TRY(run(truth, plan, *system, end, false, diagnostic));
+    /* The two may agree to the last bit, and neither is better than its round-off. */
+    truth->error = fmax(truth->error, truth->size > 0 ? DBL_EPSILON * truth->size
+                                                      : ABSOLUTE_SHARE * FINE_TOLERANCE);
+    return FG_OK;
+}
+
+fg_status truth_confirm_reference(Truth *truth, bool *replaced, const Plan *plan,
+                                  const System *system, double end, double step,
+                                  Diagnostic *diagnostic) {
+    System closer = *system;
+    closer.spec.dt = step;
+    Truth other = *truth;
+    other.error = 0;
+    TRY(run(&other, plan, closer, truth->horizon, false, diagnostic));
+    const bool is_wrong =
+        other.error > fmax(CONTRADICTION * truth->trusted_error, MANY_ROUNDINGS * truth->size);
+    const double needed = (end - system->spec.start) / step * (double)truth_step_width(truth);
+    const bool fits = (double)truth->steps.count + needed < MAX_STORED;
+    if (is_wrong && !fits)
+        return FAIL(
+            diagnostic,
+            "steps of %g find a narrow feature that the reference solution passed over, and "
+            "a reference needs too many of them; choose a shorter --time",
+            step);
+    /* A horizon may also come from a feature that only one of the first two runs saw. */
+    *replaced = fits && (is_wrong || truth->horizon < end);
+    if (*replaced)
+        TRY(truth_compute_reference(&other, plan, &closer, end, diagnostic));
+    *replaced &= is_wrong || other.horizon == end;
+    if (*replaced)
+        *truth = other;
+    return FG_OK;
 }

@@ -7,6 +7,8 @@
 
 enum { MAX_LISTED_RUNS = 24 };
 
+#define LOST_ORDER 0.5 /* an order this far below the theory's is not a matter of the fit */
+
 static size_t best_run(const SolverScores *solver) {
     size_t best = 0;
     for (size_t i = 0; i < solver->count; i++)
@@ -57,16 +59,21 @@ static void list_runs(Summary *summary, const Scores *scores, bool adaptive) {
         }
 }
 
-static const char *why_no_order(const SolverScores *solver) {
-    size_t counts[FIT_ABSENT + 1] = {0};
+static size_t count_role(const SolverScores *solver, FitRole role) {
+    size_t count = 0;
     for (size_t i = 0; i < solver->count; i++)
-        counts[solver_role(solver, i)]++;
-    if (counts[FIT_IRREGULAR] >= 3)
+        count += solver_role(solver, i) == role;
+    return count;
+}
+
+static const char *why_no_order(const SolverScores *solver) {
+    const size_t unstable = count_role(solver, FIT_UNSTABLE);
+    if (count_role(solver, FIT_IRREGULAR) >= 3)
         return "its error follows no power law over these steps; try smaller ones";
-    if (counts[FIT_ROUND_OFF] > counts[FIT_UNSTABLE])
+    if (count_role(solver, FIT_ROUND_OFF) > unstable)
         return "fewer than three steps have an error above round-off; try larger ones";
-    return counts[FIT_UNSTABLE] ? "fewer than three steps are stable; try smaller ones"
-                                : "that takes three steps or more";
+    return unstable ? "fewer than three steps are stable; try smaller ones"
+                    : "that takes three steps or more";
 }
 
 /* A limit that is itself one of the steps is only known to lie above the step before. */
@@ -103,15 +110,25 @@ static void list_orders(Summary *summary, const Scores *scores, bool trusted) {
     const char *const columns[] = {"solver",  "order", "error",     "in_theory",
                                    "from_dt", "to_dt", "stable_to", "unstable_from"};
     SummaryTable *table = summary_table(summary, "orders", columns, COUNT_OF(columns));
+    const bool has_switches = result_number_attribute(scores->drawing->result, "has_switches") > 0;
+    bool falls_short = false;
     for (const SolverScores *solver = scores->solvers;
          solver < scores->solvers + scores->solver_count; solver++) {
         if (solver->adaptive)
             continue;
         list_order(table, scores->drawing, solver);
-        if (isnan(solver->observed_order) && trusted)
+        const bool is_irregular =
+            isnan(solver->observed_order) && count_role(solver, FIT_IRREGULAR) >= 3;
+        falls_short |= is_irregular || solver->observed_order < solver->expected_order - LOST_ORDER;
+        if (isnan(solver->observed_order) && trusted && !(has_switches && is_irregular))
             summary_warn(summary, "no order is fitted for %s: %s", solver->name,
                          why_no_order(solver));
     }
+    if (has_switches && falls_short)
+        summary_warn(summary,
+                     "a fixed step passes blindly over the switches in these equations. That "
+                     "leaves an error of order 1 at a jump and 2 at a corner, which depends on "
+                     "where in a step the switch falls, and so may follow no power law");
 }
 
 /* Returns whether the truth can be trusted to the end. */

@@ -213,6 +213,8 @@ void tables_describe(Plan *plan, const Accuracy *accuracy) {
         const TrialTable adaptive = table_new(&tables, true);
         add_table(&tables, &adaptive);
     }
+    if (accuracy->has_switches)
+        layout_attribute(&plan->layout, (Attribute){"has_switches", .number = 1});
     setup_describe_parameters(plan);
     const char *table = any_fixed
                             ? "status fit error final_error local_error drift evaluations seconds"

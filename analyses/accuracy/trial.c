@@ -43,10 +43,7 @@ static void *open_worker(void *context, Arena *arena) {
 
 static double error_at(const TrialWorker *worker, double time, const double *state) {
     truth_at(worker->truth, &worker->trials->truth, &worker->exact, time);
-    double error = 0;
-    for (size_t i = 0; i < worker->trials->truth.variables; i++)
-        error = greater(fabs(state[i] - worker->truth[i]), error);
-    return error;
+    return truth_distance(&worker->trials->truth, time, state, worker->truth);
 }
 
 static void judge_step(const TrialWorker *worker, Trial *trial, double time, const double *state) {
@@ -127,7 +124,7 @@ static void run_trial(const TrialWorker *worker, Trial *trial, Tile *tile) {
         system_set_tolerances(&solver->system, trial->setting,
                               trials->atol > 0 ? trials->atol : 1e-3 * trial->setting);
     solver->block->monitor = tile_monitor(tile);
-    trial->drift = NAN;
+    *trial = (Trial){trial->solver, trial->setting, .drift = NAN};
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         trial->history[span] = trial->times[span] = NAN;
         for (size_t i = 0; i < MAX_DRAWN_VARIABLES; i++)

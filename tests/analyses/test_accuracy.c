@@ -133,3 +133,73 @@ Test(accuracy, a_reference_reports_its_error_and_its_horizon) {
     expect_text(chaos.err, "horizon is too long");
     cr_expect(isnan(value_of(chaos, "error", 0)));
 }
+
+static double final_truth(Computed run) {
+    return value_of(run, "truth", count_of(run, "truth") - 1);
+}
+
+Test(accuracy, the_reference_sees_a_narrow_pulse) {
+    const Computed run = computed(
+        "accuracy -e 'dx/dt = exp(-((t-7.3)/0.0002)^2)/0.0002/sqrt(pi)' --solver rk4 --dt 0.25");
+    EXPECT_NEAR(final_truth(run), 1, 1e-10);
+    EXPECT_NEAR(value_of(run, "final_error", 0), 1, 1e-10);
+}
+
+/* The step control takes a denominator with an exp in it for resolved, and so misses this pulse.
+ * Its area is 2 (pi / 32) / sin(pi / 32). */
+#define HIDDEN_PULSE "s(u) = u*u; dx/dt = 1 + k/(exp(t/1e12) + s(s(s(s(s(k*(t - 0.73317)))))))"
+#define WITH_PULSE (1 + M_PI / 16 / sin(M_PI / 32))
+
+Test(accuracy, a_reference_that_misses_a_pulse_is_computed_again) {
+    const Computed run =
+        computed("accuracy -e '" HIDDEN_PULSE "; par k=1e5' --time 1 --solver rk4 --dt 0.1");
+    EXPECT_NEAR(final_truth(run), WITH_PULSE, 1e-9);
+    const Ran large = feigen("accuracy -e '" HIDDEN_PULSE
+                             "; par k=1e5; dy[1..32]/dt = 0' --time 1 --solver rk4 --dt 0.1");
+    cr_expect_neq(large.status, 0);
+    expect_text(large.err, "narrow feature");
+}
+
+Test(accuracy, so_is_one_that_only_a_finer_trial_contradicts) {
+    const Computed run = computed("accuracy -e '" HIDDEN_PULSE
+                                  "; par k=2e6' --time 1 --solver euler --dt 0.73317/100000");
+    EXPECT_NEAR(final_truth(run), WITH_PULSE, 1e-8);
+}
+
+Test(accuracy, a_reference_never_claims_to_be_exact) {
+    cr_expect_gt(result_number_attribute(
+                     computed("accuracy -e 'dx/dt = 0; init x=1' --solver euler --dt 0.1").result,
+                     "reference_error"),
+                 0);
+}
+
+#define NEURON "dv/dt = 2 - v; global 1 v-1 {v=0}"
+
+Test(accuracy, resets_keep_the_orders) {
+    const char *const models[] = {NEURON, NEURON "; #: exact v = 2*(1 - exp(-mod(t, ln(2))))",
+                                  "dx/dt = -x; global 1 sin(2*pi*t) {x=x+1}"};
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        const Computed run =
+            computed("accuracy -e '%s' --time 8 --solver euler,heun,rk4", models[i]);
+        for (size_t solver = 0; solver < 3; solver++)
+            EXPECT_NEAR(value_of(run, "order", solver), 1 << solver, 0.1);
+    }
+}
+
+/* The step that ends on the jump sees it in its last stage, whose weight is 1/6. */
+Test(accuracy, a_jump_leaves_first_order_and_says_why) {
+    const Computed run = computed("accuracy -e 'dx/dt = heav(t-5); #: exact x = max(t-5, 0)' "
+                                  "--solver rk4 --sweep dt=0.25,0.5,1");
+    EXPECT_NEAR(value_of(run, "error", 2), 1.0 / 6, 1e-14);
+    EXPECT_NEAR(value_of(run, "order", 0), 1, 1e-9);
+    expect_text(run.err, "blindly");
+}
+
+Test(accuracy, an_exact_line_must_slide_and_reset_as_the_model_does) {
+    expect_text(computed("accuracy -e 'dx/dt = 0.5 - sign(x); init x=1; #: exact x = max(1 - t/2, "
+                         "0)' --solver euler --dt 0.1")
+                    .out,
+                "exact");
+    refused("does not solve", "accuracy -e '" NEURON "; #: exact v = 2*(1 - exp(-t))'");
+    refused("does not solve", "accuracy -e 'dx/dt = 0; #: exact x = heav(t - 5.01)'");
+}
