@@ -112,6 +112,11 @@ static bool reach_return(ReturnMap *map, bool with_tangents) {
     return reached;
 }
 
+/* A count of resets never comes back, and is no part of a cycle. */
+static bool is_passive(const ReturnMap *map, size_t variable) {
+    return map->block->system->spec.model->variables.items[variable].is_passive;
+}
+
 bool return_map_apply(ReturnMap *map, bool with_jacobian) {
     const Block *block = map->block;
     const size_t n = block->system->variables;
@@ -122,12 +127,27 @@ bool return_map_apply(ReturnMap *map, bool with_jacobian) {
     if (with_jacobian && map->returns.crossings && !map->at_switch)
         project_tangents(map);
     map->at_reset = map->ends_at_reset;
+    map->elapsed += map->end_time - block->system->spec.start;
     for (size_t i = 0; i < n; i++)
-        map->point[i] = block_wrap(block, i, 0, map->end[i]);
+        if (!is_passive(map, i))
+            map->point[i] = block_wrap(block, i, 0, map->end[i]);
     return true;
 }
 
-void return_map_begin(const ReturnMap *map) {
+size_t return_map_count_switches(ReturnMap *map, double duration) {
+    Block *block = map->block;
+    Row until;
+    row_fill(until, block->system->spec.start + duration);
+    launch(map);
+    Integrator *integrator = motion_begin(block, block->system->schemes);
+    size_t count = 0;
+    while (motion_step(block, integrator, until))
+        count += integrator->moved[0] != 0 && integrator->events->passed[0] != 0;
+    return count;
+}
+
+void return_map_begin(ReturnMap *map) {
+    map->elapsed = 0;
     const size_t n = map->block->system->variables;
     for (size_t i = 0; i < n * n; i++)
         map->jacobian[i] = i % (n + 1) == 0;
@@ -147,7 +167,7 @@ double return_map_noise(ReturnMap *map, const double *scales, size_t returns) {
         for (size_t i = 0; i < block->system->variables; i++) {
             const double jump =
                 wrapped_difference(block->state[i][0], map->end[i], block->angle_periods[i][0]);
-            noise = fmax(noise, fabs(jump) / scales[i]);
+            noise = fmax(noise, is_passive(map, i) ? 0 : fabs(jump) / scales[i]);
             map->point[i] = block_wrap(block, i, 0, map->end[i]);
         }
     }

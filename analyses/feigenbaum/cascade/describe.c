@@ -15,6 +15,10 @@ static const char *describe_ending(const CascadeResult *result, Arena *arena) {
     case END_ABRUPT:
         return string_format(
             arena, "%s ends abruptly at %s, with no multiplier near the unit circle", cycle, place);
+    case END_BORDER:
+        return string_format(
+            arena, "%s meets a border at %s, where it grazes a switch or collides with one", cycle,
+            place);
     case END_FOLD:
         return string_format(arena, "%s ends at %s with a multiplier of +1, as in a fold", cycle,
                              place);

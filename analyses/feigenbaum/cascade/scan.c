@@ -32,6 +32,18 @@ static void *open_worker(void *context, Arena *arena) {
     return worker;
 }
 
+/* A count of resets never comes back, and is no part of a cycle. */
+static void drop_passive_variables(ScanPoint *point, const Model *model) {
+    const size_t n = model->variables.count;
+    for (size_t i = 0; i < n; i++) {
+        if (!model->variables.items[i].is_passive)
+            continue;
+        point->scales[i] = 1;
+        for (size_t age = 0; age < point->state_count; age++)
+            point->states[age * n + i] = 0;
+    }
+}
+
 static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
     const Trace *trace = worker->trace;
     const Block *block = trace->block;
@@ -61,6 +73,7 @@ static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
         point->times.shortest = fmin(point->times.shortest, interval);
         point->times.longest = fmax(point->times.longest, interval);
     }
+    drop_passive_variables(point, block->system->spec.model);
 }
 
 static void scan_block(void *context, Tile *tile, size_t first, size_t count) {

@@ -22,6 +22,11 @@ struct MapFamily {
     /* Sets `noise` from the orbit of a cycle. NULL where only the precision limits it. */
     void (*measure_noise)(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
                           size_t period);
+
+    /* Whether the orbit of a cycle's point, and that of a nearby point at a nearby parameter value,
+     * pass different switches. NULL unless it is a flow that has any. */
+    bool (*parts_at_switch)(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
+                            size_t period, mpfr_srcptr other_state, mpfr_srcptr other_parameter);
     void *context;
 };
 

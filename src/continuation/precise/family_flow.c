@@ -4,6 +4,9 @@
 
 enum { MAX_NOISE_PROBES = 8 };
 
+/* Of a cycle. No round number, so that the time does not end on a switch. */
+static const double COMPARED_TURNS = 1.382;
+
 static ReturnMap *begin(const MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter) {
     ReturnMap *map = family->context;
     map->parameter = to_double(parameter);
@@ -36,6 +39,18 @@ static void measure_noise(MapFamily *family, mpfr_srcptr state, mpfr_srcptr para
                                      period < MAX_NOISE_PROBES ? period : MAX_NOISE_PROBES);
 }
 
+static bool parts_at_switch(MapFamily *family, mpfr_srcptr state, mpfr_srcptr parameter,
+                            size_t period, mpfr_srcptr other_state, mpfr_srcptr other_parameter) {
+    ReturnMap *map = begin(family, state, parameter);
+    for (size_t step = 0; step < period; step++)
+        if (!return_map_apply(map, false))
+            return false;
+    const double duration = COMPARED_TURNS * map->elapsed;
+    const size_t count = return_map_count_switches(begin(family, state, parameter), duration);
+    return count !=
+           return_map_count_switches(begin(family, other_state, other_parameter), duration);
+}
+
 MapFamily *family_of_flow(Arena *arena, System *system, ReturnTimes times, const double *scales,
                           Progress *progress) {
     ReturnMap *map = return_map_new(arena, system, times);
@@ -47,6 +62,7 @@ MapFamily *family_of_flow(Arena *arena, System *system, ReturnTimes times, const
                           .progress = progress,
                           .advance = advance,
                           .measure_noise = measure_noise,
+                          .parts_at_switch = system->events ? parts_at_switch : NULL,
                           .context = map};
     return family;
 }

@@ -119,6 +119,6 @@ MapFamily *family_of_map(Arena *arena, const Model *model, size_t slot, const do
 
     MapFamily *family = NEW(arena, MapFamily, 1);
     *family =
-        (MapFamily){n, scales, 0, precise_numbers(arena, n, 64), progress, advance, NULL, map};
+        (MapFamily){n, scales, 0, precise_numbers(arena, n, 64), progress, advance, .context = map};
     return family;
 }

@@ -9,6 +9,9 @@ static const double RESOLUTION = 1e-9;       /* of an ending, over the way to it
 static const double MAX_CHANGE = 0.25;       /* of the multipliers in one step */
 static const double MERGED = 30;             /* the separation has shrunk by this from its widest */
 static const double NEAR_UNIT_CIRCLE = 0.97; /* a smaller multiplier did not cause the ending */
+static const double AT_UNIT_CIRCLE = 0.999;  /* and a larger one surely did */
+static const double PAST_BORDER = 1e-5;      /* of the way to an ending: clear of its error */
+static const double BESIDE = 1e-6;           /* of the scales: the same cycle, across a corner */
 static const double CLEAR_OF_NOISE = 100;    /* a smaller separation may be the parent cycle's */
 
 /* Newton's method may land on another cycle, such as the parent run through twice. */
@@ -24,14 +27,36 @@ static bool is_flip(const Cycle *unstable, const Cycle *stable) {
            unstable->flip_test <= 0;
 }
 
-static CycleEnding classify(const Cycle *cycle, double widest_separation) {
+static bool meets_border(const Cycle *cycle, const CycleProblem *problem, double step) {
+    MapFamily *family = problem->family;
+    if (!family->parts_at_switch)
+        return false;
+    Cycle beyond = cycle_copy(problem->arena, cycle, SAME_BITS);
+    cycle_shift(&beyond, step);
+    return family->parts_at_switch(family, cycle->points, cycle->parameter, cycle->period,
+                                   beyond.points, beyond.parameter);
+}
+
+/* `way` is the change of the parameter over which the cycle was followed. */
+static CycleEnding classify(const Cycle *cycle, const CycleProblem *problem, double way,
+                            double widest_separation) {
     if (cycle->separation < widest_separation / MERGED)
         return END_MERGE;
+    if (cycle->radius < AT_UNIT_CIRCLE && meets_border(cycle, problem, PAST_BORDER * way))
+        return END_BORDER;
     if (cycle->radius < NEAR_UNIT_CIRCLE)
         return END_ABRUPT;
     if (cimag(cycle->multiplier) != 0)
         return END_TORUS;
     return creal(cycle->multiplier) > 0 ? END_FOLD : END_LOST;
+}
+
+static bool is_beside(const Cycle *next, const Cycle *cycle, const MapFamily *family) {
+    for (size_t i = 0; i < cycle->size; i++)
+        if (!(fabs(state_difference(family, i, next->points, cycle->points)) <
+              BESIDE * family->scales[i]))
+            return false;
+    return true;
 }
 
 static double room_left(const Cycle *cycle, const CycleProblem *problem, double direction) {
@@ -68,8 +93,12 @@ static BranchEnd continue_branch(Cycle *cycle, const CycleProblem *problem, doub
         } else if (smooth && is_flip(&next, cycle)) {
             cycle_measure_drift(cycle, &next, problem->family);
             return (BranchEnd){END_FLIP, step, (next.flip_test - cycle->flip_test) / step};
+        } else if (corner && !smooth && cycle->radius < AT_UNIT_CIRCLE &&
+                   is_beside(&next, cycle, problem->family)) {
+            return (BranchEnd){.ending = END_BORDER};
         } else if (fabs(step) < least) {
-            return (BranchEnd){.ending = classify(cycle, widest)};
+            return (BranchEnd){.ending =
+                                   classify(cycle, problem, copysign(*covered, step), widest)};
         } else {
             step /= 2;
             growth = 0.5;

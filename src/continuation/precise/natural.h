@@ -10,6 +10,7 @@ typedef enum {
     END_ABRUPT,       /* the cycle vanishes or turns unstable with no multiplier near 1 in size */
     END_FOLD,         /* a multiplier reaches +1, and no stable cycle takes over */
     END_MERGE,        /* the doubling is undone */
+    END_BORDER,       /* the cycle grazes a switch, or collides with one */
     END_SUBCRITICAL,  /* a multiplier passes -1, but no stable doubled cycle appears */
     END_TORUS,        /* a complex pair of multipliers leaves the unit circle */
     END_LOST,         /* Newton's method failed on a doubling */
