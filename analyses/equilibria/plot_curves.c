@@ -56,18 +56,19 @@ static void trace_graph(CurvePoints *curve, const BranchSet *set) {
     }
 }
 
-static void trace_curve(CurvePoints *curve, const BranchSet *set, const double *root) {
+static void trace_curve(CurvePoints *curve, const BranchSet *set, const Branch *branch) {
     Arena *arena = set->arena;
-    const Problem *problem = set->work->problem;
+    const Problem *problem = branch->work->problem;
+    const double *root = branch->points.items[0].u;
     double *heading = NEW(arena, double, problem->n + 1), *u = problem_clone(arena, problem, root);
-    continuum_first_step(set->work, u, heading, CURVE_STEP);
+    continuum_first_step(branch->work, u, heading, CURVE_STEP);
     for (int side = 1; side >= -1; side -= 2) {
         double *way = problem_clone(arena, problem, heading);
         for (size_t j = 0; j < problem->n; j++)
             way[j] *= side, u[j] = root[j];
         for (int step = 0; step < CURVE_STEPS; step++) {
             add_pair(curve, arena, u[0], u[1]);
-            if (!continuum_step(set->work, u, way, CURVE_STEP) ||
+            if (!continuum_step(branch->work, u, way, CURVE_STEP) ||
                 problem_distance(problem, root, u) > MAX_CURVE_DISTANCE)
                 break;
         }
@@ -82,9 +83,9 @@ void plot_curves_record(Layout *layout, const BranchSet *set) {
     if (graph)
         trace_graph(&curve, set);
     for (size_t i = 0, curves = 0; i < set->branches.count && !graph && curves < MAX_CURVES; i++) {
-        const Solution *point = &set->branches.items[i].points.items[0];
-        if (point->dimension == 1) {
-            trace_curve(&curve, set, point->u);
+        const Branch *branch = &set->branches.items[i];
+        if (branch->points.items[0].dimension == 1) {
+            trace_curve(&curve, set, branch);
             curves++;
         }
     }

@@ -1,13 +1,14 @@
 #include "continuation/arclength.h"
 
 #include "continuation/bifurcation_point.h"
+#include "continuation/border.h"
 #include "continuation/distinct_roots.h"
 
 #include <math.h>
 
 /* Step control. Lengths are in the problem's units. */
 #define MAX_STEP 0.03
-#define MIN_STEP 1e-10     /* a branch that needs a shorter step has met a border */
+#define MIN_STEP 1e-10     /* a branch that needs a shorter step has met a border, or stalled */
 #define MIN_EXIT_STEP 1e-4 /* how closely a branch is followed to the edge of the region */
 #define STEP_GROWTH 1.5    /* after a step that is accepted */
 #define STEP_CUT 0.4       /* after one that is not */
@@ -86,15 +87,21 @@ static bool meets_cycle(const Continuation *run, const double *a, const double *
     return false;
 }
 
+bool continuation_has_met(const Continuation *run, const Solution *point) {
+    const size_t n = run->work->problem->n;
+    for (size_t i = 0; i < run->bifurcations.count && point->kind != BIFURCATION_NONE; i++) {
+        const Solution *other = &run->bifurcations.items[i];
+        if (other->kind == point->kind && fabs(other->u[n] - point->u[n]) < SAME_POINT &&
+            meets_cycle(run, other->u, point->u, 0))
+            return true;
+    }
+    return false;
+}
+
 static void add_point(Continuation *run, SolutionList *points, Solution point) {
     Arena *arena = run->work->arena;
-    const size_t n = run->work->problem->n;
-    for (size_t i = 0; i < run->bifurcations.count && point.kind != BIFURCATION_NONE; i++) {
-        const Solution *other = &run->bifurcations.items[i];
-        if (other->kind == point.kind && fabs(other->u[n] - point.u[n]) < SAME_POINT &&
-            meets_cycle(run, other->u, point.u, 0))
-            point.kind = BIFURCATION_NONE;
-    }
+    if (continuation_has_met(run, &point))
+        point.kind = BIFURCATION_NONE;
     if (point.kind != BIFURCATION_NONE)
         PUSH(arena, run->bifurcations, point);
     PUSH(arena, *points, point);
@@ -159,6 +166,7 @@ static void mark_border(Continuation *run, SolutionList *points) {
     const double place = last.u[run->work->problem->n];
     if (points->count == 1 || place < SAME_END || place > 1 - SAME_END)
         return;
+    run->stalled |= !border_reach(&last, run->work);
     points->count--;
     last.kind = BIFURCATION_BORDER;
     add_point(run, points, last);
@@ -242,7 +250,7 @@ fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic 
     const double side = copysign(1, up[n]);
     for (size_t j = 0; j <= n; j++)
         up[j] *= side, down[j] = -up[j];
-    Branch branch = {.period = problem->period};
+    Branch branch = {.work = work};
     Solution start = solution_classify(work, seed);
     start.tangent = down;
     add_point(run, &branch.points, start);

@@ -5,7 +5,7 @@
 #include "continuation/solution.h"
 
 typedef struct {
-    size_t period;
+    const Workspace *work; /* of its problem */
     SolutionList points;
     bool closed; /* its last point is its first */
 } Branch;
@@ -22,10 +22,14 @@ typedef struct {
     size_t points;
     double done;    /* of the progress bar */
     bool cut_short; /* by the limit on points */
+    bool stalled;   /* a branch ended with no border to explain it */
 } Continuation;
 
 /* Adds the branch through a root, unless it is known. */
 fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic *diagnostic);
+
+/* Whether a bifurcation point is among the known ones. */
+bool continuation_has_met(const Continuation *run, const Solution *point);
 
 /* Branch switching: adds roots on the other branches through a branch point. */
 void continuation_switch(FoundRoots *seeds, const Continuation *run, const Solution *point);

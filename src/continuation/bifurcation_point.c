@@ -1,5 +1,6 @@
 #include "continuation/bifurcation_point.h"
 
+#include "continuation/border.h"
 #include "numerics/root.h"
 
 #include <math.h>
@@ -9,6 +10,7 @@
 #define FOR_TANGENTS 1e-4
 #define FOR_INTERPOLATION 1e-6
 #define FINEST 1e-14
+#define MAX_BORDER_GAP 1e-7 /* a bracket that stays wider has a jump in it */
 
 #define OFF_CENTRE 0.47    /* symmetry may put a branch point at the very centre */
 #define MIN_TURN 1e-9      /* a smaller change of the parameter's slope is round-off, */
@@ -24,8 +26,8 @@ typedef struct {
 
 /* A predicate that differs between the ends of a bracket. */
 typedef struct {
-    enum { BY_GROWTH, BY_COUNT, BY_HEADING } by;
-    size_t mode;
+    enum { BY_GROWTH, BY_COUNT, BY_HEADING, BY_BORDER } by;
+    size_t index; /* of the mode or the border */
 } TestFunction;
 
 double *branch_tangent(const Workspace *work, const double *u, const double *heading) {
@@ -41,10 +43,12 @@ double *branch_tangent(const Workspace *work, const double *u, const double *hea
     return length > 0 && isfinite(length) ? tangent : NULL;
 }
 
-static bool side_of(const Solution *point, TestFunction test, size_t n) {
+static double side_of(const Solution *point, TestFunction test, const Workspace *work) {
+    if (test.by == BY_BORDER)
+        return border_side(work, point->u, test.index);
     if (test.by == BY_HEADING)
-        return point->tangent[n] > 0;
-    return test.by == BY_COUNT ? point->unstable > test.mode : point->modes[test.mode].growth > 0;
+        return point->tangent[work->problem->n] > 0;
+    return test.by == BY_COUNT ? point->unstable > test.index : point->modes[test.index].growth > 0;
 }
 
 static double width_of(const BranchSegment *bracket, const Problem *problem) {
@@ -73,8 +77,7 @@ static double split(void *context, double share) {
                          : search->heading;
     if (!middle.tangent)
         return NAN;
-    ends[side_of(&middle, search->test, problem->n) != side_of(ends, search->test, problem->n)] =
-        middle;
+    ends[side_of(&middle, search->test, work) != side_of(ends, search->test, work)] = middle;
     return width_of(&search->half, problem);
 }
 
@@ -176,6 +179,21 @@ static bool locate_turn(SolutionList *found, const Workspace *work, BranchSegmen
     return true;
 }
 
+/* Adds the borders that a step has passed. Returns false if the branch jumps at one. */
+static bool locate_borders(SolutionList *found, const Workspace *work, const BranchSegment *whole) {
+    const double *a = whole->ends[0].u, *b = whole->ends[1].u;
+    for (size_t k = 0; (k = border_between(work, a, b, k)) < work->problem->borders; k++) {
+        BranchSegment bracket = *whole;
+        bisect(&bracket, work, (TestFunction){BY_BORDER, k}, FINEST);
+        if (width_of(&bracket, work->problem) > MAX_BORDER_GAP)
+            return false;
+        bracket.ends[0].kind = BIFURCATION_BORDER;
+        if (border_is_felt(work, bracket.ends[0].u, bracket.ends[1].u, k))
+            PUSH(work->arena, *found, bracket.ends[0]);
+    }
+    return true;
+}
+
 /* A mode that merely fades into its margin, as on the way to infinity, has not crossed. */
 static bool crosses(const BranchSegment *whole, size_t mode) {
     const size_t growing = whole->ends[1].unstable > mode;
@@ -196,11 +214,10 @@ static void sort_from(SolutionList *list, const Problem *problem, const double *
         }
 }
 
-bool bifurcation_points_locate(SolutionList *found, const Workspace *work, const Solution *a,
-                               const Solution *b) {
+static bool locate_bifurcations(SolutionList *found, const Workspace *work, const Solution *a,
+                                const Solution *b) {
     const Problem *problem = work->problem;
     const BranchSegment whole = {{*a, *b}};
-    *found = (SolutionList){0};
     if (a->stability == STABILITY_UNDECIDED || b->stability == STABILITY_UNDECIDED)
         return true;
     if (a->unstable == b->unstable)
@@ -219,6 +236,15 @@ bool bifurcation_points_locate(SolutionList *found, const Workspace *work, const
             return false;
         PUSH(work->arena, *found, point);
     }
-    sort_from(found, problem, a->u);
+    return true;
+}
+
+bool bifurcation_points_locate(SolutionList *found, const Workspace *work, const Solution *a,
+                               const Solution *b) {
+    *found = (SolutionList){0};
+    if (!locate_bifurcations(found, work, a, b) ||
+        !locate_borders(found, work, &(BranchSegment){{*a, *b}}))
+        return false;
+    sort_from(found, work->problem, a->u);
     return true;
 }

@@ -9,6 +9,7 @@
 #define INFINITY_FROM 1e6  /* times the largest value that any search has found */
 #define SAME_VALUE 1e-12   /* round-off must not decide the order of the roots */
 #define NEGLIGIBLE 1e-15   /* of a scale: such a value is zero, and says nothing of sizes */
+#define EDGE_WIDTH 1e-6    /* of the way from the edge of a continuum to a point inside it */
 
 enum {
     STARTS = 3000,
@@ -26,7 +27,7 @@ static void add_caveat(BranchSet *set, Incompleteness caveat) {
 }
 
 static void add_lone_point(BranchSet *set, const FoundRoot *root) {
-    Branch branch = {.period = set->work->problem->period};
+    Branch branch = {.work = set->work};
     Solution point = solution_classify(set->work, root->u);
     point.dimension = root->dimension;
     PUSH(set->arena, branch.points, point);
@@ -41,9 +42,46 @@ static int by_state(const void *first, const void *second, void *count) {
     return 0;
 }
 
-static fg_status find_roots(FoundRoots *roots, Multistart *search, double place,
-                            SearchBudget budget, Diagnostic *diagnostic) {
+/* The edge of a continuum, as of a sticking zone, may be a root of the next problem alone. */
+static bool belongs_to(const Branch *branch, const double *u) {
+    const Workspace *work = branch->work;
+    Problem *problem = work->problem;
+    const Solution *inner = &branch->points.items[0];
+    if (problem_is_root(problem, u))
+        return true;
+    if (inner->stability != STABILITY_MARGINAL && inner->dimension == 0)
+        return false;
+    problem_interpolate(work->probe, problem, u, inner->u, EDGE_WIDTH);
+    work->probe[problem->n] = u[problem->n];
+    return workspace_correct(work, work->probe, FIXED_PARAMETER) &&
+           problem_distance(problem, u, work->probe) <
+               2 * EDGE_WIDTH * problem_distance(problem, u, inner->u);
+}
+
+static void drop_prior_roots(FoundRoots *roots, const BranchSet *set) {
+    for (size_t k = 0; k < set->prior; k++) {
+        size_t kept = 0;
+        for (size_t i = 0; i < roots->count; i++)
+            if (!belongs_to(&set->branches.items[k], roots->items[i].u))
+                roots->items[kept++] = roots->items[i];
+        roots->count = kept;
+    }
+}
+
+/* A border at which branches of two problems meet is listed once. */
+static void drop_prior_borders(const BranchSet *set, const Continuation *run) {
+    for (size_t k = 0; k < set->prior; k++) {
+        const SolutionList *points = &set->branches.items[k].points;
+        for (size_t i = 0; i < points->count; i++)
+            if (continuation_has_met(run, &points->items[i]))
+                points->items[i].kind = BIFURCATION_NONE;
+    }
+}
+
+static fg_status find_roots(FoundRoots *roots, const BranchSet *set, Multistart *search,
+                            double place, SearchBudget budget, Diagnostic *diagnostic) {
     TRY(multistart_at(roots, search, place, budget, diagnostic));
+    drop_prior_roots(roots, set);
     if (roots->count > 1)
         qsort_r(roots->items, roots->count, sizeof *roots->items, by_state,
                 &search->work->problem->n);
@@ -57,7 +95,7 @@ static size_t starts_for(const Problem *problem) {
 static fg_status add_points(BranchSet *set, Multistart *search, Diagnostic *diagnostic) {
     const SearchBudget budget = {starts_for(set->work->problem), MAX_OPERATIONS, .share = 1};
     FoundRoots roots;
-    TRY(find_roots(&roots, search, 0, budget, diagnostic));
+    TRY(find_roots(&roots, set, search, 0, budget, diagnostic));
     for (size_t i = 0; i < roots.count; i++) {
         add_lone_point(set, &roots.items[i]);
         if (roots.items[i].hits == 1)
@@ -91,7 +129,7 @@ static fg_status gather_seeds(FoundRoots *seeds, BranchSet *set, Multistart *sea
         const SearchBudget budget = {starts, MAX_OPERATIONS / SEED_SEARCHES,
                                      0.5 * (double)k / SEED_SEARCHES, 0.5 / SEED_SEARCHES};
         FoundRoots roots;
-        TRY(find_roots(&roots, search, place, budget, diagnostic));
+        TRY(find_roots(&roots, set, search, place, budget, diagnostic));
         for (size_t i = 0; i < roots.count; i++)
             if (roots.items[i].dimension == 0) {
                 PUSH(set->arena, *seeds, roots.items[i]);
@@ -112,6 +150,7 @@ static fg_status add_branches(BranchSet *set, Multistart *search, Diagnostic *di
     adopt_scales(&run, &seeds);
     TRY(multistart_free(&seeds, search,
                         (SearchBudget){STARTS / 10, MAX_OPERATIONS / 10, .done = 0.5}, diagnostic));
+    drop_prior_roots(&seeds, set);
     size_t switched = 0, followed = 0;
     for (; followed < seeds.count && run.branches.count < MAX_BRANCHES; followed++) {
         run.done = fmax(run.done, 0.5 + 0.5 * (double)followed / (double)seeds.count);
@@ -121,10 +160,13 @@ static fg_status add_branches(BranchSet *set, Multistart *search, Diagnostic *di
             if (run.bifurcations.items[switched].kind == BIFURCATION_BRANCH)
                 continuation_switch(&seeds, &run, &run.bifurcations.items[switched]);
     }
+    drop_prior_borders(set, &run);
     for (size_t i = 0; i < run.branches.count; i++)
         PUSH(set->arena, set->branches, run.branches.items[i]);
     if (run.cut_short || followed < seeds.count)
         add_caveat(set, INCOMPLETE_TOO_MANY_BRANCHES);
+    if (run.stalled)
+        add_caveat(set, INCOMPLETE_STALLED);
     return FG_OK;
 }
 

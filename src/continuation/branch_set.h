@@ -10,7 +10,8 @@ typedef enum {
     INCOMPLETE_TOO_MANY_BRANCHES,
     INCOMPLETE_ENDLESS,
     INCOMPLETE_TOO_MANY_ROOTS,
-    INCOMPLETE_PLATEAUS
+    INCOMPLETE_PLATEAUS,
+    INCOMPLETE_STALLED
 } Incompleteness;
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     const Reporter *reporter;
     VariableRange *region; /* the ranges that are not given are filled in */
     size_t sweep_points;   /* sets the longest step; 0 if the parameter is not swept */
+    size_t prior;          /* how many of the first branches a later problem must not repeat */
 
     const Workspace *work; /* of the last problem */
     BranchList branches;   /* without a sweep, each has one point */

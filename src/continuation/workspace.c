@@ -11,5 +11,6 @@ Workspace *workspace_new(Arena *arena, Problem *problem) {
     work->shifts = NEW(arena, double, ROOT_SHIFTS *size);
     work->slopes = NEW(arena, double, n *size);
     work->slope_errors = NEW(arena, double, n *size);
+    work->sides = NEW(arena, double, 2 * problem->borders);
     return work;
 }

@@ -13,6 +13,7 @@ typedef struct {
     StabilitySolver stability;
     double *probe, *chord, *image;          /* vectors that any call may overwrite */
     double *shifts, *slopes, *slope_errors; /* matrices, for solution_classify */
+    double *sides;                          /* of the problem's borders, for two points */
 } Workspace;
 
 Workspace *workspace_new(Arena *arena, Problem *problem);

@@ -17,6 +17,10 @@ struct Problem {
     bool is_map;   /* G = F(u) - x, where F is `period` steps of a map; if not, G = F */
     size_t period; /* `advance` takes a root round a cycle of this many roots */
     bool is_piecewise;
+    /* Surfaces at which G may not be smooth, but for the first `thresholds`, which are only to be
+     * marked. A side is a whole number, or NaN within `margin` units of the surface. */
+    size_t borders, thresholds;
+    void (*find_sides)(Problem *problem, const double *u, double margin, double *sides);
     double *guess;               /* where a search starts */
     double *scales;              /* for each variable, a size below which it counts as small */
     double *turns, *turn_starts; /* an angle's period, or 0, and where its usual range starts */

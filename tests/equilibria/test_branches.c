@@ -111,6 +111,50 @@ Test(branches, corners_are_borders) {
     expect_diagram(swept("x(t+1)=r-x-0.05*abs(x)"), 1, SPECIALS({BIFURCATION_BORDER, 0}));
 }
 
+Test(branches, pass_through_gentle_corners_and_mark_them) {
+    expect_diagram(swept("dx/dt=r-x-0.01*abs(x-0.3)"), 1, SPECIALS({BIFURCATION_BORDER, 0.3}));
+    /* The first joins smoothly, and the second branch lies along its switch. */
+    expect_diagram(swept("dx/dt=r-x-max(x,0)^2"), 1, NO_SPECIALS);
+    expect_diagram(swept("dx/dt=v; dv/dt=r-x-v*abs(v)-v"), 1, NO_SPECIALS);
+}
+
+Test(branches, persist_or_fold_at_a_corner) {
+    expect_diagram(swept("dx/dt=r-max(x,3*x-1)"), 2, SPECIALS({BIFURCATION_BORDER, 0.5}));
+    expect_diagram(swept("dx/dt=r-max(x,1.5-2*x)"), 2, SPECIALS({BIFURCATION_BORDER, 0.5}));
+}
+
+/* x = 0.25 holds for |r - 0.25| < 0.5, and attracts or repels. */
+Test(branches, slide_between_two_borders) {
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const Computed run = computed(
+            "equilibria -e 'dx/dt=r-x+(%d)*0.5*sign(x-0.25); par r=0' --sweep r=-1:1", sign);
+        expect_diagram(run, 3, SPECIALS({BIFURCATION_BORDER, -0.25}, {BIFURCATION_BORDER, 0.75}));
+        EXPECT_NEAR(value_of(run, "state", 10), 0.25, 1e-15);
+        cr_expect_eq(value_of(run, "stable", 10), sign < 0);
+        cr_expect_str_empty(run.err);
+    }
+}
+
+Test(branches, a_stall_is_not_passed_off_as_a_border) {
+    expect_text(swept("dx/dt=r^3-x^2").err, "could not be followed further");
+    cr_expect_str_empty(swept("dx/dt=r-sqrt(x)").err);
+}
+
+/* v = r + g meets the threshold at 1. */
+Test(branches, meet_the_threshold_of_a_reset) {
+    const char *const neuron =
+        "-e 'dn/dt=0; dv/dt=r+g-v; global 1 v-1 {v=0; g=g/2; n=n+1}; par r=0.5,g=0.25'";
+    const Computed run = computed("equilibria %s --sweep r=0:2", neuron);
+    expect_diagram(run, 1, SPECIALS({BIFURCATION_BORDER, 0.75}));
+    expect_text(run.err, "held at its starting value: n, g");
+    expect_text(run.err, "beyond the threshold");
+    const Computed tree = computed("bifurcation %s --sweep g=0:1:8 --strobe 1 --transient 1 --time "
+                                   "5 --branches --variable v+g",
+                                   neuron);
+    expect_diagram(tree, 1, SPECIALS({BIFURCATION_BORDER, 0.5}));
+    EXPECT_NEAR(value_of(tree, "observed", count_of(tree, "observed") - 1), 2.5, 1e-14);
+}
+
 Test(branches, of_angles_wrap) {
     const double edge = 1 / (2 * M_PI);
     expect_diagram(computed("equilibria circle --sweep omega=0.5:1.5"), 1,

@@ -76,9 +76,9 @@ Test(equilibria, units_do_not_matter) {
 }
 
 Test(equilibria, what_only_tends_to_zero_is_no_root) {
-    const char *const rules[] = {"dx/dt=exp(-x)",    "dx/dt=1-tanh(x)", "x(t+1)=x+exp(-x)",
-                                 "dx/dt=1/x",        "dx/dt=x^2+1e-20", "dx/dt=x^2/(1+x^2)-1",
-                                 "dx/dt=0.5-heav(x)"};
+    const char *const rules[] = {"dx/dt=exp(-x)",       "dx/dt=1-tanh(x)", "x(t+1)=x+exp(-x)",
+                                 "dx/dt=1/x",           "dx/dt=x^2+1e-20", "dx/dt=x^2/(1+x^2)-1",
+                                 "x(t+1)=x+0.5-heav(x)"};
     for (size_t i = 0; i < COUNT_OF(rules); i++)
         cr_expect_eq(count_of(computed("equilibria -e '%s'", rules[i]), "state"), 0, "%s",
                      rules[i]);

@@ -1,7 +1,6 @@
 /* A branch set as datasets. */
 #include "common/branches/request.h"
 
-#include "common/setup.h"
 #include "continuation/problems/equilibrium.h"
 #include "model/query.h"
 
@@ -13,26 +12,10 @@
 #define ZERO_PARAMETER 1e-11
 #define ZERO_STATE 1e-8
 
-static const char *const caveat_texts[] = {
-    [INCOMPLETE_RARE_ROOTS] = "some were reached from one start only, so there may well be more; a "
-                              "narrower --region searches more closely",
-    [INCOMPLETE_CONTINUUM] =
-        "some equilibria are not isolated, as when a quantity is conserved, and "
-        "are only sampled; to follow them, use that quantity to remove a variable",
-    [INCOMPLETE_TOO_MANY_BRANCHES] =
-        "there are too many branches, or too long ones, to follow them all; "
-        "narrow the sweep or the --region",
-    [INCOMPLETE_ENDLESS] =
-        "the equilibria seem to go on for ever, so the region was narrowed; give "
-        "--region, or declare an angle with a line `#: angle NAME = PERIOD`",
-    [INCOMPLETE_TOO_MANY_ROOTS] = "there are too many to keep them all; narrow the --region",
-    [INCOMPLETE_PLATEAUS] =
-        "in places the change is too small for a double to hold; those states are "
-        "not counted as equilibria"};
-
 /* One index along the dimension `point`. */
 typedef struct {
     const Solution *point;
+    Problem *problem;
     const double *u;
     size_t branch, period, phase;
 } PointRow;
@@ -42,19 +25,19 @@ typedef LIST(PointRow) PointRows;
 /* A cycle's branch comes once for each of its points. */
 static PointRows list_rows(const BranchSet *set) {
     Arena *arena = set->arena;
-    Problem *problem = set->work->problem;
     PointRows rows = {0};
     for (size_t number = 0; number < set->branches.count; number++) {
         const Branch *branch = &set->branches.items[number];
+        Problem *problem = branch->work->problem;
         const size_t count = branch->points.count;
-        for (size_t i = 0; i < count * branch->period; i++) {
+        for (size_t i = 0; i < count * problem->period; i++) {
             const Solution *point = &branch->points.items[i % count];
             double *u = problem_clone(arena, problem,
                                       i < count ? point->u : rows.items[rows.count - count].u);
             if (i >= count)
                 problem->advance(problem, u);
             problem_wrap(problem, u);
-            PUSH(arena, rows, (PointRow){point, u, number, branch->period, i / count});
+            PUSH(arena, rows, (PointRow){point, problem, u, number, problem->period, i / count});
         }
     }
     return rows;
@@ -105,18 +88,24 @@ static void record_numbers(const BranchRequest *request, DimensionId point, Dime
                                  "of the Jacobian, over one period", ELEMENT_F64);
     double *imaginary = layout_matrix(layout, point, index, "eigenvalue_imag",
                                       "their imaginary parts", ELEMENT_F64);
-    for (size_t i = 0; i < rows->count; i++)
+    Mode *modes = NEW(layout->arena, Mode, n);
+    for (size_t i = 0; i < rows->count; i++) {
+        const PointRow *row = &rows->items[i];
+        memcpy(modes, row->point->modes, n * sizeof *modes);
+        equilibrium_report_modes(modes, row->problem, row->u);
         for (size_t j = 0; j < n; j++) {
-            state[i * n + j] = rows->items[i].u[j] + 0.0;
-            real[i * n + j] = rows->items[i].point->modes[j].real;
-            imaginary[i * n + j] = rows->items[i].point->modes[j].imaginary;
+            state[i * n + j] = row->u[j] + 0.0;
+            real[i * n + j] = modes[j].real;
+            imaginary[i * n + j] = modes[j].imaginary;
         }
+    }
 }
 
 static void record_observed(const BranchRequest *request, DimensionId point, const PointRows *rows,
                             Node observable) {
     Plan *plan = request->plan;
-    const Model *model = plan->model;
+    const Model *model = &request->flow.model;
+    observable = between_resets_translate(&request->flow, observable);
     const Formula formula = formula_new(plan->arena, model->graph, &observable, 1);
     double *inputs = model_inputs(plan->arena, model);
     double *steps = NEW(plan->arena, double, formula.length);
@@ -203,10 +192,7 @@ static void record_search(const BranchRequest *request, DimensionId variable) {
         high[j] = set->region[j].high;
         turn[j] = set->work->problem->turns[j];
     }
-    Text caveats = text_new(layout->arena);
-    for (size_t i = 0; i < set->caveats.count; i++)
-        text_add_item(&caveats, "\n", caveat_texts[set->caveats.items[i]]);
-    layout_attribute(layout, (Attribute){"caveat", .text = caveats.chars});
+    layout_attribute(layout, (Attribute){"caveat", .text = branch_request_caveats(request)});
     layout_attribute(layout, (Attribute){"starts", .number = (double)set->starts});
     layout_attribute(layout, (Attribute){"period", .number = (double)request->period});
 }
@@ -216,7 +202,13 @@ void branch_request_record(const BranchRequest *request, Node observable) {
     const PointRows rows = list_rows(&request->set);
     const DimensionId point = layout_dimension(
         layout, (Dimension){"point", "the equilibria, branch after branch", .size = rows.count});
-    const DimensionId variable = setup_variable_dimension(request->plan);
+    const Model *model = &request->flow.model;
+    const char **names = NEW(layout->arena, const char *, model->variables.count);
+    for (size_t i = 0; i < model->variables.count; i++)
+        names[i] = model->variables.items[i].name;
+    const DimensionId variable =
+        layout_dimension(layout, (Dimension){"variable", "the state variables",
+                                             model->variables.count, .labels = names});
     record_numbers(request, point, variable, &rows);
     record_labels(layout, point, &rows);
     record_search(request, variable);

@@ -25,8 +25,8 @@ static fg_status resolve_axis(BranchRequest *request, const char *subject, Diagn
     if (axis->from == axis->to)
         return REFUSE(diagnostic, "%s: --sweep %s has one value; give it with --set", subject,
                       axis->name);
-    for (size_t i = 0; i < plan->model->variables.count; i++) {
-        const Variable *variable = &plan->model->variables.items[i];
+    for (size_t i = 0; i < request->flow.model.variables.count; i++) {
+        const Variable *variable = &request->flow.model.variables.items[i];
         const Formula turn =
             formula_new(plan->arena, plan->model->graph, &variable->angle_period, 1);
         if (formula_reads(&turn, axis->slot, 1))
@@ -42,7 +42,7 @@ static fg_status resolve_region(BranchRequest *request, Diagnostic *diagnostic) 
     const Plan *plan = request->plan;
     const StringList *given = &plan->settings->values[OPTION_REGION];
     VariableRange *region = request->set.region =
-        NEW(plan->arena, VariableRange, plan->model->variables.count);
+        NEW(plan->arena, VariableRange, request->flow.model.variables.count);
     for (size_t i = 0; i < given->count; i++) {
         const char *text = given->items[i], *equals = strchr(text, '=');
         if (!equals)
@@ -50,7 +50,7 @@ static fg_status resolve_region(BranchRequest *request, Diagnostic *diagnostic) 
         const char *name = string_trim(plan->arena, text, (size_t)(equals - text));
         size_t variable;
         double range[2];
-        TRY(model_find_variable(&variable, plan->model, name, "--region", diagnostic));
+        TRY(model_find_variable(&variable, &request->flow.model, name, "--region", diagnostic));
         TRY(settings_parse_range(range, plan->arena, equals + 1, "--region", diagnostic));
         if (region[variable].given)
             return REFUSE(diagnostic, "--region: %s is given twice", name);
@@ -61,10 +61,16 @@ static fg_status resolve_region(BranchRequest *request, Diagnostic *diagnostic) 
 
 fg_status branch_request_resolve(BranchRequest **resolved, Plan *plan, const char *subject,
                                  Diagnostic *diagnostic) {
-    const Model *model = plan->model;
     BranchRequest *request = *resolved = NEW(plan->arena, BranchRequest, 1);
     *request = (BranchRequest){plan, .period = settings_count(plan->settings, OPTION_PERIOD, 1),
-                               .set = {plan->arena, .reporter = plan->reporter}};
+                               .set = {plan->arena, .reporter = plan->reporter},
+                               .flow = between_resets(plan->arena, plan->model)};
+    const Model *model = &request->flow.model;
+    if (model->variables.count == 0)
+        return REFUSE(
+            diagnostic,
+            "%s: only resets change the variables of %s, so every state is at rest between them",
+            subject, model->name);
     if (model_is_forced(model))
         return REFUSE(diagnostic,
                       "%s: the equations of %s depend on the time t, and equilibria are found only "
@@ -83,7 +89,16 @@ fg_status branch_request_resolve(BranchRequest **resolved, Plan *plan, const cha
 }
 
 fg_status branch_request_solve(BranchRequest *request, size_t period, Diagnostic *diagnostic) {
-    const Plan *plan = request->plan;
-    Problem *problem = equilibrium_problem_new(plan->arena, plan->model, request->axis, period);
+    Arena *arena = request->plan->arena;
+    const Model *model = &request->flow.model;
+    const SlidingFlows sliding = sliding_flows(arena, model);
+    request->may_miss_rests = !sliding.is_complete;
+    for (size_t i = 0; i < sliding.flows.count; i++) {
+        Problem *problem =
+            equilibrium_problem_sliding(arena, model, request->axis, &sliding.flows.items[i]);
+        TRY(branch_set_add(&request->set, problem, diagnostic));
+        request->set.prior = request->set.branches.count;
+    }
+    Problem *problem = equilibrium_problem_new(arena, model, request->axis, period);
     return branch_set_add(&request->set, problem, diagnostic);
 }

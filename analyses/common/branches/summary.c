@@ -71,6 +71,15 @@ static const char *type_of(const StoredBranches *set, size_t point) {
     return n > 1 ? "node" : unstable ? "source" : "sink";
 }
 
+/* A switch that is slid along gives an infinite eigenvalue, which comes first or last. */
+static const char *describe_type(const StoredBranches *set, size_t point) {
+    const size_t n = set->variables;
+    const bool slides =
+        isinf(cursor_at(set->real, point * n)) || isinf(cursor_at(set->real, point * n + n - 1));
+    return string_format(set->drawing->arena, "%s%s", type_of(set, point),
+                         slides ? ", sliding" : "");
+}
+
 static size_t count_branches(const StoredBranches *set) {
     return set->points ? cursor_index(set->branch, set->points - 1, set->points) + 1 : 0;
 }
@@ -82,7 +91,7 @@ static void list_points(Summary *summary, const StoredBranches *set) {
         table_count(table, cursor_index(set->branch, point, set->points));
         add_state(table, set, set->state, point, 10);
         table_text(table, stability_label(stored_stability(set, point)));
-        table_text(table, type_of(set, point));
+        table_text(table, describe_type(set, point));
         table_text(table, describe_eigenvalues(set, point));
     }
 }

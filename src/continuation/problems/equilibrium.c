@@ -1,9 +1,10 @@
 #include "continuation/problems/equilibrium.h"
 
+#include "continuation/problems/borders.h"
 #include "dynamics/block.h"
 #include "model/derivative.h"
 #include "model/query.h"
-#include "model/roundoff.h"
+#include "numerics/newton.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,6 +16,8 @@ typedef struct {
     Problem problem;
     const Axis *axis;
     BoundedFormula rules, derivatives;
+    Borders borders;
+    BoundedFormula margins, switch_eigenvalues; /* of a SlidingFlow */
     size_t *entries; /* where each derivative that is not zero goes in a matrix */
     double *inputs, *input_errors;
     double *state, *state_errors; /* within those */
@@ -86,6 +89,16 @@ static void chain(EquilibriumProblem *self, double rate, bool first, bool with_e
     memcpy(problem->residual_errors, errors, n * sizeof *errors);
 }
 
+static bool can_slide(EquilibriumProblem *self, const double *u) {
+    load(self, u);
+    run(self, &self->margins, true);
+    for (size_t i = 0; i < self->margins.formula.root_count; i++)
+        if (!(self->margins.values[i] > self->margins.errors[i]))
+            return false;
+    return true;
+}
+
+/* Newton's steps may pass where the flow cannot slide. Only the test for a root fails there. */
 static void evaluate(Problem *problem, const double *u, ProblemParts parts) {
     EquilibriumProblem *self = (EquilibriumProblem *)problem;
     const bool with_errors = parts == PROBLEM_ERRORS;
@@ -108,6 +121,8 @@ static void evaluate(Problem *problem, const double *u, ProblemParts parts) {
         if (problem->is_map && with_errors)
             problem->residual_errors[i] += problem_roundoff(problem, u[i], i);
     }
+    if (with_errors && self->margins.formula.root_count > 0 && !can_slide(self, u))
+        problem->residual[0] = NAN;
 }
 
 static void advance(Problem *problem, double *u) {
@@ -115,6 +130,41 @@ static void advance(Problem *problem, double *u) {
     load(self, u);
     run(self, &self->rules, false);
     memcpy(u, self->rules.values, problem->n * sizeof *u);
+}
+
+static void find_sides(Problem *problem, const double *u, double margin, double *sides) {
+    EquilibriumProblem *self = (EquilibriumProblem *)problem;
+    load(self, u);
+    for (size_t step = 0; step < problem->period; step++) {
+        for (size_t i = 0; i < problem->n; i++)
+            self->state_errors[i] = margin * problem_unit(problem, self->state, i);
+        borders_find_sides(sides + step * self->borders.levels.formula.root_count, &self->borders,
+                           self->inputs, margin > 0 ? self->input_errors : NULL);
+        run(self, &self->rules, false);
+        memcpy(self->state, self->rules.values, problem->n * sizeof *u);
+    }
+}
+
+void equilibrium_report_modes(Mode *modes, Problem *problem, const double *u) {
+    EquilibriumProblem *self = (EquilibriumProblem *)problem;
+    const BoundedFormula *own = &self->switch_eigenvalues;
+    if (own->formula.root_count == 0 || isnan(modes[0].real))
+        return;
+    load(self, u);
+    run(self, own, false);
+    for (size_t k = 0; k < own->formula.root_count; k++) {
+        const double value = own->values[k], limit = copysign(INFINITY, value);
+        size_t at = 0;
+        for (size_t i = 1; i < problem->n; i++)
+            if (hypot(modes[i].real - value, modes[i].imaginary) <
+                hypot(modes[at].real - value, modes[at].imaginary))
+                at = i;
+        for (; value > 0 && at > 0; at--)
+            modes[at] = modes[at - 1];
+        for (; value < 0 && at + 1 < problem->n; at++)
+            modes[at] = modes[at + 1];
+        modes[at] = (Mode){limit, 0, limit, 0};
+    }
 }
 
 static void differentiate(EquilibriumProblem *self, Arena *arena, const Model *model) {
@@ -135,13 +185,14 @@ static void differentiate(EquilibriumProblem *self, Arena *arena, const Model *m
     self->derivatives = bounded_formula_new(arena, formula_new(arena, model->graph, nodes, count));
 }
 
-Problem *equilibrium_problem_new(Arena *arena, const Model *model, const Axis *axis,
-                                 size_t period) {
+static Problem *problem_of_rules(Arena *arena, const Model *model, const Axis *axis, size_t period,
+                                 Formula rules) {
     const size_t n = model->variables.count;
     EquilibriumProblem *self = NEW(arena, EquilibriumProblem, 1);
     *self = (EquilibriumProblem){problem_new(arena, n),
                                  axis,
-                                 bounded_formula_new(arena, model_rules(arena, model)),
+                                 bounded_formula_new(arena, rules),
+                                 .borders = borders_new(arena, model, &rules),
                                  .inputs = model_inputs(arena, model),
                                  .input_errors = NEW(arena, double, model_slot_count(model)),
                                  .next_errors = NEW(arena, double, n),
@@ -158,6 +209,9 @@ Problem *equilibrium_problem_new(Arena *arena, const Model *model, const Axis *a
     problem->advance = advance;
     problem->is_map = model->kind == MODEL_MAP;
     problem->period = period;
+    problem->borders = period * self->borders.levels.formula.root_count;
+    problem->thresholds = model->resets.count;
+    problem->find_sides = find_sides;
     const Op switches[] = {OP_ABS, OP_FLOOR, OP_LESS, OP_LESS_EQUAL, OP_EQUAL, OP_SELECT};
     for (size_t i = 0; i < COUNT_OF(switches); i++)
         problem->is_piecewise |= formula_uses(&self->rules.formula, switches[i]);
@@ -168,5 +222,30 @@ Problem *equilibrium_problem_new(Arena *arena, const Model *model, const Axis *a
         problem->turn_starts[i] = angle_start(model->kind, problem->turns[i]);
         problem->scales[i] = turn ? problem->turns[i] / 4 : size > 0 ? size : 1;
     }
+    return problem;
+}
+
+Problem *equilibrium_problem_new(Arena *arena, const Model *model, const Axis *axis,
+                                 size_t period) {
+    return problem_of_rules(arena, model, axis, period, model_rules(arena, model));
+}
+
+/* Newton's method does not move along a line of roots, so its first start is put where one is. */
+Problem *equilibrium_problem_sliding(Arena *arena, const Model *model, const Axis *axis,
+                                     const SlidingFlow *flow) {
+    Graph *g = model->graph;
+    const size_t n = model->variables.count;
+    Problem *problem =
+        problem_of_rules(arena, model, axis, 1, formula_new(arena, g, flow->rules, n));
+    EquilibriumProblem *self = (EquilibriumProblem *)problem;
+    self->margins =
+        bounded_formula_new(arena, formula_new(arena, g, flow->margins.items, flow->margins.count));
+    self->switch_eigenvalues = bounded_formula_new(
+        arena, formula_new(arena, g, flow->eigenvalues.items, flow->eigenvalues.count));
+    const Newton mean = newton_new(
+        arena, problem_of_rules(arena, model, NULL, 1, formula_new(arena, g, flow->mean_rules, n)));
+    double *middle = memcpy(NEW(arena, double, n + 1), problem->guess, n * sizeof *middle);
+    if (newton_solve(&mean, middle, FIXED_PARAMETER, NEWTON_FROM_AFAR))
+        problem->guess = middle;
     return problem;
 }
