@@ -1,5 +1,6 @@
 /* Any bytes are either read as a sound model or refused with a message that is safe to print. */
 #include "base/decode.h"
+#include "dynamics/system.h"
 #include "model/derivative.h"
 #include "model/query.h"
 #include "require.h"
@@ -17,6 +18,19 @@ static void check_message(void *arena, const char *message) {
     }
 }
 
+/* Larger flows would only slow the search. */
+enum { MAX_BUILT_VARIABLES = 6, MAX_BUILT_NODES = 300 };
+
+/* Finds the switches, and builds the kernels that locate and pass them with a tangent. */
+static void build_flow(Arena *arena, Model *model) {
+    static const Grid grid = {.points = 1};
+    const SolverChoice solver = {&method_table[graph_size(model->graph) % method_count]};
+    const size_t tangents = method_memory(solver.method) == 0;
+    System *system = system_new(arena, (SystemSpec){model, &grid, .solver = solver}, tangents);
+    system_scheme(system, tangents);
+    kernels_build(system->kernels, ENGINE_INTERPRETED, 0, NULL);
+}
+
 static void check_model(Arena *arena, Model *model) {
     Model *again;
     Diagnostic diagnostic;
@@ -32,6 +46,9 @@ static void check_model(Arena *arena, Model *model) {
     for (size_t slot = 0; slot < model_slot_count(model); slot++)
         require(isfinite(inputs[slot]), "parameters and initial values are finite");
     derivative_jacobian(NEW(arena, Node, rules.root_count), &rules, model_state_slot(model), 1);
+    if (model->kind == MODEL_FLOW && model->variables.count <= MAX_BUILT_VARIABLES &&
+        graph_size(model->graph) <= MAX_BUILT_NODES)
+        build_flow(arena, model);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
