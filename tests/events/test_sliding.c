@@ -20,7 +20,7 @@ Test(sliding, a_block_swings_until_friction_can_hold_it) {
 /* The belt carries the block to x = 1, at t = 2. Then x = 1 + sin(t - 2) / 2. */
 Test(sliding, a_block_on_a_belt_sticks_and_then_slips) {
     const char *const frictions[] = {"sign(0.5-v)", "1-2*heav(v-0.5)", "if(v<0.5)then(1)else(-1)",
-                                     "(v<0.5)-(v>0.5)", "(0.5-v)/abs(0.5-v)"};
+                                     "(v<0.5)-(v>0.5)", "(0.5-v)/abs(v-0.5)"};
     for (size_t i = 0; i < COUNT_OF(frictions); i++)
         expect_last(
             computed("orbit -e 'x'=v; v'=%s-x; init v=0.5-1e-12' --time 3 --dt 1", frictions[i]),
@@ -34,6 +34,13 @@ Test(sliding, two_stacked_blocks_come_loose_in_turn) {
                              "--solver %s",
                              adaptive_solvers[i]),
                     "state", 1e-8, VALUES(0, 0, 0, 0, 0.25, 0.25, 1, 1, 2.5, 2, 5, 3));
+}
+
+/* It slides along x = 0 at the speed 3/4, reaches y = 0 at t = 1, and slides along that at 1. */
+Test(sliding, an_orbit_passes_from_one_switch_to_another) {
+    expect_last(computed("orbit -e 'x'=3-4*heav(x)+5*heav(y); y'=-3+5*heav(x)-5*heav(y); "
+                         "init y=-0.75' --time 2"),
+                "state", 1e-9, VALUES(1, 0));
 }
 
 /* The radius comes down to 1 and stays there, while the angle turns at the rate 1. */

@@ -46,6 +46,14 @@ Test(switches, every_solver_is_right_or_refused) {
     }
 }
 
+/* Euler's orbit locks to its grid of steps after 5 turns, which is no period of the flow. */
+Test(switches, a_cycle_that_locks_to_a_fixed_step_is_not_a_longer_one) {
+    const Computed run =
+        computed("period " RELAY
+                 " --set x=3.19 --solver euler --dt 0.002 --transient 70 --time 63.14838834");
+    cr_expect_leq(value_of(run, "period", 0), 1);
+}
+
 /* Computed independently, with saltation matrices. */
 Test(switches, a_chaotic_relay_has_one_positive_exponent) {
     const Computed run =
@@ -90,7 +98,8 @@ Test(switches, a_branch_need_not_be_defined_beyond_its_switch) {
                  {"max(x,0)^1.5", 0.4},
                  {"sqrt(abs(x))", 4.0 / 3},
                  {"sqrt(x*heav(x))", 2.0 / 3},
-                 {"if(x>0)then(x*ln(x))else(0)", -0.25}};
+                 {"if(x>0)then(x*ln(x))else(0)", -0.25},
+                 {"asin(min(2*abs(x),1))", M_PI - 1}};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         for (size_t j = 0; j < COUNT_OF(adaptive_solvers); j++)
             expect_last(computed("orbit -e 'x'=-1; y'=%s; init x=1' --time 2 --solver %s",
