@@ -12,6 +12,8 @@
  * which a switch removes is seen to be gone. */
 #define CANCELLATION (16 * DBL_EPSILON)
 
+#define PROJECTION_ROUND_OFF 1e-13 /* the same after an elimination, which magnifies it */
+
 enum { MAX_ROUNDS = 200 }; /* of changes for each switch, beyond which no modes will agree */
 
 /* to = from, or to + from * factor if there is one, in the lanes of `mask`. */
@@ -188,6 +190,17 @@ static void pass_pending(Integrator *it, const double *mask) {
             modes_end(it, lane);
 }
 
+/* Where oblique switches leave a vector no direction, its round-off is spread over all its rows. */
+LANE_KERNEL static void drop_if_cancelled(Row *after, Row *before, size_t count, size_t lanes) {
+    Row left = {0}, was = {0};
+    for (size_t i = 0; i < count; i++)
+        EACH_LANE(lane, lanes)
+            left[lane] += fabs(after[i][lane]), was[lane] += fabs(before[i][lane]);
+    for (size_t i = 0; i < count; i++)
+        EACH_LANE(lane, lanes)
+            after[i][lane] *= left[lane] > PROJECTION_ROUND_OFF * was[lane];
+}
+
 /* Keeps the state on the switches that it slides along, and the tangents within them. */
 static void project(const Integrator *it) {
     Events *events = it->events;
@@ -203,6 +216,7 @@ static void project(const Integrator *it) {
         return;
     for (size_t j = 0; j < it->scheme->tangents; j++) {
         run_on_tangent(it, events->kernels->project, j, zero_row);
+        drop_if_cancelled(events->spare + n, tangent_of(it, j), n, it->lanes);
         update(tangent_of(it, j), events->spare + n, NULL, n, events->sliding, it->lanes);
     }
     if (it->scheme->tangents == 0)

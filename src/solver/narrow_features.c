@@ -49,21 +49,25 @@ static void add_feature(Features *features, Arena *arena, FeatureKind kind, Node
     PUSH(arena, features->kinds, kind);
 }
 
-/* A denominator that holds a feature of its own is resolved along with that. */
+/* A denominator whose only curvature is in features of its own is resolved along with those. */
 static Features find_features(const StepCurve *curve, const Formula *formula, size_t watched) {
     Graph *g = formula->graph;
     const AlongStep *along = step_curve_classify(curve->arena, curve->model, formula);
     bool *has_feature = NEW(curve->arena, bool, formula->length);
+    bool *has_curvature = NEW(curve->arena, bool, formula->length);
     bool *is_fitted = NEW(curve->arena, bool, formula->length);
     Features features = {0};
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
         const Node a = step->args[0], b = step->args[1];
         for (size_t j = 0; j < op_arity(step->op); j++)
-            has_feature[i] |= has_feature[step->args[j]];
+            has_feature[i] |= has_feature[step->args[j]],
+                has_curvature[i] |= has_curvature[step->args[j]];
+        has_curvature[i] |= along[i] == ALONG_STEP_NONLINEAR && !has_feature[i];
         if (along[i] && saturates(step)) {
             add_feature(&features, curve->arena, FEATURE_SATURATION, formula->nodes[a]);
             has_feature[i] = is_fitted[a] = true;
+            has_curvature[i] = false;
         } else if (along[i] && is_call(step, ELEMENTARY_POW)) {
             /* b ln |a| is b (a^2 - 1) / 2 near its 0, and an exponent that varies is as in exp. */
             const Node base = formula->nodes[a],
@@ -74,7 +78,8 @@ static Features find_features(const StepCurve *curve, const Formula *formula, si
             add_feature(&features, curve->arena, along[a] ? FEATURE_POWER : FEATURE_SATURATION,
                         algebra_multiply(g, half, logarithm));
             has_feature[i] = is_fitted[a] = is_fitted[b] = true;
-        } else if (step->op == OP_DIV && along[b] == ALONG_STEP_NONLINEAR && !has_feature[b]) {
+            has_curvature[i] = false;
+        } else if (step->op == OP_DIV && has_curvature[b]) {
             add_feature(&features, curve->arena, FEATURE_DIP, formula->nodes[b]);
             is_fitted[b] = true;
         }
@@ -113,11 +118,13 @@ static Node excess_of(Graph *g, FeatureKind kind, const Node *fit) {
     if (kind == FEATURE_PHASE)
         return scaled_sum(g, 1 / MAX_PHASE_REACH, reach, NO_NODE);
     if (kind == FEATURE_DIP) { /* ends of one sign, and a bulge over half their harmonic mean */
-        const Node product = algebra_multiply(g, fit[0], end);
-        const Node surplus = algebra_multiply_add(g, bulge, size_of(g, algebra_add(g, fit[0], end)),
-                                                  algebra_negate(g, product));
+        const Node ratio = algebra_divide(g, fit[0], end);
+        const Node surplus =
+            algebra_multiply_add(g, bulge, scaled_sum(g, 1, ratio, graph_constant(g, 1)),
+                                 algebra_negate(g, size_of(g, fit[0])));
+        const Node zero = graph_constant(g, 0);
         return scaled_sum(g, DIP_EXCESS,
-                          is_below(g, graph_constant(g, 0), algebra_multiply(g, product, surplus)),
+                          algebra_multiply(g, is_below(g, zero, ratio), is_below(g, zero, surplus)),
                           NO_NODE);
     }
     const Node nearest = algebra_subtract(g, size_of(g, scaled_sum(g, 0.5, change, fit[0])), reach);

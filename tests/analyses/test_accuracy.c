@@ -145,9 +145,9 @@ Test(accuracy, the_reference_sees_a_narrow_pulse) {
     EXPECT_NEAR(value_of(run, "final_error", 0), 1, 1e-10);
 }
 
-/* The step control takes a denominator with an exp in it for resolved, and so misses this pulse.
- * Its area is 2 (pi / 32) / sin(pi / 32). */
-#define HIDDEN_PULSE "s(u) = u*u; dx/dt = 1 + k/(exp(t/1e12) + s(s(s(s(s(k*(t - 0.73317)))))))"
+/* The step control takes a power of an atan for resolved along with the atan, and so misses this
+ * pulse. Its area is 2 (pi / 32) / sin(pi / 32), to 1 / k^2. */
+#define HIDDEN_PULSE "s(u) = u*u; dx/dt = 1 + k/(1 + s(s(s(s(s(k*atan(t - 0.73317)))))))"
 #define WITH_PULSE (1 + M_PI / 16 / sin(M_PI / 32))
 
 Test(accuracy, a_reference_that_misses_a_pulse_is_computed_again) {
@@ -164,6 +164,12 @@ Test(accuracy, so_is_one_that_only_a_finer_trial_contradicts) {
     const Computed run = computed("accuracy -e '" HIDDEN_PULSE
                                   "; par k=2e6' --time 1 --solver euler --dt 0.73317/100000");
     EXPECT_NEAR(final_truth(run), WITH_PULSE, 1e-8);
+}
+
+Test(accuracy, a_pulse_in_a_denominator_is_seen_beside_an_exponential) {
+    const Computed run = computed("orbit -e 's(u) = u*u; dx/dt = 1 + 1e5/(exp(t/1e12) + "
+                                  "s(s(s(s(s(1e5*(t - 0.73317)))))))' --time 1");
+    EXPECT_NEAR(value_of(run, "state", count_of(run, "state") - 1), WITH_PULSE, 1e-7);
 }
 
 Test(accuracy, a_reference_never_claims_to_be_exact) {
