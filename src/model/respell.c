@@ -104,6 +104,11 @@ static Node respell(Graph *g, const Operation *step, const bool *overflows) {
                    ? graph_op1(g, OP_ABS, first.args[0])
                    : NO_NODE;
     case OP_UNARY: return respell_wave(g, (Elementary)step->index, first);
+    case OP_BINARY: /* atan2(0, a) jumps where a changes sign */
+        return step->index == ELEMENTARY_ATAN2 && graph_is_constant(g, step->args[0], 0)
+                   ? algebra_multiply(g, graph_pi(g),
+                                      graph_op2(g, OP_LESS, step->args[1], step->args[0]))
+                   : NO_NODE;
     case OP_SELECT: return is_remainder(g, step) ? step->args[2] : NO_NODE;
     default: return NO_NODE;
     }

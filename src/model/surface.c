@@ -62,6 +62,30 @@ static Node without_factors(Node *factor, Graph *graph, Node node, const bool *i
     }
 }
 
+/* Counts how often a product has `base` as a factor, alone or as its abs; false if it has another.
+ * `base` is the first factor if it starts as NO_NODE. */
+static bool is_power_of(Node *base, size_t *signed_factors, const Graph *graph, Node node,
+                        size_t *budget) {
+    const Operation step = graph_operation(graph, node);
+    if (step.op == OP_MUL && *budget > 0) {
+        --*budget;
+        return is_power_of(base, signed_factors, graph, step.args[0], budget) &&
+               is_power_of(base, signed_factors, graph, step.args[1], budget);
+    }
+    const Node factor = step.op == OP_ABS ? step.args[0] : node;
+    *base = *base ? *base : factor;
+    *signed_factors += step.op != OP_ABS;
+    return factor == *base;
+}
+
+/* x^3 and x abs(x) have the sign of x, but a multiple root, at which no crossing can be timed. */
+static Node without_odd_power(const Graph *graph, Node node) {
+    Node base = NO_NODE;
+    size_t signed_factors = 0, budget = MAX_TERMS;
+    return is_power_of(&base, &signed_factors, graph, node, &budget) && signed_factors % 2 ? base
+                                                                                           : node;
+}
+
 Surface surface_of(Graph *graph, Node a, Node b, const bool *is_fixed) {
     Surface surface = {.factor = graph_constant(graph, 1)};
     if (graph_is_constant(graph, a, 0) && b) {
@@ -72,6 +96,8 @@ Surface surface_of(Graph *graph, Node a, Node b, const bool *is_fixed) {
         b = NO_NODE;
     if (!b && is_fixed)
         a = without_factors(&surface.factor, graph, a, is_fixed);
+    if (!b)
+        a = without_odd_power(graph, a);
     surface.level = b ? graph_op2(graph, OP_SUB, a, b) : a;
 
     LinearForm form = {.budget = MAX_TERMS - 1};

@@ -4,7 +4,8 @@
 
 #include "model/graph.h"
 
-/* a - b = factor * level. Two levels with one key are positive multiples of each other. */
+/* a - b has the sign of factor * level. Two levels with one key are positive multiples of each
+ * other. */
 typedef struct {
     Node key, level;
     Node factor; /* a constant, or a formula of parameters; only its sign matters */

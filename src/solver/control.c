@@ -29,7 +29,8 @@ enum { SLOWING_WINDOWS = 3 };
 #define ZENO_SHARE_OF_ATTEMPTS 0.1
 #define ZENO_SHARE_OF_STEPS 0.01
 
-/* A model with switches may take this many steps in a row that the time cannot show. */
+/* A model with switches or thin layers may take this many steps in a row that the time cannot show.
+ */
 #define MAX_TINY_STEPS 4000.0
 
 /* A share of the time in which the state would change by its own size. */
@@ -119,11 +120,10 @@ static void review_pace(Integrator *it, size_t lane) {
     it->window_time[lane] = it->switchings[lane] = 0;
 }
 
-static bool may_be_tiny(const Integrator *it, size_t lane) {
-    Events *events = it->events;
+static bool may_be_tiny(Integrator *it, size_t lane) {
     const double now = it->start_time[lane];
-    return events && it->proposal[lane] > DBL_MIN &&
-           events_count_burst(&events->tiny_start[lane], &events->tiny_count[lane], now,
+    return (it->events || it->scheme->resolves_layers) && it->proposal[lane] > DBL_MIN &&
+           events_count_burst(&it->tiny_start[lane], &it->tiny_count[lane], now,
                               MAX_TINY_STEPS * events_time_slack(now)) < MAX_TINY_STEPS;
 }
 
@@ -160,6 +160,7 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
  * bound is not finite, or the step cannot usefully shrink, the error estimate alone decides. */
 LANE_KERNEL static void limit_by_features(Integrator *it) {
     double *reach = it->inputs.frame[it->scheme->reach_slot];
+    const double gives_up = !it->scheme->resolves_layers;
     Row excess;
     EACH_LANE(lane, it->lanes)
         reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] / 4;
@@ -169,7 +170,7 @@ LANE_KERNEL static void limit_by_features(Integrator *it) {
         const double eighth = excess[lane], error = it->error[lane];
         const double equivalent = it->used_stiff[lane] != 0 ? eighth : eighth * eighth;
         const bool counts = (equivalent > error) & (excess[lane] < (double)INFINITY) &
-                            (it->step[lane] > events_time_slack(it->start_time[lane]));
+                            (it->step[lane] > gives_up * events_time_slack(it->start_time[lane]));
         it->error[lane] = counts ? equivalent : error;
     }
 }

@@ -18,7 +18,6 @@ struct Events {
     Row fraction;                 /* of the attempt that the step kept */
     Row combination;              /* of modes that are being tried in turn; 0 while none are */
     Row burst_start, burst_count; /* events at all but one time */
-    Row tiny_start, tiny_count;   /* the same for steps */
     Row *before_jump;
 
     bool fit_is_too_long;  /* the interpolant is still that of the whole attempt */

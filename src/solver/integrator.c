@@ -90,9 +90,9 @@ LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) 
     }
 }
 
-/* Near an event a step may be shorter than the time can show, as in a spike that is all but
- * vertical. It then moves the state alone. */
-LANE_KERNEL static void plan_near_events(Integrator *it) {
+/* Near an event or in a thin layer a step may be shorter than the time can show, as in a spike that
+ * is all but vertical. It then moves the state alone. */
+LANE_KERNEL static void plan_tiny_step(Integrator *it) {
     EACH_LANE(lane, it->lanes) {
         const double step = it->step[lane], proposal = it->proposal[lane];
         const bool fine =
@@ -158,8 +158,8 @@ static void take_fixed_step(Integrator *it, const double *until) {
 static void take_adaptive_step(Integrator *it, const double *until) {
     control_first_step(it);
     plan_adaptive_step(it, until);
-    if (it->events)
-        plan_near_events(it);
+    if (it->events || it->scheme->resolves_layers)
+        plan_tiny_step(it);
     Row explicit;
     EACH_LANE(lane, it->lanes) {
         it->used_stiff[lane] = it->trying[lane] * it->stiff[lane];

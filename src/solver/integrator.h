@@ -42,6 +42,7 @@ typedef struct {
     Row trying, regular, error;
     Row proposal, rejected;                                             /* step control */
     Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
+    Row tiny_start, tiny_count; /* steps at all but one time */
     Row stiff, used_stiff, steps_for, steps_against;
     Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
     Row remembered; /* earlier steps that a multistep method has */

@@ -15,10 +15,17 @@
 /* A power whose logarithm is within this of 0 at an end of the step is plain to the solver. */
 #define VISIBLE_RANGE 8.0
 
-/* A step in which a denominator may dip far below its ends counts as this many times too long. */
+/* A step in which a denominator may dip far below its ends, or change sign, counts as this many
+ * times too long. */
 #define DIP_EXCESS 2.0
 
-typedef enum { FEATURE_SATURATION, FEATURE_POWER, FEATURE_PHASE, FEATURE_DIP } FeatureKind;
+typedef enum {
+    FEATURE_SATURATION,
+    FEATURE_POWER,
+    FEATURE_PHASE,
+    FEATURE_DIP,
+    FEATURE_POLE
+} FeatureKind;
 
 typedef struct {
     NodeList arguments;
@@ -47,6 +54,18 @@ static bool is_periodic(const Operation *step) {
 static void add_feature(Features *features, Arena *arena, FeatureKind kind, Node argument) {
     PUSH(arena, features->arguments, argument);
     PUSH(arena, features->kinds, kind);
+}
+
+/* x / (K + x) does all its work just before its pole. A sum that is also used elsewhere may instead
+ * cancel, as in sin(x + 1) / (x + 1). */
+static bool is_only_denominator(const Formula *formula, Node index) {
+    for (size_t i = index + 1; i < formula->length; i++) {
+        const Operation *step = &formula->steps[i];
+        for (size_t j = 0; j < op_arity(step->op); j++)
+            if (step->args[j] == index && !(step->op == OP_DIV && j == 1))
+                return false;
+    }
+    return true;
 }
 
 /* A denominator whose only curvature is in features of its own is resolved along with those. */
@@ -79,9 +98,13 @@ static Features find_features(const StepCurve *curve, const Formula *formula, si
                         algebra_multiply(g, half, logarithm));
             has_feature[i] = is_fitted[a] = is_fitted[b] = true;
             has_curvature[i] = false;
-        } else if (step->op == OP_DIV && has_curvature[b]) {
-            add_feature(&features, curve->arena, FEATURE_DIP, formula->nodes[b]);
-            is_fitted[b] = true;
+        } else if (step->op == OP_DIV && along[b]) {
+            if (has_curvature[b])
+                add_feature(&features, curve->arena, FEATURE_DIP, formula->nodes[b]);
+            if (formula->steps[b].op == OP_ADD && !has_feature[b] &&
+                is_only_denominator(formula, b))
+                add_feature(&features, curve->arena, FEATURE_POLE, formula->nodes[b]);
+            is_fitted[b] |= has_curvature[b];
         }
     }
     for (size_t root = 0; root < watched; root++)
@@ -117,6 +140,10 @@ static Node excess_of(Graph *g, FeatureKind kind, const Node *fit) {
     const Node reach = algebra_or_zero(g, scaled_sum(g, 0.5, size_of(g, change), bulge));
     if (kind == FEATURE_PHASE)
         return scaled_sum(g, 1 / MAX_PHASE_REACH, reach, NO_NODE);
+    if (kind == FEATURE_POLE)
+        return scaled_sum(g, DIP_EXCESS,
+                          is_below(g, algebra_divide(g, fit[0], end), graph_constant(g, 0)),
+                          NO_NODE);
     if (kind == FEATURE_DIP) { /* ends of one sign, and a bulge over half their harmonic mean */
         const Node ratio = algebra_divide(g, fit[0], end);
         const Node surplus =
@@ -136,13 +163,13 @@ static Node excess_of(Graph *g, FeatureKind kind, const Node *fit) {
     return algebra_multiply(g, matters, scaled_sum(g, 1 / MAX_REACH, reach, NO_NODE));
 }
 
-Node narrow_features_excess(const StepCurve *curve, const Node *roots, size_t count,
-                            size_t watched) {
+NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, size_t count,
+                                    size_t watched) {
     Graph *g = curve->model->graph;
     const Formula formula = formula_new(curve->arena, g, roots, count);
     const Features features = find_features(curve, &formula, watched);
     if (features.kinds.count == 0)
-        return NO_NODE;
+        return (NarrowFeatures){0};
     const Node *fits = step_curve_fit(curve, features.arguments.items, features.kinds.count);
     Node sum = NO_NODE;
     for (size_t i = 0; i < features.kinds.count; i++) {
@@ -151,5 +178,7 @@ Node narrow_features_excess(const StepCurve *curve, const Node *roots, size_t co
             own = algebra_multiply(g, own, own);
         sum = algebra_multiply_add(g, own, own, sum);
     }
-    return sum;
+    const Formula arguments =
+        formula_new(curve->arena, g, features.arguments.items, features.arguments.count);
+    return (NarrowFeatures){sum, formula_reads(&arguments, model_time_slot(curve->model), 1)};
 }

@@ -9,9 +9,14 @@
 
 enum { FEATURE_DEGREE = 2 }; /* the step is taken as the parabola through its ends and middle */
 
-/* The sum of the 8th powers of the factors by which the step is too long for each feature of the
- * roots, which is about that of the worst. It is NO_NODE if there is no feature. The first
- * `watched` roots are fitted by a polynomial elsewhere, so their sines and cosines are resolved
- * too. */
-Node narrow_features_excess(const StepCurve *curve, const Node *roots, size_t count,
-                            size_t watched);
+typedef struct {
+    /* The sum of the 8th powers of the factors by which the step is too long for each feature,
+     * which is about that of the worst. It is NO_NODE if there is no feature. */
+    Node excess;
+    bool reads_time; /* some feature does */
+} NarrowFeatures;
+
+/* The first `watched` roots are fitted by a polynomial elsewhere, so their sines and cosines are
+ * resolved too. */
+NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, size_t count,
+                                    size_t watched);

@@ -190,11 +190,13 @@ static void add_features(const Builder *builder, const Model *model) {
         append(builder, &roots, events->filippov.sliders.items[j].jump, n);
     scheme->reach_slot = kernels_add_slots(builder->kernels, 1);
     const StepCurve curve = attempt_curve(builder, model);
-    const Node excess =
-        narrow_features_excess(&curve, roots.items, roots.count, sliders ? roots.count : levels);
-    if (excess)
-        scheme->features =
-            kernels_add(builder->kernels, (KernelSpec){.outputs = &excess, .output_count = 1});
+    const NarrowFeatures features =
+        narrow_features_find(&curve, roots.items, roots.count, sliders ? roots.count : levels);
+    if (!features.excess)
+        return;
+    scheme->features =
+        kernels_add(builder->kernels, (KernelSpec){.outputs = &features.excess, .output_count = 1});
+    scheme->resolves_layers = scheme->tangents > 0 && !features.reads_time;
 }
 
 static bool jacobian_fits(size_t variables, size_t tangents) {

@@ -39,10 +39,13 @@ typedef struct {
 
     const EventKernels *events; /* or NULL */
 
-    /* narrow_features_excess of an attempt; NULL if the model has no such feature.
+    /* The NarrowFeatures' excess of an attempt; NULL if the model has no such feature.
      * The row at `reach_slot` holds a quarter of the step, or 0 if the attempt has no slopes. */
     const Kernel *features;
     size_t reach_slot;
+    /* A feature too brief for the time to show is still stepped through, as the tangents change
+     * across it however thin it is. */
+    bool resolves_layers;
 } Scheme;
 
 /* The parts of an attempted step, of `width` rows each. The gap is from the last stage's state to
