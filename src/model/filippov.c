@@ -100,7 +100,8 @@ static Node *add_jumps(Node *vector, const Filippov *filippov, const Node *exces
         const Slider *slider = &filippov->sliders.items[j];
         for (size_t k = j + 1; k < count; k++)
             weights[j] = reduced(g, weights[j], a[j * count + k], weights[k]);
-        weights[j] = algebra_divide(g, weights[j], a[j * count + j]);
+        const Node pivot = a[j * count + j]; /* 0 where another switch has taken the jump away */
+        weights[j] = gated(g, pivot, algebra_divide(g, weights[j], pivot));
         for (size_t i = 0; i < model->variables.count; i++)
             vector[i] = algebra_add(
                 g, vector[i],

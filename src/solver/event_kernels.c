@@ -48,6 +48,11 @@ static void add_probes(EventBuilder *builder) {
     output(builder, flow + 1, n);
     output(builder, builder->pushes, 2 * events->filippov.sliders.count);
     output(builder, &events->filippov.is_ambiguous, 1);
+    const Formula levels =
+        formula_new(builder->arena, builder->graph, builder->levels, events->count);
+    Node *round_off = NEW(builder->arena, Node, events->count);
+    derivative_round_off(round_off, &levels);
+    output(builder, round_off, events->count);
     events->probe = finish(builder);
     output(builder, changes_along(builder, builder->levels, events->count, builder->seeds),
            events->count);

@@ -48,7 +48,8 @@ typedef struct {
     size_t term_slot;             /* the interpolant's terms, of the `watched` variables */
     LIST(size_t) watched;
 
-    const Kernel *probe;   /* the levels, their rates, the slope, the sliders' pushes, ambiguity */
+    /* The levels, their rates, the slope, the sliders' pushes, ambiguity, the levels' round-off. */
+    const Kernel *probe;
     const Kernel *changes; /* of the levels along the seed */
     const Kernel *reset;   /* the new state, then the seed's image; NULL with no resets */
     const Kernel *project; /* the same, onto the switches that slide; NULL with no sliders */

@@ -27,6 +27,10 @@
  * between them, so that ever shorter bounces stay well conditioned. */
 #define MAX_STEP_OVER_BOUNCE 16.0
 
+/* A step that leaves through the edge that it starts on lasts at least this share of the time's
+ * slack. That outlasts the error of the last root, which may have given a rate the wrong sign. */
+#define LEAST_STAY (1.0 / 8)
+
 #define SAME_FRACTION (4 * DBL_EPSILON)
 
 enum { POLISHING_ROUNDS = 2 }; /* of Newton's method, from an error of ROUGH_FIT / 100 or less */
@@ -292,18 +296,23 @@ static void polish(Exit *exits, Integrator *it, const double *mask) {
 static void cut_step(Integrator *it, size_t lane, const Exit *exit) {
     Events *events = it->events;
     const bool adaptive = method_is_adaptive(it->scheme->choice.method);
-    const double step = it->step[lane], taken = exit->fraction * step;
+    const bool has_resets = events->kernels->traits[exit->index].has_resets;
+    const double step = it->step[lane], slack = events_time_slack(it->start_time[lane]);
+    const double fraction = exit->from_edge && !has_resets
+                                ? lesser(greater(exit->fraction, LEAST_STAY * slack / step), 1)
+                                : exit->fraction;
+    const double taken = fraction * step;
     events->modes[0][lane] = PHASE_PENDING;
-    if (exit->fraction == 1 || ((!adaptive || it->regular[lane] == 0) &&
-                                step - taken <= events_time_slack(it->end_time[lane]))) {
+    if (fraction == 1 || ((!adaptive || it->regular[lane] == 0) &&
+                          step - taken <= events_time_slack(it->end_time[lane]))) {
         return;
     }
     events->cut[lane] = 1;
     it->moved[lane] = taken > 0;
     it->window_time[lane] -= step - taken;
-    if (adaptive && exit->from_edge && taken > 0)
+    if (adaptive && exit->from_edge && taken > (has_resets ? 0 : slack))
         it->proposal[lane] = lesser(MAX_STEP_OVER_BOUNCE * taken, it->proposal[lane]);
-    events->fraction[lane] = exit->fraction;
+    events->fraction[lane] = fraction;
     events->fit_is_too_long = true;
     it->step[lane] = taken;
     it->end_time[lane] = it->start_time[lane] + taken;
@@ -331,8 +340,9 @@ LANE_KERNEL static void leave_edge(const Integrator *it, size_t k) {
         }
         const double beyond = fit[0][lane] - floors * (own > 0 ? mode + 1 : mode) + change;
         const bool inside = (fabs(mode) + floors != 0) & (own * change < 0) & (own * beyond < 0);
-        const bool leaves =
-            (moved[lane] != 0) & (sliding[lane] == 0) & (inside | (pending[lane] != 0));
+        const bool returns =
+            (pending[lane] != 0) & (it->step[lane] > events_time_slack(it->start_time[lane]));
+        const bool leaves = (moved[lane] != 0) & (sliding[lane] == 0) & (inside | returns);
         edge[lane] = leaves ? 0 : own;
     }
 }

@@ -99,6 +99,30 @@ static void follow_quietly(const Integrator *it, const double *mask) {
             modes_begin(it->events, lane);
 }
 
+/* A state that was taken from an orbit at a stop, as in a band of static friction, may lie on
+ * either side of it by round-off. It is put on the side that holds it. */
+static void prefer_holding_side(const Integrator *it, const double *mask, size_t k, double side) {
+    const Events *events = it->events;
+    double *mode = events_row(events, k, SWITCH_MODE);
+    Row tried = {0}, before;
+    for (size_t lane = 0; lane < it->lanes; lane++) {
+        before[lane] = mode[lane];
+        tried[lane] = mask[lane] != 0 && events->modes[0][lane] != PHASE_INITIAL &&
+                      mode[lane] != side && events->rates[k][lane] != 0 &&
+                      fabs(events->levels[k][lane]) <= CANCELLATION * events->round_off[k][lane];
+        mode[lane] = tried[lane] != 0 ? side : mode[lane];
+    }
+    if (!row_any(tried, it->lanes))
+        return;
+    events_probe(it);
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (tried[lane] != 0 && events->rates[k][lane] == 0)
+            events_row(events, k, SWITCH_EDGE)[lane] = -side;
+        else
+            mode[lane] = before[lane];
+    events_probe(it);
+}
+
 static void find_modes(Integrator *it, const double *mask) {
     Events *events = it->events;
     for (size_t j = 0; j < it->scheme->tangents; j++)
@@ -121,6 +145,11 @@ static void find_modes(Integrator *it, const double *mask) {
                 modes_step_back(events, lane);
         follow_quietly(it, arriving);
     }
+    for (size_t k = 0; k < events->kernels->count; k++)
+        if (events->kernels->traits[k].slider != NO_SLIDER &&
+            !events->kernels->switching.switches.items[k].is_floor)
+            for (int side = -1; side <= 1; side += 2)
+                prefer_holding_side(it, mask, k, side);
     settle(it, mask);
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0)

@@ -9,11 +9,12 @@ Events *events_new(Arena *arena, Integrator *it) {
     events->interpolant = interpolant_new(arena, it);
     events->modes = it->inputs.frame + kernels->phase_slot;
     events->before_jump = NEW(arena, Row, n);
-    events->levels = NEW(arena, Row, 2 * count + n + pushes + 1);
+    events->levels = NEW(arena, Row, 3 * count + n + pushes + 1);
     events->rates = events->levels + count;
     events->slope = events->rates + count;
     events->pushes = events->slope + n;
     events->ambiguous = events->pushes + pushes;
+    events->round_off = events->ambiguous + 1;
     events->fits = NEW(arena, Row, count * LEVEL_ROWS + 1);
     events->definedness = events->fits + count * LEVEL_ROWS;
     events->push_fits = NEW(arena, Row, pushes * LEVEL_ROWS);

@@ -25,10 +25,10 @@ struct Events {
 
     const EventKernels *kernels;
     Interpolant interpolant;
-    Row *modes;                                            /* the phase, then the switches' rows */
-    Row *levels, *rates, *slope, *pushes, *ambiguous;      /* from the probe */
-    Row *fits, *definedness, *push_fits, *candidates;      /* from the scans */
-    Row *known, *crossed, *flips, *fired, *shifts, *spare; /* within a transition */
+    Row *modes; /* the phase, then the switches' rows */
+    Row *levels, *rates, *slope, *pushes, *ambiguous, *round_off; /* from the probe */
+    Row *fits, *definedness, *push_fits, *candidates;             /* from the scans */
+    Row *known, *crossed, *flips, *fired, *shifts, *spare;        /* within a transition */
 };
 
 Events *events_new(Arena *arena, Integrator *it);
