@@ -83,14 +83,6 @@ static fg_status resolve_tolerances(Accuracy *accuracy, Plan *plan, Diagnostic *
     return FG_OK;
 }
 
-/* Whether a formula, with a root for each variable, has a jump or a corner. */
-static bool has_switches(Arena *arena, const Model *model, const Formula *formula) {
-    Model bare = {.graph = model->graph, .parameters = model->parameters};
-    for (size_t i = 0; i < formula->root_count; i++)
-        PUSH(arena, bare.variables, (Variable){.rule = formula->nodes[formula->roots[i]]});
-    return switches_find(arena, &bare, model_slot_count(model), 1, true).switches.count > 0;
-}
-
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     static const Grid one_point = {.points = 1};
     Settings *settings = plan->settings;
@@ -124,10 +116,10 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     Truth *truth = &accuracy->trials.truth;
     *truth = truth_new(plan->arena, plan->model, start + time);
     const Formula rules = model_rules(plan->arena, plan->model);
-    accuracy->has_switches = has_switches(plan->arena, plan->model, &rules);
+    accuracy->has_switches = switches_occur(plan->arena, plan->model, &rules);
     accuracy->needs_reference = !truth->is_exact || accuracy->has_switches ||
                                 plan->model->resets.count > 0 ||
-                                has_switches(plan->arena, plan->model, &truth->exact);
+                                switches_occur(plan->arena, plan->model, &truth->exact);
     return accuracy->needs_reference
                ? FG_OK
                : truth_check_exact(truth, plan, start, start + time, diagnostic);

@@ -92,8 +92,9 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
                             "switches back and forth very fast",
         [FAILURE_SLOWING] = "the solution has grown a millionfold and moves ever faster",
         [FAILURE_ZENO] =
-            "events pile up there, as the bounces of a ball do when it comes to rest (Zeno "
-            "behaviour). The model must say what follows, for instance with a stiff contact force",
+            "events pile up there, as a ball's bounces do (Zeno behaviour), or the turns of a "
+            "spiral into a point where switches meet. The model must say what follows, for "
+            "instance with a stiff contact force or a steep sigmoid",
         [FAILURE_AMBIGUOUS] =
             "the orbit slides along two switches at once whose effects depend on each other, so "
             "Filippov's rule gives no single motion. Steep sigmoids in their place would decide it",

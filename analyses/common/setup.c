@@ -2,6 +2,7 @@
 
 #include "common/sampling.h"
 #include "model/query.h"
+#include "model/switches.h"
 
 #include <float.h>
 #include <math.h>
@@ -59,12 +60,19 @@ static fg_status resolve_tolerances(SystemSpec *spec, Plan *plan, SetupNeeds nee
 
 static fg_status resolve_solver(SystemSpec *spec, Plan *plan, SetupNeeds needs,
                                 Diagnostic *diagnostic) {
+    const bool chosen = settings_has(plan->settings, OPTION_SOLVER);
     TRY(setup_adopt(plan, OPTION_SOLVER, diagnostic));
     TRY(method_find(&spec->solver.method, plan->arena,
                     settings_text(plan->settings, OPTION_SOLVER, "auto"), diagnostic));
     TRY(scheme_check(plan->model, spec->solver.method, 0, diagnostic));
     if (method_is_adaptive(spec->solver.method))
         return resolve_tolerances(spec, plan, needs, diagnostic);
+    const Formula rules = model_rules(plan->arena, plan->model);
+    if (!chosen && needs.trajectory && switches_occur(plan->arena, plan->model, &rules))
+        reporter_warn(plan->reporter,
+                      "the model's own solver, %s, steps blindly over its switches and may miss a "
+                      "short pulse; --solver auto stops on each",
+                      spec->solver.method->name);
     return resolve_fixed_step(spec, plan, needs, diagnostic);
 }
 

@@ -138,10 +138,14 @@ Filippov filippov_new(Arena *arena, const Switching *switching) {
     derivative_along(nodes, &filippov.levels, model_time_slot(model), flow, 1 + n);
     filippov.rules = flow + 1;
     const Node *weights = add_jumps(filippov.rules, &filippov, nodes);
-    /* The level's rate would be -w N.D below the switch, and (1 - w) N.D above it. */
+    /* The level's rate would be -w N.D below the switch, and (1 - w) N.D above it. With no jump
+     * it is the same on both sides. */
     for (size_t k = 0; k < count; k++) {
-        const Node below = algebra_negate(g, algebra_multiply(g, weights[k], own[k]));
-        filippov.sliders.items[k].push[0] = algebra_or_zero(g, below);
+        const Node below = graph_op3(
+            g, OP_SELECT, own[k],
+            algebra_or_zero(g, algebra_negate(g, algebra_multiply(g, weights[k], own[k]))),
+            algebra_or_zero(g, nodes[k]));
+        filippov.sliders.items[k].push[0] = below;
         filippov.sliders.items[k].push[1] = algebra_negate(g, algebra_add(g, below, own[k]));
     }
     return filippov;

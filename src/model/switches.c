@@ -265,6 +265,13 @@ Switching switches_find(Arena *arena, const Model *model, size_t mode_slot, size
     return switching;
 }
 
+bool switches_occur(Arena *arena, const Model *model, const Formula *formula) {
+    Model bare = {.graph = model->graph, .parameters = model->parameters};
+    for (size_t i = 0; i < formula->root_count; i++)
+        PUSH(arena, bare.variables, (Variable){.rule = formula->nodes[formula->roots[i]]});
+    return switches_find(arena, &bare, model_slot_count(model), 1, true).switches.count > 0;
+}
+
 /* The change of a step when its arguments change. Sums and multiples pass a change on as it is,
  * which keeps the other terms, and their round-off, out of it. NO_NODE if it is not one of those.
  */

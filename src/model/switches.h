@@ -5,6 +5,7 @@
  * The held rules read the modes from input slots, so they are smooth across every switch. */
 #pragma once
 
+#include "model/formula.h"
 #include "model/model.h"
 
 typedef struct {
@@ -38,6 +39,9 @@ typedef struct {
 /* Without `hold_rules`, only the resets' conditions are searched, and the rules stay as written. */
 Switching switches_find(Arena *arena, const Model *model, size_t mode_slot, size_t slot_stride,
                         bool hold_rules);
+
+/* Whether a formula, with a root for each variable, has a jump or a corner. */
+bool switches_occur(Arena *arena, const Model *model, const Formula *formula);
 
 static inline Node switch_mode(const Switching *switching, size_t index) {
     return graph_input(switching->model->graph,

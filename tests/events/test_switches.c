@@ -155,3 +155,35 @@ Test(switches, a_section_on_the_switch_has_each_crossing_once) {
     }
     expect_cycle(computed("period " RELAY " --section y=0"), RELAY_PERIOD, RELAY_MULTIPLIER, 1e-7);
 }
+
+/* Under a unit force, a quarter swing from x = 1 takes sqrt(2). The flow keeps area. */
+Test(switches, a_level_may_have_a_multiple_root) {
+    const char *const forces[] = {"sign(x^3)", "sign(x*abs(x))", "2*heav(3*x^5)-1",
+                                  "1-2*atan2(0,x)/pi"};
+    for (size_t i = 0; i < COUNT_OF(forces); i++) {
+        expect_last(computed("orbit -e 'x'=v; v'=-(%s); init x=1' --time 400*sqrt(2)", forces[i]),
+                    "state", 1e-7, VALUES(1, 0));
+        expect_cycle(computed("period -e 'x'=v; v'=-(%s); init x=1'", forces[i]), 4 * sqrt(2), 1,
+                     1e-4);
+    }
+}
+
+Test(switches, a_very_steep_sigmoid_acts_as_its_switch) {
+    const char *const forces[] = {"x/(abs(x)+1e-9)", "x/(1e-20+abs(x))", "tanh(1e12*x)",
+                                  "x/sqrt(x^2+1e-24)"};
+    for (size_t i = 0; i < COUNT_OF(forces); i++)
+        expect_cycle(computed("period -e 'x'=v; v'=-%s; init x=1'", forces[i]), 4 * sqrt(2), 1,
+                     1e-4);
+}
+
+/* Michaelis and Menten's rate with a tiny constant uses x up at t = 1. */
+Test(switches, saturated_kinetics_stop_at_zero) {
+    expect_last(computed("orbit -e 'x'=-x/(1e-12+x); init x=1' --time 3"), "state", 1e-11,
+                VALUES(0));
+}
+
+Test(switches, orbit_warns_if_only_the_model_asks_for_blind_steps) {
+    const char *model = "-e 'x'=heav(0.01-mod(t-1.02,12)); @ meth=rk4,dt=0.05'";
+    expect_text(computed("orbit %s", model).err, "steps blindly");
+    cr_expect_str_empty(computed("orbit %s --solver rk4", model).err);
+}
