@@ -20,7 +20,7 @@ typedef struct {
 
 /* A GridSweep's two functions, with the Tree as its context. */
 void *tree_open(void *context, Block *block, Arena *arena);
-void tree_measure(void *worker, const BlockOutput *output);
+void tree_measure(void *context, const BlockOutput *output);
 
 /* Finds the range that a tree needs, by a short run on a thinned grid. */
 fg_status range_find(double range[2], const Plan *plan, const Setup *setup, const System *system,

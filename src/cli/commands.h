@@ -21,8 +21,7 @@ typedef struct {
 typedef struct {
     const char *name, *usage, *purpose;
     OptionSet options;
-    fg_status (*run)(Invocation *call,
-                     const char *operand); /* NULL if none was given */
+    fg_status (*run)(Invocation *call, const char *operand); /* NULL if none was given */
 } Command;
 
 extern const Command command_table[];

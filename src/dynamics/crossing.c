@@ -2,6 +2,7 @@
 
 #include "model/algebra.h"
 #include "model/derivative.h"
+#include "model/respell.h"
 #include "solver/events.h"
 
 #include <math.h>
@@ -35,19 +36,44 @@ static Node angle_period_in(const Model *model, Node difference) {
     return NO_NODE;
 }
 
+/* mod(a, b) = c is a section in the angle a, which is never met if c is not between 0 and b. */
+static void section_outputs(Node *outputs, const Model *model, const Sampling *sampling) {
+    Graph *graph = model->graph;
+    Node angle;
+    const Node modulus = respell_modulus(&angle, graph, sampling->left), value = sampling->right;
+    const Node difference = graph_op2(graph, OP_SUB, modulus ? angle : sampling->left, value);
+    const Node period =
+        modulus ? graph_op1(graph, OP_ABS, modulus) : angle_period_in(model, difference);
+    outputs[SECTION_FUNCTION] = difference;
+    outputs[SECTION_ORIENTATION] = graph_constant(graph, 1);
+    outputs[SECTION_LEFT] = sampling->left;
+    if (!period)
+        return;
+    /* sin(pi d / period) is 0 once on every turn */
+    const Node phase =
+        algebra_divide(graph, algebra_multiply(graph, graph_pi(graph), difference), period);
+    outputs[SECTION_FUNCTION] = graph_call(graph, ELEMENTARY_SIN, phase, NO_NODE);
+    outputs[SECTION_ORIENTATION] = graph_call(graph, ELEMENTARY_COS, phase, NO_NODE);
+    if (!modulus)
+        return;
+    const Node inside = graph_op2(graph, OP_MUL, value, graph_op2(graph, OP_SUB, modulus, value));
+    outputs[SECTION_FUNCTION] =
+        graph_op3(graph, OP_SELECT, graph_op2(graph, OP_LESS, inside, graph_constant(graph, 0)),
+                  graph_constant(graph, 1), outputs[SECTION_FUNCTION]);
+}
+
+Node crossing_function(const Model *model, const Sampling *sampling) {
+    Node outputs[SECTION_OUTPUTS];
+    section_outputs(outputs, model, sampling);
+    return outputs[SECTION_FUNCTION];
+}
+
 const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,
                               const Scheme *scheme) {
     Graph *graph = model->graph;
     Arena *arena = graph_arena(graph);
-    const Node difference = graph_op2(graph, OP_SUB, sampling->left, sampling->right);
-    Node outputs[SECTION_OUTPUTS] = {difference, graph_constant(graph, 1), sampling->left};
-    const Node period = angle_period_in(model, difference);
-    if (period) { /* sin(pi d / period) is 0 once on every turn */
-        const Node phase =
-            algebra_divide(graph, algebra_multiply(graph, graph_pi(graph), difference), period);
-        outputs[SECTION_FUNCTION] = graph_call(graph, ELEMENTARY_SIN, phase, NO_NODE);
-        outputs[SECTION_ORIENTATION] = graph_call(graph, ELEMENTARY_COS, phase, NO_NODE);
-    }
+    Node outputs[SECTION_OUTPUTS];
+    section_outputs(outputs, model, sampling);
     Node *stage = NEW(arena, Node, 1 + scheme->variables);
     for (size_t i = 0; i <= scheme->variables; i++)
         stage[i] = graph_input(graph, scheme->stage_slot + i);

@@ -25,6 +25,9 @@ typedef struct {
 const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,
                               const Scheme *scheme);
 
+/* The function whose roots are the crossings of a section. */
+Node crossing_function(const Model *model, const Sampling *sampling);
+
 Crossings *crossings_new(Arena *arena, Block *block);
 
 /* Starts at the present state. A state that begins on the section has not crossed it. */

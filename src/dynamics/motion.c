@@ -106,6 +106,8 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
             integrator->failure[lane] = FAILURE_NONE;
             integrator->moved[lane] *= block->active[lane];
         }
+    if (integrator->events && integrator->events->kernels->reset)
+        block_widen(block, integrator->start, 1); /* every step may end on the same threshold */
     block_widen(block, block->state, 1);
     return true;
 }

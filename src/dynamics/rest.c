@@ -4,6 +4,7 @@
 #include "solver/shifted.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MAX_ITERATIONS = 20 };
 
@@ -96,15 +97,40 @@ static void gather_jacobian(const Rest *rest, size_t lane) {
                     rest->block->integrators[0]->jacobian + i * (1 + n) + 1, n, lane);
 }
 
+/* A sliding flow keeps each of its levels, which gives it an eigenvalue 0 that is no mode of the
+ * motion. Takes those out, and returns whether there were any. */
+static bool drop_sliding_modes(const Rest *rest, size_t lane) {
+    const Events *events = rest->block->integrators[0]->events;
+    const size_t n = rest->solver.eigen.size;
+    Mode *modes = rest->modes;
+    size_t left = n;
+    for (size_t k = 0; events && k < events->kernels->count && left > 0; k++) {
+        if (events_row(events, k, SWITCH_SLIDING)[lane] == 0)
+            continue;
+        size_t least = 0;
+        for (size_t i = 1; i < left; i++)
+            if (hypot(modes[i].real, modes[i].imaginary) <
+                hypot(modes[least].real, modes[least].imaginary))
+                least = i;
+        memmove(modes + least, modes + least + 1, (--left - least) * sizeof *modes);
+        modes[left].growth = -(double)INFINITY;
+    }
+    return left < n;
+}
+
 /* The equilibrium may lie a still distance away, which moves an eigenvalue by about STILLNESS times
  * the largest. Only for a growth below that are the margins worth measuring. */
 static double growth_rate(const Rest *rest, Row *point, size_t lane) {
     Integrator *integrator = rest->block->integrators[0];
     const Eigen *eigen = &rest->solver.eigen;
     gather_jacobian(rest, lane);
-    if (!stability_modes(rest->modes, &rest->solver) ||
-        fabs(rest->modes->growth) > STILLNESS * eigen_modulus(eigen, eigen_dominant(eigen)))
+    if (!stability_modes(rest->modes, &rest->solver))
+        return NAN;
+    const bool slides = drop_sliding_modes(rest, lane);
+    if (fabs(rest->modes->growth) > STILLNESS * eigen_modulus(eigen, eigen_dominant(eigen)))
         return rest->modes->growth;
+    if (slides)
+        return 0;
     for (int side = -1; side <= 1; side += 2) {
         for (size_t i = 0; i < eigen->size; i++) /* unequal shares avoid a line of equilibria */
             integrator->stage[i][lane] =

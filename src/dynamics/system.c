@@ -35,6 +35,8 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Model *model = spec.model;
     const size_t n = model->variables.count;
     spec.solver.blind |= spec.sampling.kind == SAMPLING_STEP;
+    if (spec.sampling.kind == SAMPLING_SECTION)
+        spec.solver.section = crossing_function(model, &spec.sampling);
     System *system = NEW(arena, System, 1);
     *system = (System){
         .spec = spec,

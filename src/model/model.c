@@ -42,8 +42,8 @@ static const char *usual_title(Arena *arena, const char *source, const char *nam
     Text title = text_new(arena);
     for (size_t i = 0; i < lines.count; i++) {
         const char *line = lines.items[i];
-        if (!strchr(line, '#') &&
-            (strchr(line, '\'') || strstr(line, "/dt") || strstr(line, "(t+1)")))
+        if (!strchr(line, '#') && (strchr(line, '\'') || strstr(line, "/dt") ||
+                                   strstr(line, "(t+1)") || strstr(line, "global ")))
             text_printf(&title, "%s%s", title.length ? ",  " : "", line);
     }
     return title.length > 0 && title.length <= LONGEST_TITLE ? title.chars : name;

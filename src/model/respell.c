@@ -69,6 +69,20 @@ static bool is_remainder(const Graph *g, const Operation *select) {
            (mended.args[0] == select->args[2] || mended.args[1] == select->args[2]);
 }
 
+Node respell_modulus(Node *dividend, Graph *g, Node node) {
+    const Operation step = graph_operation(g, node), second = graph_operation(g, step.args[1]);
+    if (step.op == OP_SELECT && is_remainder(g, &step)) {
+        const Operation remainder = graph_operation(g, step.args[2]);
+        *dividend = remainder.args[2];
+        const bool floor_first = graph_operation(g, remainder.args[0]).op == OP_FLOOR;
+        return algebra_negate(g, remainder.args[floor_first]);
+    }
+    *dividend = step.args[0];
+    return step.op == OP_SUB && second.op == OP_FLOOR && second.args[0] == step.args[0]
+               ? graph_constant(g, 1)
+               : NO_NODE;
+}
+
 /* A comparison that is a factor of the product; or else NO_NODE. */
 static Node gate_of(const Graph *g, Node product, int *budget) {
     const Operation step = graph_operation(g, product);

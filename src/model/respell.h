@@ -8,4 +8,7 @@
 /* -1, 0 or 1. */
 Node respell_sign(Graph *g, Node a);
 
+/* The b of mod(a, b), and its a; NO_NODE if the node is no remainder. */
+Node respell_modulus(Node *dividend, Graph *g, Node node);
+
 void respell_switches(Node *roots, const Formula *formula);

@@ -146,18 +146,20 @@ static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t s
     return (StepCurve){builder->arena, builder->model, LEVEL_DEGREE, offsets};
 }
 
-/* The round-off matters only to a fit that is not exact, and to the height of a bounce. */
+/* The round-off matters only to a fit that is not exact, in sliding, and to the height of a bounce.
+ */
 static void output_fits(EventBuilder *builder, const StepCurve *curve, const Node *roots,
                         size_t count, SwitchTraits *traits) {
     const Node *fits = step_curve_fit(curve, roots, count);
     const Formula formula = formula_new(builder->arena, builder->graph, roots, count);
     Node *round_off = NEW(builder->arena, Node, count);
     derivative_round_off(round_off, &formula);
+    const bool slides = builder->events->filippov.sliders.count > 0;
     for (size_t k = 0; k < count; k++, fits += LEVEL_ROUND_OFF) {
         const bool is_affine = fits[LEVEL_ERROR] == NO_NODE;
         output(builder, fits, LEVEL_ROUND_OFF);
         PUSH(builder->arena, builder->outputs,
-             !is_affine || (traits && traits[k].has_resets) ? round_off[k] : NO_NODE);
+             !is_affine || slides || (traits && traits[k].has_resets) ? round_off[k] : NO_NODE);
         if (traits)
             traits[k].is_affine = is_affine;
     }
@@ -218,8 +220,10 @@ const EventKernels *event_kernels_new(Arena *arena, KernelSet *kernels, const Mo
     if (!stops)
         return NULL;
     EventKernels *events = NEW(arena, EventKernels, 1);
-    *events = (EventKernels){switching, .count = switching.switches.count, .phase_slot = phase_slot,
-                             .mode_rows = 1 + SWITCH_ROWS * switching.switches.count};
+    events->switching = switching;
+    events->count = switching.switches.count;
+    events->phase_slot = phase_slot;
+    events->mode_rows = 1 + SWITCH_ROWS * events->count;
     events->filippov = filippov_new(arena, &events->switching);
     kernels_add_slots(kernels, events->mode_rows);
     events->seed_slot = kernels_add_slots(kernels, 1 + n);

@@ -1,6 +1,7 @@
 /* Where a step first leaves its modes. A margin is how far a level is inside one edge of its mode,
  * as a polynomial along the step, whose Bernstein form lets no root be missed. */
 #include "solver/events.h"
+#include "solver/norm.h"
 
 #include <math.h>
 
@@ -30,6 +31,11 @@
 /* A step that leaves through the edge that it starts on lasts at least this share of the time's
  * slack. That outlasts the error of the last root, which may have given a rate the wrong sign. */
 #define LEAST_STAY (1.0 / 8)
+
+/* The last term of a seventh-degree interpolant is about 300 times the tolerance, and its basis
+ * function stays below 0.008. Far beyond the method's stability it is much larger, and all error.
+ */
+#define MAX_LAST_TERM 3e4
 
 #define SAME_FRACTION (4 * DBL_EPSILON)
 
@@ -73,13 +79,15 @@ static double exit_from_edge(const Bernstein *change, double depth) {
                        : 0;
 }
 
-/* The margin is start + sign * (the fit's change). */
-static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool from_edge,
+/* The margin is start + sign * (the fit's change). One that stays within round-off of 0, as beside
+ * a switch that the orbit slides along, is not crossed unless it `fires` a reset. */
+static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool from_edge, bool fires,
                        bool bounces) {
     const double error = FIT_SAFETY * fit[LEVEL_ERROR][lane];
     const double round_off = DBL_EPSILON * fit[LEVEL_ROUND_OFF][lane];
     const bool may_improve = error > FIT_NOISE * round_off;
     Exit exit = {INFINITY, 1, .from_edge = from_edge};
+    const double distance = fabs(start);
     Bernstein change = {.degree = LEVEL_DEGREE};
     double range = 0, lowest = INFINITY;
     start = from_edge ? 0 : start;
@@ -88,7 +96,8 @@ static Exit first_exit(Row *fit, size_t lane, double start, double sign, bool fr
         range = greater(fabs(change.coefficients[k]), range);
         lowest = lesser(change.coefficients[k], lowest);
     }
-    if (!isfinite(start) || (start > 0 && start + lowest > error))
+    if (!isfinite(start) || (start > 0 && start + lowest > error) ||
+        (!fires && isfinite(error) && distance + range < FIT_NOISE * round_off))
         return exit;
     exit.is_rough = !isfinite(error + range) || (may_improve && error > ROUGH_FIT * range);
     exit.retry = exit.is_rough ? 0.5 : 1;
@@ -133,7 +142,7 @@ static Row *push_fit(const Events *events, size_t index, double direction) {
 static Exit exit_through(const Events *events, size_t k, size_t lane, double direction) {
     if (events_row(events, k, SWITCH_SLIDING)[lane] != 0) {
         Row *fit = push_fit(events, k, direction);
-        return first_exit(fit, lane, fit[0][lane], 1, false, false);
+        return first_exit(fit, lane, fit[0][lane], 1, false, false, false);
     }
     Row *fit = events->fits + k * LEVEL_ROWS;
     const bool is_floor = events->kernels->switching.switches.items[k].is_floor;
@@ -146,7 +155,7 @@ static Exit exit_through(const Events *events, size_t k, size_t lane, double dir
                ? (Exit){INFINITY, .retry = 1}
                : first_exit(fit, lane, direction * (edge - fit[0][lane]), -direction,
                             on_zero || events_row(events, k, SWITCH_EDGE)[lane] == direction,
-                            bounces);
+                            events->kernels->traits[k].has_resets, bounces);
 }
 
 static void clear_pending(const Events *events, size_t lane, size_t count) {
@@ -347,6 +356,18 @@ LANE_KERNEL static void leave_edge(const Integrator *it, size_t k) {
     }
 }
 
+static bool interpolant_is_unstable(const Integrator *it, size_t lane) {
+    const Interpolant *interpolant = &it->events->interpolant;
+    Row *last = interpolant->terms + (interpolant->degree - 1) * it->scheme->width;
+    for (size_t i = 0; interpolant->degree == LEVEL_DEGREE && i < it->scheme->variables; i++) {
+        const double size = greater(fabs(it->start[i][lane]), fabs(it->end[i][lane]));
+        if (fabs(last[i][lane]) > MAX_LAST_TERM * allowed_error(&it->scheme->choice, size,
+                                                                it->inputs.angle_periods[i][lane]))
+            return true;
+    }
+    return false;
+}
+
 /* Returns whether the exit stands. A level that is rough over the shortest step has a pole, through
  * which it may change sign. The modes are then found anew, but tangents cannot follow. */
 static bool review_exit(Integrator *it, size_t lane, const Exit *exit) {
@@ -377,19 +398,21 @@ static bool review_exit(Integrator *it, size_t lane, const Exit *exit) {
 void events_locate(Integrator *it) {
     Events *events = it->events;
     Row candidates = {0}, rough = {0};
-    Exit exits[LANES];
     row_fill(events->cut, 0);
     row_fill(events->fraction, 1);
     events->fit_is_too_long = false;
     if (!row_any(it->moved, it->lanes))
         return;
     scan(candidates, it);
+    Exit exits[LANES] = {{0}};
     for (size_t lane = 0; lane < it->lanes; lane++) {
         Exit *exit = &exits[lane];
         exit->fraction = INFINITY;
         if (candidates[lane] == 0)
             continue;
         *exit = search_lane(events, lane);
+        if (exit->fraction < 1 && interpolant_is_unstable(it, lane))
+            exit->retry = lesser(exit->retry, 0.5);
         if (!review_exit(it, lane, exit))
             exit->fraction = INFINITY;
         rough[lane] = exit->fraction > 0 && exit->fraction <= 1 &&

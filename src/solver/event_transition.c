@@ -266,7 +266,7 @@ LANE_KERNEL static bool find_phases(double *mask, const Integrator *it, EventPha
     const double *phase = it->events->modes[0];
     EACH_LANE(lane, it->lanes) {
         const double trying = it->trying[lane];
-        mask[lane] = ((phase[lane] >= first) & (phase[lane] <= last)) ? trying : 0;
+        mask[lane] = ((phase[lane] >= (double)first) & (phase[lane] <= (double)last)) ? trying : 0;
     }
     return row_any(mask, it->lanes);
 }

@@ -12,6 +12,11 @@ enum { MAX_MATRIX_ENTRIES = 300000 };
 /* The operations beyond which an unrolled adaptive step takes too long to compile. */
 enum { LARGEST_UNROLLED = 1600 };
 
+/* Steps this many times shorter fit a section's sine to 1e-10 with degree 7, and to 1e-7 with a
+ * lower one. */
+#define SECTION_SHORTER 4.0
+#define SECTION_SHORTER_LOW 25.0
+
 typedef struct {
     Arena *arena;
     Graph *graph;
@@ -174,6 +179,21 @@ static StepCurve attempt_curve(const Builder *builder, const Model *model) {
     return (StepCurve){builder->arena, model, FEATURE_DEGREE, offsets};
 }
 
+/* A section's roots are taken from its fit as they are, so its steps are shorter than a level's. */
+static NarrowFeatures section_features(const Builder *builder, const StepCurve *curve) {
+    const SolverChoice *choice = &builder->scheme->choice;
+    if (!choice->section)
+        return (NarrowFeatures){0};
+    NarrowFeatures features = narrow_features_find(curve, &choice->section, 1, 1);
+    const double shorter =
+        method_dense_terms(choice->method) == LEVEL_DEGREE ? SECTION_SHORTER : SECTION_SHORTER_LOW;
+    const double square = shorter * shorter;
+    features.excess = algebra_multiply(
+        builder->graph, graph_constant(builder->graph, square * square * square * square),
+        features.excess);
+    return features;
+}
+
 /* The levels are fitted over each step, and so are the rules if anything can slide. */
 static void add_features(const Builder *builder, const Model *model) {
     Scheme *scheme = builder->scheme;
@@ -192,11 +212,14 @@ static void add_features(const Builder *builder, const Model *model) {
     const StepCurve curve = attempt_curve(builder, model);
     const NarrowFeatures features =
         narrow_features_find(&curve, roots.items, roots.count, sliders ? roots.count : levels);
-    if (!features.excess)
+    const NarrowFeatures section = section_features(builder, &curve);
+    const Node excess = algebra_add(builder->graph, features.excess, section.excess);
+    if (!excess)
         return;
     scheme->features =
-        kernels_add(builder->kernels, (KernelSpec){.outputs = &features.excess, .output_count = 1});
-    scheme->resolves_layers = scheme->tangents > 0 && !features.reads_time;
+        kernels_add(builder->kernels, (KernelSpec){.outputs = &excess, .output_count = 1});
+    scheme->resolves_layers =
+        scheme->tangents > 0 && features.excess && !features.reads_time && !section.reads_time;
 }
 
 static bool jacobian_fits(size_t variables, size_t tangents) {

@@ -12,6 +12,7 @@ typedef struct {
     double horizon;   /* the time that the whole run covers */
     double max_steps; /* an adaptive solver gives up at a pace that would need more */
     bool blind;       /* a fixed step passes over switches, and stops only for resets */
+    Node section;     /* a function that an adaptive step must resolve; or NO_NODE */
 } SolverChoice;
 
 typedef struct {

@@ -84,3 +84,9 @@ Test(intervals, a_result_repeats_from_its_file_and_from_a_study) {
     cr_assert_eq(ran.status, 0, "%s", ran.err);
     expect_all(computed("run results/s/a.h5"), "time", 1e-9, VALUES(1, 3));
 }
+
+/* One step covers a whole rise, so every step ends at the same value. */
+Test(intervals, a_perfect_integrator_is_not_at_rest) {
+    expect_all(computed("period -e 'v'=i; par i=1; global 1 v-1 {v=0}' --resets --sweep i=0.5,1,4"),
+               "period_time", 1e-9, VALUES(2, 1, 0.25));
+}

@@ -77,3 +77,20 @@ Test(pulses, a_particle_is_reflected_by_a_distant_barrier) {
                              adaptive_solvers[i]),
                     "state", 1e-6, VALUES(-2.190127, -1));
 }
+
+/* The error estimate is 0, and would let one step cover many turns. */
+Test(pulses, a_steady_phase_meets_its_section_on_every_turn) {
+    const char *const runs[] = {
+        "-e 'x'=1; #: angle x = 2*pi' --section x=0.5", "-e 'x'=1' --section sin(x-0.5)=0",
+        "-e 'x'=1' --section mod(x,2*pi)=0.5", "-e 'x'=1' --section mod(x/(2*pi),1)=0.25/pi"};
+    for (size_t i = 0; i < COUNT_OF(runs); i++)
+        for (size_t j = 0; j < COUNT_OF(adaptive_solvers); j++) {
+            const Computed run =
+                computed("orbit %s --time 100 --solver %s", runs[i], adaptive_solvers[j]);
+            cr_assert_eq(count_of(run, "time"), 16, "%s", run.command);
+            for (size_t turn = 0; turn < 16; turn++)
+                EXPECT_NEAR(value_of(run, "time", turn), 0.5 + 2 * M_PI * (double)turn, 1e-7);
+        }
+    expect_all(computed("orbit -e 'x'=1' --section mod(x,2)=3"), "status", 0,
+               VALUES(POINT_NO_CROSSING));
+}

@@ -74,3 +74,13 @@ Test(sliding, crossings_that_pile_up_end_the_point) {
     expect_stop(computed("orbit -e 'x'=v; v'=-2*sign(x)-sign(v); init x=0.5' --time 10"),
                 POINT_SOLVER_FAILED, FAILURE_ZENO, 4.0 / 3 / (1 - sqrt(1.0 / 3)), 1e-6);
 }
+
+/* Below 1/2 the stock grows, and above it the harvest takes more than that. */
+Test(sliding, a_rest_on_a_switch_is_stable_unless_it_grows_along_it) {
+    const Computed run = computed(
+        "period -e 'x'=x*(1-x)-h*x*heav(x-0.5); par h=1; init x=0.1' --sweep h=0.6:1.5:50");
+    for (size_t i = 0; i < 50; i++)
+        cr_expect_eq(value_of(run, "regime", i), REGIME_EQUILIBRIUM);
+    expect_all(computed("period -e 'x'=0.1*x; y'=x-sign(y); init y=1'"), "status", 0,
+               VALUES(POINT_COLLAPSED));
+}

@@ -52,3 +52,22 @@ Test(stops, a_band_of_static_friction_keeps_its_cycle_at_any_width) {
     for (size_t i = 0; i < POINTS; i++)
         EXPECT_NEAR(value_of(run, "period_time", i), 2 + 1.5 * M_PI, 1e-5);
 }
+
+/* The integrator is frozen beyond the limit, so the orbit slides along the limit's own corner. */
+Test(stops, a_controller_with_anti_windup_slides_along_its_limit) {
+    const Computed run = computed("orbit -e 'par r=2; u=2*(r-x)+z; x'=-0.5*x+max(-1,min(1,u)); "
+                                  "z'=if(abs(u)<1)then(3*(r-x))else(0)' --transient 200 --time 1 "
+                                  "--dt 1 --sweep r=2:3:50");
+    for (size_t i = 0; i < 50; i++)
+        EXPECT_NEAR(value_of(run, "state", 4 * i + 2), 2, 1e-8);
+}
+
+/* The fast variable settles to round-off between switches, and lets the step outgrow stability. */
+Test(stops, a_rate_limited_actuator_switches_from_an_accurate_state) {
+    const Computed run = computed("orbit -e 'x'=v; v'=-0.2*v+u; u'=max(-1,min(1,20*(max(-2,min(2,"
+                                  "3*(sin(t)-x)-v))-u)))' --transient 600*pi --time 600*pi "
+                                  "--strobe 6*pi");
+    for (size_t i = 3; i < count_of(run, "state"); i++)
+        EXPECT_NEAR(value_of(run, "state", i), value_of(run, "state", i % 3), 1e-6);
+    cr_expect_geq(count_of(run, "state"), 300);
+}

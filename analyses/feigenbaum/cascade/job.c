@@ -27,11 +27,11 @@ static System *build_system(Plan *plan, SystemSpec spec, const Kernel **recorder
 
 static ScanSetup scan_setup_new(const CascadeJob *job, Plan *plan, Parallel *parallel) {
     ScanSetup scan_setup = {.shown = formula_new(plan->arena, plan->model->graph, &job->shown, 1),
-                         .transient = job->setup.transient,
-                         .time = job->setup.time,
-                         .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
-                         .longest_period = cascade_job_longest_period(job),
-                         .parallel = parallel};
+                            .transient = job->setup.transient,
+                            .time = job->setup.time,
+                            .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
+                            .longest_period = cascade_job_longest_period(job),
+                            .parallel = parallel};
     SystemSpec spec = job->setup.spec;
     spec.solver.rtol = fmax(spec.solver.rtol, SCAN_RTOL);
     scan_setup.system = build_system(plan, spec, &scan_setup.recorder);
@@ -46,7 +46,8 @@ static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, Sca
     scan_setup.transient += DEEP_TURNS * MAX_DEEP_PERIOD;
     TRY(scan_run(&scan, &scan_setup, axis, NULL, arena, diagnostic));
     seeds_from_all_orbits(&result->request, &scan, MAX_DEEP_PERIOD, arena);
-    return cascade_result_find(result, family, NULL, scan_setup.parallel->threads, arena, diagnostic);
+    return cascade_result_find(result, family, NULL, scan_setup.parallel->threads, arena,
+                               diagnostic);
 }
 
 static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan *plan,

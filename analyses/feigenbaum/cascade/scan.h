@@ -36,8 +36,8 @@ typedef struct {
 } Scan;
 
 /* Orbits begin at `start`, or at the model's initial state if that is NULL. */
-fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start,
-                   Arena *arena, Diagnostic *diagnostic);
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start, Arena *arena,
+                   Diagnostic *diagnostic);
 
 /* Adds histograms of the samples as `name`[along, `bin_name`]. If the first orbit goes round
  * several `branches`, they cover only the widest. */
