@@ -3,7 +3,9 @@
 #include "kernel/bytecode.h"
 #include "kernel/codegen.h"
 
+#include <assert.h>
 #include <dlfcn.h>
+#include <stdint.h>
 #include <string.h>
 
 /* Beyond this many operations a kernel takes the compiler many seconds, and is interpreted. */
@@ -141,6 +143,7 @@ void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t s
                         size_t end) {
     if (steps == 0 || first >= end)
         return;
+    assert(!kernel->compiled || ((uintptr_t)frame | (uintptr_t)outputs) % KERNEL_ALIGNMENT == 0);
     first -= first % WIDEST_VECTOR;
     const size_t lanes =
         kernel->compiled ? lanes_in_fewest_passes(kernel, end - first) : end - first;
