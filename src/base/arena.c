@@ -1,11 +1,13 @@
 #include "base/arena.h"
 
+#include "base/lanes.h"
+
 #include <assert.h>
 #include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { VECTOR_ALIGNMENT = 64, SCALAR_ALIGNMENT = 16 };
+enum { SCALAR_ALIGNMENT = 16 };
 
 /* Under AddressSanitizer each allocation stands alone, so that overruns are seen. */
 #ifdef __SANITIZE_ADDRESS__

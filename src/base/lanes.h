@@ -8,6 +8,8 @@ enum { LANES = 64, WIDEST_VECTOR = 8 };
 /* One quantity for every lane of a block. */
 typedef double Row[LANES];
 
+enum { VECTOR_ALIGNMENT = 64 }; /* in bytes; a compiled kernel needs it of its frame and outputs */
+
 /* Loops over `count` lanes rounded up to whole vectors, so the spare lanes must be harmless. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): a declared name cannot be bracketed. */
 #define EACH_LANE(lane, count) \

@@ -6,11 +6,9 @@
 #include <math.h>
 
 /* Of N returns on an invariant circle, the nearest comes within about 1 / N of the first. */
-#define MIN_RETURNS 24.0        /* fewer show no pattern */
-#define MAX_RETURN_DISTANCE 0.2 /* an orbit that stays farther away does not recur */
-#define MAX_SCALED_DISTANCE                                                           \
-    20.0                         /* N times the nearest, if it recurs as a torus does \
-                                  */
+#define MIN_RETURNS 24.0         /* fewer show no pattern */
+#define MAX_RETURN_DISTANCE 0.2  /* an orbit that stays farther away does not recur */
+#define MAX_SCALED_DISTANCE 20.0 /* N times the nearest, if it recurs as a torus does */
 #define MAX_RECEDING 10.0        /* or the second span's nearest over the first's */
 #define MIN_SCALED_DISTANCE 1e-3 /* nearer than this points to a cycle beyond --max-period */
 #define MIN_RESOLUTIONS 10.0     /* or so does a distance that is lost in the noise */

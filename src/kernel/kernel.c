@@ -143,7 +143,7 @@ void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t s
                         size_t end) {
     if (steps == 0 || first >= end)
         return;
-    assert(!kernel->compiled || ((uintptr_t)frame | (uintptr_t)outputs) % KERNEL_ALIGNMENT == 0);
+    assert(!kernel->compiled || ((uintptr_t)frame | (uintptr_t)outputs) % VECTOR_ALIGNMENT == 0);
     first -= first % WIDEST_VECTOR;
     const size_t lanes =
         kernel->compiled ? lanes_in_fewest_passes(kernel, end - first) : end - first;

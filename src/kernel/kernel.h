@@ -49,8 +49,6 @@ Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Rep
 /* A frame for one thread. The kernels must have been built. */
 Row *kernels_frame(const KernelSet *set, Arena *arena);
 
-enum { KERNEL_ALIGNMENT = 64 }; /* of a frame and of outputs, in bytes: that of the widest vector */
-
 /* Takes `steps` steps. Step s writes output i to outputs[s * output_count + i]. Lanes beyond
  * `lanes` may or may not move. */
 void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes);

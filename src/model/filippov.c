@@ -141,10 +141,9 @@ Filippov filippov_new(Arena *arena, const Switching *switching) {
     /* The level's rate would be -w N.D below the switch, and (1 - w) N.D above it. With no jump
      * it is the same on both sides. */
     for (size_t k = 0; k < count; k++) {
-        const Node below = graph_op3(
-            g, OP_SELECT, own[k],
-            algebra_or_zero(g, algebra_negate(g, algebra_multiply(g, weights[k], own[k]))),
-            algebra_or_zero(g, nodes[k]));
+        const Node balanced = algebra_negate(g, algebra_multiply(g, weights[k], own[k]));
+        const Node below = graph_op3(g, OP_SELECT, own[k], algebra_or_zero(g, balanced),
+                                     algebra_or_zero(g, nodes[k]));
         filippov.sliders.items[k].push[0] = below;
         filippov.sliders.items[k].push[1] = algebra_negate(g, algebra_add(g, below, own[k]));
     }

@@ -161,7 +161,7 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
 LANE_KERNEL static void limit_by_features(Integrator *it) {
     double *reach = it->inputs.frame[it->scheme->reach_slot];
     const double gives_up = !it->scheme->resolves_layers;
-    _Alignas(KERNEL_ALIGNMENT) Row excess;
+    _Alignas(VECTOR_ALIGNMENT) Row excess;
     EACH_LANE(lane, it->lanes)
         reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] / 4;
     rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);

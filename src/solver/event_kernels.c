@@ -51,7 +51,8 @@ static void add_probes(EventBuilder *builder) {
     const Formula levels =
         formula_new(builder->arena, builder->graph, builder->levels, events->count);
     Node *round_off = NEW(builder->arena, Node, events->count);
-    derivative_round_off(round_off, &levels);
+    if (events->filippov.sliders.count > 0) /* only their sides are chosen by it */
+        derivative_round_off(round_off, &levels);
     output(builder, round_off, events->count);
     events->probe = finish(builder);
     output(builder, changes_along(builder, builder->levels, events->count, builder->seeds),
