@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 StabilitySolver stability_solver_new(Arena *arena, size_t size, bool is_map) {
-    return (StabilitySolver){is_map, eigen_new(arena, size), NEW(arena, Mode, size)};
+    return (StabilitySolver){is_map, eigen_new(arena, size), NEW(arena, Mode, size),
+                             graded_eigen_new(arena, size), NEW(arena, double, size)};
 }
 
 static int by_falling_growth(const void *first, const void *second) {
@@ -20,21 +21,16 @@ static int by_falling_growth(const void *first, const void *second) {
 bool stability_modes(Mode *modes, const StabilitySolver *solver) {
     const Eigen *eigen = &solver->eigen;
     const size_t n = eigen->size;
-    bool solved = eigen_solve(eigen);
-    double radius = solver->is_map;
+    const double unit = solver->is_map; /* a map's growth is a difference from 1 */
+    bool solved = graded_eigen_solve(solver->errors, eigen, solver->graded, unit);
     for (size_t i = 0; solved && i < n; i++) {
         const double growth = solver->is_map ? eigen_modulus(eigen, i) - 1 : eigen->real[i];
-        modes[i] = (Mode){eigen->real[i] + 0.0, eigen->imaginary[i] + 0.0, growth, 0};
-        radius = fmax(radius, fabs(modes[i].real) + fabs(modes[i].imaginary));
+        modes[i] = (Mode){eigen->real[i] + 0.0, eigen->imaginary[i] + 0.0, growth,
+                          ROUND_OFF_SAFETY * fmax(solver->errors[i], DBL_EPSILON * unit)};
         solved = !isnan(growth);
     }
-    /* The QR algorithm is backward stable: its error is epsilon times the matrix's size. */
-    const double margin = n > 1 || solver->is_map ? ROUND_OFF_SAFETY * DBL_EPSILON * radius : 0;
-    for (size_t i = 0; i < n; i++)
-        if (solved)
-            modes[i].margin = margin;
-        else
-            modes[i] = (Mode){NAN, NAN, NAN, NAN};
+    for (size_t i = 0; !solved && i < n; i++)
+        modes[i] = (Mode){NAN, NAN, NAN, NAN};
     if (solved)
         qsort(modes, n, sizeof *modes, by_falling_growth);
     return solved;

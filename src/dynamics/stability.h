@@ -4,7 +4,7 @@
  * the first. That holds for repeated eigenvalues too, where first-order bounds fail. */
 #pragma once
 
-#include "numerics/eigen.h"
+#include "numerics/graded_eigen.h"
 
 typedef enum {
     STABILITY_UNSTABLE,
@@ -29,12 +29,14 @@ typedef struct {
     bool is_map;
     Eigen eigen;
     Mode *perturbed;
+    GradedEigen *graded;
+    double *errors;
 } StabilitySolver;
 
 StabilitySolver stability_solver_new(Arena *arena, size_t size, bool is_map);
 
-/* The modes by falling growth, with the eigensolver's own error as their margin. If there are none
- * to be had, they are NaN and it returns false. */
+/* The modes by falling growth, each with its own error as its margin, for entries that are right to
+ * round-off. If there are none to be had, they are NaN and it returns false. */
 bool stability_modes(Mode *modes, const StabilitySolver *solver);
 
 /* Widens each margin to twice the change that a perturbed Jacobian makes to that mode. */
