@@ -1,7 +1,7 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 file(GLOB_RECURSE TEST_SOURCES CONFIGURE_DEPENDS test_*.c)
-file(GLOB SUPPORT_SOURCES CONFIGURE_DEPENDS support/*.c)
+file(GLOB SUPPORT_SOURCES CONFIGURE_DEPENDS support/*.c units/transform.c)
 add_executable(feigen_tests ${TEST_SOURCES} ${SUPPORT_SOURCES})
 target_include_directories(feigen_tests PRIVATE .)
 target_compile_definitions(feigen_tests PRIVATE
