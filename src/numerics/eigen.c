@@ -32,6 +32,7 @@ bool eigen_solve(const Eigen *eigen) {
             return false;
     if (eigen->size == 1) {
         eigen->real[0] = eigen->matrix[0];
+        eigen->imaginary[0] = 0;
         return true;
     }
     if (eigen->size == 2) {

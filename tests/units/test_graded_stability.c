@@ -70,6 +70,13 @@ Test(graded_stability, a_multiplier_near_1_counts_beside_a_huge_one) {
         cr_expect_eq(stability_count_unstable(modes_of(matrix, 3, true, trial), 3), 2);
 }
 
+Test(graded_stability, a_triangular_matrix_is_real_after_a_focus) {
+    const Computed run = computed("equilibria -e 'dx/dt = x*(1 - x - y); dy/dt = y*(3*x - 1)'");
+    cr_assert_eq(count_of(run, "stable"), 3);
+    cr_expect_neq(value_of(run, "eigenvalue_imag", 2), 0);
+    cr_expect(value_of(run, "eigenvalue_imag", 4) == 0 && value_of(run, "eigenvalue_imag", 5) == 0);
+}
+
 Test(graded_stability, a_slow_branch_point_is_found_beside_a_fast_rate) {
     const char *followers[] = {"x", "y", "z"}; /* triangular, and coupled in twos and threes */
     for (size_t i = 0; i < COUNT_OF(followers); i++) {
