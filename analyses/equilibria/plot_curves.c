@@ -30,8 +30,8 @@ static VariableRange graph_window(const BranchSet *set) {
         }
     }
     if (!(low < high)) {
-        const double centre = set->branches.count ? low : 0;
-        const double reach = fmax(fabs(centre), problem->scales[0]);
+        const double centre = set->branches.count ? low : problem->origins[0];
+        const double reach = problem_unit(problem, &centre, 0);
         return (VariableRange){centre - reach, centre + reach, false};
     }
     return (VariableRange){low - (high - low) / 4, high + (high - low) / 4, false};

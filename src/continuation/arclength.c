@@ -17,6 +17,7 @@
 
 /* Recognising what is known. */
 #define SAME_POINT 1e-7       /* above the error of a double root */
+#define MAX_THICKNESS 1e-4    /* of a branch whose equations have lost most of their digits */
 #define SAME_BIFURCATION 1e-4 /* in the state, which is ill-conditioned there */
 #define SAME_END 1e-6         /* a branch that stops this near 0 or 1 has reached the sweep's end */
 #define MAX_ARC 1.1           /* times the chord: no arc within one step is longer */
@@ -49,8 +50,12 @@ static bool lies_between(const Continuation *run, const double *u, const double 
     if (share < -CHORD_SLACK || share > 1 + CHORD_SLACK)
         return false;
     problem_interpolate(probe, problem, a, b, share);
-    return workspace_correct(work, probe, (Constraint){.normal = chord}) &&
-           problem_distance(problem, u, probe) < SAME_POINT;
+    if (!workspace_correct(work, probe, (Constraint){.normal = chord}))
+        return false;
+    /* Terms that cancel make a branch thick with round-off. Then only roots lie between the two. */
+    const double gap = problem_distance(problem, u, probe);
+    problem_interpolate(probe, problem, u, probe, 0.5);
+    return gap < SAME_POINT || (gap < MAX_THICKNESS && problem_is_root(work->problem, probe));
 }
 
 static bool lies_on(const Continuation *run, const double *u, const SolutionList *points,
@@ -140,7 +145,7 @@ static bool try_step(Solution *next, const Continuation *run, const Solution *la
 static bool is_in_reach(const Continuation *run, const double *u) {
     const Problem *problem = run->work->problem;
     for (size_t j = 0; j < problem->n; j++)
-        if (problem->turns[j] == 0 && fabs(u[j]) > run->reach[j])
+        if (problem->turns[j] == 0 && fabs(u[j] - problem->origins[j]) > run->reach[j])
             return false;
     /* One point of a cycle may leave the region while another stays. */
     return problem->period > 1 || multistart_contains(run->search, u);

@@ -16,7 +16,7 @@ typedef struct {
     const Workspace *work;
     const Multistart *search; /* branches end where they leave its region */
     double max_parameter_step;
-    double *reach; /* a variable beyond this is on its way to infinity */
+    double *reach; /* a variable this far from its origin is on its way to infinity */
     BranchList branches;
     SolutionList bifurcations; /* each once, however many branches pass through it */
     size_t points;

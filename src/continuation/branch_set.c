@@ -1,6 +1,7 @@
 #include "continuation/branch_set.h"
 
 #include "base/order.h"
+#include "continuation/distinct_roots.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,6 +10,8 @@
 #define INFINITY_FROM 1e6  /* times the largest value that any search has found */
 #define SAME_VALUE 1e-12   /* round-off must not decide the order of the roots */
 #define NEGLIGIBLE 1e-15   /* of a scale: such a value is zero, and says nothing of sizes */
+#define NARROW_SPREAD 0.02 /* of their value: seeds this close together give an origin */
+#define MIN_SCALE 1e-4     /* of that origin, which leaves 12 digits for the steps */
 #define EDGE_WIDTH 1e-6    /* of the way from the edge of a continuum to a point inside it */
 
 enum {
@@ -104,19 +107,35 @@ static fg_status add_points(BranchSet *set, Multistart *search, Diagnostic *diag
     return FG_OK;
 }
 
+/* The equations may hide that a variable stays near a far value, which the seeds then show. */
+static void adopt_origin(Problem *problem, size_t j, const FoundRoots *seeds, double *values) {
+    for (size_t i = 0; i < seeds->count; i++)
+        values[i] = seeds->items[i].u[j];
+    const double middle = numbers_quantile(values, seeds->count, 0.5);
+    const double spread =
+        numbers_quantile(values, seeds->count, 0.9) - numbers_quantile(values, seeds->count, 0.1);
+    if (problem->turns[j] > 0 || problem->origins[j] != 0 ||
+        !(spread < NARROW_SPREAD * fabs(middle) && spread > SAME_VALUE * fabs(middle)))
+        return;
+    problem->origins[j] = middle;
+    problem->scales[j] = fmax(spread / 2, MIN_SCALE * fabs(middle));
+}
+
 /* Steps are measured against the sizes that the roots have, whatever the guess. */
 static void adopt_scales(const Continuation *run, const FoundRoots *seeds) {
     Problem *problem = run->work->problem;
     double *sizes = NEW(run->work->arena, double, seeds->count);
     for (size_t j = 0; j < problem->n; j++) {
         size_t count = 0;
-        for (size_t i = 0; i < seeds->count; i++)
-            if (fabs(seeds->items[i].u[j]) > NEGLIGIBLE * problem->scales[j])
-                sizes[count++] = fabs(seeds->items[i].u[j]);
+        for (size_t i = 0; i < seeds->count; i++) {
+            sizes[count] = fabs(root_offset(problem, seeds->items[i].u, j));
+            count += sizes[count] > NEGLIGIBLE * problem->scales[j];
+        }
         numbers_sort(sizes, count);
         if (count > 0 && problem->turns[j] == 0)
             problem->scales[j] = sizes[count / 3];
         run->reach[j] = INFINITY_FROM * (count > 0 ? sizes[count - 1] : problem->scales[j]);
+        adopt_origin(problem, j, seeds, sizes);
     }
 }
 

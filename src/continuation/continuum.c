@@ -1,5 +1,6 @@
 #include "continuation/continuum.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -43,6 +44,23 @@ static bool orthogonalise(double *chord, size_t count, const Problem *problem, c
     return problem_dot(problem, u, chord, chord) > MIN_SINE_SQUARED * before;
 }
 
+/* An equation may pass for solved because its terms have underflowed, or because its slope has
+ * overflowed and its round-off bound is as huge. */
+static bool is_out_of_range(const Problem *problem, const double *u) {
+    for (size_t i = 0; i < problem->n; i++) {
+        double change = 0; /* over a unit of each variable */
+        bool has_slope = false;
+        for (size_t j = 0; j < problem->n; j++) {
+            change += fabs(problem_jacobian(problem, i, j)) * problem_unit(problem, u, j);
+            has_slope |= problem_jacobian(problem, i, j) != 0;
+        }
+        if (isfinite(change) ? has_slope && change < DBL_MIN / DBL_EPSILON
+                             : problem->lost_a_term && problem->residual[i] != 0)
+            return true;
+    }
+    return false;
+}
+
 /* At the edge of a plateau the slope is tiny, and yet known to many digits. */
 static bool is_on_plateau_edge(const Workspace *work, const double *u) {
     Bordered *bordered = work->newton.bordered;
@@ -65,11 +83,24 @@ static bool spans_a_surface(const Workspace *work, double *chords, const double 
                MAX_OFF_DIAGONAL * problem_distance(problem, predicted, u);
 }
 
+/* Newton's method is slow to come back to a line of multiple roots. Mostly it is an axis. */
+static bool lies_on_an_axis_line(const Workspace *work, const double *u) {
+    Problem *problem = work->problem;
+    for (size_t j = 0; j < problem->n; j++) {
+        problem_copy(work->probe, problem, u)[j] += STRIDE * problem_unit(problem, u, j);
+        if (problem_is_root(problem, work->probe) && !problem->lost_a_term)
+            return true;
+    }
+    return false;
+}
+
 /* The null space may be wider than the continuum, so each of its directions is tried. */
 size_t continuum_dimension(const Workspace *work, const double *u) {
     Problem *problem = work->problem;
     const size_t size = problem->n + 1, flat = nullity(work, u);
     const bool lost_a_term = problem->lost_a_term;
+    if (is_out_of_range(problem, u))
+        return PLATEAU;
     if (flat == 0)
         return lost_a_term && is_on_plateau_edge(work, u) ? PLATEAU : 0;
     Arena *scratch = arena_child(work->arena);
@@ -90,7 +121,8 @@ size_t continuum_dimension(const Workspace *work, const double *u) {
         else
             dimension += !problem->lost_a_term && orthogonalise(chord, dimension, problem, u);
     }
-    if (dimension == 2 && !spans_a_surface(work, chords, u))
+    if (dimension == 0 ? lies_on_an_axis_line(work, u)
+                       : dimension == 2 && !spans_a_surface(work, chords, u))
         dimension = 1;
     arena_free(scratch);
     return dimension;

@@ -41,6 +41,11 @@ bool root_has_shorter_period(const Workspace *work, const double *u) {
     return false;
 }
 
+double root_offset(const Problem *problem, const double *u, size_t j) {
+    const double offset = u[j] - problem->origins[j];
+    return fabs(offset) > SAME_DIGITS * fabs(u[j]) ? offset : 0;
+}
+
 void root_normalise(const Workspace *work, double *u) {
     static const double cutoffs[] = {1e-5, 1e-10, 1e-14, 1e-18}; /* the boldest that holds wins */
     Problem *problem = work->problem;

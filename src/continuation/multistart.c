@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Sizes of a variable, in units of its guess or of 1. */
+/* Distances from a variable's origin, in units of its sizes. */
 #define WIDE 1e12           /* the default region */
 #define NARROW 10.          /* the same, for roots that go on for ever */
 #define FAR 1e4             /* many roots beyond this suggest that they do */
@@ -26,7 +26,8 @@ enum {
     ENDLESS_DECADES = 8, /* at so many orders of magnitude, go on for ever */
     MAX_WALKS = 64,
     MIN_STARTS = 8,
-    PATIENCE = 4, /* times the starts that the last new root took */
+    ZERO_ORIGIN_EVERY = 11, /* starts: a far origin may mislead */
+    PATIENCE = 4,           /* times the starts that the last new root took */
     SETTLING_STEPS = 1000
 };
 
@@ -49,13 +50,9 @@ typedef struct {
     size_t walks, far_roots;
 } MultistartPass;
 
-static double usual_size(const Problem *problem, size_t variable) {
-    return fmax(fabs(problem->guess[variable]), 1);
-}
-
 VariableRange multistart_default_range(const Problem *problem, size_t variable) {
     const double turn = problem->turns[variable], start = problem->turn_starts[variable];
-    const double reach = fmin(WIDE * usual_size(problem, variable), 1e100);
+    const double reach = fmin(WIDE * problem->sizes[variable].greatest, 1e100);
     return turn > 0 ? (VariableRange){start, start + turn, false}
                     : (VariableRange){-reach, reach, false};
 }
@@ -79,6 +76,17 @@ static double power_of_ten(double decades, double share) {
     return elementary_binary(ELEMENTARY_POW, 10, decades * (2 * share - 1));
 }
 
+/* Mostly the scale. Where terms balance at very different sizes, any size among those too. */
+static double random_size(const Problem *problem, size_t start, size_t j) {
+    const RootSizes *sizes = &problem->sizes[j];
+    const double choice = random_uniform(~start, 0), share = random_uniform(~start, j + 1);
+    if (choice < 0.5)
+        return problem->scales[j];
+    if (choice < 0.75)
+        return choice < 0.7 ? sizes->usual : sizes->least;
+    return sizes->least * elementary_binary(ELEMENTARY_POW, sizes->greatest / sizes->least, share);
+}
+
 static double random_value(const Multistart *search, StartKind kind, size_t start, size_t j) {
     const Problem *problem = search->work->problem;
     const VariableRange *range = &search->region[j];
@@ -87,7 +95,7 @@ static double random_value(const Multistart *search, StartKind kind, size_t star
     if (problem->turns[j] > 0 || (range->given && kind <= START_POSITIVE))
         return anywhere;
     const bool positive = kind == START_POSITIVE || random_uniform(start, 0) < 0.4 || other < 0.5;
-    double size = problem->scales[j];
+    double size = random_size(problem, start, j);
     if (kind == START_ON_FACE && random_uniform(start, 3 * j + 4) < 0.5)
         size = 0;
     else if (kind == START_ONE_SIZE)
@@ -98,7 +106,8 @@ static double random_value(const Multistart *search, StartKind kind, size_t star
         size *= power_of_ten(2.5, share);
     else
         size *= (kind == START_ON_ORBIT ? 20 : 4) * share;
-    const double value = positive ? size : -size;
+    const double origin = start % ZERO_ORIGIN_EVERY == 0 ? 0 : problem->origins[j];
+    const double value = origin + (positive ? size : -size);
     return value >= range->low && value <= range->high ? value : anywhere;
 }
 
@@ -110,15 +119,16 @@ static double inherited_value(const MultistartPass *pass, size_t start, size_t j
     const double *parent =
         roots->items[(size_t)(random_uniform(start, 0) * (double)roots->count)].u;
     const double chance = random_uniform(start, 3 * j + 2) * (double)problem->n;
-    if (parent[j] == 0 ? chance > 1 : chance < 0.5)
-        return 0;
-    if (parent[j] != 0 && random_uniform(start, 1) < 0.6)
+    const double origin = problem->origins[j];
+    double size = root_offset(problem, parent, j);
+    if (size == 0 ? chance > 1 : chance < 0.5)
+        return origin;
+    if (size != 0 && random_uniform(start, 1) < 0.6)
         return parent[j];
-    double size = parent[j];
     for (size_t i = 0; i < roots->count && size == 0; i++)
-        size = roots->items[(start + i) % roots->count].u[j];
+        size = root_offset(problem, roots->items[(start + i) % roots->count].u, j);
     const double sign = random_uniform(start, 3 * j + 3) < 0.4 ? -1 : 1;
-    const double value = sign * size * power_of_ten(1, random_uniform(start, 3 * j + 4));
+    const double value = origin + sign * size * power_of_ten(1, random_uniform(start, 3 * j + 4));
     const VariableRange *range = &search->region[j];
     return size != 0 && problem->turns[j] == 0 && value >= range->low && value <= range->high
                ? value
@@ -142,7 +152,7 @@ static void choose_start(MultistartPass *pass, size_t index) {
     for (size_t j = 0; j < problem->n; j++)
         pass->u[j] = orbit_serves ? pass->orbit[j]
                      : index < 2  ? problem->guess[j]
-                     : index == 2 ? 0
+                     : index == 2 ? problem->origins[j]
                      : inherits   ? inherited_value(pass, search->starts, j)
                                   : random_value(search, kind, search->starts, j);
     search->starts++;
@@ -150,7 +160,8 @@ static void choose_start(MultistartPass *pass, size_t index) {
 
 static bool is_far(const Problem *problem, const double *u, double reach) {
     for (size_t j = 0; j < problem->n; j++)
-        if (problem->turns[j] == 0 && fabs(u[j]) > reach * usual_size(problem, j))
+        if (problem->turns[j] == 0 &&
+            fabs(u[j] - problem->origins[j]) > reach * problem->sizes[j].usual)
             return true;
     return false;
 }
@@ -229,13 +240,14 @@ static bool narrow_if_endless(MultistartPass *pass) {
     for (size_t j = 0; j < problem->n && pass->far_roots > MAX_FAR_ROOTS; j++) {
         uint64_t decades = 0;
         for (size_t i = 0; i < pass->roots->count; i++) {
-            const double size = fabs(pass->roots->items[i].u[j]) / usual_size(problem, j);
+            const double size =
+                fabs(pass->roots->items[i].u[j] - problem->origins[j]) / problem->sizes[j].usual;
             decades |= size >= 1 ? (uint64_t)1 << (ilogb(size) / 3 % 64) : 0;
         }
         if (search->region[j].given || __builtin_popcountll(decades) < ENDLESS_DECADES)
             continue;
-        const double reach = NARROW * usual_size(problem, j);
-        search->region[j] = (VariableRange){-reach, reach, true};
+        const double reach = NARROW * problem->sizes[j].usual, origin = problem->origins[j];
+        search->region[j] = (VariableRange){origin - reach, origin + reach, true};
         search->endless = narrowed = true;
     }
     return narrowed;

@@ -2,7 +2,6 @@
 
 #include "numerics/random.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -54,12 +53,13 @@ static void find_shifts(const Workspace *work, const double *u) {
 static bool has_jumped(const Workspace *work, const double *u, const double *shift) {
     const Problem *problem = work->problem;
     const size_t n = problem->n;
+    const double precision = problem_precision(problem, u);
     for (size_t i = 0; i < n; i++) {
         double size = 0, change = 0, expected = problem->residual_errors[i];
         for (size_t j = 0, at = i * (n + 1); j < n; j++, at++) {
             const double unit = problem_unit(problem, u, j);
             const double terms = fmax(work->slope_errors[at], problem->slope_errors[at]);
-            size = fmax(size, terms / DBL_EPSILON * unit);
+            size = fmax(size, terms / precision * unit);
             change = fmax(change, fabs(problem->slopes[at] - work->slopes[at]) * unit);
             expected += fabs(problem_jacobian(problem, i, j) * shift[j]);
         }

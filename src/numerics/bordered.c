@@ -1,7 +1,6 @@
 #include "numerics/bordered.h"
 
 #include <assert.h>
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -24,6 +23,7 @@ static bool assemble(Bordered *system, const double *u, Constraint constraint,
     const size_t n = problem->n, size = n + 1, used = size - constraint.holds_parameter;
     double *matrix = memset(system->svd.matrix, 0, size * size * sizeof *matrix);
     double *units = system->units;
+    const double precision = problem_precision(problem, u);
     system->holds_parameter = constraint.holds_parameter;
     for (size_t j = 0; j < size; j++)
         units[j] = problem_unit(problem, u, j);
@@ -31,7 +31,7 @@ static bool assemble(Bordered *system, const double *u, Constraint constraint,
         double largest = 0;
         for (size_t j = 0; j < used; j++) {
             const double entry = problem_jacobian(problem, i, j) * units[j];
-            const double terms = problem->slope_errors[i * size + j] / DBL_EPSILON * units[j];
+            const double terms = problem->slope_errors[i * size + j] / precision * units[j];
             if (!isfinite(entry))
                 return false;
             matrix[j * size + i] = entry;

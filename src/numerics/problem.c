@@ -13,13 +13,17 @@
 Problem problem_new(Arena *arena, size_t n) {
     assert(n > 0);
     Problem problem = {n, .period = 1, .slopes = NEW(arena, double, n *(n + 1)),
-                       .slope_errors = NEW(arena, double, n *(n + 1))};
+                       .slope_errors = NEW(arena, double, n *(n + 1)),
+                       .sizes = NEW(arena, RootSizes, n)};
     double **vectors[] = {&problem.guess,       &problem.scales,   &problem.turns,
-                          &problem.turn_starts, &problem.residual, &problem.residual_errors};
+                          &problem.turn_starts, &problem.residual, &problem.residual_errors,
+                          &problem.origins};
     for (size_t i = 0; i < COUNT_OF(vectors); i++)
         *vectors[i] = NEW(arena, double, n);
-    for (size_t j = 0; j < n; j++)
+    for (size_t j = 0; j < n; j++) {
         problem.scales[j] = 1;
+        problem.sizes[j] = (RootSizes){1, 1, 1};
+    }
     return problem;
 }
 
@@ -48,11 +52,21 @@ double problem_unit(const Problem *problem, const double *u, size_t j) {
     if (j == problem->n)
         return 1;
     const double scale = problem->scales[j];
-    return problem->turns[j] > 0 || !(fabs(u[j]) > scale) ? scale : fabs(u[j]);
+    const double size = fmin(fabs(u[j]), fabs(u[j] - problem->origins[j]));
+    return problem->turns[j] > 0 || !(size > scale) ? scale : size;
+}
+
+double problem_precision(const Problem *problem, const double *u) {
+    double loss = 1;
+    for (size_t j = 0; j < problem->n; j++)
+        if (problem->origins[j] != 0)
+            loss = fmax(loss, fabs(u[j]) / problem_unit(problem, u, j));
+    return DBL_EPSILON * loss;
 }
 
 double problem_roundoff(const Problem *problem, double value, size_t j) {
-    return DBL_EPSILON * (fabs(value) + problem->turns[j] + ZERO_FLOOR * problem->scales[j]);
+    const double least = fmin(problem->scales[j], problem->sizes[j].least);
+    return DBL_EPSILON * (fabs(value) + problem->turns[j] + ZERO_FLOOR * least);
 }
 
 double problem_difference(const Problem *problem, const double *a, const double *b, size_t j) {

@@ -9,6 +9,11 @@
 /* Each includes those before it. */
 typedef enum { PROBLEM_RESIDUAL, PROBLEM_SLOPES, PROBLEM_ERRORS } ProblemParts;
 
+/* Distances from a variable's origin at which roots are to be expected. */
+typedef struct {
+    double least, usual, greatest;
+} RootSizes;
+
 typedef struct Problem Problem;
 struct Problem {
     size_t n;
@@ -21,8 +26,10 @@ struct Problem {
      * marked. A side is a whole number, or NaN within `margin` units of the surface. */
     size_t borders, thresholds;
     void (*find_sides)(Problem *problem, const double *u, double margin, double *sides);
-    double *guess;               /* where a search starts */
-    double *scales;              /* for each variable, a size below which it counts as small */
+    double *guess; /* where a search starts */
+    RootSizes *sizes;
+    double *origins;             /* 0, but for a variable that stays near a far value */
+    double *scales;              /* a distance from the origin that counts as small */
     double *turns, *turn_starts; /* an angle's period, or 0, and where its usual range starts */
     double operations;           /* counted so far, by which searches are limited */
 
@@ -32,7 +39,7 @@ struct Problem {
     bool lost_a_term;              /* round-off has swallowed a term that is surely not zero */
 };
 
-/* With scales of 1 and no angles. The caller adds the functions. */
+/* With sizes and scales of 1, and no angles. The caller adds the functions. */
 Problem problem_new(Arena *arena, size_t n);
 
 /* Returns false if the residual is not finite. */
@@ -46,8 +53,12 @@ static inline double problem_jacobian(const Problem *problem, size_t i, size_t j
     return problem->slopes[i * (problem->n + 1) + j] - (problem->is_map && i == j);
 }
 
-/* The unit in which changes of u_j are measured near u: max(|u_j|, scale). */
+/* The unit in which changes of u_j are measured near u: its distance from its origin or from 0,
+ * whichever is nearer, but at least its scale. */
 double problem_unit(const Problem *problem, const double *u, size_t j);
+
+/* The relative round-off of the variables in their units: epsilon, or more if an origin is far. */
+double problem_precision(const Problem *problem, const double *u);
 
 /* The round-off in a value of variable j. */
 double problem_roundoff(const Problem *problem, double value, size_t j);

@@ -137,9 +137,9 @@ static Scale fit_scale(const StoredBranches *set, Ordinate ordinate, Scale along
         const double y = height(ordinate, cursor_index(set->special_point, i, set->points));
         low = fmin(low, y), high = fmax(high, y);
     }
-    const double width = high - low > 1e-9 * fabs(high) ? high - low : fmax(fabs(high), 1);
+    const double width = high - low > 1e-9 * fabs(high) ? high - low : fabs(high);
     const double least = pieces[0].height, greatest = pieces[count - 1].height;
-    if (greatest - least < 10 * width)
+    if (width == 0 || greatest - least < 10 * width)
         return (Scale){.label = label};
     return (Scale){label, .low = fmax(low - width / 2, least - width / 20),
                    .high = fmin(high + width / 2, greatest + width / 20)};

@@ -4,11 +4,15 @@
 #include "dynamics/block.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "model/sizes.h"
 #include "numerics/newton.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
+
+#define TYPICAL_PLACE 0.618    /* in a sweep; not the middle, where the parameter may be 0 */
+#define MAX_DISAGREEMENT 300.0 /* of an initial value with the size that the equations give */
 
 enum { STEP_OPERATIONS = 10 }; /* to interpret one step of a formula */
 
@@ -185,6 +189,29 @@ static void differentiate(EquilibriumProblem *self, Arena *arena, const Model *m
     self->derivatives = bounded_formula_new(arena, formula_new(arena, model->graph, nodes, count));
 }
 
+/* An initial value gives the scale if the equations roughly agree. It may be a mere seed. */
+static void set_sizes(EquilibriumProblem *self, Arena *arena, const Model *model) {
+    Problem *problem = &self->problem;
+    if (self->axis)
+        self->inputs[self->axis->slot] = equilibrium_parameter(self->axis, TYPICAL_PLACE);
+    const VariableSize *sizes = model_sizes(arena, model, self->inputs);
+    for (size_t i = 0; i < problem->n; i++) {
+        const VariableSize *own = &sizes[i];
+        const double initial = self->inputs[model_initial_slot(model) + i];
+        problem->origins[i] = own->origin;
+        problem->guess[i] = initial != 0 ? initial : own->origin;
+        const double offset = fabs(problem->guess[i] - own->origin);
+        const double given = offset > 0 ? offset : own->size;
+        const bool agrees =
+            given > own->size / MAX_DISAGREEMENT && given < own->size * MAX_DISAGREEMENT;
+        problem->scales[i] = problem->turns[i] > 0 ? problem->turns[i] / 4
+                             : agrees              ? given
+                                                   : own->size;
+        problem->sizes[i] = (RootSizes){fmin(own->least, given), fmax(own->size, given),
+                                        fmax(own->greatest, given)};
+    }
+}
+
 static Problem *problem_of_rules(Arena *arena, const Model *model, const Axis *axis, size_t period,
                                  Formula rules) {
     const size_t n = model->variables.count;
@@ -217,11 +244,10 @@ static Problem *problem_of_rules(Arena *arena, const Model *model, const Axis *a
         problem->is_piecewise |= formula_uses(&self->rules.formula, switches[i]);
     for (size_t i = 0; i < n; i++) {
         const Node turn = model->variables.items[i].angle_period;
-        const double size = fabs(problem->guess[i] = self->inputs[model_initial_slot(model) + i]);
         problem->turns[i] = turn ? fabs(formula_value(model->graph, turn, self->inputs)) : 0;
         problem->turn_starts[i] = angle_start(model->kind, problem->turns[i]);
-        problem->scales[i] = turn ? problem->turns[i] / 4 : size > 0 ? size : 1;
     }
+    set_sizes(self, arena, model);
     return problem;
 }
 

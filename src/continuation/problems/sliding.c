@@ -4,6 +4,7 @@
 #include "model/derivative.h"
 #include "model/filippov.h"
 #include "model/query.h"
+#include "model/sizes.h"
 
 enum { MAX_SLIDERS = 4 }; /* every set of them takes a search of its own */
 enum { MODE, FLAG, SLOTS_PER_SWITCH };
@@ -15,6 +16,7 @@ typedef struct {
     Arena *arena;
     const Filippov *filippov;
     Node *slots; /* what the switches' slots stand for */
+    const VariableSize *sizes;
 } SlidingSet;
 
 static Node in_modes(const SlidingSet *set, Node node) {
@@ -51,18 +53,16 @@ static void choose_modes(const SlidingSet *set, unsigned members) {
     }
 }
 
-/* How much a level changes as the variables do by their initial size, or by 1. */
+/* How much a level changes as the variables do by their sizes. */
 static Node size_of_level(const SlidingSet *set, Node level) {
     const Model *model = set->filippov->switching->model;
     Graph *g = model->graph;
     const size_t n = model->variables.count;
     const Formula formula = formula_new(set->arena, g, &level, 1);
-    const double *initial = model_inputs(set->arena, model) + model_initial_slot(model);
     Node *normal = NEW(set->arena, Node, n), squares = NO_NODE;
     derivative_jacobian(normal, &formula, model_state_slot(model), n);
     for (size_t i = 0; i < n; i++) {
-        const Node term =
-            algebra_multiply(g, graph_constant(g, initial[i] != 0 ? initial[i] : 1), normal[i]);
+        const Node term = algebra_multiply(g, graph_constant(g, set->sizes[i].size), normal[i]);
         squares = algebra_multiply_add(g, term, term, squares);
     }
     return graph_op1(g, OP_SQRT, squares);
@@ -137,7 +137,8 @@ SlidingFlows sliding_flows(Arena *arena, const Model *model) {
         return (SlidingFlows){.is_complete = false};
     SlidingFlows found = {.is_complete = filippov.sliders.count == jumps};
     const SlidingSet set = {arena, &filippov,
-                            NEW(arena, Node, SLOTS_PER_SWITCH * switching.switches.count)};
+                            NEW(arena, Node, SLOTS_PER_SWITCH * switching.switches.count),
+                            model_sizes(arena, model, model_inputs(arena, model))};
     for (unsigned members = (1U << filippov.sliders.count) - 1; members > 0; members--) {
         choose_modes(&set, members);
         if (formula_value(model->graph, in_modes(&set, filippov.is_ambiguous), NULL) != 0)
