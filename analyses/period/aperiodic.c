@@ -1,70 +1,300 @@
-/* What an orbit does if it has no confirmed period. */
+/* What an orbit does if it has no confirmed period and is not plainly chaotic.
+ *
+ * It is followed over spans that double, from a quarter of --time. Each is taken once for its
+ * averages and its recurrence, and if they decide nothing, again with a tangent. */
 #include "period/search.h"
 
-/* Follows the orbit for a quarter of the time. */
-static void follow_span(Recurrence *recurrence, size_t span, PeriodSearch *search, Row *origin,
-                        Row *widths) {
+#include "dynamics/motion.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    SPANS = 6,       /* the last is 8 times --time */
+    USUAL_SPANS = 3, /* the last is --time */
+    TANGENT_LOOKS = 64 /* in a span */,
+    FLOW_PIECE = 24 /* returns in a trace: few, as the last of a span overshoots */
+};
+
+/* A lane whose span held this many returns goes beyond the usual spans no further. */
+#define AMPLE_RETURNS 5e4
+
+/* A drift of this many scales is no slow turn of a torus. */
+#define FAR_REACH 2.0
+
+/* The returns over which a solver's errors add up to one resolution. */
+#define RETURNS_PER_RESOLUTION 1000.0
+
+/* ln of the tangent's length, from its first look on. */
+typedef struct {
+    _Alignas(64) Row length;
+    Row least, most;
+} TangentRecord;
+
+static double span_duration(const PeriodSearch *search, int span) {
+    return ldexp(search->plan->setup.time / 4, span);
+}
+
+/* A map's trace is taken without its extent, which would cost more than the steps of a few lanes.
+ */
+static void take_piece(const PeriodSearch *search, double duration) {
     Block *block = search->block;
     Trace *trace = search->trace;
-    const double duration = search->plan->setup.time / 4;
-    Row until, selected;
-    EACH_LANE(lane, block->lanes)
-        until[lane] = block->time[lane] + duration, selected[lane] = block->active[lane];
+    if (!block->system->is_map) {
+        trace_run(trace, FLOW_PIECE, duration);
+        return;
+    }
+    motion_mark(block);
+    motion_leap(block, trace->recorder, trace->points, MAX_SERIES);
+    motion_check(block, MAX_SERIES);
+}
+
+/* Returns whether the lane has more of the span to go. */
+static bool read_piece(PeriodSearch *search, size_t lane, double start, double until) {
+    const Block *block = search->block;
+    const Trace *trace = search->trace;
+    OrbitSeries *series = search->series;
+    const bool is_map = block->system->is_map;
+    const double per_time = 1 / (until - start), now = block->time[lane];
+    orbit_series_load(series, trace->points, is_map ? MAX_SERIES : trace->found[lane], lane);
+    if (is_map)
+        for (int j = 0; j < MAX_SERIES; j++)
+            series->shares[j] = (now - start + (j + 1 - MAX_SERIES)) * per_time;
+    else
+        for (size_t j = 0; j < series->count; j++)
+            series->shares[j] = (trace->times[j][lane] - start) * per_time;
+    averages_add(&search->averages[lane], series);
+    recurrence_add(&search->recurrences[lane], series);
+    return now < until && (is_map || series->count == FLOW_PIECE);
+}
+
+static void follow_returns(PeriodSearch *search, double duration) {
+    Block *block = search->block;
+    Row start, until;
+    motion_goal(until, block, duration);
+    memcpy(start, block->time, sizeof start);
     while (block_is_running(block)) {
-        trace_run(trace, 2 * search->plan->longest + 1, duration);
-        for (size_t j = 0; j < trace->length; j++) {
-            Row distance;
-            block_distance(distance, block, trace_point(trace, j), origin, widths);
-            for (size_t lane = 0; lane < block->lanes; lane++)
-                if (block->active[lane] != 0 && j < trace->found[lane])
-                    recurrence_add(recurrence, span, lane, distance[lane]);
-        }
+        take_piece(search, duration);
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (!(block->time[lane] < until[lane] && trace->found[lane] == trace->length))
+            if (block->active[lane] != 0 && !read_piece(search, lane, start[lane], until[lane]))
                 block_deselect(block, lane);
     }
-    block_select(block, selected);
 }
 
-static void find_tori(PeriodSearch *search) {
+/* A lane that escapes or fails this late is still undecided, as that lies beyond --time. */
+static void drop_failed(PeriodSearch *search, const double *followed) {
+    for (size_t lane = 0; lane < search->block->lanes; lane++)
+        if (followed[lane] != 0 && search->block->status[lane] != POINT_OK)
+            search->cause[lane] = CAUSE_DRIFTING;
+}
+
+static void note_span(Evidence *evidence, const PeriodSearch *search, size_t lane, int span) {
+    const Recurrence *recurrence = &search->recurrences[lane];
+    const double drift =
+        search->block->system->is_map ? 0 : recurrence->returns / RETURNS_PER_RESOLUTION;
+    evidence->recurrence = recurrence_kind(recurrence);
+    evidence->returns = recurrence->returns;
+    evidence->widening = span > 0 ? recurrence->reach / evidence->reach : 1;
+    evidence->reach = recurrence->reach;
+    evidence->earlier_change = fmax(evidence->change, evidence->earlier_change);
+    evidence->change =
+        averages_compare(&search->averages[lane], recurrence->resolution * greater(drift, 1));
+    evidence->is_last =
+        span + 1 == SPANS || (span + 1 >= USUAL_SPANS && evidence->returns >= AMPLE_RETURNS);
+}
+
+static void gather_evidence(Evidence *evidence, PeriodSearch *search, int span) {
     Block *block = search->block;
-    const Trace *trace = search->trace;
-    const size_t n = block->system->variables;
-    Row *origin = search->spare, *widths = origin + n;
-    trace_run(search->trace, 2 * search->plan->longest + 1, search->plan->setup.time / 4);
-    for (size_t i = 0; i < n; i++)
-        for (size_t lane = 0; lane < block->lanes; lane++) {
-            const size_t found = trace->found[lane];
-            origin[i][lane] = trace_point(trace, found ? found - 1 : 0)[i][lane];
-            widths[i][lane] =
-                lesser(block->high[i][lane] - block->low[i][lane], block->angle_periods[i][lane]) +
-                NOISE_BAND * search->resolution[lane] * trace->scales[i][lane];
-        }
-    Recurrence recurrence;
-    recurrence_clear(&recurrence);
-    for (size_t span = 0; span < 2; span++)
-        follow_span(&recurrence, span, search, origin, widths);
+    Row followed;
+    memcpy(followed, block->active, sizeof followed);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (block->active[lane] != 0 &&
-            regime_is_quasiperiodic(&recurrence, lane, search->resolution[lane]))
-            search->regime[lane] = REGIME_QUASIPERIODIC;
+        recurrence_clear(&search->recurrences[lane], search->recurrences[lane].resolution);
+    follow_returns(search, span_duration(search, span));
+    drop_failed(search, followed);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        followed[lane] *= block->status[lane] == POINT_OK;
+        if (followed[lane] != 0)
+            note_span(&evidence[lane], search, lane, span);
+    }
+    block_select(block, followed);
 }
 
-void classify_aperiodic(PeriodSearch *search, const double *final_width) {
+static void conclude(PeriodSearch *search, size_t lane, Regime regime, Cause cause) {
+    search->regime[lane] = regime;
+    search->cause[lane] = cause;
+    block_deselect(search->block, lane);
+}
+
+/* A cycle within --max-period that the orbit has only now reached is confirmed like any other. Its
+ * period is the one that held for the whole span, as a probe may fall in a lull of the drive. */
+static void confirm_cycles(PeriodSearch *search, const double *closed, double duration) {
     Block *block = search->block;
-    Row neutral = {0};
+    if (!row_any(closed, block->lanes))
+        return;
+    block_trial_begin(search->inner_trial, block, closed);
+    probe_closure(search, search->plan->longest, duration);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (closed[lane] != 0) {
+            const double period = search->closure.period[lane] = search->recurrences[lane].record;
+            search->closure.miss[lane] = search->distances[(size_t)period - 1][lane];
+            search->closure.earlier[lane] = INFINITY;
+        }
+    probe_settle(search);
+    block_trial_end(search->inner_trial, block);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (closed[lane] != 0 && search->period[lane] != 0)
+            conclude(search, lane, (Regime)search->regime[lane], CAUSE_NONE);
+}
+
+static void judge_returns(PeriodSearch *search, const Evidence *evidence, double duration) {
+    Block *block = search->block;
+    Row closed = {0};
     for (size_t lane = 0; lane < block->lanes; lane++) {
         if (block->active[lane] == 0)
             continue;
-        const double early = search->growth[0][lane], late = search->growth[1][lane];
-        if (regime_is_chaotic(early, late, final_width[lane] / search->halfway_width[lane]))
-            search->regime[lane] = REGIME_CHAOTIC;
-        neutral[lane] = search->plan->can_be_quasiperiodic && regime_is_neutral(early, late);
-        block_retire(block, lane);
+        const Evidence *own = &evidence[lane];
+        const double period = search->recurrences[lane].record;
+        /* A drive that jumps can repeat its pattern many times before it slips. */
+        const bool repeats =
+            own->recurrence == RECURRENCE_CLOSED && own->growth < NEUTRAL_GROWTH &&
+            (own->is_last || !(block->system->is_map && own->is_forced && own->has_jumps));
+        search->cause[lane] = regime_obstacle(own);
+        if (repeats && period > (double)search->plan->longest) {
+            search->long_period[lane] = period;
+            conclude(search, lane, REGIME_UNDECIDED, CAUSE_LONG_CYCLE);
+        } else if (search->plan->can_be_quasiperiodic && regime_is_quasiperiodic(own)) {
+            conclude(search, lane, REGIME_QUASIPERIODIC, CAUSE_NONE);
+        } else {
+            closed[lane] = repeats;
+        }
     }
-    if (!row_any(neutral, block->lanes))
+    confirm_cycles(search, closed, duration);
+}
+
+static void follow_tangent(TangentRecord *record, PeriodSearch *search, double duration) {
+    Block *block = search->block;
+    Spectrum *spectrum = search->spectrum;
+    Row followed, growth;
+    memcpy(followed, block->active, sizeof followed);
+    spectrum_clear(spectrum);
+    for (size_t look = 0; look < TANGENT_LOOKS && block_is_running(block); look++) {
+        spectrum_advance(spectrum, duration / TANGENT_LOOKS);
+        spectrum_logarithm(growth, spectrum, 0);
+        EACH_LANE(lane, block->lanes) {
+            record->least[lane] = lesser(record->length[lane] + growth[lane], record->least[lane]);
+            record->most[lane] = greater(record->length[lane] + growth[lane], record->most[lane]);
+        }
+    }
+    drop_failed(search, followed);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (block->active[lane] == 0)
+            continue;
+        search->growth[0][lane] += search->growth[1][lane];
+        search->growth[1][lane] =
+            spectrum_is_degenerate(spectrum, 0, lane) ? -(double)INFINITY : growth[lane];
+        record->length[lane] += growth[lane];
+    }
+}
+
+static bool is_regular(const Evidence *evidence) {
+    return evidence->recurrence == RECURRENCE_CLOSED ||
+           (evidence->recurrence == RECURRENCE_FILLING && evidence->change <= REGULAR_CHANGE);
+}
+
+static void judge_tangent(PeriodSearch *search, Evidence *evidence, const TangentRecord *record) {
+    for (size_t lane = 0; lane < search->block->lanes; lane++) {
+        if (search->block->active[lane] == 0)
+            continue;
+        Evidence *own = &evidence[lane];
+        const bool grew_before = own->growth > 0;
+        own->growth = search->growth[1][lane];
+        own->tangent_range = record->most[lane] - record->least[lane];
+        search->cause[lane] = regime_obstacle(own);
+        if (grew_before && search->cause[lane] == CAUSE_WEAK_GROWTH && !is_regular(own) &&
+            regime_is_chaotic(search->growth[0][lane], own->growth, own->widening))
+            conclude(search, lane, REGIME_CHAOTIC, CAUSE_NONE);
+    }
+}
+
+static void drop_hopeless(PeriodSearch *search, const Evidence *evidence) {
+    for (size_t lane = 0; lane < search->block->lanes; lane++)
+        if (evidence[lane].is_last ||
+            (search->cause[lane] == CAUSE_DRIFTING && evidence[lane].reach > FAR_REACH))
+            block_deselect(search->block, lane);
+}
+
+static void follow_spans(PeriodSearch *search) {
+    Block *block = search->block;
+    Evidence evidence[LANES];
+    TangentRecord record = {0};
+    row_fill(record.least, INFINITY);
+    row_fill(record.most, -INFINITY);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        evidence[lane] = (Evidence){.change = NAN,
+                                    .earlier_change = NAN,
+                                    .growth = search->growth[1][lane],
+                                    .tangent_range = NAN,
+                                    .is_forced = block->system->is_forced,
+                                    .has_jumps = search->plan->has_jumps};
+    for (int span = 0; span < SPANS && block_is_running(block); span++) {
+        const double duration = span_duration(search, span);
+        if (span == 1)
+            spectrum_start(search->spectrum);
+        block_save(search->before_span, block);
+        gather_evidence(evidence, search, span);
+        judge_returns(search, evidence, duration);
+        if (span == 0 || !block_is_running(block))
+            continue;
+        block_restore(block, search->before_span);
+        follow_tangent(&record, search, duration);
+        judge_tangent(search, evidence, &record);
+        drop_hopeless(search, evidence);
+    }
+}
+
+/* Starts a trial from where the lanes retired, with their scales, resolution and extent. */
+static void begin_spans(PeriodSearch *search, const double *mask) {
+    Block *block = search->block;
+    block_trial_begin(search->trial, block, mask);
+    block_restore(block, block->retired);
+    probe_closure(search, size_min(search->plan->longest, FLOW_PIECE), search->plan->setup.time);
+    orbit_series_begin(search->series);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        averages_clear(&search->averages[lane]);
+        search->recurrences[lane].resolution = search->resolution[lane];
+    }
+}
+
+void classify_aperiodic(PeriodSearch *search) {
+    Block *block = search->block;
+    Row undecided = {0};
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        undecided[lane] =
+            block->status[lane] == POINT_OK && search->regime[lane] == REGIME_UNDECIDED;
+        search->cause[lane] = undecided[lane] != 0 ? CAUSE_DRIFTING : CAUSE_NONE;
+    }
+    if (!row_any(undecided, block->lanes))
         return;
-    block_trial_begin(search->trial, block, neutral);
-    find_tori(search);
+    begin_spans(search, undecided);
+    follow_spans(search);
     block_trial_end(search->trial, block);
+}
+
+void classify_confined(PeriodSearch *search, const double *confined) {
+    Block *block = search->block;
+    Evidence evidence[LANES] = {0};
+    bool regular[LANES] = {0};
+    if (!row_any(confined, block->lanes))
+        return;
+    begin_spans(search, confined);
+    for (int span = 0; span < USUAL_SPANS; span++)
+        gather_evidence(evidence, search, span);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        regular[lane] = block->active[lane] != 0 && is_regular(&evidence[lane]);
+    block_trial_end(search->trial, block);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (regular[lane]) {
+            block_set_status(block, lane, POINT_COLLAPSED);
+            search->regime[lane] = REGIME_UNDECIDED;
+        }
 }

@@ -25,16 +25,17 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     return scheme_check(model, spec->solver.method, n, diagnostic);
 }
 
+static bool has_jumps(const System *system) {
+    const Formula rules = model_rules(system->arena, system->spec.model);
+    return system->spec.model->resets.count > 0 || formula_uses(&rules, OP_FLOOR) ||
+           formula_uses(&rules, OP_LESS) || formula_uses(&rules, OP_LESS_EQUAL);
+}
+
 /* A continuous map of an interval has no invariant circle. */
 static bool can_be_quasiperiodic(const System *system) {
-    if (system->variables > 1 || system->has_angles || system->is_forced)
-        return true;
     const Formula rules = model_rules(system->arena, system->spec.model);
-    const Op breaks[] = {OP_FLOOR, OP_LESS, OP_LESS_EQUAL, OP_DIV};
-    for (size_t i = 0; i < COUNT_OF(breaks); i++)
-        if (formula_uses(&rules, breaks[i]))
-            return true;
-    return false;
+    return system->variables > 1 || system->has_angles || system->is_forced || has_jumps(system) ||
+           formula_uses(&rules, OP_DIV);
 }
 
 static void describe(PeriodPlan *period, Plan *plan, const System *system) {
@@ -52,6 +53,12 @@ static void describe(PeriodPlan *period, Plan *plan, const System *system) {
     if (!system->is_map)
         period->period_time = grid_sweep_column(
             sweep, (Dataset){"period_time", "the cycle's period in time", .element = ELEMENT_F64});
+    period->cause =
+        grid_sweep_column(sweep, (Dataset){"cause", "why the regime is undecided", ELEMENT_U8,
+                                           .flag_meanings = CAUSE_MEANINGS});
+    period->long_period = grid_sweep_column(
+        sweep, (Dataset){"long_period", "the period of a cycle beyond --max-period; else 0",
+                         .element = ELEMENT_I32});
     period->covered = coverage_column(sweep, plan);
     const char *table = system->is_map ? "status period regime multiplier"
                                        : "status period regime multiplier period_time";
@@ -73,6 +80,7 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     period->recorder = trace_kernel(system);
     period->tangent_scheme = system_scheme(system, 1);
     period->monodromy_scheme = system_scheme(system, n);
+    period->has_jumps = has_jumps(system);
     period->can_be_quasiperiodic = can_be_quasiperiodic(system);
     setup_build(plan, system,
                 system_cost(system, period->tangent_scheme, system->spec.solver.horizon / 2));

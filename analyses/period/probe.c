@@ -47,9 +47,9 @@ LANE_KERNEL static void choose_period(PeriodSearch *search, size_t longest) {
     closure_find(&search->closure, search->distances, longest, good, lanes);
 }
 
-void probe_closure(PeriodSearch *search, size_t longest) {
+void probe_closure(PeriodSearch *search, size_t longest, double duration) {
     Trace *trace = search->trace;
-    trace_run(trace, longest + 1, search->plan->setup.time);
+    trace_run(trace, longest + 1, duration);
     metric_distances(search->distances, block_metric(search->block, trace->scales), trace->points,
                      trace_point(trace, 1), longest);
     find_resolution(search);
@@ -77,22 +77,52 @@ void probe_refine(PeriodSearch *search, const double *gate, int max_iterations) 
     cycles_refine(cycles, max_iterations);
 }
 
-void probe_accept(PeriodSearch *search, size_t lane, double miss) {
+void probe_record(PeriodSearch *search, size_t lane) {
     const double period = search->closure.period[lane];
     const System *system = search->block->system;
     const bool steps = system->is_map || system->spec.sampling.kind == SAMPLING_STEP;
     search->period[lane] = period;
-    search->allowed_miss[lane] = MAX_MISS_GROWTH * miss + NOISE_BAND * search->resolution[lane];
     search->regime[lane] = steps && period == 1 ? REGIME_EQUILIBRIUM : REGIME_PERIODIC;
     search->multiplier[lane] = search->cycles->multiplier[lane];
     search->period_time[lane] = search->cycles->duration[lane];
+}
+
+void probe_accept(PeriodSearch *search, size_t lane, double miss) {
+    probe_record(search, lane);
+    search->allowed_miss[lane] = MAX_MISS_GROWTH * miss + NOISE_BAND * search->resolution[lane];
+    least_period_note(search, lane);
     block_retire(search->block, lane);
 }
 
-double probe_width(const PeriodSearch *search, size_t lane) {
-    const Block *block = search->block;
-    double width = 0;
-    for (size_t i = 0; i < block->system->variables; i++)
-        width = greater(block->high[i][lane] - block->low[i][lane], width);
-    return width;
+void probe_collapse(PeriodSearch *search, size_t lane, double multiplier) {
+    block_set_status(search->block, lane, POINT_COLLAPSED);
+    search->multiplier[lane] = multiplier;
+    block_retire(search->block, lane);
+}
+
+void probe_settle(PeriodSearch *search) {
+    Block *block = search->block;
+    const Cycles *cycles = search->cycles;
+    const Closure *closure = &search->closure;
+    Row gate, distance;
+    EACH_LANE(lane, block->lanes)
+        gate[lane] = closure->earlier[lane] > DISTINCT * search->resolution[lane]
+                         ? search->resolution[lane]
+                         : 0;
+    probe_refine(search, gate, NEAR_ITERATIONS);
+    block_distance(distance, block, cycles->start.values, trace_anchor(search->trace).values,
+                   cycles->scales);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        const CycleOutcome outcome = cycles->outcome[lane];
+        if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane])) {
+            search->on_unstable[lane] = 0;
+        } else if (outcome == CYCLE_NEUTRAL ||
+                   cycles_stability(cycles, lane, 0) == STABILITY_STABLE) {
+            probe_accept(search, lane, closure->miss[lane]);
+        } else {
+            search->on_unstable[lane]++;
+            if (closure->miss[lane] == 0)
+                probe_collapse(search, lane, cycles->multiplier[lane]);
+        }
+    }
 }

@@ -13,7 +13,8 @@ void *search_open(void *context, Block *block, Arena *arena) {
     PeriodSearch *search = NEW(arena, PeriodSearch, 1);
     search->plan = plan;
     search->block = block;
-    search->trace = trace_new(arena, block, plan->recorder, 2 * plan->longest + 1);
+    search->trace =
+        trace_new(arena, block, plan->recorder, size_max(2 * plan->longest + 1, MAX_SERIES));
     search->cycles = cycles_new(arena, block, plan->monodromy_scheme, 0);
     search->spectrum = spectrum_new(arena, block, plan->tangent_scheme);
     if (!block->system->is_map)
@@ -21,14 +22,16 @@ void *search_open(void *context, Block *block, Arena *arena) {
     search->before_probe = block_state_new(arena, block->system, 1);
     search->trial = block_trial_new(arena, block->system, 0);
     search->distances = NEW(arena, Row, plan->longest);
-    search->spare = NEW(arena, Row, 2 * block->system->variables);
+    search->widths = NEW(arena, Row, block->system->variables);
+    search->before_span = block_state_new(arena, block->system, 1);
+    search->inner_trial = block_trial_new(arena, block->system, 1);
+    search->doubtful_start = lane_state_new(arena, block->system->variables, 0);
+    search->series = orbit_series_new(arena, block);
+    for (size_t lane = 0; lane < LANES; lane++) {
+        search->averages[lane] = averages_new(arena, block->system->variables, plan->has_jumps);
+        search->recurrences[lane] = recurrence_new(arena, block->system->variables);
+    }
     return search;
-}
-
-static void collapse(PeriodSearch *search, size_t lane, double multiplier) {
-    block_set_status(search->block, lane, POINT_COLLAPSED);
-    search->multiplier[lane] = multiplier;
-    block_retire(search->block, lane);
 }
 
 static void settle_rest(PeriodSearch *search) {
@@ -40,34 +43,11 @@ static void settle_rest(PeriodSearch *search) {
         if (still[lane] == 0)
             continue;
         if (rates[lane] > 0) {
-            collapse(search, lane, NAN);
+            probe_collapse(search, lane, NAN);
         } else {
             search->regime[lane] = REGIME_EQUILIBRIUM;
             block_retire(block, lane);
         }
-    }
-}
-
-static void settle_cycles(PeriodSearch *search) {
-    const Block *block = search->block;
-    const Cycles *cycles = search->cycles;
-    const Closure *closure = &search->closure;
-    Row gate, distance;
-    EACH_LANE(lane, block->lanes)
-        gate[lane] = closure->earlier[lane] > DISTINCT * search->resolution[lane]
-                         ? search->resolution[lane]
-                         : 0;
-    probe_refine(search, gate, NEAR_ITERATIONS);
-    block_distance(distance, block, cycles->start.values, trace_anchor(search->trace).values,
-                   cycles->scales);
-    for (size_t lane = 0; lane < block->lanes; lane++) {
-        const CycleOutcome outcome = cycles->outcome[lane];
-        if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane]))
-            continue;
-        if (outcome == CYCLE_NEUTRAL || cycles_stability(cycles, lane, 0) == STABILITY_STABLE)
-            probe_accept(search, lane, closure->miss[lane]);
-        else if (closure->miss[lane] == 0)
-            collapse(search, lane, cycles->multiplier[lane]);
     }
 }
 
@@ -85,14 +65,28 @@ static void probe(PeriodSearch *search, size_t longest) {
     Row probed;
     memcpy(probed, block->active, sizeof probed);
     block_save(search->before_probe, block);
-    probe_closure(search, longest);
+    probe_closure(search, longest, search->plan->setup.time);
     if (search->trace->returns.crossings)
         rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2, probed,
                         block->lanes);
     if (can_rest(block->system))
         settle_rest(search);
-    settle_cycles(search);
+    probe_settle(search);
     block_restore(block, search->before_probe);
+}
+
+/* Compares the last probe's extents with the widest before it. */
+static void measure_widening(PeriodSearch *search) {
+    const Block *block = search->block;
+    row_fill(search->widening, 0);
+    for (size_t i = 0; i < block->system->variables; i++)
+        EACH_LANE(lane, block->lanes) {
+            const double noise = search->resolution[lane] * search->trace->scales[i][lane];
+            const double width = block->high[i][lane] - block->low[i][lane] + noise;
+            search->widening[lane] =
+                greater(width / search->widths[i][lane], search->widening[lane]);
+            search->widths[i][lane] = greater(width, search->widths[i][lane]);
+        }
 }
 
 static void run_with_probes(PeriodSearch *search) {
@@ -105,9 +99,8 @@ static void run_with_probes(PeriodSearch *search) {
     if (block_is_running(block))
         probe(search, search->plan->longest);
     spectrum_start(search->spectrum);
+    memset(search->widths, 0, block->system->variables * sizeof(Row));
     for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
-        for (size_t lane = 0; shares[i] == 1 && lane < block->lanes; lane++)
-            search->halfway_width[lane] = probe_width(search, lane);
         spectrum_clear(search->spectrum);
         spectrum_advance(search->spectrum, time * (shares[i] - (i ? shares[i - 1] : 0)));
         double *growth = search->growth[shares[i] == 1];
@@ -116,26 +109,58 @@ static void run_with_probes(PeriodSearch *search) {
             if (spectrum_is_degenerate(search->spectrum, 0, lane))
                 growth[lane] = -INFINITY;
         probe(search, search->plan->longest);
+        measure_widening(search);
+    }
+}
+
+/* Whether the last probe kept a variable exactly constant, or two exactly equal. */
+static bool is_confined(const Block *block, size_t lane) {
+    for (size_t i = 0; i < block->system->variables; i++) {
+        const double low = block->low[i][lane], high = block->high[i][lane];
+        if (low == high)
+            return true;
+        for (size_t j = 0; j < i; j++)
+            if (block->low[j][lane] == low && block->high[j][lane] == high &&
+                block->state[j][lane] == block->state[i][lane])
+                return true;
+    }
+    return false;
+}
+
+/* A tangent also grows along an unstable cycle or torus, where a symmetry or an invariant plane can
+ * hold the orbit for ever. Chaos does not lie on a cycle at two probes in a row. */
+static void settle_chaos(double *confined, PeriodSearch *search) {
+    Block *block = search->block;
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (block->active[lane] == 0 || search->trace->found[lane] == 0 ||
+            !regime_is_chaotic(search->growth[0][lane], search->growth[1][lane],
+                               search->widening[lane]))
+            continue;
+        if (search->on_unstable[lane] >= 2) {
+            probe_collapse(search, lane, search->cycles->multiplier[lane]);
+        } else {
+            search->regime[lane] = REGIME_CHAOTIC;
+            confined[lane] = is_confined(block, lane);
+            block_retire(block, lane);
+        }
     }
 }
 
 static void look_closer(PeriodSearch *search) {
     Block *block = search->block;
-    Row width;
     bool crossed[LANES] = {0};
-    for (size_t lane = 0; lane < block->lanes; lane++) {
-        width[lane] = probe_width(search, lane);
+    for (size_t lane = 0; lane < block->lanes; lane++)
         crossed[lane] = search->trace->found[lane] > 0;
-    }
     slow_find_cycles(search);
     if (can_rest(block->system))
         slow_find_rest(search);
-    for (size_t lane = 0; lane < block->lanes; lane++)
-        if (block->active[lane] != 0 && !crossed[lane]) {
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (block->active[lane] == 0)
+            continue;
+        if (!crossed[lane])
             block_set_status(block, lane, POINT_NO_CROSSING);
-            block_retire(block, lane);
-        }
-    classify_aperiodic(search, width);
+        block_retire(block, lane);
+    }
 }
 
 /* With nothing swept: the returns from where the search ended. */
@@ -160,6 +185,8 @@ static void store(PeriodSearch *search, const BlockOutput *output) {
     const Block *block = search->block;
     int32_t *periods = block_output_cells(output, plan->period);
     uint8_t *regimes = block_output_cells(output, plan->regime);
+    uint8_t *causes = block_output_cells(output, plan->cause);
+    int32_t *long_periods = block_output_cells(output, plan->long_period);
     double *multipliers = block_output_cells(output, plan->multiplier);
     double *times = plan->period_time.cells ? block_output_cells(output, plan->period_time) : NULL;
     for (size_t lane = 0; lane < block->lanes; lane++) {
@@ -167,6 +194,8 @@ static void store(PeriodSearch *search, const BlockOutput *output) {
         periods[point] = (int32_t)search->period[lane];
         regimes[point] =
             block->status[lane] == POINT_ESCAPED ? REGIME_ESCAPED : (uint8_t)search->regime[lane];
+        causes[point] = (uint8_t)search->cause[lane];
+        long_periods[point] = (int32_t)search->long_period[lane];
         multipliers[point] = search->multiplier[lane];
         if (times)
             times[point] = search->period_time[lane];
@@ -178,6 +207,9 @@ void search_measure(void *worker, const BlockOutput *output) {
     Block *block = search->block;
     row_fill(search->period, 0);
     row_fill(search->regime, REGIME_UNDECIDED);
+    row_fill(search->long_period, 0);
+    row_fill(search->on_unstable, 0);
+    row_fill(search->doubtful, 0);
     row_fill(search->multiplier, NAN);
     row_fill(search->period_time, NAN);
     row_fill(search->covered[0], NAN);
@@ -185,10 +217,15 @@ void search_measure(void *worker, const BlockOutput *output) {
     motion_advance(block, search->plan->setup.transient);
     if (block_is_running(block))
         run_with_probes(search);
+    Row confined = {0};
+    settle_chaos(confined, search);
     if (block_is_running(block))
         look_closer(search);
     if (is_forced_map(block->system))
         slow_watch_forced_cycles(search);
+    classify_confined(search, confined);
+    classify_aperiodic(search);
+    least_period_find(search);
     store(search, output);
     coverage_store(output, search->plan->covered, search->covered);
     if (search->plan->points.cells)

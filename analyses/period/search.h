@@ -6,6 +6,7 @@
 #pragma once
 
 #include "common/setup.h"
+#include "dynamics/averages.h"
 #include "dynamics/cycle.h"
 #include "dynamics/regime.h"
 #include "dynamics/rest.h"
@@ -18,18 +19,20 @@ typedef struct {
     size_t longest; /* period */
     const Kernel *recorder;
     const Scheme *tangent_scheme, *monodromy_scheme;
-    bool can_be_quasiperiodic;
+    bool has_jumps, can_be_quasiperiodic;
     GridSweep sweep;
-    Column period, regime, multiplier, period_time, covered, points;
+    Column period, regime, multiplier, period_time, cause, long_period, covered, points;
 } PeriodPlan;
 
 typedef struct {
     Closure closure;
-    Row resolution; /* the least distance between returns that means anything */
-    Row growth[2];  /* ln of the tangent's growth in the second quarter, and in the second half */
-    Row halfway_width;
-    Row covered[2]; /* in each lane's last probe */
-    Row period, regime, multiplier, period_time;
+    Row resolution;  /* the least distance between returns that means anything */
+    Row growth[2];   /* ln of the tangent's growth in the second quarter, and in the second half */
+    Row widening;    /* the most by which any variable's extent grew in that half */
+    Row on_unstable; /* the probes in a row that found the orbit on an unstable cycle */
+    Row covered[2];  /* in each lane's last probe */
+    Row period, regime, multiplier, period_time, cause, long_period;
+    Row doubtful;     /* an accepted cycle that may be a shorter one, gone round several times */
     Row allowed_miss; /* by which an orbit may miss repeating its accepted cycle */
 
     const PeriodPlan *plan;
@@ -38,9 +41,14 @@ typedef struct {
     Cycles *cycles;
     Spectrum *spectrum;
     Rest rest;
-    LaneState before_probe;
-    BlockTrial *trial;
-    Row *distances, *spare;
+    LaneState before_probe, before_span;
+    BlockTrial *trial, *inner_trial;
+    Row *distances;
+    Row *widths; /* each variable's greatest extent in any probe so far */
+    LaneState doubtful_start;
+    OrbitSeries *series;
+    Averages averages[LANES];
+    Recurrence recurrences[LANES];
 } PeriodSearch;
 
 /* A GridSweep's two functions, with the PeriodPlan as its context. */
@@ -50,24 +58,45 @@ void search_measure(void *worker, const BlockOutput *output);
 /* probe.c */
 
 /* Traces the active lanes, and finds how nearly they close. */
-void probe_closure(PeriodSearch *search, size_t longest);
+void probe_closure(PeriodSearch *search, size_t longest, double duration);
 
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
 void probe_refine(PeriodSearch *search, const double *gate, int max_iterations);
 
-/* Retires a lane with the cycle that was last refined, which its orbit repeats to within `miss`. */
+/* Takes the cycle that was last refined as the lane's result. */
+void probe_record(PeriodSearch *search, size_t lane);
+
+/* Retires a lane with that cycle, which its orbit repeats to within `miss`. */
 void probe_accept(PeriodSearch *search, size_t lane, double miss);
 
-/* The widest extent of the last trace, in the variables' own units. */
-double probe_width(const PeriodSearch *search, size_t lane);
+/* Retires a lane that sits on something unstable. */
+void probe_collapse(PeriodSearch *search, size_t lane, double multiplier);
+
+/* Accepts the stable cycles that the last closure shows the orbit to have reached. */
+void probe_settle(PeriodSearch *search);
+
+/* least_period.c */
+
+/* Notes the cycle that is being accepted, if it may be a multiple of a shorter one. */
+void least_period_note(PeriodSearch *search, size_t lane);
+
+/* Gives each of those its least period. */
+void least_period_find(PeriodSearch *search);
 
 /* slow.c: orbits that are still on their way to a cycle or to rest. These move the block. */
 void slow_find_cycles(PeriodSearch *search);
 void slow_find_rest(PeriodSearch *search);
 void slow_watch_forced_cycles(PeriodSearch *search);
 
-/* aperiodic.c: gives the lanes that are left a regime. */
-void classify_aperiodic(PeriodSearch *search, const double *final_width);
+/* aperiodic.c: follows the lanes that retired undecided, for a regime or else a cause. */
+void classify_aperiodic(PeriodSearch *search);
+
+/* Of lanes that retired as chaotic, collapses those whose orbit is regular, and so unstable. */
+void classify_confined(PeriodSearch *search, const double *confined);
+
+/* causes.c: for a result that has the dataset `cause`, of `points` in all its passes. */
+fg_status causes_summarise(Summary *summary, const Result *result, size_t points, Arena *arena,
+                           Diagnostic *diagnostic);
 
 SummaryFunction period_summarise;
 DrawFunction period_draw;

@@ -26,7 +26,7 @@ static void find_least_cycle(PeriodSearch *search) {
     if (!block_is_running(block))
         return;
     block_restore(block, search->cycles->start);
-    probe_closure(search, search->plan->longest);
+    probe_closure(search, search->plan->longest, search->plan->setup.time);
     EACH_LANE(lane, block->lanes)
         gate[lane] = RECLOSED * search->resolution[lane];
     probe_refine(search, gate, NEAR_ITERATIONS);
@@ -99,6 +99,7 @@ void slow_watch_forced_cycles(PeriodSearch *search) {
             search->period[lane] = 0;
             search->regime[lane] = REGIME_UNDECIDED;
             search->multiplier[lane] = NAN;
+            search->growth[0][lane] = search->growth[1][lane] = 0;
         }
     }
     block_trial_end(search->trial, block);

@@ -39,7 +39,13 @@ static fg_status summarise_point(Summary *summary, const Result *result, const O
         summary_number(summary, "period_time", found.time, 7);
     if (!isnan(found.multiplier))
         summary_number(summary, "multiplier", found.multiplier, 6);
-    if (outcomes->counts[POINT_OK] && string_equal(found.regime, "undecided"))
+    double long_period = 0;
+    if (result_find(result, "long_period"))
+        TRY(result_read(&long_period, result, "long_period", 0, 1, diagnostic));
+    if (long_period > 0)
+        summary_number(summary, "long_period", long_period, 9);
+    if (!result_find(result, "cause") && outcomes->counts[POINT_OK] &&
+        string_equal(found.regime, "undecided"))
         summary_warn(summary,
                      "no regime could be confirmed; a longer --time or a larger --max-period may "
                      "settle it, unless the point lies on a bifurcation");
@@ -86,14 +92,8 @@ static void add_count(SummaryTable *table, const char *label, size_t count) {
     table_count(table, count);
 }
 
-fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
-                           Diagnostic *diagnostic) {
-    Outcomes outcomes;
-    TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
-    if (outcomes.points == 1)
-        return summarise_point(summary, result, &outcomes, arena, diagnostic);
-    if (outcomes.points <= MAX_LISTED_POINTS)
-        return list_points(summary, result, arena, diagnostic);
+static fg_status count_points(Summary *summary, const Result *result, Arena *arena,
+                              Diagnostic *diagnostic) {
     Counter regimes = {.limit = REGIME_COUNT}, periods = {.limit = MAX_LISTED_PERIOD + 1};
     TRY(outcomes_scan(result, "regime", count_values, &regimes, arena, diagnostic));
     TRY(outcomes_scan(result, "period", count_values, &periods, arena, diagnostic));
@@ -106,4 +106,19 @@ fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
         add_count(table, period < periods.limit ? string_format(arena, "%zu", period) : "longer",
                   periods.counts[period]);
     return FG_OK;
+}
+
+fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
+                           Diagnostic *diagnostic) {
+    Outcomes outcomes;
+    TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    if (outcomes.points == 1)
+        TRY(summarise_point(summary, result, &outcomes, arena, diagnostic));
+    else if (outcomes.points <= MAX_LISTED_POINTS)
+        TRY(list_points(summary, result, arena, diagnostic));
+    else
+        TRY(count_points(summary, result, arena, diagnostic));
+    return result_find(result, "cause")
+               ? causes_summarise(summary, result, outcomes.points, arena, diagnostic)
+               : FG_OK;
 }

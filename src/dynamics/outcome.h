@@ -22,3 +22,18 @@ typedef enum {
     REGIME_COUNT
 } Regime;
 #define REGIME_MEANINGS "undecided equilibrium periodic quasiperiodic chaotic escaped"
+
+/* Why a regime is undecided. */
+typedef enum {
+    CAUSE_NONE,
+    CAUSE_LONG_CYCLE,
+    CAUSE_SETTLING,
+    CAUSE_DRIFTING,
+    CAUSE_DOUBLING,
+    CAUSE_WEAK_GROWTH,
+    CAUSE_IRREGULAR,
+    CAUSE_FEW_RETURNS,
+    CAUSE_COUNT
+} Cause;
+#define CAUSE_MEANINGS \
+    "none long_cycle settling drifting doubling weak_growth irregular few_returns"

@@ -1,5 +1,5 @@
 #include "dynamics/closure.h"
-#include "dynamics/regime.h"
+#include "dynamics/recurrence.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -25,15 +25,24 @@ Test(closure, a_rotation_closes_at_its_denominator) {
     cr_expect_not(row_any(closure.period, LANES), "without the angle nothing comes back");
 }
 
-static bool is_torus(double rotation) {
-    Recurrence recurrence;
-    recurrence_clear(&recurrence);
-    for (size_t step = 1; step <= 2000; step++)
-        recurrence_add(&recurrence, step > 1000, 0, fabs(remainder((double)step * rotation, 1)));
-    return regime_is_quasiperiodic(&recurrence, 0, 1e-9);
+static RecurrenceKind kind_of_rotation(double rotation) {
+    static Row period = {1};
+    static SeriesValues turns;
+    static const Block block = {.angle_periods = &period};
+    const OrbitSeries series = {.values = &turns, .count = 100, .variables = 1, .block = &block};
+    double origin;
+    Recurrence recurrence = {.origin = &origin};
+    recurrence_clear(&recurrence, 1e-9);
+    for (size_t step = 0; step < 2000; step++) {
+        turns[step % 100] = (double)step * rotation;
+        if (step % 100 == 99)
+            recurrence_add(&recurrence, &series);
+    }
+    return recurrence_kind(&recurrence);
 }
 
 Test(closure, a_torus_recurs_but_never_closes) {
-    cr_expect(is_torus((sqrt(5) - 1) / 2));
-    cr_expect_not(is_torus(100.0 / 301));
+    cr_expect_eq(kind_of_rotation((sqrt(5) - 1) / 2), RECURRENCE_FILLING);
+    cr_expect_eq(kind_of_rotation(100.0 / 301), RECURRENCE_CLOSED);
+    cr_expect_eq(kind_of_rotation(100.0 / 301 + 1e-8), RECURRENCE_SPARSE);
 }

@@ -1,0 +1,31 @@
+/* A piece of one lane's orbit as a time series, free of units: each variable is measured from the
+ * centre of its extent, over its scale. So an angle is in turns.
+ *
+ * What reads it runs along the time and not across the lanes, so that a few lanes which must be
+ * followed for long do not pay for a whole block. */
+#pragma once
+
+#include "dynamics/block.h"
+
+enum { MAX_SERIES = 128 };
+typedef double SeriesValues[MAX_SERIES];
+
+typedef struct {
+    _Alignas(64) SeriesValues shares; /* of the way through a span; set by the caller */
+    SeriesValues *values;             /* for each variable */
+    size_t count, lane, variables;
+    const Block *block;
+    Row *centre, *scales, *radius; /* the radius is half the extent, over the scale */
+} OrbitSeries;
+
+OrbitSeries *orbit_series_new(Arena *arena, const Block *block);
+
+/* Takes every lane's centres and scales from the block's extent. */
+void orbit_series_begin(OrbitSeries *series);
+
+/* Takes one lane of `count` states that lie one after another. */
+void orbit_series_load(OrbitSeries *series, Row *states, size_t count, size_t lane);
+
+static inline bool orbit_series_is_angle(const OrbitSeries *series, size_t variable) {
+    return isfinite(series->block->angle_periods[variable][series->lane]);
+}
