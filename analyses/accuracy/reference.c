@@ -8,7 +8,7 @@
 
 #define FINE_TOLERANCE 1e-14
 #define COARSE_TOLERANCE 1e-13
-#define ABSOLUTE_SHARE 1e-3 /* of each tolerance */
+#define ABSOLUTE_SHARE 1e-3 /* of each tolerance, times each variable's scale */
 
 /* The reference is trusted while the two agree to this share of the solution's size. */
 #define TRUSTED 1e-5
@@ -60,7 +60,7 @@ static const char *why_it_stopped(const Block *block) {
 static fg_status run(Truth *truth, const Plan *plan, System system, double end, bool fine,
                      Diagnostic *diagnostic) {
     const double tolerance = fine ? FINE_TOLERANCE : COARSE_TOLERANCE;
-    system_set_tolerances(&system, tolerance, ABSOLUTE_SHARE * tolerance);
+    system_set_tolerances(&system, tolerance, ABSOLUTE_SHARE * tolerance, true);
     Block *block = block_new(plan->arena, &system);
     block_load(block, system.spec.grid, 0, 1);
     Integrator *integrator = motion_begin(block, system.schemes);

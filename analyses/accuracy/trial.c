@@ -122,7 +122,8 @@ static void run_trial(const TrialWorker *worker, Trial *trial, Tile *tile) {
         row_fill(solver->block->dt, trial->setting);
     else
         system_set_tolerances(&solver->system, trial->setting,
-                              trials->atol > 0 ? trials->atol : 1e-3 * trial->setting);
+                              trials->atol > 0 ? trials->atol : 1e-3 * trial->setting,
+                              trials->atol == 0);
     solver->block->monitor = tile_monitor(tile);
     *trial = (Trial){trial->solver, trial->setting, .drift = NAN};
     for (size_t span = 0; span < HISTORY_POINTS; span++) {

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     double start, end;
-    double atol; /* 0 for a thousandth of each relative tolerance */
+    double atol; /* 0 for a thousandth of each relative tolerance, of each variable's scale */
     Truth truth;
     Formula conserved;
     LIST(System *) systems; /* one for each solver */

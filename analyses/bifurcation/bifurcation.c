@@ -90,6 +90,7 @@ static void describe(Tree *tree, Plan *plan) {
                                                        ELEMENT_F64, 1, .dimensions = {sample}});
     tree->outside = grid_sweep_column(
         sweep, (Dataset){"outside", "points outside the bins", .element = ELEMENT_U32});
+    tree->pace = pace_columns(sweep, &tree->setup);
     tree->covered = coverage_column(sweep, plan);
     layout_attribute(layout, (Attribute){"variable", .text = tree->label});
     layout_attribute(layout, (Attribute){"range_low", .number = tree->binning.low});
@@ -110,7 +111,7 @@ static fg_status branches_prepare(BranchRequest *request, Node observable, Diagn
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     Tree *tree = plan->state;
     System *system = system_new(plan->arena, tree->setup.spec, 1);
-    tree->sampler = sampler_plan(system, tree->observable);
+    tree->sampler = sampler_plan(system, tree->observable, setup_durations(&tree->setup));
     if (system->is_map)
         tree->tangent_scheme = system_scheme(system, 1);
     setup_build(plan, system,
@@ -136,6 +137,7 @@ static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
     Outcomes outcomes;
     double outside = 0;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(own_scales_summarise(summary, result, arena, diagnostic));
     TRY(outcomes_scan(result, "outside", add_up, &outside, arena, diagnostic));
     const char *range =
         string_format(arena, "%.10g:%.10g", result_number_attribute(result, "range_low"),

@@ -4,6 +4,7 @@
 #include "bifurcation/histogram.h"
 #include "bifurcation/sampler.h"
 #include "common/branches/request.h"
+#include "common/own_scales.h"
 #include "common/setup.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     GridSweep sweep;
     Column density, samples, outside, covered;
     BranchRequest *branches; /* with --branches */
+    PaceColumns pace;
 } Tree;
 
 /* A GridSweep's two functions, with the Tree as its context. */

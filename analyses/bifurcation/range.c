@@ -68,7 +68,7 @@ static void measure_extents(void *context, const BlockOutput *output) {
     Row earlier;
     row_fill(worker->low, INFINITY);
     row_fill(worker->high, -INFINITY);
-    sampler_begin(worker->sampler, search->setup->transient);
+    sampler_begin(worker->sampler);
     sampler_run(worker->sampler, half);
     for (size_t lane = 0; lane < block->lanes; lane++)
         earlier[lane] = size_of(worker, lane);

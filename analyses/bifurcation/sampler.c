@@ -5,18 +5,19 @@
 /* The usual periods divide a round. */
 enum { RECORDED_STEPS = 120, ROUND_STEPS = 3360 };
 
-SamplerPlan sampler_plan(System *system, Node observable) {
+SamplerPlan sampler_plan(System *system, Node observable, Durations durations) {
     const Model *model = system->spec.model;
     const Formula formula = formula_new(system->arena, model->graph, &observable, 1);
     return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL, formula,
                          system->is_forced || formula_reads(&formula, model_time_slot(model), 1),
-                         formula_reads(&formula, model_interval_slot(model), 1)};
+                         formula_reads(&formula, model_interval_slot(model), 1), durations};
 }
 
 Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver) {
     Sampler *sampler = NEW(arena, Sampler, 1);
     *sampler =
         (Sampler){block, plan, receiver, .observer = observer_new(arena, block, &plan->observable)};
+    sampler->pace = pace_new(arena, block, plan->durations);
     sampler->earlier = NEW(arena, Row, block->system->variables);
     if (plan->recorder)
         sampler->recorded = NEW(arena, Row, RECORDED_STEPS);
@@ -25,8 +26,8 @@ Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiv
     return sampler;
 }
 
-void sampler_begin(Sampler *sampler, double transient) {
-    motion_advance(sampler->block, transient);
+void sampler_begin(Sampler *sampler) {
+    pace_discard_transient(sampler->pace, 0);
     if (!sampler->plan->recorder)
         returns_begin(&sampler->returns);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dynamics/observer.h"
+#include "dynamics/pace.h"
 #include "dynamics/returns.h"
 
 typedef struct {
@@ -9,6 +10,7 @@ typedef struct {
     Formula observable;     /* for a flow */
     bool reads_time;
     bool reads_interval; /* which the first return does not have */
+    Durations durations;
 } SamplerPlan;
 
 /* A map gives rows of values, one for each lane, that count `weight` times. A flow gives them one
@@ -26,13 +28,14 @@ typedef struct {
     Row *recorded, *earlier;
     Returns returns;
     Observer observer;
+    Pace *pace;
 } Sampler;
 
-SamplerPlan sampler_plan(System *system, Node observable);
+SamplerPlan sampler_plan(System *system, Node observable, Durations durations);
 Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiver receiver);
 
 /* Discards the transient. */
-void sampler_begin(Sampler *sampler, double transient);
+void sampler_begin(Sampler *sampler);
 void sampler_run(Sampler *sampler, double duration);
 
 /* For a map: the same, but each row comes by itself, even where the orbit repeats. */

@@ -86,7 +86,7 @@ void tree_measure(void *context, const BlockOutput *output) {
     Block *block = output->block;
     Histogram *histogram = worker->histogram;
     histogram_clear(histogram, block->lanes);
-    sampler_begin(worker->sampler, tree->setup.transient);
+    sampler_begin(worker->sampler);
     if (block->system->is_map)
         sample_map(worker, block);
     else
@@ -106,6 +106,7 @@ void tree_measure(void *context, const BlockOutput *output) {
         if (samples)
             histogram_copy_kept(samples + point * keep, histogram, lane);
     }
+    pace_store(output, tree->pace, worker->sampler->pace);
     if (worker->sampler->returns.crossings)
         coverage_store(output, tree->covered, worker->sampler->returns.crossings->covered);
 }

@@ -9,6 +9,10 @@
 
 #define MAX_FIXED_STEPS 1e15
 
+#define USUAL_STEP 0.01
+#define LEAST_USUAL_STEP 1e-4
+#define GREATEST_USUAL_STEP 1.0
+
 static fg_status refuse_flow_options(const Plan *plan, Diagnostic *diagnostic) {
     for (OptionId option = 0; option < OPTION_COUNT; option++)
         if (((OPTIONS_OF_SOLVER | OPTIONS_OF_SECTION) >> option & 1) &&
@@ -16,6 +20,19 @@ static fg_status refuse_flow_options(const Plan *plan, Diagnostic *diagnostic) {
             return REFUSE(diagnostic, "--%s is for differential equations, and this model is a map",
                           option_table[option].name);
     return FG_OK;
+}
+
+/* Whether an option is a default that follows each point's own scale. The stored settings give its
+ * value for a model of unit scale, and list it under `scaled`. */
+static bool is_scaled(Settings *settings, OptionId option) {
+    const StringList *listed = &settings->values[OPTION_SCALED];
+    for (size_t i = 0; i < listed->count; i++)
+        if (string_equal(listed->items[i], option_table[option].name))
+            return true;
+    if (settings_has(settings, option))
+        return false;
+    settings_record(settings, OPTION_SCALED, option_table[option].name);
+    return true;
 }
 
 static fg_status resolve_fixed_step(SystemSpec *spec, Plan *plan, SetupNeeds needs,
@@ -35,7 +52,8 @@ static fg_status resolve_fixed_step(SystemSpec *spec, Plan *plan, SetupNeeds nee
     const Axis *swept = grid_axis_of(&plan->grid, STEP_SLOT);
     if (!swept)
         TRY(setup_adopt(plan, OPTION_DT, diagnostic));
-    spec->dt = swept ? axis_greatest(swept) : settings_number(plan->settings, OPTION_DT, 0.01);
+    spec->dt =
+        swept ? axis_greatest(swept) : settings_number(plan->settings, OPTION_DT, USUAL_STEP);
     return FG_OK;
 }
 
@@ -51,6 +69,7 @@ static fg_status resolve_tolerances(SystemSpec *spec, Plan *plan, SetupNeeds nee
     TRY(setup_adopt(plan, OPTION_RTOL, diagnostic));
     TRY(setup_adopt(plan, OPTION_ATOL, diagnostic));
     spec->solver.rtol = settings_number(settings, OPTION_RTOL, 1e-9);
+    spec->solver.scales_atol = is_scaled(settings, OPTION_ATOL);
     spec->solver.atol = settings_number(settings, OPTION_ATOL, 1e-12);
     spec->solver.max_steps = settings_number(settings, OPTION_MAX_STEPS, 1e9);
     const bool capped = !needs.trajectory && settings_has(settings, OPTION_DT);
@@ -90,12 +109,32 @@ static fg_status resolve_duration(double *duration, Plan *plan, OptionId option,
     return FG_OK;
 }
 
+/* A fixed step tells the model's scale of time, if it is far from those of a model of unit pace. */
+static double unit_of_fixed_step(const SystemSpec *spec) {
+    if (!spec->solver.method || method_is_adaptive(spec->solver.method))
+        return 1;
+    return spec->dt < LEAST_USUAL_STEP || spec->dt > GREATEST_USUAL_STEP ? spec->dt / USUAL_STEP
+                                                                         : 1;
+}
+
+/* A model that asks for a long transient has had its times chosen for the long run. */
+static bool suggests_transient(const Plan *plan, double usual) {
+    const char *text = model_default(plan->model, "transient");
+    double value;
+    Diagnostic ignored;
+    return text && settings_parse_number(&value, plan->arena, text, "", &ignored) == FG_OK &&
+           value >= usual;
+}
+
 static fg_status resolve_durations(Setup *setup, Plan *plan, SetupNeeds needs,
                                    Diagnostic *diagnostic) {
     const SystemSpec *spec = &setup->spec;
     const bool sampled =
         spec->sampling.kind != SAMPLING_NONE && needs.sampling != SAMPLED_FOR_PHASE;
-    double transient = 500, time = needs.trajectory && !sampled ? 20 : 2000;
+
+    const double unit = needs.trajectory ? 1 : unit_of_fixed_step(spec);
+    double transient = USUAL_TRANSIENT * unit;
+    double time = needs.trajectory && !sampled ? 20 : USUAL_TIME * unit;
     if (plan->model->kind == MODEL_MAP) {
         transient = 2000, time = needs.iterations;
     } else if (sampled && spec->sampling.kind == SAMPLING_STEP) {
@@ -104,10 +143,17 @@ static fg_status resolve_durations(Setup *setup, Plan *plan, SetupNeeds needs,
         const double period = sampling_strobe_period(plan, &spec->sampling);
         transient = 200 * period, time = (needs.trajectory ? 5000 : 800) * period;
     }
+    const bool paced = !needs.trajectory && spec->solver.method &&
+                       method_is_adaptive(spec->solver.method) &&
+                       !suggests_transient(plan, transient);
+    setup->paces_transient = paced && is_scaled(plan->settings, OPTION_TRANSIENT);
+    setup->paces_time = paced && is_scaled(plan->settings, OPTION_TIME);
     TRY(resolve_duration(&setup->transient, plan, OPTION_TRANSIENT,
                          needs.trajectory ? 0 : transient, needs.trajectory, diagnostic));
-    return resolve_duration(&setup->time, plan, OPTION_TIME, time, needs.trajectory && !sampled,
-                            diagnostic);
+    TRY(resolve_duration(&setup->time, plan, OPTION_TIME, time, needs.trajectory && !sampled,
+                         diagnostic));
+    setup->time_is_least = setup->time > time;
+    return FG_OK;
 }
 
 static fg_status check_resolution(const Setup *setup, const Plan *plan, Diagnostic *diagnostic) {
@@ -138,10 +184,12 @@ fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *
     TRY(resolve_durations(setup, plan, needs, diagnostic));
     TRY(setup_adopt(plan, OPTION_START, diagnostic));
     spec->start = settings_number(settings, OPTION_START, 0);
+    spec->scales_bound = !needs.trajectory && is_scaled(settings, OPTION_BOUND);
     spec->bound = settings_number(settings, OPTION_BOUND, needs.trajectory ? 1e300 : 1e30);
     spec->solver.horizon = setup->transient + setup->time;
     /* A solver at rest would stride over a short pulse in the drive. */
-    if (isinf(spec->dt) && model_is_forced(plan->model))
+    spec->scales_dt = isinf(spec->dt) && model_is_forced(plan->model);
+    if (spec->scales_dt)
         spec->dt = spec->solver.horizon / 500;
     TRY(check_resolution(setup, plan, diagnostic));
     if (!settings_has(settings, OPTION_FOLLOW))
@@ -173,8 +221,8 @@ void setup_describe_parameters(Plan *plan) {
 static const char *describe_solver(const Plan *plan, const SystemSpec *spec) {
     const Method *method = spec->solver.method;
     if (method_is_adaptive(method))
-        return string_format(plan->arena, "%s, rtol %g, atol %g", method->name, spec->solver.rtol,
-                             spec->solver.atol);
+        return string_format(plan->arena, "%s, rtol %g, atol %s", method->name, spec->solver.rtol,
+ spec->solver.scales_atol ? "scaled" : string_format(plan->arena, "%g", spec->solver.atol));
     if (grid_axis_of(&plan->grid, STEP_SLOT))
         return method->name;
     return string_format(plan->arena, "%s, dt %g", method->name, spec->dt);

@@ -1,12 +1,13 @@
 /* From a job's settings to a system that can be run, with every default resolved. */
 #pragma once
 
+#include "dynamics/pace.h"
 #include "job/analysis.h"
 #include "sweep/grid_sweep.h"
 
 #define OPTIONS_OF_MOTION                                                             \
     (OPTION_BIT(SET) | OPTION_BIT(SWEEP) | OPTION_BIT(TRANSIENT) | OPTION_BIT(TIME) | \
-     OPTION_BIT(START) | OPTION_BIT(BOUND) | OPTIONS_OF_SOLVER)
+     OPTION_BIT(START) | OPTION_BIT(BOUND) | OPTION_BIT(SCALED) | OPTIONS_OF_SOLVER)
 #define OPTIONS_OF_ATTRACTOR (OPTIONS_OF_MOTION | OPTIONS_OF_SECTION | OPTION_BIT(FOLLOW))
 
 typedef enum {
@@ -25,8 +26,14 @@ typedef struct {
 typedef struct {
     SystemSpec spec;
     double transient, time;
+    bool paces_transient, paces_time, time_is_least; /* as in Durations */
     Follow follow;
 } Setup;
+
+static inline Durations setup_durations(const Setup *setup) {
+    return (Durations){setup->transient, setup->time, setup->paces_transient, setup->paces_time,
+                       setup->time_is_least};
+}
 
 fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *diagnostic);
 

@@ -63,23 +63,30 @@ typedef struct {
 typedef struct {
     _Alignas(64) Row late_growth; /* of the first vector, in the last quarter */
     Row closed;                   /* retired, because every further segment would repeat the last */
-    Row *earlier;                 /* the state and tangents a segment ago */
+    Row resting;  /* retired, because its exponents are its equilibrium's eigenvalues */
+    Row *earlier; /* the state and tangents a segment ago */
+    Row *heading; /* each variable's segments that ended higher, less those that ended lower */
     Segments segments;
     Tapers tapers;
     double lengths[MAX_SEGMENTS];
-    const Lyapunov *lyapunov;
+    Lyapunov *lyapunov;
+    Pace *pace;
     Spectrum *spectrum;
     ExponentSums *sums;
+    Mode *at_rest; /* the leading modes of each resting lane in turn */
     Collapse collapse;
     Rest rest;
 } Estimator;
 
 void *estimate_open(void *context, Block *block, Arena *arena) {
-    const Lyapunov *lyapunov = context;
+    Lyapunov *lyapunov = context;
     Estimator *estimator = NEW(arena, Estimator, 1);
     estimator->lyapunov = lyapunov;
+    estimator->pace = pace_new(arena, block, setup_durations(&lyapunov->setup));
     estimator->spectrum = spectrum_new(arena, block, lyapunov->scheme);
     estimator->sums = NEW(arena, ExponentSums, lyapunov->count);
+    estimator->at_rest = NEW(arena, Mode, LANES * lyapunov->count);
+    estimator->heading = NEW(arena, Row, block->system->variables);
     estimator->earlier = NEW(arena, Row, lyapunov->scheme->width);
     if (block->system->is_map)
         estimator->collapse = collapse_new(arena, estimator->spectrum);
@@ -88,22 +95,40 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
     return estimator;
 }
 
-/* The tangents are integrated over the end of the transient, so that they have aligned with the
- * Lyapunov vectors before anything is counted. One variable has only one direction. */
-static void discard_transient(const Estimator *estimator, Block *block, const Segments *segments) {
-    double transient = estimator->lyapunov->setup.transient;
-    double aligning = block->system->variables == 1 ? 0 : lesser(transient, segments->time * BRIEF);
-    if (segments->step > 0) {
-        const double steps = motion_whole_steps(aligning, segments->step);
-        transient = (motion_whole_steps(transient, segments->step) - steps) * segments->step;
-        aligning = steps * segments->step;
-    } else {
-        transient -= aligning;
+/* At an equilibrium the exponents are the eigenvalues' real parts, however stiff it is. */
+static void retire_resting(Estimator *estimator, Block *block) {
+    const size_t count = estimator->lyapunov->count;
+    row_fill(estimator->resting, 0);
+    for (size_t lane = 0; !block->system->events && lane < block->lanes; lane++) {
+        const Mode *modes =
+            estimator->pace->at_rest[lane] != 0 ? rest_modes(&estimator->rest, lane) : NULL;
+        if (!modes)
+            continue;
+        memcpy(estimator->at_rest + lane * count, modes, count * sizeof *modes);
+        estimator->resting[lane] = 1;
+        block_retire(block, lane);
     }
-    motion_advance(block, transient);
-    spectrum_start(estimator->spectrum);
-    spectrum_advance(estimator->spectrum, aligning);
-    spectrum_clear(estimator->spectrum);
+}
+
+/* Gives the time for which the tangents are then to be integrated, so that they have aligned with
+ * the Lyapunov vectors before anything is counted. It is the end of a transient that the job fixes.
+ * One variable has only one direction. */
+static double discard_transient(Estimator *estimator, Block *block) {
+    const Segments *segments = &estimator->segments;
+    const Setup *setup = &estimator->lyapunov->setup;
+    double aligning = block->system->variables == 1 ? 0 : segments->time * BRIEF;
+    if (!setup->paces_transient && !setup->paces_time)
+        aligning = lesser(setup->transient, aligning);
+    double spared = setup->paces_time ? 0 : aligning;
+    if (segments->step > 0) {
+        const double all = motion_whole_steps(setup->transient, segments->step);
+        const double steps = motion_whole_steps(aligning, segments->step);
+        estimator->pace->durations.transient = (all - steps) * segments->step;
+        aligning = steps * segments->step, spared = 0;
+    }
+    pace_discard_transient(estimator->pace, spared);
+    retire_resting(estimator, block);
+    return aligning;
 }
 
 static void choose_segments(Estimator *estimator, const Block *block) {
@@ -140,8 +165,9 @@ static bool tangents_returned(const Estimator *estimator, const Block *block, si
     for (size_t first = n; first < estimator->lyapunov->scheme->width; first += n) {
         double apart = 0, opposed = 0;
         for (size_t i = first; i < first + n; i++) {
-            apart += fabs(block->state[i][lane] - estimator->earlier[i][lane]);
-            opposed += fabs(block->state[i][lane] + estimator->earlier[i][lane]);
+            const double per_unit = block->inverse_units[i - first][lane];
+            apart += per_unit * fabs(block->state[i][lane] - estimator->earlier[i][lane]);
+            opposed += per_unit * fabs(block->state[i][lane] + estimator->earlier[i][lane]);
         }
         if (!(lesser(apart, opposed) <= SETTLED))
             return false;
@@ -160,12 +186,23 @@ static void retire_closed(Estimator *estimator, Block *block) {
         }
 }
 
+LANE_KERNEL static void note_heading(const Estimator *estimator, const Block *block) {
+    for (size_t i = 0; i < block->system->variables; i++)
+        EACH_LANE(lane, block->lanes) {
+            const double now = block->state[i][lane], before = estimator->earlier[i][lane];
+            estimator->heading[i][lane] += now > before ? 1 : now < before ? -1 : 0;
+        }
+}
+
 static double running_estimate(const Estimator *estimator, size_t k, size_t segment) {
     if (estimator->spectrum->block->status[0] != POINT_OK)
         return NAN;
+    if (estimator->resting[0] != 0)
+        return estimator->at_rest[k].growth;
     if (spectrum_is_degenerate(estimator->spectrum, k, 0))
         return -INFINITY;
-    return estimator->sums[k].total[0] / segments_time(&estimator->segments, segment + 1);
+    return estimator->sums[k].total[0] / segments_time(&estimator->segments, segment + 1) /
+           estimator->spectrum->block->time_unit[0];
 }
 
 static void run_segments(Estimator *estimator, const BlockOutput *output) {
@@ -177,6 +214,7 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
     memset(estimator->sums, 0, lyapunov->count * sizeof(ExponentSums));
     row_fill(estimator->late_growth, 0);
     row_fill(estimator->closed, 0);
+    memset(estimator->heading, 0, block->system->variables * sizeof(Row));
     for (size_t segment = 0; segment < estimator->segments.count; segment++) {
         rows_copy(estimator->earlier, block->state, lyapunov->scheme->width, lanes);
         spectrum_advance(estimator->spectrum, estimator->lengths[segment]);
@@ -185,10 +223,11 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
             if (history)
                 *history++ = running_estimate(estimator, k, segment);
         }
+        note_heading(estimator, block);
         retire_closed(estimator, block);
     }
     for (size_t lane = 0; lane < lanes; lane++)
-        if (estimator->closed[lane] != 0)
+        if (estimator->closed[lane] + estimator->resting[lane] != 0)
             block_resume(block, lane);
     for (ExponentSums *sum = estimator->sums; sum < estimator->sums + lyapunov->count; sum++) {
         EACH_LANE(lane, lanes)
@@ -197,10 +236,22 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
     }
 }
 
+/* Whether the orbit may be on a slow way to somewhere else, where its rates are others. */
+static bool is_on_its_way(const Estimator *estimator, size_t lane) {
+    const Block *block = estimator->spectrum->block;
+    if (estimator->lyapunov->is_linear || estimator->closed[lane] != 0)
+        return false;
+    bool one_way = block->tolerances != NULL;
+    for (size_t i = 0; i < block->system->variables; i++)
+        one_way |= fabs(estimator->heading[i][lane]) == (double)estimator->segments.count;
+    return one_way;
+}
+
 static void estimate_lane(double *exponents, double *errors, const Estimator *estimator,
                           const Segments *segments, size_t lane) {
     const Spectrum *spectrum = estimator->spectrum;
     const SolverChoice *solver = &spectrum->scheme->choice;
+    const double unit = spectrum->block->time_unit[lane];
     for (size_t k = 0; k < spectrum->count; k++) {
         const ExponentSums *sum = &estimator->sums[k];
         double exponent = sum->rate[lane];
@@ -213,7 +264,13 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
          * uneven rate. */
         if (fabs(sum->total[lane]) < DECISIVE_GROWTH && error > UNEVEN * fabs(exponent))
             error = greater(error, fabs(exponent));
-        if (spectrum_is_degenerate(spectrum, k, lane))
+        if (fabs(sum->total[lane]) < 1 && is_on_its_way(estimator, lane))
+            error = greater(error, fabs(exponent) + 1 / segments->time);
+        exponent /= unit, error /= unit;
+        if (estimator->resting[lane] != 0) {
+            const Mode *mode = &estimator->at_rest[lane * spectrum->count + k];
+            exponent = mode->growth, error = mode->margin;
+        } else if (spectrum_is_degenerate(spectrum, k, lane))
             exponent = -INFINITY, error = 0;
         else if (spectrum->growth[k].lost[lane] != 0)
             error = INFINITY;
@@ -242,12 +299,14 @@ static void find_rest(const Estimator *estimator, const BlockOutput *output,
     Block *block = output->block;
     Row suspects = {0}, slow, rates;
     for (size_t lane = 0; lane < block->lanes; lane++)
-        suspects[lane] = estimator->late_growth[lane] > 0;
+        suspects[lane] = estimator->late_growth[lane] > 0 || estimator->resting[lane] != 0;
     if (block->system->is_map) {
         collapse_check(&estimator->collapse, suspects);
         return;
     }
     rest_find_slow(slow, &estimator->rest, segments->time * BRIEF);
+    EACH_LANE(lane, block->lanes)
+        slow[lane] = greater(estimator->resting[lane], slow[lane]);
     const Column at_rest = estimator->lyapunov->at_rest;
     uint8_t *cells = at_rest.cells ? block_output_cells(output, at_rest) : NULL;
     for (size_t lane = 0; cells && lane < block->lanes; lane++)
@@ -267,7 +326,10 @@ void estimate_measure(void *worker, const BlockOutput *output) {
     const size_t count = lyapunov->count;
     choose_segments(estimator, block);
     const Segments segments = estimator->segments;
-    discard_transient(estimator, block, &segments);
+    const double aligning = discard_transient(estimator, block);
+    spectrum_start(estimator->spectrum);
+    spectrum_advance(estimator->spectrum, aligning);
+    spectrum_clear(estimator->spectrum);
     run_segments(estimator, output);
 
     double *all_exponents = block_output_cells(output, lyapunov->exponents);
@@ -284,4 +346,12 @@ void estimate_measure(void *worker, const BlockOutput *output) {
             kaplan_yorke(exponents, errors, count, continuous_count(block->system->spec.model));
     }
     find_rest(estimator, output, &segments);
+    pace_store(output, lyapunov->pace, estimator->pace);
+}
+
+void estimate_duration(void *worker, const BlockOutput *output) {
+    Estimator *estimator = worker;
+    choose_segments(estimator, output->block);
+    discard_transient(estimator, output->block);
+    estimator->lyapunov->duration *= output->block->time_unit[0];
 }

@@ -1,7 +1,10 @@
 /* feigen lyapunov: how fast nearby orbits part, at each point of the grid. */
 #include "lyapunov/lyapunov.h"
 
+#include "common/pilot.h"
+#include "model/derivative.h"
 #include "model/discrete.h"
+#include "model/query.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     const size_t n = plan->model->variables.count;
@@ -25,6 +28,16 @@ static double segment_end(const void *segments, size_t index) {
     return segments_time(segments, index + 1);
 }
 
+/* A lone point's running estimate is stored against the time, which must be known beforehand. */
+static fg_status find_duration(Lyapunov *lyapunov, const Plan *plan, Diagnostic *diagnostic) {
+    lyapunov->duration = lyapunov->setup.time;
+    if (plan->grid.axis_count > 0 || !lyapunov->setup.paces_time)
+        return FG_OK;
+    GridSweep pilot = lyapunov->sweep;
+    pilot.measure = estimate_duration;
+    return pilot_run(&pilot, plan, diagnostic);
+}
+
 static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     Layout *layout = &plan->layout;
     GridSweep *sweep = &lyapunov->sweep;
@@ -42,14 +55,15 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     if (!system->is_map && !system->is_forced)
         lyapunov->at_rest = grid_sweep_column(
             sweep, (Dataset){"at_rest", "1 if the orbit ended at rest", .element = ELEMENT_U8});
-    layout_attribute(layout, (Attribute){"duration", .number = lyapunov->setup.time});
+    lyapunov->pace = pace_columns(sweep, &lyapunov->setup);
+    layout_attribute(layout, (Attribute){"duration", .number = lyapunov->duration});
     layout_attribute(
         layout, (Attribute){"table", .text = grid_sweep_table(
                                          sweep, "status exponents exponent_error kaplan_yorke")});
     if (plan->grid.axis_count > 0)
         return;
     Segments *segments = NEW(plan->arena, Segments, 1);
-    *segments = segments_new(system, lyapunov->setup.time, system->spec.dt);
+    *segments = segments_new(system, lyapunov->duration, system->spec.dt);
     const DimensionId t =
         layout_dimension(layout, (Dimension){"t", "the time measured so far", segments->count,
                                              .coordinate = segment_end, .context = segments});
@@ -58,11 +72,22 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
                                            .dimensions = {t, index}});
 }
 
+static bool has_constant_jacobian(const Plan *plan) {
+    const Model *model = plan->model;
+    const size_t n = model->variables.count;
+    const Formula rules = model_rules(plan->arena, model);
+    Node *changes = NEW(plan->arena, Node, n);
+    derivative_along(changes, &rules, model_state_slot(model),
+                     graph_inputs(plan->arena, model->graph, model_slot_count(model), n), n);
+    const Formula tangent = formula_new(plan->arena, model->graph, changes, n);
+    return !formula_reads(&tangent, model_time_slot(model), 1 + n);
+}
+
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
-    (void)diagnostic;
     Lyapunov *lyapunov = plan->state;
     System *system = system_new(plan->arena, lyapunov->setup.spec, lyapunov->count);
     system->steps_differ = false; /* the sweep keeps different steps in different blocks */
+    lyapunov->is_linear = has_constant_jacobian(plan);
     lyapunov->scheme = system_scheme(system, lyapunov->count);
     setup_build(plan, system, system_cost(system, lyapunov->scheme, system->spec.solver.horizon));
     lyapunov->sweep = (GridSweep){.shares_step = true,
@@ -70,6 +95,7 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
                                   .open = estimate_open,
                                   .measure = estimate_measure};
     setup_grid_sweep(&lyapunov->sweep, plan, &lyapunov->setup, system);
+    TRY(find_duration(lyapunov, plan, diagnostic));
     describe(lyapunov, plan, system);
     plan->work = grid_sweep_work(&lyapunov->sweep);
     return FG_OK;

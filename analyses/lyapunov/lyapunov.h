@@ -1,15 +1,18 @@
 /* What the files of `feigen lyapunov` share. */
 #pragma once
 
-#include "common/setup.h"
+#include "common/own_scales.h"
 #include "dynamics/regime.h"
 
 typedef struct {
     Setup setup;
-    size_t count; /* of exponents */
+    size_t count;    /* of exponents */
+    double duration; /* of a lone point; else the job's --time */
+    bool is_linear;  /* so that its rates are the same everywhere */
     const Scheme *scheme;
     GridSweep sweep;
     Column exponents, errors, dimension, convergence, at_rest;
+    PaceColumns pace;
 } Lyapunov;
 
 /* How the measured time is cut into segments, for the error and for the running estimate. With
@@ -28,6 +31,9 @@ double segments_time(const Segments *segments, size_t segment);
 /* A GridSweep's two functions, with the Lyapunov as its context. */
 void *estimate_open(void *context, Block *block, Arena *arena);
 void estimate_measure(void *worker, const BlockOutput *output);
+
+/* In place of estimate_measure, for a lone point: sets the Lyapunov's duration. */
+void estimate_duration(void *worker, const BlockOutput *output);
 
 /* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */
 double kaplan_yorke(const double *exponents, const double *errors, size_t count, size_t variables);

@@ -95,6 +95,7 @@ fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *aren
     Outcomes outcomes;
     const ResultDataset *exponents;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(own_scales_summarise(summary, result, arena, diagnostic));
     TRY(result_grid_dataset(&exponents, result, "exponents", 1, diagnostic));
     if (outcomes.points == 1)
         return summarise_point(summary, result, outcomes.counts[POINT_OK] == 1, diagnostic);

@@ -47,7 +47,7 @@ static void show_recorded(const OrbitSampler *sampler, size_t lane, size_t done,
         bool bounded = true;
         lane_gather(sampler->state, sampler->recorded + (step - 1) * n, n, lane);
         for (size_t i = 0; i < n; i++)
-            bounded &= fabs(sampler->state[i]) <= block->system->spec.bound;
+            bounded &= fabs(sampler->state[i]) <= block->bound[lane];
         if (!bounded) {
             motion_end_stray(block, lane, first + (double)step, sampler->state, 1);
             return;

@@ -2,6 +2,7 @@
 #include "orbit/orbit.h"
 
 #include "common/outcomes.h"
+#include "common/own_scales.h"
 #include "orbit/runs.h"
 
 #include <math.h>
@@ -21,6 +22,7 @@ fg_status orbit_summarise(Summary *summary, const Result *result, Arena *arena,
                           Diagnostic *diagnostic) {
     Outcomes outcomes;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(own_scales_summarise(summary, result, arena, diagnostic));
     Drawing reading = drawing_open(result, arena, diagnostic);
     const Runs runs = runs_open(&reading);
     if (outcomes.points > MAX_LISTED_POINTS)

@@ -59,6 +59,7 @@ static void describe(PeriodPlan *period, Plan *plan, const System *system) {
     period->long_period = grid_sweep_column(
         sweep, (Dataset){"long_period", "the period of a cycle beyond --max-period; else 0",
                          .element = ELEMENT_I32});
+    period->pace = pace_columns(sweep, &period->setup);
     period->covered = coverage_column(sweep, plan);
     const char *table = system->is_map ? "status period regime multiplier"
                                        : "status period regime multiplier period_time";

@@ -1,7 +1,7 @@
 #include "period/search.h"
 
 #include "common/sampling.h"
-#include "dynamics/motion.h"
+#include "dynamics/units.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,6 +12,7 @@ void *search_open(void *context, Block *block, Arena *arena) {
     const PeriodPlan *plan = context;
     PeriodSearch *search = NEW(arena, PeriodSearch, 1);
     search->plan = plan;
+    search->pace = pace_new(arena, block, setup_durations(&plan->setup));
     search->block = block;
     search->trace =
         trace_new(arena, block, plan->recorder, size_max(2 * plan->longest + 1, MAX_SERIES));
@@ -214,7 +215,8 @@ void search_measure(void *worker, const BlockOutput *output) {
     row_fill(search->period_time, NAN);
     row_fill(search->covered[0], NAN);
     row_fill(search->covered[1], NAN);
-    motion_advance(block, search->plan->setup.transient);
+    pace_discard_transient(search->pace, 0);
+    units_choose(block);
     if (block_is_running(block))
         run_with_probes(search);
     Row confined = {0};
@@ -227,6 +229,7 @@ void search_measure(void *worker, const BlockOutput *output) {
     classify_aperiodic(search);
     least_period_find(search);
     store(search, output);
+    pace_store(output, search->plan->pace, search->pace);
     coverage_store(output, search->plan->covered, search->covered);
     if (search->plan->points.cells)
         store_points(search, output);

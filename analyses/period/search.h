@@ -5,8 +5,8 @@
  * orbit has reached. The lanes that are left at the end get a closer look. */
 #pragma once
 
-#include "common/setup.h"
 #include "dynamics/averages.h"
+#include "common/own_scales.h"
 #include "dynamics/cycle.h"
 #include "dynamics/regime.h"
 #include "dynamics/rest.h"
@@ -22,6 +22,7 @@ typedef struct {
     bool has_jumps, can_be_quasiperiodic;
     GridSweep sweep;
     Column period, regime, multiplier, period_time, cause, long_period, covered, points;
+    PaceColumns pace;
 } PeriodPlan;
 
 typedef struct {
@@ -37,6 +38,7 @@ typedef struct {
 
     const PeriodPlan *plan;
     Block *block;
+    Pace *pace;
     Trace *trace;
     Cycles *cycles;
     Spectrum *spectrum;

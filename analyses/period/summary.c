@@ -112,6 +112,7 @@ fg_status period_summarise(Summary *summary, const Result *result, Arena *arena,
                            Diagnostic *diagnostic) {
     Outcomes outcomes;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
+    TRY(own_scales_summarise(summary, result, arena, diagnostic));
     if (outcomes.points == 1)
         TRY(summarise_point(summary, result, &outcomes, arena, diagnostic));
     else if (outcomes.points <= MAX_LISTED_POINTS)

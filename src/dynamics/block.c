@@ -1,11 +1,17 @@
 #include "dynamics/block.h"
 
 #include <assert.h>
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
-/* A scale stays above this share of the initial value. */
+/* A scale stays above this share of what the variable has been. */
 #define MIN_SCALE_SHARE 1e-3
+
+/* A model may reach the ratio of its largest number to its smallest, as x' = a - b x does. Where
+ * that is more than this, the default bound rises with it. */
+#define USUAL_SPREAD 1e10
+#define MAX_BOUND 1e300
 
 /* A block with the parts that only this file may change. */
 typedef struct {
@@ -47,7 +53,16 @@ Block *block_new(Arena *arena, const System *system) {
     for (size_t slot = 0; slot < system->spec.model->parameters.count; slot++)
         row_fill(block->frame[slot], system->parameters[slot]);
     row_fill(block->dt, system->spec.dt);
-    const IntegratorInputs inputs = {block->frame, block->dt, block->angle_periods};
+    row_fill(block->time_unit, 1);
+    row_fill(block->horizon, system->spec.solver.horizon);
+    block->spare = NEW(arena, Row, n);
+    block->peak = NEW(arena, Row, n);
+    block->inverse_units = NEW(arena, Row, n);
+    block->has_units = true;
+    if (system->tolerances)
+        block->tolerances = tolerances_new(arena, system->tolerances, block->frame);
+    const IntegratorInputs inputs = {block->frame,         block->dt,      block->angle_periods,
+                                     block->inverse_units, block->horizon, block->tolerances};
     for (size_t i = 0; !system->is_map && i < system->scheme_count; i++)
         block->integrators[i] = integrator_new(arena, &system->schemes[i], inputs);
     return block;
@@ -82,6 +97,40 @@ void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes
     block_start(block);
 }
 
+LANE_KERNEL static void find_bound(Block *block) {
+    const System *system = block->system;
+    Row least, greatest;
+    row_fill(least, system->least_constant);
+    row_fill(greatest, system->greatest_constant);
+    for (size_t slot = 0; system->spec.scales_bound && slot < model_time_slot(system->spec.model);
+         slot++)
+        EACH_LANE(lane, block->lanes) {
+            const double size = fabs(block->frame[slot][lane]);
+            least[lane] = lesser(size > 0 ? size : 1, least[lane]);
+            greatest[lane] = greater(size, greatest[lane]);
+        }
+    const double usual = system->spec.bound, scales = system->spec.scales_bound;
+    EACH_LANE(lane, block->lanes) {
+        const double raised =
+            lesser(usual / USUAL_SPREAD * greatest[lane] / least[lane], MAX_BOUND);
+        block->bound[lane] = greater(scales * raised, usual);
+    }
+}
+
+void block_reset_solvers(Block *block) {
+    for (size_t i = 0; !block->system->is_map && i < block->system->scheme_count; i++)
+        integrator_reset(block->integrators[i], block->lanes);
+    if (block->tolerances)
+        tolerances_reset(block->tolerances, block->lanes);
+}
+
+void block_set_horizon(Block *block, size_t lane, double horizon) {
+    const SystemSpec *spec = &block->system->spec;
+    block->horizon[lane] = horizon;
+    if (spec->scales_dt)
+        block->dt[lane] = spec->dt / spec->solver.horizon * horizon;
+}
+
 void block_start(Block *block) {
     const System *system = block->system;
     row_fill(block->time, system->spec.start);
@@ -92,8 +141,15 @@ void block_start(Block *block) {
     row_fill(status->stop_time, NAN);
     for (size_t lane = 0; lane < block->lanes; lane++)
         status->active[lane] = 1;
-    for (size_t i = 0; !system->is_map && i < system->scheme_count; i++)
-        integrator_reset(block->integrators[i], block->lanes);
+    block_reset_solvers(block);
+    find_bound(block);
+    for (size_t i = 0; i < system->variables; i++) {
+        EACH_LANE(lane, block->lanes)
+            block->peak[i][lane] = fabs(block->state[i][lane]);
+        if (block->has_units)
+            row_fill(block->inverse_units[i], 1);
+    }
+    block->has_units = false;
     for (size_t lane = 0; system->spec.sampling.kind == SAMPLING_STROBE && lane < block->lanes;
          lane++)
         if (!(block->strobe_period[lane] > 0 && isfinite(block->strobe_period[lane])))
@@ -117,7 +173,8 @@ void block_restore(Block *block, LaneState saved) {
 
 bool block_is_running(Block *block) {
     const BlockMonitor monitor = block->monitor;
-    const double share = (block->time[0] - block->system->spec.start) * block->share_per_time;
+    const double share = block->reports_share * (block->time[0] - block->system->spec.start) /
+                         greater(block->horizon[0], DBL_MIN);
     if (monitor.keep_going &&
         !monitor.keep_going(monitor.context, lesser(share, 0.99) * (double)block->lanes))
         row_fill(whole(block)->status.active, 0);
@@ -176,22 +233,33 @@ void block_deselect(Block *block, size_t lane) {
     whole(block)->status.active[lane] = 0;
 }
 
+/* The least that a variable is measured against. It is 0 for one that has never left 0. */
+LANE_INLINE double least_scale(const Block *block, size_t variable, size_t lane) {
+    if (block->tolerances) {
+        const VariableTolerance *own = &block->tolerances->variables[variable];
+        return greater(MIN_SCALE_SHARE * own->scale[lane], tolerances_clear_of_noise(own, lane));
+    }
+    const double initial =
+        fabs(block->frame[model_initial_slot(block->system->spec.model) + variable][lane]);
+    const double peak = block->peak[variable][lane];
+    return MIN_SCALE_SHARE * (initial == 0 ? peak : initial);
+}
+
+LANE_INLINE double scale_of(const Block *block, size_t variable, size_t lane, double size) {
+    const double period = block->angle_periods[variable][lane];
+    const double scale = greater(size, least_scale(block, variable, lane));
+    return period < (double)INFINITY ? period : scale == 0 ? MIN_SCALE_SHARE : scale;
+}
+
+double block_scale(const Block *block, size_t variable, size_t lane, double size) {
+    return scale_of(block, variable, lane, size);
+}
+
 LANE_KERNEL static void find_scales(Row *scales, const Block *block) {
-    const size_t n = block->system->variables;
-    Row *initial = block->frame + model_initial_slot(block->system->spec.model);
-    Row largest = {0};
-    for (size_t i = 0; i < n; i++)
+    for (size_t i = 0; i < block->system->variables; i++)
         EACH_LANE(lane, block->lanes)
-            largest[lane] = greater(fabs(initial[i][lane]), largest[lane]);
-    for (size_t i = 0; i < n; i++)
-        EACH_LANE(lane, block->lanes) {
-            const double usual = largest[lane] == 0 ? 1 : lesser(largest[lane], 1);
-            const double least =
-                MIN_SCALE_SHARE * (initial[i][lane] == 0 ? usual : fabs(initial[i][lane]));
-            const double size = greater(fabs(block->low[i][lane]), fabs(block->high[i][lane]));
-            const double period = block->angle_periods[i][lane];
-            scales[i][lane] = period < (double)INFINITY ? period : greater(size, least);
-        }
+            scales[i][lane] = scale_of(
+                block, i, lane, greater(fabs(block->low[i][lane]), fabs(block->high[i][lane])));
 }
 
 void block_scales(Row *scales, const Block *block) {

@@ -26,6 +26,8 @@ typedef struct {
 
 typedef struct {
     _Alignas(64) Row dt;
+    Row time_unit; /* what a flow's durations are multiplied by; see pace.h */
+    Row horizon, bound;
     const System *system;
     size_t lanes;
     size_t point[LANES]; /* each lane's number in the grid */
@@ -33,8 +35,8 @@ typedef struct {
     const double *active, *stop_time; /* the parts of its LaneStatus */
     const uint8_t *status, *failure;
 
-    BlockMonitor monitor;  /* may be empty */
-    double share_per_time; /* of a whole point, for the monitor; may be 0 */
+    BlockMonitor monitor; /* may be empty */
+    bool reports_share;   /* of a point, by its time over its horizon */
 
     Row *frame;
     double *time;
@@ -44,7 +46,12 @@ typedef struct {
     LaneState retired; /* where each lane retired */
     Row *low, *high;   /* the variables' extent since block_watch */
 
+    Row *peak, *inverse_units; /* see units.h */
+    bool has_units;            /* some lane's are not all 1 */
+
+    Tolerances *tolerances; /* NULL unless the solver is adaptive */
     Integrator *integrators[MAX_SCHEMES];
+    Row *spare;
     LaneState marked; /* by motion_mark */
     double unpolled_work;
 } Block;
@@ -56,6 +63,12 @@ void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes
 
 /* For callers that set the parameter rows and `dt` themselves after block_load: starts afresh. */
 void block_start(Block *block);
+
+/* Makes the solvers forget all that they have learnt since the start. */
+void block_reset_solvers(Block *block);
+
+/* Sets the time that a lane's whole run covers, which steps are judged against. */
+void block_set_horizon(Block *block, size_t lane, double horizon);
 
 /* Room for a block's state with some of its tangents, and the block's own rows as a state. */
 LaneState block_state_new(Arena *arena, const System *system, size_t tangents);
@@ -92,9 +105,12 @@ void block_select(Block *block, const double *mask);
 void block_deselect(Block *block, size_t lane);
 
 /* The scale that tolerances refer to: each variable's size over the watched extent, but not far
- * below where it began, so that one which decays to 0 is seen to arrive. For an angle,
+ * below what it has been, so that one which decays to 0 is seen to arrive. For an angle,
  * its period. A passive variable's is infinite. */
 void block_scales(Row *scales, const Block *block);
+
+/* One of them, for a variable of this size. */
+double block_scale(const Block *block, size_t variable, size_t lane, double size);
 
 /* The distance from `a` to `b` in each lane, in those scales. */
 Metric block_metric(const Block *block, Row *scales);

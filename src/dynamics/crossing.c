@@ -15,7 +15,7 @@
 
 /* A change is round-off below this share of the value, or below this size with a fixed step. */
 #define VALUE_NOISE (64 * DBL_EPSILON)
-#define FIXED_STEP_NOISE 1e-12
+#define SCALE_NOISE 1e-12
 
 /* What the section kernel gives. The function is 0 on the section, and rises through it where the
  * orientation is positive and the crossing is upward. */
@@ -89,6 +89,14 @@ Crossings *crossings_new(Arena *arena, Block *block) {
     const bool maxima = block->system->spec.sampling.kind == SAMPLING_MAXIMA;
     Crossings *crossings = NEW(arena, Crossings, 1);
     crossings->block = block;
+    const SystemSpec *spec = &block->system->spec;
+    const size_t first = model_state_slot(spec->model);
+    const Node function = maxima ? graph_input(spec->model->graph, first + spec->sampling.variable)
+                                 : spec->solver.section;
+    const Formula formula = formula_new(arena, spec->model->graph, &function, 1);
+    for (size_t i = 0; i < block->system->variables; i++)
+        if (formula_reads(&formula, first + i, 1))
+            PUSH(arena, crossings->watched, i);
     crossings->interpolant = interpolant_new(arena, block->integrators[0]);
     const size_t terms = crossings->interpolant.degree, degree = terms - maxima;
     crossings->degree = degree;
@@ -248,15 +256,21 @@ LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
     const System *system = crossings->block->system;
     const double *value = system->section ? crossings->values[0][SECTION_LEFT]
                                           : it->start[system->spec.sampling.variable];
-    const double least =
-        system_has_fixed_step(system) ? FIXED_STEP_NOISE : system->spec.solver.atol;
-    Row size = {0}, noise, special;
+    const Block *block = crossings->block;
+    Row scale = {0}, size = {0}, noise, special;
+    for (size_t j = 0; j < crossings->watched.count; j++) {
+        const size_t i = crossings->watched.items[j];
+        const double *own =
+            block->tolerances ? block->tolerances->variables[i].scale : block->peak[i];
+        EACH_LANE(lane, it->lanes)
+            scale[lane] = greater(own[lane], scale[lane]);
+    }
     for (size_t k = 0; k <= crossings->degree; k++)
         EACH_LANE(lane, it->lanes)
             size[lane] = greater(fabs(crossings->coefficients[k][lane]), size[lane]);
     EACH_LANE(lane, it->lanes) {
         const double moved = it->moved[lane];
-        noise[lane] = fma(VALUE_NOISE, fabs(value[lane]), least);
+        noise[lane] = fma(VALUE_NOISE, fabs(value[lane]), SCALE_NOISE * scale[lane]);
         varies[lane] = size[lane] > noise[lane] ? moved : 0;
         special[lane] =
             moved * (moved - varies[lane] + it->events->passed[lane] + crossings->was_flat[lane] +

@@ -20,6 +20,7 @@ typedef struct {
     Block *block;
     Interpolant interpolant;
     size_t degree;
+    LIST(size_t) watched; /* the variables that the function reads */
 } Crossings;
 
 const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,

@@ -1,6 +1,7 @@
 #include "dynamics/cycle.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/units.h"
 
 #include <float.h>
 #include <math.h>
@@ -67,10 +68,14 @@ static void shoot(Cycles *cycles) {
     block_restore(block, cycles->start);
     for (size_t i = 0; i < n * n; i++)
         row_fill(block->state[n + i], i % (n + 1) == 0);
+    units_restore(block, block->state + n, n);
     if (block->system->is_map)
         shoot_map(cycles);
     else
         shoot_flow(cycles);
+    for (size_t i = 0; block->has_units && i < n * n; i++)
+        EACH_LANE(lane, block->lanes)
+            cycles->monodromy[i][lane] *= block->inverse_units[i / n][lane];
 }
 
 /* Takes the part along the velocity out of `vector`, and gives it as a time. */
@@ -113,6 +118,7 @@ static void find_correction(double *delay, Cycles *cycles) {
             EACH_LANE(lane, lanes)
                 cycles->lu.matrix[i * n + j][lane] = (i == j) - cycles->monodromy[j * n + i][lane];
     }
+    rows_copy(cycles->lu.weights, block->inverse_units, n, lanes);
     lane_lu_factor(&cycles->lu, lanes);
     lane_lu_solve(&cycles->lu, cycles->correction, lanes);
     for (size_t j = 0; free_period && j < n; j++)

@@ -1,6 +1,7 @@
 #include "dynamics/growth.h"
 
 #include "base/elementary.h"
+#include "dynamics/units.h"
 
 #include <float.h>
 #include <math.h>
@@ -161,6 +162,7 @@ LANE_KERNEL void growth_orthonormalise(Growth *growth, QrConditioning *condition
                                        const double *single) {
     const size_t n = block->system->variables, lanes = block->lanes;
     Row *vectors = block->state + n;
+    units_remove(block, vectors, count);
     for (size_t k = 0; k < count; k++) {
         Row *vector = vectors + k * n;
         Row before, after, extreme;
@@ -178,6 +180,7 @@ LANE_KERNEL void growth_orthonormalise(Growth *growth, QrConditioning *condition
             else if (extreme[lane] != 0)
                 conditioning->redo[lane] = 1;
     }
+    units_restore(block, vectors, count);
 }
 
 LANE_KERNEL static void add_exponent(double *logarithm, const Growth *growth, size_t lanes) {

@@ -1,5 +1,6 @@
 #include "dynamics/motion.h"
 
+#include "dynamics/units.h"
 #include "solver/events.h"
 
 #include <math.h>
@@ -11,8 +12,14 @@ enum { LEAP = 120 };
 /* Operations between looks at whether to stop. */
 #define WORK_BETWEEN_POLLS 1e4
 
-/* A solution that has grown this much when its step vanishes, or keeps shrinking, is escaping. */
+/* A variable is escaping if the step keeps shrinking while it has grown a millionfold and is still
+ * growing, or if it is at its peak and moves by this share within the resolution of time. */
 #define BLOW_UP 1e6
+#define STILL_GROWING 1.2
+#define BLOW_UP_SHARE 1e-3
+
+/* Steps in which a variable that starts at 0 shows its size, beyond one for each variable. */
+enum { SIZING_STEPS = 4, MAX_SIZING_STEPS = 32 };
 
 /* A count of steps that is within this share of a whole number is that number. */
 #define WHOLE_SLACK 1e-12
@@ -30,12 +37,12 @@ void motion_goal(double *until, const Block *block, double duration) {
     for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++)
         until[lane] = fixed ? fma(motion_whole_steps(duration, block->dt[lane]), block->dt[lane],
                                   block->time[lane])
-                            : block->time[lane] + duration;
+                            : block->time[lane] + duration * block->time_unit[lane];
 }
 
 /* Marks the active lanes whose state is beyond the bound or NaN. */
 LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
-    const double bound = block->system->spec.bound, *active = block->active;
+    const double *bound = block->bound, *active = block->active;
     const size_t lanes = block->lanes;
     EACH_LANE(lane, lanes)
         strays[lane] = 0;
@@ -43,7 +50,7 @@ LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
         const double *state = block->state[i];
         EACH_LANE(lane, lanes) {
             const double before = strays[lane], own = active[lane];
-            strays[lane] = fabs(state[lane]) <= bound ? before : own;
+            strays[lane] = fabs(state[lane]) <= bound[lane] ? before : own;
         }
     }
     return row_any(strays, lanes);
@@ -52,7 +59,7 @@ LANE_KERNEL static bool find_strays(double *strays, const Block *block) {
 void motion_end_stray(Block *block, size_t lane, double time, const double *state, size_t stride) {
     bool overflowed = !block->system->can_be_undefined;
     for (size_t i = 0; i < block->system->variables; i++)
-        overflowed |= fabs(state[i * stride]) > block->system->spec.bound;
+        overflowed |= fabs(state[i * stride]) > block->bound[lane];
     block_fail(block, lane, time, overflowed ? POINT_ESCAPED : POINT_UNDEFINED,
                overflowed ? FAILURE_OVERFLOW : FAILURE_UNDEFINED);
 }
@@ -61,20 +68,32 @@ static void end_stray(Block *block, size_t lane) {
     motion_end_stray(block, lane, block->time[lane], &block->state[0][lane], LANES);
 }
 
-static bool has_blown_up(const Block *block, size_t lane) {
-    Row *initial = block->frame + model_initial_slot(block->system->spec.model);
-    double before = 1, now = 0;
+static bool has_blown_up(const Block *block, size_t lane, Failure failure) {
+    if (!block->tolerances)
+        return false;
+    Integrator *integrator = block->integrators[0];
+    integrator_stage(integrator, block->time, block->state);
+    integrator_slope(integrator, block->spare);
+    const double instant = events_time_slack(block->time[lane]);
     for (size_t i = 0; i < block->system->variables; i++) {
-        before = greater(fabs(initial[i][lane]), before);
-        now = greater(fabs(block->state[i][lane]), now);
+        const VariableTolerance *own = &block->tolerances->variables[i];
+        const double size = fabs(block->state[i][lane]);
+        const double speed = fabs(block->spare[i][lane]);
+        if (failure == FAILURE_SLOWING
+                ? size > BLOW_UP * own->early[lane] &&
+                      own->peak[lane] > STILL_GROWING * own->earlier_peak[lane]
+                : size > own->peak[lane] / 2 && size > own->early[lane] &&
+                      speed * instant > BLOW_UP_SHARE * size)
+            return true;
     }
-    return now > BLOW_UP * before;
+    return false;
 }
 
 static void end_failed(Block *block, size_t lane, Failure failure) {
     if (failure == FAILURE_UNDEFINED && !block->system->can_be_undefined)
         failure = FAILURE_TINY_STEP;
-    if ((failure == FAILURE_TINY_STEP || failure == FAILURE_SLOWING) && has_blown_up(block, lane))
+    if ((failure == FAILURE_TINY_STEP || failure == FAILURE_SLOWING) &&
+        has_blown_up(block, lane, failure))
         block_fail(block, lane, block->time[lane], POINT_ESCAPED, failure);
     else if (failure != FAILURE_SLOWING)
         block_fail(block, lane, block->time[lane],
@@ -219,15 +238,34 @@ void motion_advance_until(Block *block, const Scheme *scheme, const double *unti
         continue;
 }
 
+/* A leap would pass over the whole life of a variable that rises from 0 and dies away. */
+static void note_first_steps(Block *block) {
+    const size_t n = block->system->variables;
+    const size_t steps = n + SIZING_STEPS < MAX_SIZING_STEPS ? n + SIZING_STEPS : MAX_SIZING_STEPS;
+    if (n == 1)
+        return;
+    motion_mark(block);
+    for (size_t step = 0; step < steps; step++) {
+        motion_leap(block, block->system->schemes[0].step, NULL, 1);
+        units_note_state(block);
+    }
+    block_restore(block, block->marked);
+    motion_rewind(block, steps);
+}
+
 void motion_advance(Block *block, double duration) {
     const Scheme *scheme = block->system->schemes;
     if (!system_leaps(block->system)) {
         Row until;
         motion_goal(until, block, duration);
-        motion_advance_until(block, scheme, until);
+        Integrator *integrator = motion_begin(block, scheme);
+        while (motion_step(block, integrator, until))
+            if (!block->tolerances)
+                units_note_state(block);
         return;
     }
     motion_begin(block, scheme);
+    note_first_steps(block);
     for (size_t left = motion_step_count(block, duration); left > 0 && block_is_running(block);) {
         const size_t steps = left < LEAP ? left : LEAP;
         motion_mark(block);
@@ -241,4 +279,5 @@ void motion_advance(Block *block, double duration) {
             left %= LEAP;
         }
     }
+    units_note_state(block);
 }

@@ -3,7 +3,8 @@
 
 #include "dynamics/block.h"
 
-/* Moves the active lanes on by `duration`, which a fixed step rounds up to whole steps. */
+/* Moves the active lanes on by `duration`, which a fixed step rounds up to whole steps. For an
+ * adaptive solver every duration is in the lanes' own time_unit. */
 void motion_advance(Block *block, double duration);
 
 /* Moves the active lanes of a flow, with the scheme's tangents, to exactly these times. */

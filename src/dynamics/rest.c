@@ -14,6 +14,10 @@ enum { MAX_ITERATIONS = 20 };
 #define JITTER 100.0
 #define MAX_JITTER 1e-3 /* of its scale, however loose the tolerance */
 
+/* At rest the terms of each rule cancel to this share, or to the jitter. */
+#define BALANCE 1e-6
+#define MAX_IMBALANCE 1e-2
+
 Rest rest_new(Arena *arena, Block *block) {
     const size_t n = block->system->variables;
     return (Rest){block,
@@ -24,11 +28,35 @@ Rest rest_new(Arena *arena, Block *block) {
                   NEW(arena, Mode, n)};
 }
 
-static double still_distance(const Rest *rest, size_t variable, size_t lane) {
-    const SolverChoice *solver = &rest->block->system->spec.solver;
-    const double scale = rest->scales[variable][lane];
-    const double jitter = JITTER * (solver->rtol * scale + solver->atol);
+double rest_still_distance(const Block *block, size_t variable, size_t lane, double size) {
+    const double scale = block_scale(block, variable, lane, size);
+    const double floor = block->tolerances ? block->tolerances->variables[variable].floor[lane] : 0;
+    const double jitter = JITTER * (block->system->spec.solver.rtol * scale + floor);
     return greater(STILLNESS * scale, lesser(jitter, MAX_JITTER * scale));
+}
+
+static double still_distance(const Rest *rest, size_t variable, size_t lane) {
+    const double scale = rest->scales[variable][lane];
+    return isinf(scale) ? scale : rest_still_distance(rest->block, variable, lane, scale);
+}
+
+bool rest_is_balanced(const Rest *rest, size_t lane) {
+    const Block *block = rest->block;
+    Integrator *integrator = block->integrators[0];
+    const size_t n = block->system->variables;
+    integrator_stage(integrator, block->time, block->state);
+    for (size_t i = 0; i < n; i++)
+        if (fabs(block->state[i][lane]) <= JITTER * rest_still_distance(block, i, lane, 0))
+            integrator->stage[i][lane] = 0;
+    integrator_slope(integrator, rest->slope);
+    tolerances_find_terms(block->tolerances);
+    const double share =
+        lesser(greater(BALANCE, JITTER * block->system->spec.solver.rtol), MAX_IMBALANCE);
+    for (size_t i = 0; i < n; i++)
+        if (integrator->stage[i][lane] == block->state[i][lane] &&
+            fabs(rest->slope[i][lane]) > share * block->tolerances->terms[i][lane])
+            return false;
+    return true;
 }
 
 void rest_find_still(double *still, const Rest *rest) {
@@ -40,6 +68,8 @@ void rest_find_still(double *still, const Rest *rest) {
         for (size_t i = 0; i < block->system->variables; i++)
             if (!(block->high[i][lane] - block->low[i][lane] <= still_distance(rest, i, lane)))
                 still[lane] = 0;
+        if (still[lane] != 0 && block->tolerances && !block->system->is_forced)
+            still[lane] = rest_is_balanced(rest, lane);
     }
 }
 
@@ -50,7 +80,7 @@ void rest_find_slow(double *slow, const Rest *rest, double duration) {
     block_watch(block);
     for (size_t i = 0; i < block->system->variables; i++)
         EACH_LANE(lane, block->lanes)
-            block->high[i][lane] += fabs(rest->slope[i][lane]) * duration;
+            block->high[i][lane] += fabs(rest->slope[i][lane]) * duration * block->time_unit[lane];
     rest_find_still(slow, rest);
 }
 
@@ -118,19 +148,9 @@ static bool drop_sliding_modes(const Rest *rest, size_t lane) {
     return left < n;
 }
 
-/* The equilibrium may lie a still distance away, which moves an eigenvalue by about STILLNESS times
- * the largest. Only for a growth below that are the margins worth measuring. */
-static double growth_rate(const Rest *rest, Row *point, size_t lane) {
+static void widen_margins(const Rest *rest, Row *point, size_t lane) {
     Integrator *integrator = rest->block->integrators[0];
     const Eigen *eigen = &rest->solver.eigen;
-    gather_jacobian(rest, lane);
-    if (!stability_modes(rest->modes, &rest->solver))
-        return NAN;
-    const bool slides = drop_sliding_modes(rest, lane);
-    if (fabs(rest->modes->growth) > STILLNESS * eigen_modulus(eigen, eigen_dominant(eigen)))
-        return rest->modes->growth;
-    if (slides)
-        return 0;
     for (int side = -1; side <= 1; side += 2) {
         for (size_t i = 0; i < eigen->size; i++) /* unequal shares avoid a line of equilibria */
             integrator->stage[i][lane] =
@@ -139,6 +159,24 @@ static double growth_rate(const Rest *rest, Row *point, size_t lane) {
         gather_jacobian(rest, lane);
         stability_widen(rest->modes, &rest->solver);
     }
+}
+
+/* The equilibrium may lie a still distance away, which moves an eigenvalue by about STILLNESS times
+ * the largest. Only for a growth below that are the margins worth measuring. */
+static double growth_rate(const Rest *rest, Row *point, size_t lane) {
+    const Eigen *eigen = &rest->solver.eigen;
+    gather_jacobian(rest, lane);
+    for (size_t i = 0; i < eigen->size; i++) /* as at 0 for x' = sqrt(x) */
+        if (eigen->matrix[i * eigen->size + i] == (double)INFINITY)
+            return INFINITY;
+    if (!stability_modes(rest->modes, &rest->solver))
+        return NAN;
+    const bool slides = drop_sliding_modes(rest, lane);
+    if (fabs(rest->modes->growth) > STILLNESS * eigen_modulus(eigen, eigen_dominant(eigen)))
+        return rest->modes->growth;
+    if (slides)
+        return 0;
+    widen_margins(rest, point, lane);
     return stability_of_modes(rest->modes, eigen->size) == STABILITY_MARGINAL ? 0
                                                                               : rest->modes->growth;
 }
@@ -154,4 +192,20 @@ void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (mask[lane] != 0)
             rates[lane] = growth_rate(rest, point, lane);
+}
+
+const Mode *rest_modes(const Rest *rest, size_t lane) {
+    Block *block = rest->block;
+    Integrator *integrator = block->integrators[0];
+    if (!integrator->jacobian)
+        return NULL;
+    for (size_t i = 0; i < block->system->variables; i++)
+        rest->scales[i][lane] = block_scale(block, i, lane, fabs(block->state[i][lane]));
+    integrator_stage(integrator, block->time, block->state);
+    evaluate_jacobian(integrator);
+    gather_jacobian(rest, lane);
+    if (!stability_modes(rest->modes, &rest->solver))
+        return NULL;
+    widen_margins(rest, block->state, lane);
+    return rest->modes;
 }

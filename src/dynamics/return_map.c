@@ -1,6 +1,7 @@
 #include "dynamics/return_map.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/units.h"
 #include "model/derivative.h"
 #include "solver/events.h"
 
@@ -36,6 +37,7 @@ static void launch(ReturnMap *map) {
         row_fill(block->state[i], map->point[i]);
     for (size_t i = 0; i < n * n; i++)
         row_fill(block->state[n + i], map->jacobian[i]);
+    units_choose(block);
     if (block->system->events)
         arrive(map);
 }

@@ -81,7 +81,7 @@ static void follow_strobe(const Returns *returns, double duration, Visitor visit
     Integrator *integrator = block->integrators[0];
     Row latest = {0}, until = {0};
     for (size_t lane = 0; lane < block->lanes; lane++) {
-        latest[lane] = block->time[lane] + duration;
+        latest[lane] = block->time[lane] + duration * block->time_unit[lane];
         until[lane] = next_flash(block, lane, latest[lane]);
     }
     while (take_step(block, until, visitor))

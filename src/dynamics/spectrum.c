@@ -1,6 +1,7 @@
 #include "dynamics/spectrum.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/units.h"
 #include "model/discrete.h"
 #include "solver/events.h"
 
@@ -28,6 +29,8 @@ void spectrum_start(Spectrum *spectrum) {
     const size_t n = spectrum->scheme->variables;
     for (size_t i = 0; i < n * spectrum->count; i++)
         row_fill(spectrum->block->state[n + i], spectrum->basis[i]);
+    units_choose(spectrum->block);
+    units_restore(spectrum->block, spectrum->block->state + n, spectrum->count);
     row_fill(spectrum->interval, spectrum->count == 1 ? 64 : 4);
     spectrum_clear(spectrum);
 }

@@ -31,6 +31,17 @@ static void add_setup(System *system) {
         kernels_add(system->kernels, (KernelSpec){assignments, 2 * n, periods, n + 1, true});
 }
 
+static void find_constants(System *system, const Formula *dynamics) {
+    system->least_constant = system->greatest_constant = 1;
+    for (size_t i = 0; i < dynamics->length; i++) {
+        const double size = fabs(dynamics->steps[i].value);
+        if (dynamics->steps[i].op == OP_CONSTANT && size > 0) {
+            system->least_constant = fmin(system->least_constant, size);
+            system->greatest_constant = fmax(system->greatest_constant, size);
+        }
+    }
+}
+
 System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Model *model = spec.model;
     const size_t n = model->variables.count;
@@ -50,12 +61,16 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
         .kernels = kernels_new(arena, model->graph, model_slot_count(model) + n * max_tangents)};
     const Formula dynamics = discrete_dynamics(arena, model);
     system->can_be_undefined = formula_has_domain(&dynamics);
+    find_constants(system, &dynamics);
     system->clock_slot = kernels_add_slots(system->kernels, CLOCK_ROWS);
     if (!system->is_map)
         system->events = event_kernels_new(arena, system->kernels, model, spec.solver.method,
                                            spec.solver.blind, system->clock_slot + CLOCK_STEP);
     add_setup(system);
     system_scheme(system, 0);
+    if (!system->is_map && !system_has_fixed_step(system))
+        system->tolerances =
+            tolerance_plan_new(arena, system->kernels, model, system->schemes);
     if (spec.sampling.kind == SAMPLING_SECTION)
         system->section = crossing_kernel(system->kernels, model, &spec.sampling, system->schemes);
     return system;
@@ -90,9 +105,10 @@ const Kernel *system_recorder(System *system, const Node *outputs, size_t count)
                                                      recorded, count, false});
 }
 
-void system_set_tolerances(System *system, double rtol, double atol) {
+void system_set_tolerances(System *system, double rtol, double atol, bool scales_atol) {
     system->spec.solver.rtol = rtol;
     system->spec.solver.atol = atol;
+    system->spec.solver.scales_atol = scales_atol;
     for (size_t i = 0; i < system->scheme_count; i++)
         system->schemes[i].choice = system->spec.solver;
 }

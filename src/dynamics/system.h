@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/grid.h"
-#include "solver/scheme.h"
+#include "solver/tolerance.h"
 
 typedef enum { DIRECTION_UP, DIRECTION_DOWN, DIRECTION_BOTH } Direction;
 
@@ -31,9 +31,11 @@ typedef struct {
     const Grid *grid;
     SolverChoice solver;
     Sampling sampling;
-    double start; /* the time of the initial state */
-    double dt;    /* a fixed step, or an adaptive solver's largest */
-    double bound; /* a state beyond it has escaped */
+    double start;      /* the time of the initial state */
+    double dt;         /* a fixed step, or an adaptive solver's largest */
+    double bound;      /* a state beyond it has escaped */
+    bool scales_bound; /* it is raised for a point whose own numbers are far from 1 */
+    bool scales_dt;    /* the largest step is the same share of each lane's own horizon */
 } SystemSpec;
 
 enum { MAX_SCHEMES = 3 }; /* no tangent, one, and one for each variable */
@@ -47,10 +49,12 @@ typedef struct {
     bool has_angles;
     bool steps_differ; /* between the lanes of a block */
     double *parameters;
+    double least_constant, greatest_constant; /* in size, of 1 and those in the rules */
 
     KernelSet *kernels;
-    const EventKernels *events;  /* NULL if the solver has no switch to stop for */
-    Scheme schemes[MAX_SCHEMES]; /* the first has no tangents */
+    const EventKernels *events;      /* NULL if the solver has no switch to stop for */
+    const TolerancePlan *tolerances; /* NULL unless the solver is adaptive */
+    Scheme schemes[MAX_SCHEMES];     /* the first has no tangents */
     size_t scheme_count, clock_slot;
     const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
     const Kernel *section; /* at the stage rows; see crossing.c */
@@ -65,7 +69,7 @@ const Scheme *system_scheme(System *system, size_t tangents);
 const Kernel *system_recorder(System *system, const Node *outputs, size_t count);
 
 /* For a thread's own copy of a system, whose kernels stay shared. */
-void system_set_tolerances(System *system, double rtol, double atol);
+void system_set_tolerances(System *system, double rtol, double atol, bool scales_atol);
 
 /* A guess at the operations that `duration` takes for one point. */
 double system_cost(const System *system, const Scheme *scheme, double duration);

@@ -10,6 +10,7 @@ typedef enum {
     OPTION_TIME,
     OPTION_START,
     OPTION_BOUND,
+    OPTION_SCALED,
     OPTION_FOLLOW,
     OPTION_SOLVER,
     OPTION_DT,

@@ -8,7 +8,11 @@
 enum { SMALL_MATRIX = 6 };
 
 LaneLu lane_lu_new(Arena *arena, size_t size) {
-    return (LaneLu){size, NEW(arena, Row, size * size), NEW(arena, Row, size)};
+    const LaneLu lu = {size, NEW(arena, Row, size * size), NEW(arena, Row, size),
+                       NEW(arena, Row, size)};
+    for (size_t i = 0; i < size; i++)
+        row_fill(lu.weights[i], 1);
+    return lu;
 }
 
 LANE_INLINE void swap_where(double *a, double *b, const double *pivot, double row, size_t lanes) {
@@ -38,22 +42,24 @@ LANE_INLINE void eliminate(double *target, const double *factor, const double *s
 /* Rows are swapped from the pivot column on, and the diagonal holds reciprocals. */
 LANE_KERNEL void lane_lu_factor(const LaneLu *lu, size_t lanes) {
     const size_t n = lu->size;
-    Row *a = lu->matrix, *pivots = lu->pivots;
+    Row *a = lu->matrix, *pivots = lu->pivots, *weights = lu->weights;
     for (size_t k = 0; k < n; k++) {
         double *pivot = pivots[k], *diagonal = a[k * n + k];
         Row largest;
         EACH_LANE(lane, lanes)
-            largest[lane] = fabs(diagonal[lane]), pivot[lane] = (double)k;
+            largest[lane] = fabs(diagonal[lane]) * weights[k][lane], pivot[lane] = (double)k;
         for (size_t i = k + 1; i < n; i++)
             EACH_LANE(lane, lanes) {
-                const double size = fabs(a[i * n + k][lane]), best = pivot[lane];
+                const double size = fabs(a[i * n + k][lane]) * weights[i][lane], best = pivot[lane];
                 pivot[lane] = size > largest[lane] ? (double)i : best;
                 largest[lane] = greater(size, largest[lane]);
             }
         for (size_t i = k + 1; i < n; i++)
-            if (n <= SMALL_MATRIX || is_pivot(pivot, i, lanes))
+            if (n <= SMALL_MATRIX || is_pivot(pivot, i, lanes)) {
+                swap_where(weights[k], weights[i], pivot, (double)i, lanes);
                 for (size_t j = k; j < n; j++)
                     swap_where(a[k * n + j], a[i * n + j], pivot, (double)i, lanes);
+            }
         EACH_LANE(lane, lanes)
             diagonal[lane] = 1 / diagonal[lane];
         for (size_t i = k + 1; i < n; i++) {

@@ -10,6 +10,9 @@ typedef struct {
     size_t size;
     Row *matrix; /* row-major; the caller fills it, and lane_lu_factor overwrites it */
     Row *pivots;
+    /* Pivots are compared after multiplying by their rows' weights, so that units do not choose
+     * them. These are 1 unless the caller fills them before each factoring, which reorders them. */
+    Row *weights;
 } LaneLu;
 
 LaneLu lane_lu_new(Arena *arena, size_t size);

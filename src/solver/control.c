@@ -1,7 +1,6 @@
 /* Step control for the adaptive methods. */
 #include "solver/attempt.h"
 #include "solver/events.h"
-#include "solver/norm.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,6 +14,9 @@
 #define BLIND_FIRST_SHARE 1e-9 /* of the run, where the state or its speed is 0 */
 #define MAX_FIRST_SHARE 1e-3
 #define MIN_FIRST_ULPS 1e3 /* of the time */
+
+/* A variable that rises from 0 may shorten the step to this many ulps of the time. */
+#define ONSET_ULPS 1e4
 
 /* A lane's pace is the time that it gains in an attempt. It is judged over windows of attempts,
  * each twice as long as the last. */
@@ -33,19 +35,17 @@ enum { SLOWING_WINDOWS = 3 };
  */
 #define MAX_TINY_STEPS 4000.0
 
-/* A share of the time in which the state would change by its own size. */
+/* A share of the least time in which a variable would change by its own size. */
 static double guess_step(const Integrator *it, Row *slope, size_t lane) {
-    double size = 0, speed = 0;
+    const double horizon = it->inputs.horizon[lane];
+    double guess = INFINITY;
     for (size_t i = 0; i < it->scheme->variables; i++) {
-        const double value = fabs(it->state[i][lane]);
-        const double allowed =
-            allowed_error(&it->scheme->choice, value, it->inputs.angle_periods[i][lane]);
-        size = greater(value / allowed, size);
-        speed = greater(fabs(slope[i][lane]) / allowed, speed);
+        const double scale = it->inputs.tolerances->variables[i].scale[lane];
+        const double size = greater(fabs(it->state[i][lane]), scale), speed = fabs(slope[i][lane]);
+        if (size > 0 && speed > 0)
+            guess = lesser(FIRST_CHANGE * size / speed, guess);
     }
-    const double horizon = it->scheme->choice.horizon;
-    const double guess =
-        size > 1 && speed > 0 ? FIRST_CHANGE * size / speed : BLIND_FIRST_SHARE * horizon;
+    guess = isinf(guess) ? BLIND_FIRST_SHARE * horizon : guess;
     return greater(lesser(guess, MAX_FIRST_SHARE * horizon),
                    MIN_FIRST_ULPS * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN);
 }
@@ -79,6 +79,10 @@ static inline bool step_is_tiny(const Integrator *it, size_t lane, double step) 
     return step <= 4 * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN;
 }
 
+static inline bool step_is_near_resolution(const Integrator *it, size_t lane, double step) {
+    return step <= ONSET_ULPS * DBL_EPSILON * fabs(it->start_time[lane]) + DBL_MIN;
+}
+
 /* Returns whether any lane needs a closer look. */
 LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
     Row troubled;
@@ -95,7 +99,8 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
         it->rejected[lane] = trying != 0 ? 1 - accepted : rejected;
         it->attempts[lane] += trying;
         it->window_time[lane] += accepted != 0 ? it->step[lane] : 0;
-        const bool due = window_is_over(it, lane), tiny = step_is_tiny(it, lane, proposal);
+        const bool due = window_is_over(it, lane),
+                   tiny = step_is_near_resolution(it, lane, proposal);
         troubled[lane] = (due | tiny) ? trying : 0;
     }
     return row_any(troubled, it->lanes);
@@ -103,15 +108,16 @@ LANE_KERNEL static bool propose(Integrator *it, const double *growth) {
 
 static void review_pace(Integrator *it, size_t lane) {
     const SolverChoice *choice = &it->scheme->choice;
+    const double horizon = it->inputs.horizon[lane];
     const double window = it->attempts[lane] - it->window_start[lane];
     const double pace = it->window_time[lane] / window, before = it->pace[lane];
     it->slowing[lane] = pace < SLOWER * before ? it->slowing[lane] + 1 : 0;
     if (it->slowing[lane] >= SLOWING_WINDOWS &&
         it->switchings[lane] > ZENO_SHARE_OF_ATTEMPTS * window &&
-        pace * ZENO_SHARE_OF_STEPS * choice->max_steps < choice->horizon)
+        pace * ZENO_SHARE_OF_STEPS * choice->max_steps < horizon)
         it->failure[lane] = FAILURE_ZENO;
     else if (window >= MIN_STALLED_WINDOW && pace < FASTER * before &&
-             pace * choice->max_steps < choice->horizon)
+             pace * choice->max_steps < horizon)
         it->failure[lane] = FAILURE_STALLED;
     else if (it->slowing[lane] >= SLOWING_WINDOWS)
         it->failure[lane] = FAILURE_SLOWING;
@@ -130,6 +136,8 @@ static bool may_be_tiny(Integrator *it, size_t lane) {
 static void review_trouble(Integrator *it, size_t lane) {
     if (window_is_over(it, lane))
         review_pace(it, lane);
+    if (it->rejected[lane] != 0 && step_is_near_resolution(it, lane, it->proposal[lane]))
+        tolerances_allow_onset(it->inputs.tolerances, it->end, lane);
     if (step_is_tiny(it, lane, it->proposal[lane]) && !may_be_tiny(it, lane))
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }

@@ -166,11 +166,25 @@ static void output_fits(EventBuilder *builder, const StepCurve *curve, const Nod
     }
 }
 
+/* Taken a little way along the step, as its start may still be on the switch. */
+static void output_definedness(EventBuilder *builder, const StepCurve *curve) {
+    Graph *g = builder->graph;
+    const size_t width = 1 + builder->model->variables.count;
+    Node definedness = builder->events->switching.definedness;
+    Node *point = graph_inputs(builder->arena, g, model_time_slot(builder->model), width);
+    const Node share = graph_constant(g, LEVEL_DEGREE * DEFINEDNESS_FRACTION);
+    for (size_t i = 0; definedness && i < width; i++)
+        point[i] = algebra_multiply_add(g, share, curve->offsets[i], point[i]);
+    const Formula formula = formula_new(builder->arena, g, &definedness, 1);
+    formula_substitute(&definedness, &formula, model_time_slot(builder->model), point, width);
+    output(builder, &definedness, 1);
+}
+
 static void add_scans(EventBuilder *builder, size_t terms, size_t step_slot) {
     EventKernels *events = builder->events;
     const StepCurve curve = dense_curve(builder, terms, step_slot);
     output_fits(builder, &curve, builder->levels, events->count, events->traits);
-    output(builder, &events->switching.definedness, 1);
+    output_definedness(builder, &curve);
     events->scan = finish(builder);
     const size_t pushes = 2 * events->filippov.sliders.count;
     if (pushes == 0)

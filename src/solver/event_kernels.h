@@ -30,6 +30,9 @@ enum { LEVEL_DEGREE = MAX_BERNSTEIN_DEGREE, LEVEL_ERROR, LEVEL_ROUND_OFF, LEVEL_
 
 #define NO_SLIDER SIZE_MAX
 
+/* Where along a step the rules as written are tested for a value. */
+#define DEFINEDNESS_FRACTION 1e-6
+
 typedef struct {
     size_t slider; /* its index among the sliders, or NO_SLIDER */
     bool is_affine, has_resets, reads_state;

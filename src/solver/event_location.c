@@ -238,11 +238,6 @@ static void scan(double *any, Integrator *it) {
     kernel_run(kernels->scan, it->inputs.frame, events->fits, 1, it->lanes);
     if (kernels->scan_pushes && row_any(events->sliding, it->lanes))
         kernel_run(kernels->scan_pushes, it->inputs.frame, events->push_fits, 1, it->lanes);
-    for (size_t lane = 0; kernels->switching.definedness && lane < it->lanes; lane++)
-        if (it->moved[lane] != 0 && isnan((*events->definedness)[lane])) {
-            it->moved[lane] = 0;
-            it->failure[lane] = FAILURE_UNDEFINED;
-        }
     for (size_t k = 0; k < kernels->count; k++)
         find_candidates(any, it, k);
 }
@@ -361,8 +356,7 @@ static bool interpolant_is_unstable(const Integrator *it, size_t lane) {
     Row *last = interpolant->terms + (interpolant->degree - 1) * it->scheme->width;
     for (size_t i = 0; interpolant->degree == LEVEL_DEGREE && i < it->scheme->variables; i++) {
         const double size = greater(fabs(it->start[i][lane]), fabs(it->end[i][lane]));
-        if (fabs(last[i][lane]) > MAX_LAST_TERM * allowed_error(&it->scheme->choice, size,
-                                                                it->inputs.angle_periods[i][lane]))
+        if (fabs(last[i][lane]) > MAX_LAST_TERM * lane_allowed_error(it, i, lane, size))
             return true;
     }
     return false;
@@ -373,7 +367,7 @@ static bool interpolant_is_unstable(const Integrator *it, size_t lane) {
 static bool review_exit(Integrator *it, size_t lane, const Exit *exit) {
     Events *events = it->events;
     const double shortest =
-        events_time_slack(fabs(it->start_time[lane]) + DBL_EPSILON * it->scheme->choice.horizon);
+        events_time_slack(fabs(it->start_time[lane]) + DBL_EPSILON * it->inputs.horizon[lane]);
     const bool retries = exit->retry < 1 && it->step[lane] > shortest;
     if (!method_is_adaptive(it->scheme->choice.method) ||
         !(retries || exit->is_lost || exit->is_rough))
@@ -424,6 +418,12 @@ void events_locate(Integrator *it) {
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (exits[lane].fraction <= 1)
             cut_step(it, lane, &exits[lane]);
+    for (size_t lane = 0; events->kernels->switching.definedness && lane < it->lanes; lane++)
+        if (it->moved[lane] != 0 && events->fraction[lane] > 2 * DEFINEDNESS_FRACTION &&
+            isnan((*events->definedness)[lane])) {
+            it->moved[lane] = 0;
+            it->failure[lane] = FAILURE_UNDEFINED;
+        }
     if (events->fit_is_too_long)
         states_at(it->end, it, it->scheme->width, events->fraction, events->cut);
     for (size_t k = 0; k < events->kernels->count; k++)

@@ -22,6 +22,7 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
     integrator->start = NEW(arena, Row, width);
     integrator->end = inputs.frame + scheme->attempt_slot;
     integrator->spare = NEW(arena, Row, 2 * width);
+    integrator->weights = NEW(arena, Row, n);
     integrator->slopes = integrator->end + ATTEMPT_SLOPES * width;
     if (method->rosenbrock)
         integrator->increments = NEW(arena, Row, ROSENBROCK_STAGES * width);
@@ -61,6 +62,8 @@ void integrator_resume(Integrator *integrator) {
     row_fill(integrator->remembered, 0);
     row_fill(integrator->off_grid, 0);
     row_fill(integrator->failure, FAILURE_NONE);
+    if (integrator->inputs.tolerances)
+        row_fill(integrator->inputs.tolerances->phase, 0);
 }
 
 /* Times are origin + count * dt, so they do not drift. A step within round-off of `until` is a
@@ -157,6 +160,7 @@ static void take_fixed_step(Integrator *it, const double *until) {
 
 static void take_adaptive_step(Integrator *it, const double *until) {
     control_first_step(it);
+    tolerances_review(it->inputs.tolerances, &it->scheme->choice, it->trying, it->proposal, it->rejected);
     plan_adaptive_step(it, until);
     if (it->events || it->scheme->resolves_layers)
         plan_tiny_step(it);

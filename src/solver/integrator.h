@@ -3,7 +3,7 @@
 
 #include "base/rows.h"
 #include "numerics/lane_lu.h"
-#include "solver/scheme.h"
+#include "solver/tolerance.h"
 
 #include <float.h>
 
@@ -24,8 +24,11 @@ typedef enum {
 /* What each lane is given, and what it keeps between steps. */
 typedef struct {
     Row *frame;
-    const double *dt;   /* the fixed step, or an adaptive method's largest */
-    Row *angle_periods; /* for each variable; infinite if it is no angle */
+    const double *dt;       /* the fixed step, or an adaptive method's largest */
+    Row *angle_periods;     /* for each variable; infinite if it is no angle */
+    Row *inverse_units;     /* by which a tangent's components are multiplied to be comparable */
+    const double *horizon;  /* the time that the lane's whole run covers */
+    Tolerances *tolerances; /* NULL for a fixed step */
 } IntegratorInputs;
 
 typedef struct Events Events;
@@ -48,6 +51,7 @@ typedef struct {
     Row remembered; /* earlier steps that a multistep method has */
 
     Row *start, *end, *spare;
+    Row *weights; /* of each variable's error, in the last attempt */
     Row *slopes, *increments, *history, *jacobian;
     LaneLu lu;
     Events *events; /* NULL if it has no switch to stop for */

@@ -7,15 +7,16 @@ enum { MAX_ESTIMATES = 2 };
 /* Adds each variable's share to `errors`, for `count` estimates that lie one after another. */
 LANE_INLINE void measure_state(Row *errors, const Integrator *it, Row *estimates, size_t count,
                                Row *end) {
-    SolverChoice choice = it->scheme->choice;
-    choice.atol = greater(choice.atol, DBL_MIN); /* whose reciprocal is finite */
     const size_t n = it->scheme->variables, width = it->scheme->width, lanes = it->lanes;
-    const double mean = 1 / (double)n;
+    const double mean = 1 / (double)n, rtol = it->scheme->choice.rtol;
     for (size_t i = 0; i < n; i++) {
         const double *start = it->state[i], *period = it->inputs.angle_periods[i];
+        const double *floor = it->inputs.tolerances->variables[i].floor;
+        double *weights = it->weights[i];
         EACH_LANE(lane, lanes) {
             const double size = greater(fabs(start[lane]), fabs(end[i][lane]));
-            const double weight = 1 / allowed_error(&choice, size, period[lane]);
+            weights[lane] = 1 / allowed_error(rtol, size, period[lane], floor[lane]);
+            const double weight = weights[lane];
             /* This is NaN if the end is not finite, which rejects the step. */
             const double poison = end[i][lane] - end[i][lane];
             for (size_t k = 0; k < count; k++) {
@@ -38,9 +39,11 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
             missed[0][lane] = missed[1][lane] = 0, length[lane] = 1e-24;
         for (size_t i = first; i < first + n; i++)
             EACH_LANE(lane, lanes) {
-                length[lane] = fma(end[i][lane], end[i][lane], length[lane]);
+                const double per_unit = it->inputs.inverse_units[i - first][lane];
+                const double component = per_unit * end[i][lane];
+                length[lane] = fma(component, component, length[lane]);
                 for (size_t k = 0; k < count; k++) {
-                    const double estimate = estimates[k * width + i][lane];
+                    const double estimate = per_unit * estimates[k * width + i][lane];
                     missed[k][lane] = fma(estimate, estimate, missed[k][lane]);
                 }
             }

@@ -6,8 +6,14 @@
 #include <math.h>
 
 /* An angle's error counts against its period, however many turns it has made. */
-LANE_INLINE double allowed_error(const SolverChoice *choice, double size, double angle_period) {
-    return fma(choice->rtol, lesser(size, angle_period), choice->atol);
+LANE_INLINE double allowed_error(double rtol, double size, double angle_period, double floor) {
+    return fma(rtol, lesser(size, angle_period), floor);
+}
+
+static inline double lane_allowed_error(const Integrator *it, size_t variable, size_t lane,
+                                        double size) {
+    return allowed_error(it->scheme->choice.rtol, size, it->inputs.angle_periods[variable][lane],
+                         it->inputs.tolerances->variables[variable].floor[lane]);
 }
 
 /* The square of `estimate`'s size, for a step that ends at `end`. If `has_coarse`, a coarse

@@ -9,6 +9,7 @@
 typedef struct {
     const Method *method; /* NULL for a map */
     double rtol, atol;
+    bool scales_atol; /* `atol` is a share of each variable's own scale; see tolerance.h */
     double horizon;   /* the time that the whole run covers */
     double max_steps; /* an adaptive solver gives up at a pace that would need more */
     bool blind;       /* a fixed step passes over switches, and stops only for resets */

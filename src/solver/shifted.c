@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#define LEAST_WEIGHED 1e-200 /* so that a weight times an entry stays finite */
+
 LANE_KERNEL static void fill_matrix(const Integrator *it, const double *shift) {
     const size_t n = it->scheme->variables;
     for (size_t i = 0; i < n; i++) {
@@ -16,9 +18,24 @@ LANE_KERNEL static void fill_matrix(const Integrator *it, const double *shift) {
     }
 }
 
+/* Round-off from a large variable must not leak into a tiny one, or one that is exactly 0. */
+LANE_KERNEL static void weigh_rows(const Integrator *it) {
+    for (size_t i = 0; i < it->scheme->variables; i++) {
+        const VariableTolerance *own = &it->inputs.tolerances->variables[i];
+        EACH_LANE(lane, it->lanes) {
+            const double size = fabs(it->stage[i][lane]) + own->noise[lane] / DBL_EPSILON;
+            it->lu.weights[i][lane] = 1 / greater(size, LEAST_WEIGHED);
+        }
+    }
+}
+
 void shifted_factor(Integrator *it, const double *shift) {
     kernel_run(it->scheme->jacobian, it->inputs.frame, it->jacobian, 1, it->lanes);
     fill_matrix(it, shift);
+    if (it->inputs.tolerances)
+        weigh_rows(it);
+    else
+        rows_copy(it->lu.weights, it->inputs.inverse_units, it->scheme->variables, it->lanes);
     lane_lu_factor(&it->lu, it->lanes);
 }
 

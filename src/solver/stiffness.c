@@ -13,7 +13,7 @@
 #define STEPS_TO_RESET 6.0
 
 /* The last two stages are both at the step's end, so their slopes differ by about rho times the gap
- * between them. */
+ * between them, both in units of the tolerance. */
 LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it) {
     const size_t n = it->scheme->variables, width = it->scheme->width;
     const size_t last = it->scheme->choice.method->tableau->stages;
@@ -21,13 +21,15 @@ LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it) {
     Row change = {0}, distance = {0};
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, it->lanes) {
+            const double weight = it->weights[i][lane], apart = weight * gap[i][lane];
             const double difference =
-                it->slopes[last * width + i][lane] - it->slopes[(last - 1) * width + i][lane];
+                weight * it->step[lane] *
+                (it->slopes[last * width + i][lane] - it->slopes[(last - 1) * width + i][lane]);
             change[lane] = fma(difference, difference, change[lane]);
-            distance[lane] = fma(gap[i][lane], gap[i][lane], distance[lane]);
+            distance[lane] = fma(apart, apart, distance[lane]);
         }
     EACH_LANE(lane, it->lanes)
-        reach[lane] = it->step[lane] * it->step[lane] * change[lane] / distance[lane];
+        reach[lane] = change[lane] / distance[lane];
 }
 
 /* The largest row of sum_j |J_ij J_ji| stands for rho^2; the variables' units cancel in it. */

@@ -39,12 +39,25 @@ Column grid_sweep_column(GridSweep *sweep, Dataset dataset) {
     return column;
 }
 
+static void describe_swamping(GridSweep *sweep) {
+    const Model *model = sweep->system->spec.model;
+    Text names = text_new(sweep->layout->arena);
+    for (size_t i = 0; i < model->variables.count; i++)
+        text_printf(&names, "%s%s", i ? " " : "", model->variables.items[i].name);
+    layout_attribute(sweep->layout, (Attribute){"state_names", .text = names.chars});
+    sweep->swamped = grid_sweep_column(
+        sweep, (Dataset){"swamped", "the first variable, from 1, that atol is too coarse for; or 0",
+                         .element = ELEMENT_I32});
+}
+
 void grid_sweep_describe(GridSweep *sweep, Layout *layout) {
     sweep->layout = layout;
     layout_grid(layout, sweep->grid);
     sweep->status =
         grid_sweep_column(sweep, (Dataset){"status", "how the point's run ended", ELEMENT_U8,
                                            .flag_meanings = POINT_STATUS_MEANINGS});
+    if (sweep->system->tolerances && !sweep->system->spec.solver.scales_atol)
+        describe_swamping(sweep);
     if (!sweep->records_stops)
         return;
     sweep->stop_time =
@@ -83,8 +96,7 @@ static void *open_worker(void *context, Arena *arena) {
     Worker *worker = NEW(arena, Worker, 1);
     worker->sweep = sweep;
     worker->block = block_new(arena, sweep->system);
-    if (sweep->follow == FOLLOW_NONE)
-        worker->block->share_per_time = 1 / sweep->system->spec.solver.horizon;
+    worker->block->reports_share = sweep->follow == FOLLOW_NONE;
     worker->worker = sweep->open(sweep->context, worker->block, arena);
     worker->follow_bytes = sizeof(FollowState) + (1 + sweep->system->variables) * sizeof(Row);
     worker->follow = arena_alloc(arena, 1, worker->follow_bytes);
@@ -106,6 +118,10 @@ static void measure(const Worker *worker, size_t pass) {
     uint8_t *status = block_output_cells(&output, sweep->status);
     for (size_t lane = 0; lane < block->lanes; lane++)
         status[block_output_index(&output, lane)] = block->status[lane];
+    int32_t *swamped = sweep->swamped.cells ? block_output_cells(&output, sweep->swamped) : NULL;
+    for (size_t lane = 0; swamped && lane < block->lanes; lane++)
+        swamped[block_output_index(&output, lane)] = (int32_t)tolerances_first_swamped(
+            block->tolerances, sweep->system->spec.solver.atol, lane);
     if (!sweep->records_stops)
         return;
     double *time = block_output_cells(&output, sweep->stop_time);

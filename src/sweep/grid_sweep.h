@@ -32,7 +32,7 @@ typedef struct {
     void (*measure)(void *worker, const BlockOutput *output);
 
     Layout *layout; /* NULL if nothing is stored */
-    Column status, stop_time, stop_cause;
+    Column status, stop_time, stop_cause, swamped;
 } GridSweep;
 
 /* Adds the grid and the status to the layout. */

@@ -1,0 +1,195 @@
+#include "dynamics/pace.h"
+
+#include "dynamics/motion.h"
+
+#include <math.h>
+
+#define TURN_UNITS 3.0 /* so that the measured time holds some 700 turns */
+#define SETTLING_UNITS                                                                         \
+    1000.0                  /* the most that settling may take, so that measuring takes longer \
+                             */
+#define RESTING_UNITS 500.0 /* the same for coming to rest, which a brief run confirms */
+
+/* The usual unit serves down to this share of it, and for turns up to this many of it. Beyond them
+ * the unit rises with the square of the turn until it catches up, so that no cost jumps. */
+#define LEAST_USUAL 0.125
+#define LONGEST_USUAL_TURN 32.0
+
+/* Budgets of steps, which a model of the usual pace is never held to. A slow variable may hide a
+ * whole burst, and a drifting extent only blurs the result. */
+#define MAX_SLOW_STEPS 4e5
+#define MAX_DRIFTING_STEPS 1e5
+#define MAX_MEASURED_STEPS 2e5
+
+/* A drift that costs no steps is given up after this many usual units. */
+#define MAX_UNITS 1e45
+
+#define FIRST_WINDOW_STEPS 4.0
+#define FIRST_STROBED_WINDOW (1.0 / 32) /* of the usual transient: some six periods */
+
+Pace *pace_new(Arena *arena, Block *block, Durations durations) {
+    Pace *pace = NEW(arena, Pace, 1);
+    pace->block = block;
+    pace->durations = durations;
+    if (durations.paces_transient || durations.paces_time) {
+        pace->settling = settling_new(arena, block);
+        pace->trial = block_trial_new(arena, block->system, 0);
+    }
+    return pace;
+}
+
+/* The least `base` times a power of 2 that reaches `value`. */
+static double round_up(double value, double base) {
+    int exponent;
+    const double mantissa = frexp(value / base, &exponent);
+    return ldexp(base, exponent - (mantissa == 0.5));
+}
+
+static bool is_strobed(const Pace *pace) {
+    return pace->block->system->spec.sampling.kind == SAMPLING_STROBE;
+}
+
+static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, double window) {
+    const double usual = pace->least_unit[lane], settled = pace->settled_since[lane];
+    const double needed =
+        settled / (verdict.motion == MOTION_STILL ? RESTING_UNITS : SETTLING_UNITS);
+    const double affordable = MAX_MEASURED_STEPS / pace->window_steps[lane] * window / USUAL_TIME;
+    const double excess = verdict.turn / (LONGEST_USUAL_TURN * usual);
+    const double eased = usual * greater(excess * excess, 1);
+    const double by_turn =
+        lesser(lesser(verdict.turn / TURN_UNITS, eased), greater(affordable, usual));
+    const double wanted = greater(by_turn, needed);
+    /* Only a motion that goes round shows that a drive has nothing slower in store. */
+    const bool may_shorten =
+        !is_strobed(pace) && (verdict.turn > 0 || !pace->block->system->is_forced);
+    if (wanted <= usual && (wanted >= LEAST_USUAL * usual || !may_shorten))
+        return usual;
+    return round_up(wanted, usual);
+}
+
+/* Returns whether the lane's transient is over. */
+static bool judge_window(Pace *pace, size_t lane, double elapsed) {
+    const double window = elapsed - pace->window_start[lane], usual = pace->least_unit[lane];
+    const WindowVerdict verdict =
+        settling_judge(&pace->settling, lane, window, pace->window_steps[lane]);
+    const bool is_short = elapsed < USUAL_TRANSIENT * usual;
+    /* Until something is seen to go round, a crawl is a fault of the solver and not a fast model.
+     */
+    block_set_horizon(pace->block, lane,
+                      (verdict.turn > 0 || !is_short ? elapsed : USUAL_TRANSIENT * usual) *
+                          (1 + USUAL_TIME / USUAL_TRANSIENT));
+    if (verdict.motion >= MOTION_DRIFTING) {
+        const double budget = verdict.motion == MOTION_SLOW ? MAX_SLOW_STEPS : MAX_DRIFTING_STEPS;
+        const bool is_fast = verdict.turn > 0 && verdict.turn < LEAST_USUAL * TURN_UNITS * usual;
+        pace->settled_since[lane] = 0;
+        pace->unit[lane] = is_short || is_fast
+                               ? round_up(elapsed / USUAL_TIME, usual)
+                               : greater(round_up(elapsed / USUAL_TIME, usual), usual);
+        pace->unsettled[lane] =
+            (pace->steps[lane] > budget && (!is_short || (is_fast && !is_strobed(pace)))) ||
+            elapsed > MAX_UNITS * usual;
+        return pace->unsettled[lane] != 0;
+    }
+    if (pace->settled_since[lane] == 0)
+        pace->settled_since[lane] = elapsed;
+    pace->unit[lane] = choose_unit(pace, lane, verdict, window);
+    pace->at_rest[lane] = verdict.motion == MOTION_STILL && !pace->block->system->is_forced;
+    return pace->at_rest[lane] != 0 || elapsed >= USUAL_TRANSIENT * pace->unit[lane];
+}
+
+/* Windows end at the usual transient times powers of 2. The first is found from the first step. */
+static void end_window(Pace *pace, size_t lane) {
+    const double usual = USUAL_TRANSIENT * pace->least_unit[lane];
+    const double elapsed = pace->block->time[lane] - pace->origin[lane];
+    double next = round_up(FIRST_WINDOW_STEPS * elapsed, usual);
+    if (pace->window_start[lane] < 0) {
+        pace->window_start[lane] = 0;
+        next = is_strobed(pace) ? FIRST_STROBED_WINDOW * usual : next;
+    } else {
+        const double end = round_up(0.75 * elapsed, usual); /* without the round-off of the time */
+        if (judge_window(pace, lane, end)) {
+            pace->window_start[lane] = INFINITY;
+            return;
+        }
+        pace->window_start[lane] = end;
+        pace->window_steps[lane] = 0;
+        next = 2 * end;
+    }
+    pace->until[lane] = pace->origin[lane] + next;
+}
+
+LANE_KERNEL static bool count_steps(double *ended, Pace *pace, const double *moved) {
+    const double *time = pace->block->time;
+    EACH_LANE(lane, pace->block->lanes) {
+        const double own = moved[lane];
+        const bool is_first = (pace->window_start[lane] < 0) & (time[lane] > pace->origin[lane]);
+        pace->steps[lane] += own;
+        pace->window_steps[lane] += own;
+        ended[lane] = (is_first | (time[lane] >= pace->until[lane])) ? own : 0;
+    }
+    return row_any(ended, pace->block->lanes);
+}
+
+static void settle(Pace *pace) {
+    Block *block = pace->block;
+    for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++) {
+        const double usual = is_strobed(pace) ? STROBE_UNIT * block->strobe_period[lane] : 1;
+        pace->least_unit[lane] = pace->unit[lane] = usual;
+        pace->until[lane] = block->time[lane] + FIRST_STROBED_WINDOW * USUAL_TRANSIENT * usual;
+        pace->window_start[lane] = -1;
+        pace->steps[lane] = pace->window_steps[lane] = pace->settled_since[lane] = 0;
+        block_set_horizon(block, lane, (USUAL_TRANSIENT + USUAL_TIME) * usual);
+    }
+    settling_begin(&pace->settling);
+    Integrator *integrator = motion_begin(block, block->system->schemes);
+    while (motion_step(block, integrator, pace->until)) {
+        Row ended;
+        settling_add_step(&pace->settling, integrator);
+        if (count_steps(ended, pace, integrator->moved))
+            for (size_t lane = 0; lane < block->lanes; lane++)
+                if (ended[lane] != 0)
+                    end_window(pace, lane);
+    }
+}
+
+/* With a transient that the user gave, the pace is found on a run that is then thrown away. */
+static void settle_on_trial(Pace *pace) {
+    Block *block = pace->block;
+    block_trial_begin(pace->trial, block, block->active);
+    settle(pace);
+    block_trial_end(pace->trial, block);
+    block_reset_solvers(block);
+    row_fill(pace->at_rest, 0);
+    row_fill(pace->unsettled, 0);
+}
+
+void pace_discard_transient(Pace *pace, double spared) {
+    Block *block = pace->block;
+    const Durations *durations = &pace->durations;
+    row_fill(block->time_unit, 1);
+    row_fill(pace->at_rest, 0);
+    row_fill(pace->unsettled, 0);
+    row_fill(pace->transient, durations->transient);
+    rows_copy(&pace->origin, (Row *)block->time, 1, block->lanes);
+    if (durations->paces_transient)
+        settle(pace);
+    else if (durations->paces_time)
+        settle_on_trial(pace);
+    Row time_unit;
+    row_fill(time_unit, 1);
+    const double least_time = durations->time_is_least ? durations->time : 0;
+    for (size_t lane = 0; pace->trial && lane < block->lanes; lane++) {
+        if (durations->paces_transient)
+            pace->transient[lane] = block->time[lane] - pace->origin[lane];
+        if (durations->paces_time)
+            time_unit[lane] = greater(USUAL_TIME * pace->unit[lane], least_time) / durations->time;
+        if (block->active[lane] == 0)
+            time_unit[lane] = 1;
+        block_set_horizon(block, lane, pace->transient[lane] + time_unit[lane] * durations->time);
+        if (pace->at_rest[lane] != 0)
+            tolerances_release(block->tolerances, lane);
+    }
+    if (!durations->paces_transient)
+        motion_advance(block, durations->transient - spared);
+    rows_copy(&block->time_unit, &time_unit, 1, block->lanes);
+}

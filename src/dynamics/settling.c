@@ -1,0 +1,170 @@
+#include "dynamics/settling.h"
+
+#include "model/discrete.h"
+#include "model/query.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* A variable's turns in a window are its travel over twice its range. With this many, the window
+ * has seen its whole extent. */
+#define MIN_TURNS 3.5
+
+/* Factors on the range from one window to the next. A chaotic variable's is uneven, so once it has
+ * held within the first, only a change by the second counts. */
+#define STEADY_RANGE 1.5
+#define CHANGED_RANGE 4.0
+
+/* A steady drift moves an end of the extent twice as far in each window. It takes two such ratios
+ * in a row to tell that from chance, and it is over when it moves by less than this share. */
+#define MIN_DRIFT_RATIO 1.6
+#define MAX_DRIFT_RATIO 2.5
+#define DRIFT_STREAK 2.0
+#define MIN_DRIFT 1e-3
+
+/* A motion that has faded to this share of its widest no longer shows in a figure. It is followed
+ * on to rest only while a window takes few steps. */
+#define FADED 1e-4
+#define CHEAP_WINDOW 1000.0
+
+/* A still variable is only slow if it moves one way, by more in each window, and by more than this
+ * many times its round-off. A tiny one is on its way back if it grows by as much. */
+#define ONE_WAY 1.1
+#define GROWING 1.2
+#define CLEAR_OF_ROUND_OFF 1e3
+
+typedef struct {
+    Row value, earlier; /* of the low or the high end, in this window and the one before */
+    Row shift, streak;
+} ExtentEnd;
+
+struct VariableWindow {
+    _Alignas(VECTOR_ALIGNMENT) Row position; /* an angle's is never reduced */
+    Row travel;
+    ExtentEnd low, high;
+    Row widest, recurrent;
+};
+
+Settling settling_new(Arena *arena, Block *block) {
+    const Model *model = block->system->spec.model;
+    const size_t n = model->variables.count, first = model_state_slot(model);
+    bool *matters = NEW(arena, bool, n), any = false;
+    const Formula dynamics = discrete_dynamics(arena, model);
+    for (const Operation *step = dynamics.steps; step < dynamics.steps + dynamics.length; step++)
+        if (step->op == OP_INPUT && step->index >= first && step->index < first + n)
+            any = matters[step->index - first] = true;
+    for (size_t i = 0; i < n; i++)
+        matters[i] |= !any;
+    return (Settling){block, rest_new(arena, block), NEW(arena, VariableWindow, n), matters};
+}
+
+void settling_begin(const Settling *settling) {
+    const Block *block = settling->block;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        VariableWindow *own = memset(&settling->variables[i], 0, sizeof *own);
+        EACH_LANE(lane, block->lanes) {
+            own->position[lane] = own->low.value[lane] = own->high.value[lane] =
+                block->state[i][lane];
+            own->low.earlier[lane] = own->high.earlier[lane] = NAN;
+        }
+    }
+}
+
+LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *integrator) {
+    const Block *block = settling->block;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        VariableWindow *own = &settling->variables[i];
+        const double *start = integrator->start[i], *end = integrator->end[i];
+        const double *period = block->angle_periods[i];
+        EACH_LANE(lane, block->lanes) {
+            const double before = own->position[lane], arrival = end[lane];
+            const double turned = before + (arrival - start[lane]);
+            const double moved = period[lane] < (double)INFINITY ? turned : arrival;
+            const double position = integrator->moved[lane] != 0 ? moved : before;
+            own->travel[lane] += fabs(position - before);
+            own->position[lane] = position;
+            own->low.value[lane] = lesser(position, own->low.value[lane]);
+            own->high.value[lane] = greater(position, own->high.value[lane]);
+        }
+    }
+}
+
+static bool end_drifts(ExtentEnd *end, size_t lane, double range) {
+    const double shift = end->value[lane] - end->earlier[lane], ratio = shift / end->shift[lane];
+    const bool goes_on = end->streak[lane] >= DRIFT_STREAK
+                             ? ratio > 0 && fabs(shift) > MIN_DRIFT * range
+                             : ratio > MIN_DRIFT_RATIO && ratio < MAX_DRIFT_RATIO;
+    end->streak[lane] = goes_on ? end->streak[lane] + 1 : 0;
+    end->shift[lane] = shift;
+    return end->streak[lane] >= DRIFT_STREAK;
+}
+
+static bool within(double ratio, double factor) {
+    return ratio < factor && ratio > 1 / factor;
+}
+
+static Motion judge_still(const Settling *settling, size_t variable, size_t lane, double growth) {
+    const VariableWindow *own = &settling->variables[variable];
+    const double low = own->low.value[lane], high = own->high.value[lane];
+    const double size = greater(fabs(low), fabs(high));
+    const double earlier = greater(fabs(own->low.earlier[lane]), fabs(own->high.earlier[lane]));
+    const double floor = settling->block->tolerances->variables[variable].floor[lane];
+    const double round_off = CLEAR_OF_ROUND_OFF * (DBL_EPSILON * size + floor);
+    const bool creeps =
+        own->travel[lane] < ONE_WAY * (high - low) && !(growth < GROWING) && high - low > round_off;
+    return creeps || (size > GROWING * earlier && size > round_off) ? MOTION_SLOW : MOTION_STILL;
+}
+
+static WindowVerdict judge_variable(const Settling *settling, size_t variable, size_t lane,
+                                    double duration, double steps) {
+    VariableWindow *own = &settling->variables[variable];
+    const double low = own->low.value[lane], high = own->high.value[lane], range = high - low;
+    const double growth = range / (own->high.earlier[lane] - own->low.earlier[lane]);
+    const double period = settling->block->angle_periods[variable][lane];
+    const bool drifts = end_drifts(&own->low, lane, range) + end_drifts(&own->high, lane, range);
+    own->widest[lane] = greater(range, own->widest[lane]);
+    if (range <= rest_still_distance(settling->block, variable, lane, greater(-low, high)))
+        return (WindowVerdict){judge_still(settling, variable, lane, growth), 0};
+    const bool rotates = range > period;
+    const double turns = own->travel[lane] / (rotates ? period : 2 * range);
+    const double turn = turns >= MIN_TURNS ? duration / turns : 0;
+    if (range < FADED * own->widest[lane] && growth < 1 / STEADY_RANGE && steps > CHEAP_WINDOW)
+        return (WindowVerdict){MOTION_RECURRENT, turn};
+    const double allowed = own->recurrent[lane] != 0 ? CHANGED_RANGE : STEADY_RANGE;
+    own->recurrent[lane] = turn > 0 && (rotates || (within(growth, allowed) && !drifts));
+    return (WindowVerdict){own->recurrent[lane] != 0 ? MOTION_RECURRENT
+                           : turn > 0                ? MOTION_DRIFTING
+                                                     : MOTION_SLOW,
+                           turn};
+}
+
+static void open_window(VariableWindow *own, size_t lane) {
+    own->low.earlier[lane] = own->low.value[lane];
+    own->high.earlier[lane] = own->high.value[lane];
+    own->low.value[lane] = own->high.value[lane] = own->position[lane];
+    own->travel[lane] = 0;
+}
+
+WindowVerdict settling_judge(const Settling *settling, size_t lane, double duration, double steps) {
+    const System *system = settling->block->system;
+    WindowVerdict verdict = {MOTION_STILL, 0};
+    bool any_still = false, unread_moves = false;
+    for (size_t i = 0; i < system->variables; i++) {
+        const WindowVerdict own = judge_variable(settling, i, lane, duration, steps);
+        open_window(&settling->variables[i], lane);
+        unread_moves |= !settling->matters[i] && own.motion != MOTION_STILL;
+        if (!settling->matters[i])
+            continue;
+        any_still |= own.motion == MOTION_STILL;
+        verdict.motion = own.motion > verdict.motion ? own.motion : verdict.motion;
+        verdict.turn = greater(own.turn, verdict.turn);
+    }
+    if (verdict.motion == MOTION_STILL && unread_moves)
+        verdict.motion = MOTION_RECURRENT;
+    /* A change may be too slow to show in a double. A drive may be between two pulses. */
+    if (verdict.motion == MOTION_STILL && any_still && !system->is_forced &&
+        !rest_is_balanced(&settling->rest, lane))
+        verdict.motion = MOTION_SLOW;
+    return verdict;
+}

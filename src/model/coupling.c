@@ -1,0 +1,72 @@
+#include "model/coupling.h"
+
+#include "model/derivative.h"
+#include "model/query.h"
+
+/* The Jacobian of more variables takes too long to derive, and they are all taken to matter. */
+enum { MAX_EXAMINED = 550 };
+
+static bool is_polynomial_in(const Operation *step, size_t argument) {
+    switch (step->op) {
+    case OP_NEG:
+    case OP_ADD:
+    case OP_SUB:
+    case OP_MUL:
+    case OP_FMA: return true;
+    case OP_DIV: return argument == 0;
+    case OP_SELECT: return argument > 0;
+    default: return false;
+    }
+}
+
+/* Marks backward from every operation that is no polynomial, and from the resets' conditions. */
+static void find_polynomial(Coupling *variables, Arena *arena, const Model *model) {
+    const size_t n = model->variables.count, first = model_state_slot(model);
+    NodeList roots = {0};
+    for (size_t r = 0; r < model->resets.count; r++)
+        PUSH(arena, roots, model->resets.items[r].condition);
+    for (size_t i = 0; i < model->aux.count; i++)
+        PUSH(arena, roots, model->aux.items[i].value);
+    for (size_t i = 0; i < n; i++) {
+        PUSH(arena, roots, model->variables.items[i].rule);
+        variables[i].is_polynomial = true;
+    }
+    const Formula formula = formula_new(arena, model->graph, roots.items, roots.count);
+    bool *magnified = NEW(arena, bool, formula.length);
+    for (size_t r = 0; r < model->resets.count; r++)
+        magnified[formula.roots[r]] = true;
+    for (size_t i = formula.length; i-- > 0;) {
+        const Operation *step = &formula.steps[i];
+        for (size_t j = 0; j < op_arity(step->op); j++)
+            magnified[step->args[j]] |= magnified[i] || !is_polynomial_in(step, j);
+        if (magnified[i] && step->op == OP_INPUT && step->index >= first && step->index < first + n)
+            variables[step->index - first].is_polynomial = false;
+    }
+}
+
+Couplings couplings_find(Arena *arena, const Model *model) {
+    const size_t n = model->variables.count, first = model_state_slot(model);
+    Arena *scratch = arena_child(arena);
+    Coupling *variables = NEW(arena, Coupling, n);
+    Node *at_zero = NEW(scratch, Node, n);
+    if (n <= MAX_EXAMINED) {
+        const Node zero = graph_constant(model->graph, 0);
+        const Formula rules = model_rules(scratch, model);
+        Node *jacobian = NEW(scratch, Node, n * n);
+        derivative_jacobian(jacobian, &rules, first, n);
+        find_polynomial(variables, scratch, model);
+        for (size_t i = 0; i < n; i++) {
+            for (size_t j = 0; j < n; j++)
+                if (j != i && jacobian[j * n + i])
+                    PUSH(arena, variables[i].readers, j);
+            variables[i].self_rate = jacobian[i * n + i];
+            if (!variables[i].is_polynomial)
+                continue;
+            const Formula rate = formula_new(scratch, model->graph, &variables[i].self_rate, 1);
+            formula_substitute(&at_zero[i], &rate, first + i, &zero, 1);
+        }
+    }
+    const Couplings couplings = {variables, formula_new(arena, model->graph, at_zero, n)};
+    arena_free(scratch);
+    return couplings;
+}

@@ -1,0 +1,262 @@
+#include "solver/tolerance.h"
+
+#include "base/rows.h"
+#include "model/derivative.h"
+#include "model/query.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Attempts between reviews. A variable under control falls by less than PASSED_ON in that many. The
+ * round-off costs more to find, and may be far more out of date. */
+enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
+
+/* A damped variable passes on this much of its share, however deep it is. So a chain of them is
+ * left to die away, and only in a loop do the shares sink without end. */
+#define PASSED_ON 1e-2
+
+/* An error estimate that is all round-off must still let the step grow. */
+#define NOISE_EPSILONS 32.0
+#define LITTLE_NOISE 1e-12 /* of the scale */
+
+/* After this many rejections in a row, each attempt has the round-off found anew. */
+#define MANY_REJECTIONS 4.0
+
+/* Reviews in the first window. Each later one is as long as all before it. */
+#define FIRST_WINDOW 8.0
+
+/* A variable holds to its size if it keeps this much of it from one window to the next. */
+#define HOLDING 0.5
+
+/* Below this, an error's weight could overflow. */
+#define LEAST_FLOOR 1e-300
+
+/* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
+#define SWAMPED_SIZE 1e3
+
+const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model, const Scheme *scheme) {
+ const size_t stage_slot = scheme->stage_slot;
+    const size_t n = model->variables.count;
+    TolerancePlan *plan = NEW(arena, TolerancePlan, 1);
+    *plan = (TolerancePlan){model, couplings_find(arena, model), .stage_slot = stage_slot};
+    Node *outputs = NEW(arena, Node, 2 * n);
+    const Formula rules = scheme->events ? formula_new(arena, model->graph, scheme->events->switching.rules, n) : model_rules(arena, model);
+    derivative_round_off(outputs, &rules);
+    for (size_t i = 0; i < n; i++)
+        outputs[n + i] = plan->couplings.variables[i].self_rate;
+    const Formula terms = formula_new(arena, model->graph, outputs, 2 * n);
+    formula_substitute(outputs, &terms, model_time_slot(model),
+                       graph_inputs(arena, model->graph, stage_slot, 1 + n), 1 + n);
+    plan->terms = kernels_add(
+        kernels, (KernelSpec){.outputs = outputs, .output_count = 2 * n, .seldom = true});
+    return plan;
+}
+
+Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame) {
+    const size_t n = plan->model->variables.count;
+    Tolerances *tolerances = NEW(arena, Tolerances, 1);
+    *tolerances = (Tolerances){.variables = NEW(arena, VariableTolerance, n),
+                               .terms = NEW(arena, Row, 2 * n),
+                               .frame = frame,
+                               .plan = plan,
+                               .inputs = NEW(arena, Interval, model_slot_count(plan->model)),
+                               .steps = NEW(arena, Interval, plan->couplings.rates_at_zero.length)};
+    for (size_t slot = 0; slot < model_slot_count(plan->model); slot++)
+        tolerances->inputs[slot] = WHOLE_LINE;
+    return tolerances;
+}
+
+/* A variable is damped if its own rate near 0 is negative, whatever the others and the time are. */
+static void find_damped(const Tolerances *tolerances, size_t lane) {
+    const Model *model = tolerances->plan->model;
+    const Formula *rates = &tolerances->plan->couplings.rates_at_zero;
+    for (size_t slot = 0; slot < model_time_slot(model); slot++)
+        tolerances->inputs[slot].low = tolerances->inputs[slot].high =
+            tolerances->frame[slot][lane];
+    interval_evaluate(tolerances->steps, rates, tolerances->inputs);
+    for (size_t i = 0; i < rates->root_count; i++)
+        tolerances->variables[i].damped[lane] = tolerances->steps[rates->roots[i]].high < 0;
+}
+
+void tolerances_reset(Tolerances *tolerances, size_t lanes) {
+    const Model *model = tolerances->plan->model;
+    tolerances->lanes = lanes;
+    memset(tolerances->variables, 0, model->variables.count * sizeof(VariableTolerance));
+    row_fill(tolerances->reviews, 0);
+    row_fill(tolerances->released, 0);
+    row_fill(tolerances->rejections, 0);
+    row_fill(tolerances->window_end, FIRST_WINDOW);
+    for (size_t i = 0; i < model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        row_fill(own->floor, LEAST_FLOOR);
+        row_fill(own->onset, LEAST_FLOOR);
+        for (size_t lane = 0; lane < lanes; lane++)
+            own->peak[lane] = own->scale[lane] = own->early[lane] =
+                fabs(tolerances->frame[model_initial_slot(model) + i][lane]);
+    }
+    for (size_t lane = 0; lane < lanes; lane++)
+        find_damped(tolerances, lane);
+}
+
+void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane) {
+    const Model *model = tolerances->plan->model;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double start = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
+        if (start <= DBL_EPSILON * own->scale[lane] && isfinite(end[i][lane]))
+            own->onset[lane] = own->floor[lane] = greater(fabs(end[i][lane]), own->floor[lane]);
+    }
+}
+
+void tolerances_release(Tolerances *tolerances, size_t lane) {
+    tolerances->released[lane] = 1;
+    tolerances->window_end[lane] = INFINITY;
+}
+
+void tolerances_find_terms(const Tolerances *tolerances) {
+    kernel_run(tolerances->plan->terms, tolerances->frame, tolerances->terms, 1, tolerances->lanes);
+}
+
+/* A variable's own damping forgets its round-off after 1 / rate. Beside a singular point the
+ * round-off is briefly huge, so more than a little counts only if it was there the last time too. */
+LANE_KERNEL static void find_noise(const Tolerances *tolerances, const double *due,
+                                   const double *step) {
+    const size_t n = tolerances->plan->model->variables.count;
+    rows_copy(tolerances->frame + tolerances->plan->stage_slot,
+              tolerances->frame + model_time_slot(tolerances->plan->model), 1 + n,
+              tolerances->lanes);
+    tolerances_find_terms(tolerances);
+    for (size_t i = 0; i < n; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double *terms = tolerances->terms[i], *rate = tolerances->terms[n + i];
+        EACH_LANE(lane, tolerances->lanes) {
+            const double now = terms[lane] < (double)INFINITY ? terms[lane] : 0;
+            const double before = own->terms[lane], noise = own->noise[lane];
+            const double per_term =
+                NOISE_EPSILONS * DBL_EPSILON * lesser(1 / fabs(rate[lane]), step[lane]);
+            const double credible = greater(per_term * before, LITTLE_NOISE * own->scale[lane]);
+            own->noise[lane] = due[lane] != 0 ? lesser(per_term * now, credible) : noise;
+            own->terms[lane] = due[lane] != 0 ? now : before;
+        }
+    }
+}
+
+LANE_KERNEL static void measure_sizes(const Tolerances *tolerances, const double *due) {
+    const Model *model = tolerances->plan->model;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double *state = tolerances->frame[model_state_slot(model) + i];
+        EACH_LANE(lane, tolerances->lanes) {
+            const double now = fabs(state[lane]), size = due[lane] != 0 ? now : 0;
+            const double scale = greater(size, own->scale[lane]), depth = size / scale;
+            own->window_size[lane] = greater(size, own->window_size[lane]);
+            own->scale[lane] = scale;
+            own->peak[lane] = greater(size, own->peak[lane]);
+            own->depth[lane] = greater(scale > 0 ? depth : 1, PASSED_ON * own->share[lane]);
+        }
+    }
+}
+
+/* After a transient that was far larger than the motion, the scale comes down to the motion. */
+static void end_window(Tolerances *tolerances, size_t lane) {
+    for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double size = own->window_size[lane];
+        if (tolerances->reviews[lane] > FIRST_WINDOW && size > HOLDING * own->earlier_size[lane])
+            own->scale[lane] = size;
+        if (own->early[lane] == 0)
+            own->early[lane] = size;
+        own->earlier_peak[lane] = greater(own->earlier_size[lane], own->earlier_peak[lane]);
+        own->earlier_size[lane] = size;
+        own->window_size[lane] = 0;
+        own->onset[lane] = size > own->onset[lane] / DBL_EPSILON ? LEAST_FLOOR : own->onset[lane];
+    }
+    tolerances->window_end[lane] *= 2;
+}
+
+LANE_KERNEL static void set_floors(const Tolerances *tolerances, const SolverChoice *choice,
+                                   const double *due) {
+    const size_t lanes = tolerances->lanes;
+    const double atol = choice->atol, own_scale = choice->scales_atol;
+    for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const Coupling *coupling = &tolerances->plan->couplings.variables[i];
+        Row share;
+        rows_copy(&share, &own->damped, 1, lanes);
+        for (size_t r = 0; coupling->is_polynomial && r < coupling->readers.count; r++) {
+            const double *depth = tolerances->variables[coupling->readers.items[r]].depth;
+            EACH_LANE(lane, lanes)
+                share[lane] = lesser(depth[lane], share[lane]);
+        }
+        EACH_LANE(lane, lanes) {
+            const double scaled =
+                greater(atol * greater(share[lane], tolerances->released[lane]) * own->scale[lane],
+                        own->noise[lane]);
+            const double floor = greater(own_scale != 0 ? scaled : atol, own->onset[lane]);
+            const double old_floor = own->floor[lane], old_share = own->share[lane];
+            own->floor[lane] = due[lane] != 0 ? floor : old_floor;
+            own->share[lane] = due[lane] != 0 ? share[lane] : old_share;
+        }
+    }
+}
+
+/* A dip counts if the variable is not left to die away, and is clear of round-off. One that merely
+ * passes through 0 moves by more than the tolerance in a step. */
+static void watch_swamping(const Tolerances *tolerances, double atol, size_t lane, double step) {
+    const Model *model = tolerances->plan->model;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
+        const bool sunk = size > 0 && size < atol && own->share[lane] < PASSED_ON * PASSED_ON &&
+                          own->terms[lane] * step < SWAMPED_SIZE * atol;
+        if (own->swamped[lane] == SWAMPING_NONE && sunk &&
+            size <= own->earlier_size[lane] + own->early[lane])
+            own->swamped[lane] = SWAMPING_SUNK;
+        if (own->swamped[lane] == SWAMPING_SUNK && size > SWAMPED_SIZE * atol)
+            own->swamped[lane] = SWAMPING_RETURNED;
+    }
+}
+
+LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerances *tolerances,
+                                       const double *trying, const double *rejected) {
+    EACH_LANE(lane, tolerances->lanes) {
+        const double own = trying[lane];
+        const int32_t phase = (int32_t)tolerances->phase[lane];
+        const double rejections = tolerances->rejections[lane];
+        const bool struggles = rejections >= MANY_REJECTIONS;
+        due[lane] = ((phase % REVIEW_INTERVAL == 0) | struggles) ? own : 0;
+        noise_due[lane] = ((phase == 0) | struggles) ? own : 0;
+        tolerances->rejections[lane] = own != 0 ? rejected[lane] * (rejections + 1) : rejections;
+        tolerances->phase[lane] = (phase + (int32_t)own) % NOISE_INTERVAL;
+        tolerances->reviews[lane] += due[lane];
+    }
+    return row_any(due, tolerances->lanes);
+}
+
+void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
+                       const double *step, const double *rejected) {
+    Row due, noise_due;
+    if (!count_attempts(due, noise_due, tolerances, trying, rejected))
+        return;
+    if (row_any(noise_due, tolerances->lanes))
+        find_noise(tolerances, noise_due, step);
+    measure_sizes(tolerances, due);
+    for (size_t lane = 0; lane < tolerances->lanes; lane++)
+        if (tolerances->reviews[lane] >= tolerances->window_end[lane])
+            end_window(tolerances, lane);
+    set_floors(tolerances, choice, due);
+    for (size_t lane = 0; !choice->scales_atol && lane < tolerances->lanes; lane++)
+        if (noise_due[lane] != 0)
+            watch_swamping(tolerances, choice->atol, lane, step[lane]);
+}
+
+size_t tolerances_first_swamped(const Tolerances *tolerances, double atol, size_t lane) {
+    for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
+        const VariableTolerance *own = &tolerances->variables[i];
+        const double peak = own->peak[lane];
+        if ((peak > SWAMPED_SIZE * own->noise[lane] && peak < SWAMPED_SIZE * atol) ||
+            own->swamped[lane] == SWAMPING_RETURNED)
+            return i + 1;
+    }
+    return 0;
+}

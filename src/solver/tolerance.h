@@ -1,0 +1,80 @@
+/* The absolute tolerance of each variable in each lane. Unless the user gives one, it is free of
+ * units: every variable is followed to its relative tolerance however small it gets, but for two
+ * floors.
+ *
+ * - Round-off: what the terms of its rule leave uncertain over a step.
+ * - A share of its own scale, if it is damped: it can only decay by itself, and is read only by
+ *   polynomials. That floor sinks with whatever reads it, so a loop that dips as a whole, like the
+ *   exposed and the infected of an epidemic, is still followed. */
+#pragma once
+
+#include "model/coupling.h"
+#include "model/interval.h"
+#include "solver/scheme.h"
+
+/* What all the blocks of a system share. */
+typedef struct {
+    const Model *model;
+    Couplings couplings;
+    const Kernel *terms; /* at the stage rows: each rule's round-off in epsilons, then self_rate */
+    size_t stage_slot;
+} TolerancePlan;
+
+typedef struct {
+    Row floor;                     /* the absolute tolerance */
+    Row peak, earlier_peak;        /* its largest size so far, and two windows ago */
+    Row scale;                     /* its peak, or a later and lower size that it has held to */
+    Row noise;                     /* the round-off of a step */
+    Row terms; /* in epsilons, when it was last found */
+    Row onset; /* see tolerances_allow_onset */
+    Row early;                     /* its initial size, or else its largest in the first window */
+    Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
+    Row damped;
+    Row depth;   /* its size over its scale, or the share that it passes on to what it reads */
+    Row share;   /* of its scale that the floor refers to; 0 unless it is damped */
+    Row swamped; /* a Swamping, with an absolute tolerance that the user gave */
+} VariableTolerance;
+
+typedef enum { SWAMPING_NONE, SWAMPING_SUNK, SWAMPING_RETURNED } Swamping;
+
+typedef struct {
+    _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
+    Row reviews, window_end;
+    Row released, rejections;
+    VariableTolerance *variables;
+    Row *terms, *frame;
+    const TolerancePlan *plan;
+    Interval *inputs, *steps;
+    size_t lanes;
+} Tolerances;
+
+const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model, const Scheme *scheme);
+Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame);
+
+/* For new points, whose parameters and initial values are in the frame. */
+void tolerances_reset(Tolerances *tolerances, size_t lanes);
+
+/* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose last
+ * may have been `rejected`. */
+void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
+                       const double *step, const double *rejected);
+
+/* A variable that rises from 0 as a high power of the time has the same relative error however
+ * short the step is. This makes what such variables reached in a rejected attempt their floor, until they have outgrown it.
+ */
+void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane);
+
+/* For a lane that has come to rest: whatever is tiny is dying away, and need not be followed. */
+void tolerances_release(Tolerances *tolerances, size_t lane);
+
+/* Fills `terms`, at the plan's stage rows. */
+void tolerances_find_terms(const Tolerances *tolerances);
+
+/* A size that is far enough above a variable's round-off to be measured against. */
+static inline double tolerances_clear_of_noise(const VariableTolerance *own, size_t lane) {
+    return 1e9 * own->noise[lane];
+}
+
+/* The first variable, from 1, that an absolute tolerance from the user has hidden, or hidden a dip
+ * of. It is 0 if there is none. */
+size_t tolerances_first_swamped(const Tolerances *tolerances, double atol, size_t lane);
