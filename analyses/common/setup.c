@@ -222,7 +222,9 @@ static const char *describe_solver(const Plan *plan, const SystemSpec *spec) {
     const Method *method = spec->solver.method;
     if (method_is_adaptive(method))
         return string_format(plan->arena, "%s, rtol %g, atol %s", method->name, spec->solver.rtol,
- spec->solver.scales_atol ? "scaled" : string_format(plan->arena, "%g", spec->solver.atol));
+                             spec->solver.scales_atol
+                                 ? "scaled"
+                                 : string_format(plan->arena, "%g", spec->solver.atol));
     if (grid_axis_of(&plan->grid, STEP_SLOT))
         return method->name;
     return string_format(plan->arena, "%s, dt %g", method->name, spec->dt);

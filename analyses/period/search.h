@@ -5,8 +5,8 @@
  * orbit has reached. The lanes that are left at the end get a closer look. */
 #pragma once
 
-#include "dynamics/averages.h"
 #include "common/own_scales.h"
+#include "dynamics/averages.h"
 #include "dynamics/cycle.h"
 #include "dynamics/regime.h"
 #include "dynamics/rest.h"

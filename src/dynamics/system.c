@@ -69,8 +69,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     add_setup(system);
     system_scheme(system, 0);
     if (!system->is_map && !system_has_fixed_step(system))
-        system->tolerances =
-            tolerance_plan_new(arena, system->kernels, model, system->schemes);
+        system->tolerances = tolerance_plan_new(arena, system->kernels, model, system->schemes);
     if (spec.sampling.kind == SAMPLING_SECTION)
         system->section = crossing_kernel(system->kernels, model, &spec.sampling, system->schemes);
     return system;

@@ -34,13 +34,16 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 /* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
 #define SWAMPED_SIZE 1e3
 
-const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model, const Scheme *scheme) {
- const size_t stage_slot = scheme->stage_slot;
+const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model,
+                                        const Scheme *scheme) {
+    const size_t stage_slot = scheme->stage_slot;
     const size_t n = model->variables.count;
     TolerancePlan *plan = NEW(arena, TolerancePlan, 1);
     *plan = (TolerancePlan){model, couplings_find(arena, model), .stage_slot = stage_slot};
     Node *outputs = NEW(arena, Node, 2 * n);
-    const Formula rules = scheme->events ? formula_new(arena, model->graph, scheme->events->switching.rules, n) : model_rules(arena, model);
+    const Formula rules = scheme->events
+                              ? formula_new(arena, model->graph, scheme->events->switching.rules, n)
+                              : model_rules(arena, model);
     derivative_round_off(outputs, &rules);
     for (size_t i = 0; i < n; i++)
         outputs[n + i] = plan->couplings.variables[i].self_rate;
@@ -118,7 +121,8 @@ void tolerances_find_terms(const Tolerances *tolerances) {
 }
 
 /* A variable's own damping forgets its round-off after 1 / rate. Beside a singular point the
- * round-off is briefly huge, so more than a little counts only if it was there the last time too. */
+ * round-off is briefly huge, so more than a little counts only if it was there the last time too.
+ */
 LANE_KERNEL static void find_noise(const Tolerances *tolerances, const double *due,
                                    const double *step) {
     const size_t n = tolerances->plan->model->variables.count;

@@ -25,8 +25,8 @@ typedef struct {
     Row peak, earlier_peak;        /* its largest size so far, and two windows ago */
     Row scale;                     /* its peak, or a later and lower size that it has held to */
     Row noise;                     /* the round-off of a step */
-    Row terms; /* in epsilons, when it was last found */
-    Row onset; /* see tolerances_allow_onset */
+    Row terms;                     /* in epsilons, when it was last found */
+    Row onset;                     /* see tolerances_allow_onset */
     Row early;                     /* its initial size, or else its largest in the first window */
     Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
     Row damped;
@@ -48,19 +48,21 @@ typedef struct {
     size_t lanes;
 } Tolerances;
 
-const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model, const Scheme *scheme);
+const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model,
+                                        const Scheme *scheme);
 Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame);
 
 /* For new points, whose parameters and initial values are in the frame. */
 void tolerances_reset(Tolerances *tolerances, size_t lanes);
 
-/* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose last
- * may have been `rejected`. */
+/* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose
+ * last may have been `rejected`. */
 void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
                        const double *step, const double *rejected);
 
 /* A variable that rises from 0 as a high power of the time has the same relative error however
- * short the step is. This makes what such variables reached in a rejected attempt their floor, until they have outgrown it.
+ * short the step is. This makes what such variables reached in a rejected attempt their floor,
+ * until they have outgrown it.
  */
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane);
 
