@@ -16,11 +16,13 @@
 #define STEADY_RANGE 1.5
 #define CHANGED_RANGE 4.0
 
-/* A steady drift moves an end of the extent twice as far in each window. It takes two such ratios
- * in a row to tell that from chance, and it is over when it moves by less than this share. */
+/* A steady drift moves an end of the extent twice as far in each window. Chance does that for two
+ * windows, and so do steps that slide along a cycle, but not by much of the range. A smaller drift
+ * must last twice as long. It is over when it turns back, or falls below that. */
 #define MIN_DRIFT_RATIO 1.6
 #define MAX_DRIFT_RATIO 2.5
 #define DRIFT_STREAK 2.0
+#define CLEAR_DRIFT 0.02
 #define MIN_DRIFT 1e-3
 
 /* A motion that has faded to this share of its widest no longer shows in a figure. It is followed
@@ -36,7 +38,7 @@
 
 typedef struct {
     Row value, earlier; /* of the low or the high end, in this window and the one before */
-    Row shift, streak;
+    Row shift, streak, drifts;
 } ExtentEnd;
 
 struct VariableWindow {
@@ -92,12 +94,14 @@ LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *i
 
 static bool end_drifts(ExtentEnd *end, size_t lane, double range) {
     const double shift = end->value[lane] - end->earlier[lane], ratio = shift / end->shift[lane];
-    const bool goes_on = end->streak[lane] >= DRIFT_STREAK
-                             ? ratio > 0 && fabs(shift) > MIN_DRIFT * range
-                             : ratio > MIN_DRIFT_RATIO && ratio < MAX_DRIFT_RATIO;
-    end->streak[lane] = goes_on ? end->streak[lane] + 1 : 0;
+    const double streak =
+        ratio > MIN_DRIFT_RATIO && ratio < MAX_DRIFT_RATIO ? end->streak[lane] + 1 : 0;
+    const bool begins = streak >= (fabs(shift) > CLEAR_DRIFT * range ? 1 : 2) * DRIFT_STREAK;
+    end->drifts[lane] =
+        (begins || (end->drifts[lane] != 0 && ratio > 0)) && fabs(shift) > MIN_DRIFT * range;
+    end->streak[lane] = streak;
     end->shift[lane] = shift;
-    return end->streak[lane] >= DRIFT_STREAK;
+    return end->drifts[lane] != 0;
 }
 
 static bool within(double ratio, double factor) {
