@@ -140,7 +140,7 @@ static fg_status summarise(Summary *summary, const Result *result, Arena *arena,
     TRY(own_scales_summarise(summary, result, arena, diagnostic));
     TRY(outcomes_scan(result, "outside", add_up, &outside, arena, diagnostic));
     const char *range =
-        string_format(arena, "%.10g:%.10g", result_number_attribute(result, "range_low"),
+        string_format(arena, "%.15g:%.15g", result_number_attribute(result, "range_low"),
                       result_number_attribute(result, "range_high"));
     summary_text(summary, "variable", "%s", result_text_or(result, "variable", ""));
     summary_text(summary, "range", "%s", range);

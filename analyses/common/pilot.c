@@ -37,11 +37,11 @@ void pilot_round_range(double range[2], double margin) {
         range[0] = 0, range[1] = 1;
     const double size = fmax(fabs(range[0]), fabs(range[1]));
     double room = margin * (range[1] - range[0]);
-    if (size < 1e-30)
+    if (size < MIN_RANGE_SIZE)
         room = 0.5;
-    else if (range[1] - range[0] < 1e-6 * size)
+    else if (range[1] - range[0] < MIN_RANGE_WIDTH * size)
         room = 0.05 * size;
-    int power = -40;
+    int power = (int)floor(log10(room)) - 2;
     while (number_decimal(2, power + 1) < room)
         power++;
     const double unit = number_decimal(1, power);

@@ -2,11 +2,13 @@
 
 #include "model/query.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
 #define MAX_POINTS 1e10
+#define SAFE_STEP 8.0 /* in units in the last place: rounding cannot close it */
 
 static fg_status parse_list(Axis *axis, Arena *arena, const char *text, const char *origin,
                             Diagnostic *diagnostic) {
@@ -92,6 +94,29 @@ static const char *with_count(Arena *arena, const char *text, const Axis *axis) 
                          axis->spacing == SPACING_LOG ? ":log" : "");
 }
 
+/* Counts the runs of equal values. An axis whose least step is many units in the last place has
+ * none, and so is not read. The exponents of a log axis have fewer digits than its values. */
+static void warn_of_repeats(const Plan *plan, const Axis *axis) {
+    const double size = fmax(fabs(axis->from), fabs(axis->to));
+    const double digits_lost = axis->spacing == SPACING_LOG ? 1 + fabs(log(size)) : 1;
+    const double last_place = fmax(DBL_EPSILON * size * digits_lost, DBL_TRUE_MIN);
+    if (axis->spacing == SPACING_LIST ||
+        fabs(axis->to - axis->from) > SAFE_STEP * last_place * (double)axis->count)
+        return;
+    size_t distinct = 1;
+    double before = axis->from;
+    for (size_t i = 1; i < axis->count; i++) {
+        const double value = axis_value(axis, i);
+        distinct += value != before;
+        before = value;
+    }
+    if (distinct < axis->count)
+        reporter_warn(plan->reporter,
+                      "--sweep %s is finer than double precision: its %zu points have only %zu "
+                      "distinct values. Widen it, or ask for fewer points",
+                      axis->name, axis->count, distinct);
+}
+
 static fg_status fill_grid(Plan *plan, const Analysis *analysis, const bool *is_set,
                            Diagnostic *diagnostic) {
     StringList *sweeps = &plan->settings->values[OPTION_SWEEP];
@@ -118,6 +143,8 @@ static fg_status fill_grid(Plan *plan, const Analysis *analysis, const bool *is_
         return REFUSE(diagnostic, "--sweep: the grid has %g points; the limit is %g", points,
                       MAX_POINTS);
     grid->points = (size_t)points;
+    for (size_t i = 0; i < grid->axis_count; i++)
+        warn_of_repeats(plan, &grid->axes[i]);
     return FG_OK;
 }
 
