@@ -76,6 +76,7 @@ typedef struct {
     Mode *at_rest; /* the leading modes of each resting lane in turn */
     Collapse collapse;
     Rest rest;
+    BehaviourCheck behaviour;
 } Estimator;
 
 void *estimate_open(void *context, Block *block, Arena *arena) {
@@ -92,6 +93,8 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
         estimator->collapse = collapse_new(arena, estimator->spectrum);
     else
         estimator->rest = rest_new(arena, block);
+    if (lyapunov->behaviour.cells)
+        estimator->behaviour = behaviour_check_new(arena, block);
     return estimator;
 }
 
@@ -346,6 +349,9 @@ void estimate_measure(void *worker, const BlockOutput *output) {
             kaplan_yorke(exponents, errors, count, continuous_count(block->system->spec.model));
     }
     find_rest(estimator, output, &segments);
+    if (lyapunov->behaviour.cells)
+        *(uint8_t *)block_output_cells(output, lyapunov->behaviour) =
+            (uint8_t)behaviour_find(&estimator->behaviour, all_exponents[0], segments.time);
     pace_store(output, lyapunov->pace, estimator->pace);
 }
 

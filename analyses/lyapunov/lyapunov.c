@@ -70,6 +70,11 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     lyapunov->convergence =
         grid_sweep_column(sweep, (Dataset){"convergence", "the running estimates", ELEMENT_F64, 2,
                                            .dimensions = {t, index}});
+    lyapunov->behaviour =
+        grid_sweep_column(sweep, (Dataset){"behaviour", "what the orbit does after the run",
+                                           ELEMENT_U8, .flag_meanings = BEHAVIOUR_MEANINGS});
+    layout_attribute(layout, (Attribute){"continuous_variables",
+                                         .number = (double)continuous_count(plan->model)});
 }
 
 static bool has_constant_jacobian(const Plan *plan) {

@@ -3,6 +3,7 @@
 
 #include "common/own_scales.h"
 #include "dynamics/regime.h"
+#include "lyapunov/behaviour.h"
 
 typedef struct {
     Setup setup;
@@ -11,7 +12,7 @@ typedef struct {
     bool is_linear;  /* so that its rates are the same everywhere */
     const Scheme *scheme;
     GridSweep sweep;
-    Column exponents, errors, dimension, convergence, at_rest;
+    Column exponents, errors, dimension, convergence, at_rest, behaviour;
     PaceColumns pace;
 } Lyapunov;
 
@@ -37,6 +38,18 @@ void estimate_duration(void *worker, const BlockOutput *output);
 
 /* Exponents within their error of 0 count as 0. NaN if the exponents given do not reach it. */
 double kaplan_yorke(const double *exponents, const double *errors, size_t count, size_t variables);
+
+/* What a result with nothing swept holds. */
+typedef struct {
+    const double *exponents, *errors;
+    size_t count;
+    double duration;
+    double variables; /* those with a tangent; NaN if the file does not say */
+    bool is_flow, is_driven, at_rest;
+    Behaviour behaviour;
+} LonePoint;
+
+const char *lyapunov_verdict(const LonePoint *point);
 
 SummaryFunction lyapunov_summarise;
 DrawFunction lyapunov_draw;

@@ -5,23 +5,27 @@
 
 #include <math.h>
 
-static const char *verdict(const Result *result, const double *exponents, const double *errors,
-                           size_t count, bool at_rest) {
-    const bool has_zero = string_equal(result_text_or(result, "kind", ""), "flow") &&
-                          result_number_attribute(result, "autonomous") == 1;
-    const double duration = result_number_attribute(result, "duration");
-    const int first = regime_exponent_sign(exponents[0], errors[0], duration);
-    const int second = count > 1 ? regime_exponent_sign(exponents[1], errors[1], duration) : 0;
-    if (first > 0)
-        return second > 0 ? "chaotic, in more than one direction" : "chaotic";
-    if (first < 0)
-        return has_zero ? "at rest, on a stable equilibrium" : "a stable fixed point or cycle";
-    if (at_rest)
-        return "at rest, with a direction in which it is not drawn back";
-    if (has_zero && second < 0)
-        return "a cycle: one exponent is zero, and the next is negative";
-    return "undecided: the largest exponent is zero within its error; `feigen period` can tell "
-           "more";
+/* A dataset that the file lacks reads as 0. */
+static fg_status read_optional(double *value, const Result *result, const char *name,
+                               Diagnostic *diagnostic) {
+    *value = 0;
+    return result_find(result, name) ? result_read(value, result, name, 0, 1, diagnostic) : FG_OK;
+}
+
+static fg_status add_verdict(Summary *summary, const Result *result, LonePoint point,
+                             Diagnostic *diagnostic) {
+    double at_rest, behaviour;
+    TRY(read_optional(&at_rest, result, "at_rest", diagnostic));
+    TRY(read_optional(&behaviour, result, "behaviour", diagnostic));
+    point.duration = result_number_attribute(result, "duration");
+    point.variables = result_number_attribute(result, "continuous_variables");
+    point.is_flow = string_equal(result_text_or(result, "kind", ""), "flow");
+    point.is_driven = result_number_attribute(result, "autonomous") != 1;
+    point.at_rest = at_rest != 0;
+    point.behaviour =
+        behaviour > 0 && behaviour < BEHAVIOUR_COUNT ? (Behaviour)behaviour : BEHAVIOUR_UNKNOWN;
+    summary_text(summary, "verdict", "%s", lyapunov_verdict(&point));
+    return FG_OK;
 }
 
 /* Enough digits to show two of the error. */
@@ -48,13 +52,8 @@ static fg_status summarise_point(Summary *summary, const Result *result, bool se
         table_number(table, errors[k], 2);
     }
     summary_number(summary, "kaplan_yorke", dimension, 4);
-    double at_rest = 0;
-    if (result_find(result, "at_rest"))
-        TRY(result_read(&at_rest, result, "at_rest", 0, 1, diagnostic));
-    if (settled)
-        summary_text(summary, "verdict", "%s",
-                     verdict(result, exponents, errors, count, at_rest != 0));
-    return FG_OK;
+    const LonePoint point = {exponents, errors, .count = count};
+    return settled ? add_verdict(summary, result, point, diagnostic) : FG_OK;
 }
 
 static fg_status list_points(Summary *summary, const Result *result, size_t width, Arena *arena,
@@ -76,17 +75,36 @@ static fg_status list_points(Summary *summary, const Result *result, size_t widt
 
 typedef struct {
     size_t width, positive;
-    double least, greatest, telling;
+    double least, greatest;
+    const Result *result;
+    Diagnostic *diagnostic;
+    fg_status status;
 } ExponentRange;
+
+/* Points are numbered on through the second pass. */
+static double measured_time(ExponentRange *range, size_t point) {
+    const size_t points = result_grid(range->result)->points;
+    const char *name = point < points ? "measured_time" : "measured_time_down";
+    double time = NAN;
+    if (range->status == FG_OK)
+        range->status =
+            result_read(&time, range->result, name, point % points, 1, range->diagnostic);
+    return time;
+}
 
 static void widen_range(void *context, const double *values, size_t first, size_t count) {
     ExponentRange *range = context;
+    const double duration = result_number_attribute(range->result, "duration");
+    const bool paced = result_find(range->result, "measured_time") != NULL;
     for (size_t i = (range->width - first % range->width) % range->width; i < count;
          i += range->width) {
         range->least = values[i] < range->least || isnan(range->least) ? values[i] : range->least;
         range->greatest =
             values[i] > range->greatest || isnan(range->greatest) ? values[i] : range->greatest;
-        range->positive += values[i] > range->telling;
+        if (values[i] > 0)
+            range->positive +=
+                values[i] * (paced ? measured_time(range, (first + i) / range->width) : duration) >
+                DECISIVE_GROWTH;
     }
 }
 
@@ -99,11 +117,12 @@ fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *aren
     TRY(result_grid_dataset(&exponents, result, "exponents", 1, diagnostic));
     if (outcomes.points == 1)
         return summarise_point(summary, result, outcomes.counts[POINT_OK] == 1, diagnostic);
-    ExponentRange range = {exponents->sizes[exponents->rank - 1], 0, NAN, NAN,
-                           DECISIVE_GROWTH / result_number_attribute(result, "duration")};
+    ExponentRange range = {
+        exponents->sizes[exponents->rank - 1], 0, NAN, NAN, result, diagnostic, FG_OK};
     if (outcomes.points <= MAX_LISTED_POINTS)
         return list_points(summary, result, range.width, arena, diagnostic);
     TRY(outcomes_scan(result, "exponents", widen_range, &range, arena, diagnostic));
+    TRY(range.status);
     summary_number(summary, "largest_exponent_from", range.least, 3);
     summary_number(summary, "largest_exponent_to", range.greatest, 3);
     summary_count(summary, "clearly_positive", range.positive);

@@ -1,0 +1,119 @@
+#include "lyapunov/behaviour.h"
+
+#include "base/elementary.h"
+#include "dynamics/motion.h"
+#include "dynamics/regime.h"
+
+#include <math.h>
+
+enum { SAMPLES = 512, PIECE = 8 }; /* in a span, at equal times */
+
+/* Spans come in pairs. Their length starts at this share of the duration, and doubles while the
+ * orbit has not been seen to recur for long enough. */
+#define SHORTEST_SHARE (1.0 / 32)
+enum { MAX_PAIRS = 5 };
+
+/* Chaos shows in a span over which a tangent grows by e to this power. */
+#define AMPLE_GROWTH 20.0
+
+#define SAME_RANGE 0.25 /* the most by which the ends move in all, over the width */
+#define NARROWER 0.99   /* a steady drift keeps its width more nearly than this */
+#define NOISE_PER_RTOL 10.0
+#define ROUND_OFF_NOISE 1e-13
+#define NEGLIGIBLE_WIDTH 1e-6 /* over the scale: what is left of a variable that has died away */
+
+BehaviourCheck behaviour_check_new(Arena *arena, Block *block) {
+    const size_t n = block->system->variables;
+    return (BehaviourCheck){block,
+                            block_trial_new(arena, block->system, 0),
+                            orbit_series_new(arena, block),
+                            averages_new(arena, n, false),
+                            NEW(arena, Row, PIECE * n),
+                            NEW(arena, double, n),
+                            NEW(arena, double, n)};
+}
+
+/* Gives the change in the averages, and leaves the span's extent in the block. */
+static double follow_span(const BehaviourCheck *check, double duration) {
+    Block *block = check->block;
+    const size_t n = block->system->variables;
+    block_watch(block);
+    for (size_t first = 0; first < SAMPLES && block_is_running(block); first += PIECE) {
+        for (size_t j = 0; j < PIECE; j++) {
+            motion_advance(block, duration / SAMPLES);
+            rows_copy(check->states + j * n, block->state, n, 1);
+            check->series->shares[j] = (double)(first + j) / SAMPLES;
+        }
+        block_widen(block, check->states, PIECE);
+        orbit_series_load(check->series, check->states, PIECE, 0);
+        averages_add(&check->averages, check->series);
+    }
+    return averages_compare(&check->averages,
+                            NOISE_PER_RTOL * block->system->spec.solver.rtol + ROUND_OFF_NOISE);
+}
+
+/* Of the variables whose range has moved: the greatest ratio of their widths, or 0 if none has. */
+static double find_widening(const BehaviourCheck *check) {
+    const Block *block = check->block;
+    double widening = 0;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        const double low = block->low[i][0], high = block->high[i][0];
+        const double slack = NEGLIGIBLE_WIDTH * check->series->scales[i][0];
+        const double moved = fabs(low - check->low[i]) + fabs(high - check->high[i]);
+        if (!orbit_series_is_angle(check->series, i) && moved > SAME_RANGE * (high - low) + slack)
+            widening =
+                greater((high - low + slack) / (check->high[i] - check->low[i] + slack), widening);
+    }
+    return widening;
+}
+
+static bool is_still(const BehaviourCheck *check) {
+    const Block *block = check->block;
+    for (size_t i = 0; i < block->system->variables; i++)
+        if (block->high[i][0] - block->low[i][0] > NEGLIGIBLE_WIDTH * check->series->scales[i][0])
+            return false;
+    return true;
+}
+
+/* `growth` is ln of the tangent's over one span. */
+static Behaviour follow_pair(const BehaviourCheck *check, double duration, double growth) {
+    Block *block = check->block;
+    block_watch(block);
+    orbit_series_begin(check->series);
+    averages_clear(&check->averages);
+    follow_span(check, duration);
+    lane_gather(check->low, block->low, block->system->variables, 0);
+    lane_gather(check->high, block->high, block->system->variables, 0);
+    const double change = follow_span(check, duration), widening = find_widening(check);
+    if (block->active[0] == 0)
+        return block->status[0] == POINT_ESCAPED ? BEHAVIOUR_RUNNING_AWAY : BEHAVIOUR_UNKNOWN;
+    if (widening == 0 && change > REGULAR_CHANGE && (growth > 1 || !is_still(check)))
+        return BEHAVIOUR_RECURRENT;
+    if (widening == 0)
+        return is_still(check) ? BEHAVIOUR_STILL : BEHAVIOUR_REGULAR;
+    if (growth > 1 && elementary_unary(ELEMENTARY_LOG, widening) > growth / 2)
+        return BEHAVIOUR_RUNNING_AWAY;
+    return widening < NARROWER ? BEHAVIOUR_SETTLING : BEHAVIOUR_DRIFTING;
+}
+
+Behaviour behaviour_find(const BehaviourCheck *check, double exponent, double duration) {
+    Block *block = check->block;
+    Behaviour behaviour = BEHAVIOUR_UNKNOWN;
+    Row until;
+    motion_goal(until, block, duration);
+    const double growth = exponent * (until[0] - block->time[0]);
+    block_trial_begin(check->trial, block, (Row){block->status[0] == POINT_OK});
+    for (int pair = 0; pair < MAX_PAIRS && block_is_running(block); pair++) {
+        const double share = ldexp(SHORTEST_SHARE, pair);
+        if (growth > DECISIVE_GROWTH && share * growth < AMPLE_GROWTH && pair + 1 < MAX_PAIRS)
+            continue;
+        behaviour = follow_pair(check, share * duration, share * growth);
+        if (growth > DECISIVE_GROWTH &&
+            behaviour == BEHAVIOUR_SETTLING) /* it may just have arrived */
+            behaviour = follow_pair(check, share * duration, share * growth);
+        if (growth > DECISIVE_GROWTH || behaviour >= BEHAVIOUR_RECURRENT)
+            break;
+    }
+    block_trial_end(check->trial, block);
+    return behaviour;
+}
