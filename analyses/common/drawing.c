@@ -43,14 +43,20 @@ const char *drawing_number(const Drawing *drawing, double value) {
                          fabs(value));
 }
 
+#define MIN_SHOWN_ERROR 1e-9 /* of the value: any less takes too many digits */
+
 const char *drawing_estimate(const Drawing *drawing, double value, double error) {
     if (!isfinite(value))
         return isnan(value) ? "none" : value < 0 ? "−∞" : "∞";
-    if (!(error > 1e-9 && error < 1e9))
+    if (!(error > MIN_SHOWN_ERROR * fabs(value) && isfinite(error)))
         return drawing_number(drawing, value);
-    const int decimals = (int)fmax(1 - floor(log10(error)), 0);
-    return string_format(drawing->arena, "%s%.*f ± %.*f", value < 0 ? "−" : "", decimals,
-                         fabs(value), decimals, error);
+    const double size = fmax(fabs(value), error);
+    const int power = size < 1e-4 || size >= 1e6 ? (int)floor(log10(size)) : 0;
+    const double unit = pow(10, power);
+    const int decimals = (int)fmax(1 - floor(log10(error / unit)), 0);
+    const char *text = string_format(drawing->arena, "%s%.*f ± %.*f", value < 0 ? "−" : "",
+                                     decimals, fabs(value) / unit, decimals, error / unit);
+    return power ? string_format(drawing->arena, "(%s)e%+d", text, power) : text;
 }
 
 static void refuse_shape(Drawing *drawing, const char *name) {

@@ -3,8 +3,11 @@
 #include "solver/integrator.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { PIECE = 1 << 13 };
+
+#define FINE_STEP 1e-8 /* of an axis's value: ten digits barely tell such neighbours apart */
 
 const char *flag_word(Arena *arena, const char *meanings, size_t index) {
     const StringList words = string_split(arena, meanings, ' ');
@@ -34,10 +37,15 @@ fg_status outcomes_place(const char **text, const Result *result, size_t point, 
     *text = "";
     for (size_t i = grid->axis_count; i-- > 0;) {
         const ResultAxis *axis = &grid->axes[i];
-        double value;
-        TRY(result_read(&value, result, axis->name, point % axis->size, 1, diagnostic));
-        *text =
-            string_format(arena, "%s = %.10g%s%s", axis->label, value, **text ? ", " : "", *text);
+        const size_t index = point % axis->size;
+        double value, neighbour;
+        TRY(result_read(&value, result, axis->name, index, 1, diagnostic));
+        TRY(result_read(&neighbour, result, axis->name, index ? index - 1 : 1 % axis->size, 1,
+                        diagnostic));
+        const char *number = axis->size > 1 && fabs(value - neighbour) < FINE_STEP * fabs(value)
+                                 ? string_format(arena, "%s", number_text(value).chars)
+                                 : string_format(arena, "%.10g", value);
+        *text = string_format(arena, "%s = %s%s%s", axis->label, number, **text ? ", " : "", *text);
         point /= axis->size;
     }
     return FG_OK;
@@ -82,11 +90,13 @@ static fg_status read_case(double *values, const Case *example, const char *name
 static fg_status explain_stop(const char **text, const Case *example, PointStatus status) {
     static const char *const causes[FAILURE_COUNT] = {
         [FAILURE_NONE] = "the cause is not known",
-        [FAILURE_OVERFLOW] = "a variable grew beyond --bound",
+        [FAILURE_OVERFLOW] =
+            "a variable grew beyond --bound; raise that if the variable is just large",
         [FAILURE_UNDEFINED] = "the model or its derivative has no value there, as with the log or "
                               "root of a negative number",
         [FAILURE_TINY_STEP] =
-            "the step shrank to the round-off of time, as it does at a singularity",
+            "the step shrank to the round-off of time, as it does at a singularity. If there is "
+            "none, try a larger --rtol or --solver rosenbrock",
         [FAILURE_STALLED] = "at this pace the run would pass --max-steps; raise that if the run is "
                             "just long. Otherwise the model is stiff (try --solver rosenbrock) or "
                             "switches back and forth very fast",
@@ -106,7 +116,12 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
     if (!(cause >= 0 && cause < FAILURE_COUNT))
         cause = status == POINT_ESCAPED ? FAILURE_OVERFLOW : FAILURE_UNDEFINED;
     const bool blew_up = status == POINT_ESCAPED && cause == FAILURE_TINY_STEP;
+    const bool is_map = string_equal(result_text_or(example->result, "kind", ""), "map");
     *text = blew_up ? "the solution blows up in finite time" : causes[(size_t)cause];
+    if (cause == FAILURE_UNDEFINED && !is_map)
+        *text =
+            string_format(example->arena,
+                          "%s. If the solver only overshot, a smaller --rtol or --dt helps", *text);
     if (!isnan(time))
         *text = string_format(example->arena, "stopped at t = %.10g, because %s", time, *text);
     return FG_OK;
@@ -130,12 +145,19 @@ static fg_status explain(const char **text, const Case *example, PointStatus sta
     double range[2];
     TRY(read_case(range, example, "covered", 2));
     const char *subject = result_text_attribute(example->result, "covered_by");
-    *text = subject
-                ? string_format(
-                      example->arena,
-                      "%s only covered %.6g to %.6g. Choose another --section, or a longer --time",
-                      subject, range[0], range[1])
-                : "--time is shorter than one period of the strobe";
+    const bool at_maxima = sampling && strstr(sampling, "maxima");
+    if (!subject)
+        *text = "--time is shorter than one period of the strobe";
+    else if (at_maxima)
+        *text = string_format(example->arena,
+                              "%s had no maximum, and only covered %.6g to %.6g. Choose another "
+                              "--maxima or a --section, or a longer --time",
+                              subject, range[0], range[1]);
+    else
+        *text = string_format(
+            example->arena,
+            "%s only covered %.6g to %.6g. Choose another --section, or a longer --time", subject,
+            range[0], range[1]);
     return FG_OK;
 }
 

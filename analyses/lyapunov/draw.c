@@ -73,7 +73,7 @@ static ScaleGroup group_from(const SpectrumPlot *spectrum, size_t first) {
     const double bottom = first == 0 ? low - 2 * (high - low) : -INFINITY;
     for (; group.end < spectrum->shown && quantiles[group.end].median >= bottom; group.end++)
         low = fmin(low, floor_of(&quantiles[group.end]));
-    const double room = 0.06 * (high > low ? high - low : fmax(fabs(low), 1));
+    const double room = 0.06 * (high > low ? high - low : low != 0 ? fabs(low) : 1);
     const char *unit = spectrum->drawing.flow ? "per unit of time" : "per iteration";
     const char *name = group.end == first + 1 ? exponent_name(spectrum, first) : "λ";
     group.scale = (Scale){string_format(spectrum->drawing.arena, "%s, %s", name, unit),

@@ -3,10 +3,11 @@
 #include "common/chart.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MAX_FACETS = 4, NUMBERED_POINTS = 16, SHOWN_STEPS = 120 };
 
-/* A variable whose spread is below this share of the widest is pinned by the sampling. */
+/* A variable whose spread is below this share of its size is pinned by the sampling. */
 #define PINNED_SPREAD 1e-6
 
 /* A cascade keeps its hue and darkens as it doubles. */
@@ -20,38 +21,47 @@ static const struct {
 };
 enum { OTHER_PERIODS = COUNT_OF(period_colours), OTHER_PERIODS_COLOUR = 0x882255 };
 
+/* The classes of a point without a period are the regimes and this one. */
+enum { LONG_CYCLE = REGIME_COUNT, CLASS_COUNT };
+
 static const struct {
     const char *label;
     Colour solid, tint;
-} regimes[REGIME_COUNT] = {
+} regimes[CLASS_COUNT] = {
     [REGIME_UNDECIDED] = {"undecided", 0x000000, 0xbcc6d6},
     [REGIME_EQUILIBRIUM] = {"at rest", 0xcdebd6, 0xd7efde},
     [REGIME_PERIODIC] = {"periodic", 0xffffff, 0xffffff},
     [REGIME_QUASIPERIODIC] = {"quasiperiodic", 0xfdf0bd, 0xfdf3bd},
     [REGIME_CHAOTIC] = {"chaotic", 0xf1efed, 0xf8c9a4},
     [REGIME_ESCAPED] = {"escaped", 0x7d7d7d, 0xd4d4d4},
+    [LONG_CYCLE] = {"longer than --max-period", 0xe6007e, 0xf3c4dd},
 };
 
 typedef struct {
-    Cursor *period, *regime;
-    RasterClass regime_classes[REGIME_COUNT];
+    Cursor *period, *regime, *long_period; /* the last is NULL in an older file */
+    RasterClass regime_classes[CLASS_COUNT];
 } Verdicts;
 
 static Verdicts verdicts_of(Drawing *drawing, const Pass *pass) {
+    const char *long_period = string_format(drawing->arena, "long_period%s", pass->suffix);
     return (Verdicts){pass_cursor(drawing, pass, "period", 0),
-                      .regime = pass_cursor(drawing, pass, "regime", 0)};
+                      pass_cursor(drawing, pass, "regime", 0),
+                      .long_period = cursor_on_grid_if_present(drawing, long_period, 0)};
 }
 
-static Regime regime_at(const Verdicts *verdicts, size_t point) {
+static size_t class_at(const Verdicts *verdicts, size_t point) {
     const size_t regime = cursor_index(verdicts->regime, point, REGIME_COUNT);
-    return regime < REGIME_COUNT ? (Regime)regime : REGIME_UNDECIDED;
+    if (regime > REGIME_UNDECIDED && regime < REGIME_COUNT)
+        return regime;
+    return verdicts->long_period && cursor_at(verdicts->long_period, point) > 0 ? LONG_CYCLE
+                                                                                : REGIME_UNDECIDED;
 }
 
 static void add_regime_classes(Verdicts *verdicts, Raster *raster, bool solid) {
-    static const Regime order[] = {REGIME_EQUILIBRIUM, REGIME_QUASIPERIODIC, REGIME_CHAOTIC,
-                                   REGIME_UNDECIDED, REGIME_ESCAPED};
+    static const size_t order[] = {LONG_CYCLE,     REGIME_EQUILIBRIUM, REGIME_QUASIPERIODIC,
+                                   REGIME_CHAOTIC, REGIME_UNDECIDED,   REGIME_ESCAPED};
     verdicts->regime_classes[REGIME_PERIODIC] = raster_class(raster, NULL, 0xffffff);
-    for (const Regime *regime = order; regime < order + COUNT_OF(order); regime++)
+    for (const size_t *regime = order; regime < order + COUNT_OF(order); regime++)
         verdicts->regime_classes[*regime] = raster_class(
             raster, regimes[*regime].label, solid ? regimes[*regime].solid : regimes[*regime].tint);
 }
@@ -65,7 +75,7 @@ static void paint_verdict(void *context, Raster *raster, PixelSpan columns, Pixe
         while (which < OTHER_PERIODS && period_colours[which].period != period)
             which++;
     else
-        which = verdicts->regime_classes[regime_at(verdicts, point)];
+        which = verdicts->regime_classes[class_at(verdicts, point)];
     raster_mark(raster, columns, rows, which);
 }
 
@@ -113,7 +123,7 @@ static void draw_steps(Drawing *drawing, const ViewAxis *axis, const Passes *pas
             const double from = view_edge(axis, j), to = view_edge(axis, j + 1);
             const bool ok = pass_status(pass, point) == POINT_OK;
             const double period = ok ? cursor_at(verdicts.period, point) : 0;
-            const Regime regime = ok && period < 1 ? regime_at(&verdicts, point) : REGIME_PERIODIC;
+            const size_t regime = ok && period < 1 ? class_at(&verdicts, point) : REGIME_PERIODIC;
             raster_mark(raster, raster_span(raster, ALONG_X, from, to),
                         chart_rows_of_pass(raster, passes, i), verdicts.regime_classes[regime]);
             if (period != before) {
@@ -138,28 +148,29 @@ static const char *verdict_text(Drawing *drawing, const Pass *pass) {
     if (pass_status(pass, 0) != POINT_OK)
         return status_label(pass_status(pass, 0));
     return period >= 1 ? string_format(drawing->arena, "period %.0f", period)
-                       : regimes[regime_at(&verdicts, 0)].label;
+                       : regimes[class_at(&verdicts, 0)].label;
 }
 
-static double spread_of(Cursor *points, size_t count, size_t column) {
+/* A section's own variable may hold nothing but round-off about 0. */
+static bool is_pinned(Drawing *drawing, Cursor *points, size_t count, size_t column) {
+    const char *name = drawing_name(drawing, cursor_scale(points, 0), column);
+    const char *sampling = drawing_text(drawing, "sampling", "");
     double low = INFINITY, high = -INFINITY;
     for (size_t i = 0; i < count; i++) {
         const double value = cursor_at(points, i * cursor_size(points, 0) + column);
         low = fmin(low, value), high = fmax(high, value);
     }
-    return count ? high - low : 0;
+    return strstr(sampling, string_format(drawing->arena, "section %s = 0,", name)) ||
+           high - low <= PINNED_SPREAD * fmax(fabs(low), fabs(high));
 }
 
 /* The first two variables that are not pinned, as a neuron's potential is at its resets. If there
- * is only one, it is given twice. */
-static void choose_columns(size_t columns[2], Cursor *points, size_t count) {
+ * is only one, it is given twice. If there is none, they are the first two. */
+static void choose_columns(size_t columns[2], Drawing *drawing, Cursor *points, size_t count) {
     const size_t width = cursor_size(points, 0);
-    double widest = 0;
-    for (size_t i = 0; i < width; i++)
-        widest = fmax(widest, spread_of(points, count, i));
-    columns[0] = columns[1] = 0;
-    for (size_t i = 0, found = 0; i < width && found < 2; i++)
-        if (spread_of(points, count, i) >= PINNED_SPREAD * widest) {
+    columns[0] = 0, columns[1] = width > 1;
+    for (size_t i = 0, found = 0; count > 1 && i < width && found < 2; i++)
+        if (!is_pinned(drawing, points, count, i)) {
             columns[1] = i;
             columns[found++] = i;
         }
@@ -180,7 +191,7 @@ static void draw_points(Drawing *drawing, const Pass *pass) {
 
     /* The plane of two variables, or of a lone one and its next value. */
     size_t columns[2];
-    choose_columns(columns, points, drawing->flow ? shown : 0);
+    choose_columns(columns, drawing, points, drawing->flow ? shown : 0);
     const bool lone = columns[0] == columns[1];
     const char *x = drawing_name(drawing, names, columns[0]);
     const char *y = lone ? string_format(drawing->arena, "next %s", x)

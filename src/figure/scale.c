@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define PADDING 0.04
-#define MIN_RANGE 1e-13 /* relative to its ends: doubles can still put ticks in it */
+#define MIN_RANGE 1e-14 /* relative to its ends: doubles can still put ticks in it */
 
 double scale_place(const Scale *scale, double value) {
     const double low = scale_warp(scale, scale->low);

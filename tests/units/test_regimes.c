@@ -22,7 +22,7 @@ static size_t count_with(Computed run, const char *dataset, double value) {
 Test(regimes, tori_are_quasiperiodic_however_they_are_written) {
     const char *const models[] = {
         "x(t+1) = 0.5*x + cos(t)",
-        "x(t+1) = 0.5*x + 1e-20*(cos(t) + cos(sqrt(2)*t)); init x=1e-20",
+        "x(t+1) = 0.5*x + 1e-20*(cos(t) + cos(sqrt(2)*t))",
         "x(t+1) = if((x + sqrt(2)) > 2)then(x + sqrt(2) - 2)else(x + sqrt(2) - 1)",
         "x(t+1) = mod(x + sqrt(2), 1); y(t+1) = 0.5*y + x",
         "x(t+1) = x + sqrt(2); y(t+1) = y + sqrt(3); #: angle x=1; #: angle y=1",
