@@ -1,9 +1,11 @@
 /* feigen bifurcation: where the orbit goes, at each point of the grid. */
 #include "bifurcation/bifurcation.h"
+#include "common/angle_pilot.h"
 #include "common/branches/stored.h"
 #include "common/outcomes.h"
 #include "common/sampling.h"
 #include "model/query.h"
+#include "model/turns.h"
 
 #include <math.h>
 
@@ -42,7 +44,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
         TRY(settings_parse_range(range, plan->arena, settings_text(settings, OPTION_RANGE, NULL),
                                  "--range", diagnostic));
     TRY(sampling_observable(&tree->observable, &tree->label, plan, &tree->setup.spec.sampling,
-                            range[0], diagnostic));
+                            range, diagnostic));
     if (settings_flag(settings, OPTION_BRANCHES) &&
         sampling_reads_interval(plan->model, tree->observable))
         return REFUSE(diagnostic,
@@ -110,6 +112,9 @@ static fg_status branches_prepare(BranchRequest *request, Node observable, Diagn
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     Tree *tree = plan->state;
+    if (!settings_has(plan->settings, OPTION_RANGE))
+        TRY(angle_pilot_wrap(&tree->observable, plan, &tree->setup, diagnostic));
+    turns_count_for(plan->model, &plan->grid, tree->observable);
     System *system = system_new(plan->arena, tree->setup.spec, 1);
     tree->sampler = sampler_plan(system, tree->observable, setup_durations(&tree->setup));
     if (system->is_map)
@@ -168,6 +173,7 @@ const Analysis bifurcation_analysis = {
                OPTION_BIT(BRANCHES) | OPTION_BIT(PERIOD) | OPTION_BIT(REGION),
     .sweeps_by_default = true,
     .axis_points = 2000,
+    .inference = INFER_FOR_RETURNS,
     .check = check,
     .prepare = prepare,
     .summarise = summarise,

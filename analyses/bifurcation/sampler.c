@@ -7,9 +7,11 @@ enum { RECORDED_STEPS = 120, ROUND_STEPS = 3360 };
 
 SamplerPlan sampler_plan(System *system, Node observable, Durations durations) {
     const Model *model = system->spec.model;
+    observable = system_unreduced(system, observable);
     const Formula formula = formula_new(system->arena, model->graph, &observable, 1);
     return (SamplerPlan){system->is_map ? system_recorder(system, &observable, 1) : NULL, formula,
-                         system->is_forced || formula_reads(&formula, model_time_slot(model), 1),
+                         !system_repeats(system) ||
+                             formula_reads(&formula, model_time_slot(model), 1),
                          formula_reads(&formula, model_interval_slot(model), 1), durations};
 }
 

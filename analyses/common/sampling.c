@@ -1,7 +1,9 @@
 #include "common/sampling.h"
 
+#include "common/angle_pilot.h"
 #include "common/outcomes.h"
 #include "model/query.h"
+#include "model/turns.h"
 
 #include <math.h>
 #include <string.h>
@@ -91,6 +93,7 @@ static fg_status resolve_strobe(Sampling *sampling, Plan *plan, Diagnostic *diag
 
 static fg_status resolve_maxima(Sampling *sampling, Plan *plan, Diagnostic *diagnostic) {
     const Variable *variables = plan->model->variables.items;
+    sampling->is_fallback = !settings_has(plan->settings, OPTION_MAXIMA);
     TRY(model_find_variable(&sampling->variable, plan->model,
                             settings_text(plan->settings, OPTION_MAXIMA, variables[0].name),
                             "--maxima", diagnostic));
@@ -139,6 +142,27 @@ fg_status sampling_resolve(Sampling *sampling, Plan *plan, SamplingUse use,
     return FG_OK;
 }
 
+/* An angle that rotates has no maxima, so a variable that is no angle serves, or else its turns. */
+fg_status sampling_suit_rotation(Setup *setup, Plan *plan, Diagnostic *diagnostic) {
+    const Model *model = plan->model;
+    Sampling *sampling = &setup->spec.sampling;
+    bool rotates = false;
+    if (sampling->is_fallback && model->variables.items[0].angle_period && !model_is_forced(model))
+        TRY(angle_pilot_rotates(&rotates, plan, setup, 0, diagnostic));
+    if (!rotates)
+        return FG_OK;
+    settings_clear(plan->settings, OPTION_MAXIMA);
+    for (size_t i = 1; i < model->variables.count; i++)
+        if (!model->variables.items[i].angle_period && !model->variables.items[i].is_discrete) {
+            settings_record(plan->settings, OPTION_MAXIMA, model->variables.items[i].name);
+            return resolve_maxima(sampling, plan, diagnostic);
+        }
+    settings_record(plan->settings, OPTION_SECTION,
+                    string_format(plan->arena, "%s=0", model->variables.items[0].name));
+    settings_choice(plan->settings, OPTION_DIRECTION, DIRECTION_BOTH);
+    return resolve_section(sampling, plan, diagnostic);
+}
+
 static bool is_fixed_by(const Sampling *sampling, const Model *model, size_t variable) {
     const Node input = graph_input(model->graph, model_state_slot(model) + variable);
     return sampling->kind == SAMPLING_SECTION && sampling->left == input &&
@@ -166,26 +190,36 @@ static const char *usual_variable(const Plan *plan, const Sampling *sampling) {
         .name;
 }
 
-fg_status sampling_observable(Node *node, const char **label, Plan *plan, const Sampling *sampling,
-                              double angle_from, Diagnostic *diagnostic) {
-    Model *model = plan->model;
+/* An inferred angle is centred on the range. One of two turns or more asks for it as it is. */
+static Node wrapped_angle(const Plan *plan, size_t index, const double *range) {
+    const Model *model = plan->model;
     Graph *g = model->graph;
+    const Variable *angle = &model->variables.items[index];
+    const Node period = angle->angle_period;
+    if (!angle->is_inferred_angle)
+        return turns_wrapped(
+            model, index,
+            range ? graph_constant(g, range[0])
+                  : graph_op2(g, OP_MUL, graph_constant(g, angle_start(model->kind, 1)), period));
+    if (!range || !angle->is_reduced ||
+        range[1] - range[0] >= 2 * formula_value(g, period, model_inputs(plan->arena, model)))
+        return graph_input(g, model_state_slot(model) + index);
+    return turns_wrapped(model, index,
+                         graph_op2(g, OP_SUB, graph_constant(g, range[0] / 2 + range[1] / 2),
+                                   graph_op2(g, OP_MUL, graph_constant(g, 0.5), period)));
+}
+
+fg_status sampling_observable(Node *node, const char **label, Plan *plan, const Sampling *sampling,
+                              const double *range, Diagnostic *diagnostic) {
+    Model *model = plan->model;
     *label = settings_text(plan->settings, OPTION_VARIABLE, usual_variable(plan, sampling));
     TRY(model_observable(node, model, *label, "--variable", diagnostic));
     if (!varies_in_time(model, *node))
         return REFUSE(diagnostic, "--variable %s: that is not a variable of the model", *label);
-    for (size_t i = 0; i < model->variables.count; i++) {
-        const Node period = model->variables.items[i].angle_period;
-        if (!period || *node != graph_input(g, model_state_slot(model) + i))
-            continue;
-        const Node from =
-            isnan(angle_from)
-                ? graph_op2(g, OP_MUL, graph_constant(g, angle_start(model->kind, 1)), period)
-                : graph_constant(g, angle_from);
-        const Node turns =
-            graph_op1(g, OP_FLOOR, graph_op2(g, OP_DIV, graph_op2(g, OP_SUB, *node, from), period));
-        *node = graph_op2(g, OP_SUB, *node, graph_op2(g, OP_MUL, period, turns));
-    }
+    for (size_t i = 0; i < model->variables.count; i++)
+        if (model->variables.items[i].angle_period &&
+            *node == graph_input(model->graph, model_state_slot(model) + i))
+            *node = wrapped_angle(plan, i, range && !isnan(range[0]) ? range : NULL);
     return FG_OK;
 }
 

@@ -5,14 +5,17 @@
 
 fg_status sampling_resolve(Sampling *sampling, Plan *plan, SamplingUse use, Diagnostic *diagnostic);
 
+/* Once the rest of the setup is known: replaces the fallback if the first variable rotates. */
+fg_status sampling_suit_rotation(Setup *setup, Plan *plan, Diagnostic *diagnostic);
+
 /* The longest period at the ends of the grid's axes. */
 double sampling_strobe_period(const Plan *plan, const Sampling *sampling);
 
 /* --variable, or else the one whose maxima are taken, or the interval between resets, or else the
- * first that the section leaves free. An angle is wrapped to start at `angle_from`, or where usual
- * if that is NaN. */
+ * first that the section leaves free. An angle is wrapped to suit `range`. If that is NULL or NaN,
+ * a declared one is wrapped as usual, and an inferred one is left for angle_pilot_wrap. */
 fg_status sampling_observable(Node *node, const char **label, Plan *plan, const Sampling *sampling,
-                              double angle_from, Diagnostic *diagnostic);
+                              const double *range, Diagnostic *diagnostic);
 
 bool sampling_reads_interval(const Model *model, Node node);
 

@@ -192,6 +192,7 @@ fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *
     if (spec->scales_dt)
         spec->dt = spec->solver.horizon / 500;
     TRY(check_resolution(setup, plan, diagnostic));
+    TRY(sampling_suit_rotation(setup, plan, diagnostic));
     if (!settings_has(settings, OPTION_FOLLOW))
         return FG_OK;
     if (plan->grid.axis_count == 0)

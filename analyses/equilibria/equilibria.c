@@ -35,6 +35,7 @@ const Analysis equilibria_analysis = {
                 "feigen equilibria hastings-powell --region x=0:1 --region y=0:1 --region z=0:20",
     .options = OPTION_BIT(SET) | OPTION_BIT(SWEEP) | OPTION_BIT(REGION) | OPTION_BIT(PERIOD),
     .axis_points = 400,
+    .inference = INFER_FOR_ROOTS,
     .check = check,
     .prepare = prepare,
     .summarise = branch_set_summarise,

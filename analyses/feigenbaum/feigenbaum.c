@@ -30,6 +30,7 @@ const Analysis feigenbaum_analysis = {
                OPTION_BIT(PERIOD) | OPTION_BIT(MAX_PERIOD) | OPTION_BIT(DIGITS) | OPTION_BIT(ORDER),
     .model_optional = true,
     .sweeps_by_default = true,
+    .inference = INFER_FOR_CASCADE,
     .check = check,
     .prepare = prepare,
     .summarise = feigenbaum_summarise,

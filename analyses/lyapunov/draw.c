@@ -164,8 +164,10 @@ static void paint_exponent(void *context, Raster *raster, PixelSpan columns, Pix
 static void draw_charts(SpectrumPlot *spectrum) {
     Drawing *drawing = &spectrum->drawing;
     const View *view = &spectrum->view;
-    const bool skips_zero = drawing->flow && spectrum->count > 1 &&
-                            result_number_attribute(drawing->result, "autonomous") == 1;
+    const bool skips_zero =
+        spectrum->count > 1 &&
+        ((drawing->flow && result_number_attribute(drawing->result, "autonomous") == 1) ||
+         result_number_attribute(drawing->result, "clocks") > 0);
     const Quantiles *quantiles = spectrum->quantiles;
     const double low = fmin(floor_of(&quantiles[skips_zero]), 0);
     const double high = fmax(quantiles[0].most, 0), least = 0.05 * (high - low);

@@ -4,6 +4,7 @@
 #include "dynamics/collapse.h"
 #include "dynamics/motion.h"
 #include "dynamics/rest.h"
+#include "lyapunov/clocks.h"
 #include "model/discrete.h"
 #include "numerics/tapers.h"
 
@@ -224,8 +225,11 @@ static void run_segments(Estimator *estimator, const BlockOutput *output) {
         for (size_t k = 0; k < lyapunov->count; k++) {
             close_segment(estimator, k, segment);
             if (history)
-                *history++ = running_estimate(estimator, k, segment);
+                history[segment * lyapunov->stored + k] = running_estimate(estimator, k, segment);
         }
+        if (history)
+            exponents_add_clocks(history + segment * lyapunov->stored, NULL, lyapunov->count,
+                                 lyapunov->stored, block->system->spec.model->clock_count);
         note_heading(estimator, block);
         retire_closed(estimator, block);
     }
@@ -326,7 +330,8 @@ void estimate_measure(void *worker, const BlockOutput *output) {
     Estimator *estimator = worker;
     const Lyapunov *lyapunov = estimator->lyapunov;
     Block *block = output->block;
-    const size_t count = lyapunov->count;
+    const Model *model = block->system->spec.model;
+    const size_t count = lyapunov->stored;
     choose_segments(estimator, block);
     const Segments segments = estimator->segments;
     const double aligning = discard_transient(estimator, block);
@@ -345,8 +350,9 @@ void estimate_measure(void *worker, const BlockOutput *output) {
             exponents[k] = errors[k] = NAN;
         if (block->active[lane] != 0)
             estimate_lane(exponents, errors, estimator, &segments, lane);
+        exponents_add_clocks(exponents, errors, lyapunov->count, count, model->clock_count);
         dimensions[point] =
-            kaplan_yorke(exponents, errors, count, continuous_count(block->system->spec.model));
+            kaplan_yorke(exponents, errors, count, continuous_count(model) + model->clock_count);
     }
     find_rest(estimator, output, &segments);
     if (lyapunov->behaviour.cells)

@@ -7,17 +7,18 @@
 #include "model/query.h"
 
 static fg_status check(Plan *plan, Diagnostic *diagnostic) {
-    const size_t n = plan->model->variables.count;
+    const size_t clocks = plan->model->clock_count, n = plan->model->variables.count + clocks;
     Lyapunov *lyapunov = plan->state = NEW(plan->arena, Lyapunov, 1);
     const SetupNeeds needs = {
         .iterations = 100000, .sampling = SAMPLED_FOR_PHASE, .needs_tangents = true};
     TRY(setup_resolve(&lyapunov->setup, plan, needs, diagnostic));
-    lyapunov->count =
-        settings_count(plan->settings, OPTION_EXPONENTS, continuous_count(plan->model));
-    if (lyapunov->count > n)
+    lyapunov->stored =
+        settings_count(plan->settings, OPTION_EXPONENTS, continuous_count(plan->model) + clocks);
+    lyapunov->count = size_min(lyapunov->stored, n - clocks);
+    if (lyapunov->stored > n)
         return REFUSE(diagnostic,
                       "--exponents %zu: the model has %zu variable%s, and as many exponents",
-                      lyapunov->count, n, n == 1 ? "" : "s");
+                      lyapunov->stored, n, n == 1 ? "" : "s");
     if (scheme_check(plan->model, lyapunov->setup.spec.solver.method, lyapunov->count,
                      diagnostic) != FG_OK)
         return REFUSE(diagnostic, "%s; ask for fewer with --exponents", diagnostic->message);
@@ -42,8 +43,8 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
     Layout *layout = &plan->layout;
     GridSweep *sweep = &lyapunov->sweep;
     const DimensionId index =
-        layout_dimension(layout, (Dimension){"index", "1 for the largest exponent", lyapunov->count,
-                                             .coordinate = coordinate_from_one});
+        layout_dimension(layout, (Dimension){"index", "1 for the largest exponent",
+                                             lyapunov->stored, .coordinate = coordinate_from_one});
     lyapunov->exponents = grid_sweep_column(
         sweep, (Dataset){"exponents", "Lyapunov exponents, base e, per iteration or unit of time",
                          ELEMENT_F64, 1, .dimensions = {index}});
@@ -57,6 +58,8 @@ static void describe(Lyapunov *lyapunov, Plan *plan, const System *system) {
             sweep, (Dataset){"at_rest", "1 if the orbit ended at rest", .element = ELEMENT_U8});
     lyapunov->pace = pace_columns(sweep, &lyapunov->setup);
     layout_attribute(layout, (Attribute){"duration", .number = lyapunov->duration});
+    if (plan->model->clock_count > 0)
+        layout_attribute(layout, (Attribute){"clocks", .number = (double)plan->model->clock_count});
     layout_attribute(
         layout, (Attribute){"table", .text = grid_sweep_table(
                                          sweep, "status exponents exponent_error kaplan_yorke")});
@@ -114,6 +117,7 @@ const Analysis lyapunov_analysis = {
         "feigen lyapunov logistic --sweep r=3.4:4\n"
         "feigen lyapunov henon --sweep a=0:1.4 --sweep b=-0.3:0.3 --exponents 1 --time 10000",
     .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(EXPONENTS),
+    .inference = INFER_FOR_EXPONENTS,
     .check = check,
     .prepare = prepare,
     .summarise = lyapunov_summarise,

@@ -7,7 +7,8 @@
 
 typedef struct {
     Setup setup;
-    size_t count;    /* of exponents */
+    size_t count;    /* of exponents that are measured */
+    size_t stored;   /* with those of the clocks */
     double duration; /* of a lone point; else the job's --time */
     bool is_linear;  /* so that its rates are the same everywhere */
     const Scheme *scheme;

@@ -1,6 +1,7 @@
 /* The spectrum and what it means, or over a grid the span of the largest exponent. */
 
 #include "common/outcomes.h"
+#include "lyapunov/clocks.h"
 #include "lyapunov/lyapunov.h"
 
 #include <math.h>
@@ -52,6 +53,8 @@ static fg_status summarise_point(Summary *summary, const Result *result, bool se
         table_number(table, errors[k], 2);
     }
     summary_number(summary, "kaplan_yorke", dimension, 4);
+    const double clocks = fmin(fmax(result_number_attribute(result, "clocks"), 0), (double)count);
+    count = exponents_remove_clocks(exponents, errors, count, (size_t)clocks);
     const LonePoint point = {exponents, errors, .count = count};
     return settled ? add_verdict(summary, result, point, diagnostic) : FG_OK;
 }

@@ -73,6 +73,8 @@ static const char *of_zero(const LonePoint *point) {
 }
 
 const char *lyapunov_verdict(const LonePoint *point) {
+    if (point->count == 0)
+        return "not chaotic: no exponent is above the clock's";
     const int sign = sign_of(point, 0);
     return sign > 0 ? of_positive(point) : sign < 0 ? of_negative(point) : of_zero(point);
 }

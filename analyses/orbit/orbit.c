@@ -2,10 +2,13 @@
 #include "orbit/orbit.h"
 #include "common/pilot.h"
 #include "common/sampling.h"
-#include "dynamics/trace.h"
 #include "model/query.h"
+#include "model/turns.h"
 
 enum { CURVE_POINTS = 513, MAX_COBWEBS = 512, LONGEST_PREVIEW = 100000 };
+
+/* Whoever asks for no more points than this wants values, and not a picture of the motion. */
+enum { FEW_POINTS = 16 };
 
 /* About 2000 points, or 100 in each unit of time for up to 100000, at a round spacing. */
 static double usual_spacing(double time) {
@@ -29,7 +32,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
         Node observable;
         const char *label;
         size_t index = 0;
-        TRY(sampling_observable(&observable, &label, plan, &spec->sampling, NAN, diagnostic));
+        TRY(sampling_observable(&observable, &label, plan, &spec->sampling, NULL, diagnostic));
         const bool by_interval =
             observable == graph_input(plan->model->graph, model_interval_slot(plan->model));
         if (!by_interval)
@@ -72,7 +75,7 @@ static void add_quantities(OrbitPlan *orbit, Plan *plan, NodeList *observed, Dat
     const char **names = NEW(plan->arena, const char *, count);
     for (size_t i = 0; i < count; i++) {
         names[i] = quantities[i].name;
-        PUSH(plan->arena, *observed, quantities[i].value);
+        PUSH(plan->arena, *observed, system_unreduced(orbit->sweep.system, quantities[i].value));
     }
     dataset.rank = 2;
     dataset.dimensions[1] = layout_dimension(
@@ -157,8 +160,13 @@ static fg_status describe_curve(OrbitPlan *orbit, Plan *plan, const System *syst
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     OrbitPlan *orbit = plan->state;
     OrbitSampling *sampling = &orbit->sampling;
+    Model *model = plan->model;
+    for (size_t i = 0; i < model->aux.count; i++)
+        turns_count_for(model, &plan->grid, model->aux.items[i].value);
+    for (size_t i = 0; i < model->conserved.count; i++)
+        turns_count_for(model, &plan->grid, model->conserved.items[i].value);
     System *system = system_new(plan->arena, sampling->setup.spec, 0);
-    sampling->recorder = trace_kernel(system);
+    sampling->recorder = orbit_recorder(system);
     setup_build(plan, system, system_cost(system, system->schemes, system->spec.solver.horizon));
     orbit->sweep = (GridSweep){
         .records_stops = true, .context = orbit, .open = record_open, .measure = record_measure};
@@ -179,6 +187,11 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
             : (Dimension){"t", "time", table->count, .coordinate = time_at, .context = table};
     describe_points(orbit, plan, layout_dimension(&plan->layout, t), sampled || steps);
     orbit->covered = coverage_column(&orbit->sweep, plan);
+    if (!sampled && !system->is_map && table->count > FEW_POINTS)
+        orbit->shown_share = grid_sweep_column(
+            &orbit->sweep,
+            (Dataset){"shown_share", "the least share of a variable's path that the points show",
+                      .element = ELEMENT_F64});
     TRY(describe_curve(orbit, plan, system, diagnostic));
     plan->work = grid_sweep_work(&orbit->sweep);
     return FG_OK;
@@ -193,6 +206,7 @@ const Analysis orbit_analysis = {
                 "feigen orbit duffing --strobe 2*pi --transient 100",
     .options = OPTIONS_OF_MOTION | OPTIONS_OF_SECTION | OPTION_BIT(EVERY) | OPTION_BIT(VARIABLE),
     .axis_points = 5,
+    .inference = INFER_FOR_TRAJECTORY,
     .check = check,
     .prepare = prepare,
     .summarise = orbit_summarise,

@@ -8,7 +8,7 @@ typedef struct {
     OrbitSampling sampling;
     TrajectoryLayout log;
     GridSweep sweep;
-    Column covered;
+    Column covered, shown_share;
 
     /* For the cobweb of a map of one variable: its rule at the values of an axis. */
     Column curve;

@@ -37,6 +37,16 @@ static void record_curves(const Recorder *recorder, const BlockOutput *output) {
         }
 }
 
+/* An orbit that ended early has its own warning. */
+static void record_shown_shares(const Recorder *recorder, const BlockOutput *output) {
+    double *cells = block_output_cells(output, recorder->plan->shown_share);
+    for (size_t lane = 0; lane < output->block->lanes; lane++)
+        cells[block_output_index(output, lane)] =
+            output->block->active[lane] != 0
+                ? path_lengths_shown_share(&recorder->sampler->paths, lane)
+                : (double)NAN;
+}
+
 void record_measure(void *worker, const BlockOutput *output) {
     const Recorder *recorder = worker;
     Crossings *crossings = recorder->sampler->returns.crossings;
@@ -45,6 +55,8 @@ void record_measure(void *worker, const BlockOutput *output) {
     trajectory_buffer_end(recorder->buffer);
     if (recorder->plan->curve.cells)
         record_curves(recorder, output);
+    if (recorder->plan->shown_share.cells)
+        record_shown_shares(recorder, output);
     if (crossings)
         coverage_store(output, recorder->plan->covered, crossings->covered);
 }

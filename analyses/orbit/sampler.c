@@ -12,21 +12,40 @@ OutputTimes orbit_output_times(const OrbitSampling *plan, double dt) {
                             step * (double)plan->every);
 }
 
+static size_t recorded_width(const System *system) {
+    return system->variables + system->turn_rows;
+}
+
+const Kernel *orbit_recorder(System *system) {
+    if (!system->is_map)
+        return NULL;
+    const Model *model = system->spec.model;
+    const size_t n = system->variables;
+    Node *outputs = NEW(system->arena, Node, recorded_width(system));
+    for (size_t i = 0; i < recorded_width(system); i++)
+        outputs[i] = graph_input(model->graph,
+                                 i < n ? model_state_slot(model) + i : system->turn_slot + i - n);
+    return system_recorder(system, outputs, recorded_width(system));
+}
+
 OrbitSampler *orbit_sampler_new(Arena *arena, const OrbitSampling *plan, Block *block,
                                 Visitor visitor) {
     const size_t n = block->system->variables;
     OrbitSampler *sampler = NEW(arena, OrbitSampler, 1);
     *sampler = (OrbitSampler){plan, block, visitor, .state = NEW(arena, double, n)};
     if (block->system->is_map) {
-        sampler->recorded = NEW(arena, Row, RECORDED_STEPS * n);
+        sampler->recorded = NEW(arena, Row, RECORDED_STEPS * recorded_width(block->system));
     } else {
         sampler->returns = returns_new(arena, block);
         sampler->interpolant = interpolant_new(arena, block->integrators[0]);
+        sampler->paths = path_lengths_new(arena, block);
     }
     return sampler;
 }
 
 static void show(const OrbitSampler *sampler, size_t lane, double time) {
+    if (sampler->paths.block)
+        path_lengths_add_point(&sampler->paths, lane, sampler->state);
     sampler->visitor.visit(sampler->visitor.context, lane, time, sampler->state);
 }
 
@@ -37,7 +56,7 @@ static void show_present(const OrbitSampler *sampler, size_t lane) {
 }
 
 /* Shows one lane's recorded steps, up to the first that is out of bounds. `done` came
- * before them. */
+ * before them. The block's counts of turns follow the step that is shown. */
 static void show_recorded(const OrbitSampler *sampler, size_t lane, size_t done, size_t steps,
                           size_t total) {
     Block *block = sampler->block;
@@ -45,7 +64,10 @@ static void show_recorded(const OrbitSampler *sampler, size_t lane, size_t done,
     const double first = block->time[lane] - (double)steps;
     for (size_t step = 1, phase = done % every; step <= steps; step++) {
         bool bounded = true;
-        lane_gather(sampler->state, sampler->recorded + (step - 1) * n, n, lane);
+        Row *recorded = sampler->recorded + (step - 1) * recorded_width(block->system);
+        lane_gather(sampler->state, recorded, n, lane);
+        for (size_t i = 0; i < block->system->turn_rows; i++)
+            block->turns[i][lane] = recorded[n + i][lane];
         for (size_t i = 0; i < n; i++)
             bounded &= fabs(sampler->state[i]) <= block->bound[lane];
         if (!bounded) {
@@ -70,10 +92,17 @@ static void sample_map(const OrbitSampler *sampler) {
     }
 }
 
+static bool take_step(const OrbitSampler *sampler, Integrator *integrator, const double *until) {
+    const bool stepped = motion_step(sampler->block, integrator, until);
+    if (stepped)
+        path_lengths_add_step(&sampler->paths, integrator);
+    return stepped;
+}
+
 static void sample_fixed_steps(OrbitSampler *sampler, const double *until) {
     Block *block = sampler->block;
     Integrator *integrator = motion_begin(block, block->system->schemes);
-    while (motion_step(block, integrator, until))
+    while (take_step(sampler, integrator, until))
         for (size_t lane = 0; lane < block->lanes; lane++)
             if (integrator->moved[lane] != 0 && integrator->off_grid[lane] == 0 &&
                 (++sampler->seen[lane] == sampler->plan->every ||
@@ -88,7 +117,7 @@ static void sample_adaptive(OrbitSampler *sampler, const double *until) {
     Block *block = sampler->block;
     const OutputTimes table = orbit_output_times(sampler->plan, 0);
     Integrator *it = motion_begin(block, block->system->schemes);
-    while (motion_step(block, it, until)) {
+    while (take_step(sampler, it, until)) {
         bool fitted = false;
         for (size_t lane = 0; lane < block->lanes; lane++)
             while (it->moved[lane] != 0 && sampler->seen[lane] + 1 < table.count &&
@@ -140,6 +169,8 @@ void orbit_sampler_run(OrbitSampler *sampler) {
         sample_returns(sampler);
         return;
     }
+    if (!system->is_map)
+        path_lengths_begin(&sampler->paths);
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (block->active[lane] != 0)
             show_present(sampler, lane);

@@ -4,6 +4,7 @@
 #include "common/setup.h"
 #include "dynamics/returns.h"
 #include "orbit/output_times.h"
+#include "orbit/path_lengths.h"
 
 typedef struct {
     Setup setup;
@@ -18,6 +19,7 @@ typedef struct {
     Visitor visitor;
     Returns returns;
     Interpolant interpolant;
+    PathLengths paths; /* of a flow that is not sampled */
     Row *recorded;
     double *state;
     size_t seen[LANES];
@@ -25,6 +27,9 @@ typedef struct {
 
 /* The stored times of a map, or of a flow that is not sampled, at the step `dt`. */
 OutputTimes orbit_output_times(const OrbitSampling *plan, double dt);
+
+/* A map's step, which gives the state and then any counts of turns; NULL for a flow. */
+const Kernel *orbit_recorder(System *system);
 
 OrbitSampler *orbit_sampler_new(Arena *arena, const OrbitSampling *plan, Block *block,
                                 Visitor visitor);

@@ -18,11 +18,34 @@ static void list_end(SummaryTable *table, const Runs *runs, size_t point, size_t
         table_number(table, count > 0 ? run_state(runs, &run, count - 1, i) : (double)NAN, 12);
 }
 
+static void find_least(void *context, const double *values, size_t first, size_t count) {
+    (void)first;
+    double *least = context;
+    for (size_t i = 0; i < count; i++)
+        *least = fmin(*least, values[i]);
+}
+
+static fg_status check_spacing(Summary *summary, const Result *result, Arena *arena,
+                               Diagnostic *diagnostic) {
+    double share = 1;
+    if (result_find(result, "shown_share"))
+        TRY(outcomes_scan(result, "shown_share", find_least, &share, arena, diagnostic));
+    if (share < LEAST_SHOWN_SHARE)
+        summary_warn(
+            summary,
+            "the points are too far apart to show the motion: %s. Give a shorter --time, or "
+            "store more points with a smaller --dt or --every",
+            share == 0 ? "all of it falls between two of them"
+                       : string_format(arena, "they follow only %.2g%% of its path", 100 * share));
+    return FG_OK;
+}
+
 fg_status orbit_summarise(Summary *summary, const Result *result, Arena *arena,
                           Diagnostic *diagnostic) {
     Outcomes outcomes;
     TRY(outcomes_summarise(&outcomes, summary, result, arena, diagnostic));
     TRY(own_scales_summarise(summary, result, arena, diagnostic));
+    TRY(check_spacing(summary, result, arena, diagnostic));
     Drawing reading = drawing_open(result, arena, diagnostic);
     const Runs runs = runs_open(&reading);
     if (outcomes.points > MAX_LISTED_POINTS)

@@ -1,5 +1,7 @@
 #include "orbit/trajectory_buffer.h"
 
+#include "dynamics/angle_reduction.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -53,10 +55,13 @@ void trajectory_buffer_add(TrajectoryBuffer *buffer, size_t lane, double time,
     const size_t n = block->system->variables, observed = plan->observed.root_count;
     if (buffer->count[lane] == plan->length)
         return;
+    const Variable *variables = block->system->spec.model->variables.items;
     double *point = next_point(buffer, lane);
     point[0] = time;
     for (size_t i = 0; i < n; i++)
-        point[1 + i] = plan->wraps ? block_wrap(block, i, lane, state[i]) : state[i];
+        point[1 + i] = plan->wraps && !variables[i].is_inferred_angle
+                           ? block_wrap(block, i, lane, state[i])
+                           : angles_unreduced(block, i, lane, state[i]);
     if (observed)
         memcpy(point + 1 + n, observer_evaluate(&buffer->observer, lane, time, state),
                observed * sizeof *point);

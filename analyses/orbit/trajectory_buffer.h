@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     size_t length; /* the points that the result has room for */
     Formula observed;
-    bool wraps; /* angles are stored within one turn */
+    bool wraps; /* declared angles are stored within one turn */
     LIST(TrajectoryPart) parts;
 } TrajectoryLayout;
 

@@ -99,6 +99,7 @@ const Analysis period_analysis = {
                 "feigen period henon --sweep a=0:1.4:1000 --sweep b=-0.3:0.3:1000\n"
                 "feigen period rossler --set c=4",
     .options = OPTIONS_OF_ATTRACTOR | OPTION_BIT(MAX_PERIOD),
+    .inference = INFER_FOR_RETURNS,
     .check = check,
     .prepare = prepare,
     .summarise = period_summarise,

@@ -1,6 +1,7 @@
 #include "period/search.h"
 
 #include "common/sampling.h"
+#include "dynamics/angle_reduction.h"
 #include "dynamics/units.h"
 
 #include <math.h>
@@ -175,7 +176,7 @@ static void store_points(PeriodSearch *search, const BlockOutput *output) {
     block_trial_end(search->trial, block);
     double *cells = block_output_cells(output, search->plan->points);
     for (size_t i = 0; i < count * n; i++)
-        cells[i] = sound ? block_wrap(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
+        cells[i] = sound ? angles_shown(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
     if (!block->system->is_map && search->regime[0] == REGIME_EQUILIBRIUM)
         for (size_t i = 0; i < count * n; i++)
             cells[i] = i < n ? block->retired.values[i][0] : (double)NAN;

@@ -29,7 +29,9 @@ static size_t mode_rows(const System *system) {
 }
 
 LaneState block_state_new(Arena *arena, const System *system, size_t tangents) {
-    return lane_state_new(arena, system->variables * (1 + tangents), mode_rows(system));
+    LaneState state = lane_state_new(arena, system->variables * (1 + tangents), mode_rows(system));
+    state.turns = NEW(arena, Row, state.turn_count = system->turn_rows);
+    return state;
 }
 
 Block *block_new(Arena *arena, const System *system) {
@@ -45,6 +47,7 @@ Block *block_new(Arena *arena, const System *system) {
     block->time = block->frame[model_time_slot(system->spec.model)];
     block->state = block->frame + model_state_slot(system->spec.model);
     block->angle_periods = NEW(arena, Row, n + 1);
+    block->turns = system->turn_rows > 0 ? block->frame + system->turn_slot : NULL;
     block->strobe_period = block->angle_periods[n];
     block->retired = block_state_new(arena, system, 0);
     block->low = NEW(arena, Row, n);
@@ -135,6 +138,8 @@ void block_start(Block *block) {
     const System *system = block->system;
     row_fill(block->time, system->spec.start);
     kernel_run(system->setup, block->frame, block->angle_periods, 1, block->lanes);
+    for (size_t i = 0; i < system->turn_rows; i++)
+        row_fill(block->turns[i], 0);
     if (system->events)
         row_fill(block_state(block).modes[0], PHASE_INITIAL);
     LaneStatus *status = memset(&whole(block)->status, 0, sizeof *status);
@@ -158,9 +163,13 @@ void block_start(Block *block) {
 
 LaneState block_state(const Block *block) {
     const System *system = block->system;
-    return (LaneState){block->time, block->state, system->variables * (1 + system->max_tangents),
+    return (LaneState){block->time,
+                       block->state,
+                       system->variables * (1 + system->max_tangents),
                        system->events ? block->frame + system->events->phase_slot : NULL,
-                       mode_rows(system)};
+                       mode_rows(system),
+                       block->turns,
+                       system->turn_rows};
 }
 
 void block_save(LaneState saved, const Block *block) {
@@ -246,9 +255,8 @@ LANE_INLINE double least_scale(const Block *block, size_t variable, size_t lane)
 }
 
 LANE_INLINE double scale_of(const Block *block, size_t variable, size_t lane, double size) {
-    const double period = block->angle_periods[variable][lane];
     const double scale = greater(size, least_scale(block, variable, lane));
-    return period < (double)INFINITY ? period : scale == 0 ? MIN_SCALE_SHARE : scale;
+    return block_angle_scale(block, variable, lane, scale == 0 ? MIN_SCALE_SHARE : scale);
 }
 
 double block_scale(const Block *block, size_t variable, size_t lane, double size) {

@@ -42,6 +42,7 @@ typedef struct {
     double *time;
     Row *state;         /* the variables, then the tangents */
     Row *angle_periods; /* infinite for a variable that is no angle */
+    Row *turns;         /* that were taken off each variable; NULL if none are counted */
     double *strobe_period;
     LaneState retired; /* where each lane retired */
     Row *low, *high;   /* the variables' extent since block_watch */
@@ -106,7 +107,8 @@ void block_deselect(Block *block, size_t lane);
 
 /* The scale that tolerances refer to: each variable's size over the watched extent, but not far
  * below what it has been, so that one which decays to 0 is seen to arrive. For an angle,
- * its period. A passive variable's is infinite. */
+ * block_angle_scale. A passive variable's is
+ * infinite. */
 void block_scales(Row *scales, const Block *block);
 
 /* One of them, for a variable of this size. */
@@ -119,6 +121,18 @@ void block_distance(double *distance, const Block *block, Row *a, Row *b, Row *s
 /* Starts a new record of the extent, at the present state. Steps of a flow keep it up. */
 void block_watch(Block *block);
 void block_widen(Block *block, Row *states, size_t count);
+
+/* An inferred angle that stays within this share of a turn from 0 is measured as any variable is.
+ */
+#define SMALL_SWING (1.0 / 64)
+
+/* An angle's period, or else the variable's own scale. */
+static inline double block_angle_scale(const Block *block, size_t variable, size_t lane,
+                                       double own) {
+    const double period = block->angle_periods[variable][lane];
+    const bool is_inferred = block->system->spec.model->variables.items[variable].is_inferred_angle;
+    return (isinf(period) | (is_inferred & (own < SMALL_SWING * period))) ? own : period;
+}
 
 /* Where a wrapped angle begins: at 0 in a map, and half a turn below 0 in a flow. */
 static inline double angle_start(ModelKind kind, double period) {

@@ -21,14 +21,25 @@
  * orientation is positive and the crossing is upward. */
 enum { SECTION_FUNCTION, SECTION_ORIENTATION, SECTION_LEFT, SECTION_OUTPUTS };
 
-/* The period of an angle that stands alone in the difference, as in theta = 1; or NO_NODE. */
+static bool reads_only_angles(const Model *model, const Formula *formula) {
+    for (size_t i = 0; i < model->variables.count; i++)
+        if (!model->variables.items[i].angle_period &&
+            formula_reads(formula, model_state_slot(model) + i, 1))
+            return false;
+    return true;
+}
+
+/* The period of an angle that stands alone in the difference, as in theta = 1; or NO_NODE. Beside
+ * other variables, as in x = v, an inferred angle is a number like them. */
 static Node angle_period_in(const Model *model, Node difference) {
     Graph *graph = model->graph;
     const Node one = graph_constant(graph, 1);
     const Formula formula = formula_new(graph_arena(graph), graph, &difference, 1);
+    const bool is_angular = reads_only_angles(model, &formula);
     for (size_t i = 0; i < model->variables.count; i++) {
         Node slope = NO_NODE;
-        if (model->variables.items[i].angle_period)
+        if (model->variables.items[i].angle_period &&
+            (is_angular || !model->variables.items[i].is_inferred_angle))
             derivative_along(&slope, &formula, model_state_slot(model) + i, &one, 1);
         if (slope == one || slope == algebra_negate(graph, one))
             return model->variables.items[i].angle_period;

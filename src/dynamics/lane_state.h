@@ -11,6 +11,9 @@ typedef struct {
     size_t count;
     Row *modes; /* of the switches. A state without them has them found again when it moves on. */
     size_t mode_count;
+    Row *
+        turns; /* that were taken off each variable. A state without them leaves the count alone. */
+    size_t turn_count;
 } LaneState;
 
 LaneState lane_state_new(Arena *arena, size_t count, size_t mode_count);

@@ -1,5 +1,6 @@
 #include "dynamics/motion.h"
 
+#include "dynamics/angle_reduction.h"
 #include "dynamics/units.h"
 #include "solver/events.h"
 
@@ -113,6 +114,8 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
         block->unpolled_work = 0;
         block_is_running(block);
     }
+    if (block->system->spinning.count > 0)
+        angles_reduce(block, integrator, until);
     if (!integrator_step(integrator, block->active, until))
         return false;
     Row strays;
@@ -219,7 +222,7 @@ static void replay(Block *block, const double *strays, size_t steps) {
     }
 }
 
-void motion_check(Block *block, size_t steps) {
+static void end_strays(Block *block, size_t steps) {
     Row strays;
     if (!find_strays(strays, block))
         return;
@@ -230,6 +233,11 @@ void motion_check(Block *block, size_t steps) {
     for (size_t lane = 0; lane < block->lanes; lane++)
         if (strays[lane] != 0)
             end_stray(block, lane);
+}
+
+void motion_check(Block *block, size_t steps) {
+    end_strays(block, steps);
+    angles_reduce(block, block->integrators[0], NULL);
 }
 
 void motion_advance_until(Block *block, const Scheme *scheme, const double *until) {
@@ -273,7 +281,7 @@ void motion_advance(Block *block, double duration) {
         motion_check(block, steps);
         left -= steps;
         Row returned;
-        if (left >= LEAP && !block->system->is_forced &&
+        if (left >= LEAP && system_repeats(block->system) &&
             motion_find_returned(returned, block, block->marked.values)) {
             motion_leap(block, NULL, NULL, left - left % LEAP);
             left %= LEAP;

@@ -12,6 +12,6 @@ typedef struct {
 Observer observer_new(Arena *arena, const Block *block, const Formula *formula);
 
 /* The formula's roots. If it reads model_interval_slot, the state is followed by that value.
- * They are valid until the next call. */
+ * Counts of turns are the block's present ones. The roots are valid until the next call. */
 const double *observer_evaluate(const Observer *observer, size_t lane, double time,
                                 const double *state);

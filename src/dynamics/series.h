@@ -26,6 +26,8 @@ void orbit_series_begin(OrbitSeries *series);
 /* Takes one lane of `count` states that lie one after another. */
 void orbit_series_load(OrbitSeries *series, Row *states, size_t count, size_t lane);
 
+/* Not so an inferred angle with a small swing. */
 static inline bool orbit_series_is_angle(const OrbitSeries *series, size_t variable) {
-    return isfinite(series->block->angle_periods[variable][series->lane]);
+    const double period = series->block->angle_periods[variable][series->lane];
+    return isfinite(period) && series->scales[variable][series->lane] == period;
 }

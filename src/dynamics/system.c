@@ -4,6 +4,7 @@
 #include "model/algebra.h"
 #include "model/discrete.h"
 #include "model/query.h"
+#include "model/turns.h"
 
 #include <assert.h>
 #include <math.h>
@@ -42,6 +43,21 @@ static void find_constants(System *system, const Formula *dynamics) {
     }
 }
 
+/* A section that reads an angle as it is needs it unreduced. */
+static void add_turns(System *system) {
+    const Model *model = system->spec.model;
+    if (!model_reduces_angles(model))
+        return;
+    const bool *is_read =
+        turns_read_by(system->arena, model, system->spec.grid, system->spec.solver.section, 2);
+    for (size_t i = 0; !system->is_map && i < system->variables; i++)
+        if (model->variables.items[i].is_reduced && !is_read[i])
+            PUSH(system->arena, system->spinning, i);
+    system->turn_rows = !system->is_map || model->counts_turns ? system->variables : 0;
+    system->turn_slot = kernels_add_slots(system->kernels, system->turn_rows);
+    assert(system->turn_slot == system->clock_slot + CLOCK_ROWS);
+}
+
 System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Model *model = spec.model;
     const size_t n = model->variables.count;
@@ -63,6 +79,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     system->can_be_undefined = formula_has_domain(&dynamics);
     find_constants(system, &dynamics);
     system->clock_slot = kernels_add_slots(system->kernels, CLOCK_ROWS);
+    add_turns(system);
     if (!system->is_map)
         system->events = event_kernels_new(arena, system->kernels, model, spec.solver.method,
                                            spec.solver.blind, system->clock_slot + CLOCK_STEP);
@@ -91,17 +108,33 @@ const Kernel *system_recorder(System *system, const Node *outputs, size_t count)
     Graph *graph = model->graph;
     const size_t n = system->variables, time_slot = model_time_slot(model);
     Node *next = NEW(system->arena, Node, 1 + n), *recorded = NEW(system->arena, Node, count);
-    Assignment *assignments = NEW(system->arena, Assignment, 1 + n);
+    Assignment *assignments = NEW(system->arena, Assignment, 1 + 2 * n);
+    Node *turns = NEW(system->arena, Node, n);
     next[0] = algebra_add(graph, graph_input(graph, time_slot), graph_constant(graph, 1));
     for (size_t i = 0; i < n; i++)
         next[1 + i] = model->variables.items[i].rule;
-    for (size_t i = 0; i <= n; i++)
-        assignments[i] = (Assignment){time_slot + i, next[i]};
+    turns_reduce_step(next + 1, turns, model, system->turn_slot);
+    size_t assigned = 0;
+    for (; assigned <= n; assigned++)
+        assignments[assigned] = (Assignment){time_slot + assigned, next[assigned]};
+    for (size_t i = 0; i < n; i++)
+        if (turns[i])
+            assignments[assigned++] = (Assignment){system->turn_slot + i, turns[i]};
+    const size_t slots = assignments[assigned - 1].slot + 1;
+    Node *updated = NEW(system->arena, Node, slots);
+    for (size_t i = 0; i < assigned; i++)
+        updated[assignments[i].slot] = assignments[i].value;
     const Formula formula = formula_new(system->arena, graph, outputs, count);
-    formula_substitute(recorded, &formula, time_slot, next, 1 + n);
+    formula_substitute(recorded, &formula, 0, updated, slots);
     const size_t timeless = !system->is_forced && !formula_reads(&formula, time_slot, 1);
-    return kernels_add(system->kernels, (KernelSpec){assignments + timeless, 1 + n - timeless,
+    return kernels_add(system->kernels, (KernelSpec){assignments + timeless, assigned - timeless,
                                                      recorded, count, false});
+}
+
+Node system_unreduced(const System *system, Node node) {
+    return system->turn_rows > 0
+               ? turns_restored(system->spec.model, system->spec.grid, node, system->turn_slot)
+               : node;
 }
 
 void system_set_tolerances(System *system, double rtol, double atol, bool scales_atol) {

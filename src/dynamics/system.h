@@ -21,7 +21,8 @@ typedef struct {
     SamplingKind kind;
     Node left, right; /* of a section's equation; `left` alone is a strobe's period */
     Direction direction;
-    size_t variable; /* whose maxima are taken */
+    size_t variable;  /* whose maxima are taken */
+    bool is_fallback; /* nobody chose it */
     const char *description;
     const char *subject; /* a section's left side, or the variable whose maxima are taken */
 } Sampling;
@@ -47,7 +48,9 @@ typedef struct {
     bool is_map, is_forced;
     bool can_be_undefined; /* if not, NaN can only have come from overflow */
     bool has_angles;
-    bool steps_differ; /* between the lanes of a block */
+    LIST(size_t) spinning; /* the angles of a flow that are reduced between its steps */
+    size_t turn_rows;      /* one for each variable, or 0 if no turns are counted */
+    bool steps_differ;     /* between the lanes of a block */
     double *parameters;
     double least_constant, greatest_constant; /* in size, of 1 and those in the rules */
 
@@ -55,7 +58,7 @@ typedef struct {
     const EventKernels *events;      /* NULL if the solver has no switch to stop for */
     const TolerancePlan *tolerances; /* NULL unless the solver is adaptive */
     Scheme schemes[MAX_SCHEMES];     /* the first has no tangents */
-    size_t scheme_count, clock_slot;
+    size_t scheme_count, clock_slot, turn_slot;
     const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
     const Kernel *section; /* at the stage rows; see crossing.c */
 } System;
@@ -68,6 +71,10 @@ const Scheme *system_scheme(System *system, size_t tangents);
 /* A map's step that also gives `outputs`, taken at the new state. */
 const Kernel *system_recorder(System *system, const Node *outputs, size_t count);
 
+/* The node, made to read an angle with all its turns unless it is periodic in it. For a map,
+ * turns_count_for must have been told of it before the system was made. */
+Node system_unreduced(const System *system, Node node);
+
 /* For a thread's own copy of a system, whose kernels stay shared. */
 void system_set_tolerances(System *system, double rtol, double atol, bool scales_atol);
 
@@ -77,6 +84,11 @@ double system_cost(const System *system, const Scheme *scheme, double duration);
 /* Whether many steps can be taken in one call of the scheme's kernel. */
 static inline bool system_leaps(const System *system) {
     return system->schemes[0].step && !system->steps_differ && !system->events;
+}
+
+/* Whether a state that comes back exactly means that all of the rest repeats. */
+static inline bool system_repeats(const System *system) {
+    return !system->is_forced && !system->spec.model->counts_turns;
 }
 
 static inline bool system_has_fixed_step(const System *system) {

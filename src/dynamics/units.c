@@ -20,13 +20,12 @@ void units_note_state(Block *block) {
 
 /* 0 for a variable that has never moved from 0. */
 static double typical_size(const Block *block, size_t variable, size_t lane) {
-    const double period = block->angle_periods[variable][lane];
     double size = block->peak[variable][lane];
     if (block->tolerances) {
         const VariableTolerance *own = &block->tolerances->variables[variable];
         size = greater(greater(own->peak[lane], tolerances_clear_of_noise(own, lane)), size);
     }
-    return isinf(period) ? size : period;
+    return block_angle_scale(block, variable, lane, size);
 }
 
 static void choose_lane(Block *block, size_t lane) {

@@ -31,10 +31,21 @@ typedef fg_status SummaryFunction(Summary *summary, const Result *result, Arena 
 typedef fg_status DrawFunction(Figure *figure, const Result *result, Arena *arena,
                                Diagnostic *diagnostic);
 
+/* What an analysis needs of angles, clocks and drives; see inference.h. */
+typedef enum {
+    INFER_NOTHING,
+    INFER_FOR_TRAJECTORY, /* which is stored as it is written */
+    INFER_FOR_ROOTS,
+    INFER_FOR_EXPONENTS,
+    INFER_FOR_RETURNS, /* a flow is sampled even if nobody says how */
+    INFER_FOR_CASCADE  /* the same, but a map may not read the time */
+} InferenceUse;
+
 typedef struct {
     const char *name, *purpose;
     const char *examples; /* command lines for --help, one on each line */
     OptionSet options;
+    InferenceUse inference;
     bool model_optional;
     bool sweeps_by_default; /* takes the model's `#: sweep` when no --sweep is given */
     size_t axis_points;     /* COUNT for a lone --sweep that leaves it out; 0 for the usual */
@@ -56,7 +67,7 @@ typedef struct {
 } Analysis;
 
 static inline bool analysis_takes(const Analysis *analysis, OptionId option) {
-    return !option_is_stored(option) || (analysis->options >> option & 1);
+    return !option_is_stored(option) || option == OPTION_INFER || (analysis->options >> option & 1);
 }
 
 /* Defined in analyses/registry.c. The list ends with NULL. */

@@ -2,6 +2,7 @@
 
 #include "base/decode.h"
 #include "job/axes.h"
+#include "job/inference.h"
 
 #include <string.h>
 
@@ -115,6 +116,9 @@ fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter
     plan->reporter = reporter;
     TRY(load_model(plan, job, diagnostic));
     TRY(axes_resolve(plan, analysis, diagnostic));
+    /* A result that was made with nothing inferred or reduced repeats that way. */
+    if (job->source != SOURCE_STORED || settings_has(plan->settings, OPTION_INFER))
+        TRY(inference_apply(plan, analysis->inference, diagnostic));
     settings_text(plan->settings, OPTION_OUTPUT,
                   string_format(arena, "results/%s-%s.h5",
                                 plan->model ? plan->model->name : "universal", analysis->name));

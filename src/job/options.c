@@ -59,6 +59,7 @@ const Option option_table[OPTION_COUNT] = {
                        VALUE_WHOLE, 1, 1024},
     [OPTION_DIGITS] = {"digits", "N", "decimals wanted", VALUE_WHOLE, 1, 1e6},
     [OPTION_ORDER] = {"order", "Z", "the order of the maximum", VALUE_POSITIVE, 0, 1e3},
+    [OPTION_INFER] = {"infer", "yes", NULL, .kind = VALUE_CHOICE},
     [OPTION_OUTPUT] = {"output", "FILE.h5", "or -o; results/MODEL-ANALYSIS.h5 by default",
                        .kind = VALUE_TEXT},
     [OPTION_FIGURE] = {"figure", "png|svg|pdf|none", "the figure's format", .kind = VALUE_CHOICE},

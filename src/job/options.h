@@ -37,6 +37,7 @@ typedef enum {
     OPTION_PERIOD,
     OPTION_DIGITS,
     OPTION_ORDER,
+    OPTION_INFER,
     /* The rest say how a job is run and shown. Every analysis takes them, and they are not
      * stored, as they never change a result. */
     OPTION_OUTPUT,

@@ -27,6 +27,8 @@ static void summarise_job(Summary *summary, const Result *result, Arena *arena) 
     summary_text(summary, "analysis", "%s", result_text_or(result, "analysis", ""));
     if (result_text_attribute(result, "model_name"))
         summary_text(summary, "model", "%s", result_text_attribute(result, "model_name"));
+    if (result_text_attribute(result, "inferred"))
+        summary_text(summary, "inferred", "%s", result_text_attribute(result, "inferred"));
     const ResultGrid *grid = result_grid(result);
     Text axes = text_new(arena);
     for (size_t i = 0; i < grid->axis_count; i++)

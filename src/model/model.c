@@ -128,12 +128,24 @@ static fg_status option_span(Span *span, Arena *arena, const char *typed, const 
     return FG_OK;
 }
 
+/* The names are those of the model as it was written, with its clocks. */
+static Node in_present_slots(const Model *model, Node node) {
+    if (model->written_slots.count > 0) {
+        const Formula formula = formula_new(model->scope->arena, model->graph, &node, 1);
+        formula_substitute(&node, &formula, 0, model->written_slots.items,
+                           model->written_slots.count);
+    }
+    return node;
+}
+
 fg_status model_expression(Node *node, Model *model, const char *text, const char *origin,
                            Diagnostic *diagnostic) {
     Span span;
     TRY(option_span(&span, model->scope->arena, text, origin, diagnostic));
     scope_reset_limits(model->scope);
-    return expression_read(node, (Parser){.scope = model->scope, .diagnostic = diagnostic}, span);
+    TRY(expression_read(node, (Parser){.scope = model->scope, .diagnostic = diagnostic}, span));
+    *node = in_present_slots(model, *node);
+    return FG_OK;
 }
 
 fg_status model_observable(Node *node, Model *model, const char *text, const char *origin,
@@ -141,7 +153,9 @@ fg_status model_observable(Node *node, Model *model, const char *text, const cha
     Span span;
     TRY(option_span(&span, model->scope->arena, text, origin, diagnostic));
     scope_reset_limits(model->scope);
-    return expression_observable(node, model->scope, span, diagnostic);
+    TRY(expression_observable(node, model->scope, span, diagnostic));
+    *node = in_present_slots(model, *node);
+    return FG_OK;
 }
 
 /* The value is found in a graph of its own, which takes no time however large `graph` is. */

@@ -12,15 +12,28 @@ typedef struct {
     Node value;
 } Quantity;
 
+/* In a map, a turn of another angle, or of this one, moves this one by `multiple` turns. */
+typedef struct {
+    size_t variable;
+    Node multiple;
+} Winding;
+
 typedef struct {
     const char *name;
-    Node rule;         /* the next value of a map, or the derivative of a flow */
-    Node initial;      /* reads parameters only */
-    Node exact;        /* reads parameters, initial values and time; NO_NODE if there is none */
-    Node angle_period; /* reads parameters only; NO_NODE unless the variable is an angle */
-    bool is_parameter; /* one that a reset assigns; these come after the declared variables */
-    bool is_discrete;  /* a flag or a count, which has no tangent */
-    bool is_passive;   /* and nothing that moves depends on it */
+    Node rule;          /* the next value of a map, or the derivative of a flow */
+    Node initial;       /* reads parameters only */
+    Node exact;         /* reads parameters, initial values and time; NO_NODE if there is none */
+    Node angle_period;  /* reads parameters only; NO_NODE unless the variable is an angle */
+    bool is_parameter;  /* one that a reset assigns; these come after the declared variables */
+    bool is_discrete;   /* a flag or a count, which has no tangent */
+    bool is_passive;    /* and nothing that moves depends on it */
+    bool refuses_angle; /* `#: angle x = none` */
+    bool refuses_clock; /* `#: clock x = none` */
+
+    /* Found for a job, by angles_find. */
+    bool is_inferred_angle;
+    bool is_reduced; /* a run takes whole turns off it */
+    LIST(Winding) windings;
 } Variable;
 
 typedef struct {
@@ -54,7 +67,14 @@ typedef struct {
     LIST(Quantity) aux, conserved;
     LIST(Reset) resets;
     LIST(ModelDefault) defaults;
-    Scope *scope; /* the names that expressions may use */
+    Scope *scope;        /* the names that expressions may use */
+    bool refuses_strobe; /* `#: strobe none` */
+
+    /* Found for a job. */
+    double free_turns;      /* that a map's angle may make before it is reduced */
+    bool counts_turns;      /* a map does so only on request */
+    size_t clock_count;     /* variables that clocks_replace took out */
+    NodeList written_slots; /* and then what each slot of the model as written has become */
 } Model;
 
 /* The graph's input slots: parameters, initial values, time, then the state. */

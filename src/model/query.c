@@ -95,3 +95,19 @@ bool model_is_forced(const Model *model) {
     arena_free(scratch);
     return forced;
 }
+
+bool model_is_fixed(const Model *model, Node node) {
+    Arena *scratch = arena_child(graph_arena(model->graph));
+    const Formula formula = formula_new(scratch, model->graph, &node, 1);
+    const size_t first = model_time_slot(model);
+    const bool varies = formula_reads(&formula, first, model_interval_slot(model) + 1 - first);
+    arena_free(scratch);
+    return !varies;
+}
+
+bool model_reduces_angles(const Model *model) {
+    for (size_t i = 0; i < model->variables.count; i++)
+        if (model->variables.items[i].is_reduced)
+            return true;
+    return false;
+}

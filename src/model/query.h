@@ -28,3 +28,8 @@ const char *model_default(const Model *model, const char *option);
 
 /* Whether the motion depends on the time. */
 bool model_is_forced(const Model *model);
+
+/* Whether the node reads neither the time nor the state. */
+bool model_is_fixed(const Model *model, Node node);
+
+bool model_reduces_angles(const Model *model);

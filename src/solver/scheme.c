@@ -3,6 +3,7 @@
 #include "model/algebra.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "model/turns.h"
 #include "solver/narrow_features.h"
 #include "solver/stages.h"
 
@@ -52,13 +53,17 @@ static Node *rules_at(const Builder *builder, const Node *point) {
     return values;
 }
 
-static void add_step(const Builder *builder, const Node *next, const Assignment *clock,
-                     size_t clock_count) {
+static void add_step(const Builder *builder, const Node *next, const Node *turns,
+                     const Assignment *clock, size_t clock_count) {
     Scheme *scheme = builder->scheme;
-    Assignment *assignments = NEW(builder->arena, Assignment, scheme->width + clock_count);
+    Assignment *assignments =
+        NEW(builder->arena, Assignment, scheme->width + scheme->variables + clock_count);
     size_t count = 0;
     for (; count < scheme->width; count++)
         assignments[count] = (Assignment){scheme->time_slot + 1 + count, next[count]};
+    for (size_t i = 0; turns && i < scheme->variables; i++)
+        if (turns[i])
+            assignments[count++] = (Assignment){scheme->clock_slot + CLOCK_ROWS + i, turns[i]};
     /* A model that never reads the time leaves it to the caller, and saves the registers. */
     if (formula_reads(&builder->rules, scheme->time_slot, 1))
         for (size_t i = 0; i < clock_count; i++)
@@ -67,12 +72,14 @@ static void add_step(const Builder *builder, const Node *next, const Assignment 
                                (KernelSpec){.assignments = assignments, .assignment_count = count});
 }
 
-static void add_map_step(const Builder *builder) {
+static void add_map_step(const Builder *builder, const Model *model) {
     const Scheme *scheme = builder->scheme;
     Graph *g = builder->graph;
     const Node *now = inputs_from(builder, scheme->time_slot, 1 + scheme->width);
     const Assignment tick = {scheme->time_slot, algebra_add(g, now[0], graph_constant(g, 1))};
-    add_step(builder, rules_at(builder, now), &tick, 1);
+    Node *next = rules_at(builder, now), *turns = NEW(builder->arena, Node, scheme->variables);
+    turns_reduce_step(next, turns, model, scheme->clock_slot + CLOCK_ROWS);
+    add_step(builder, next, turns, &tick, 1);
 }
 
 static Stages stages_from(const Builder *builder, size_t start_slot) {
@@ -99,7 +106,7 @@ static void add_runge_kutta_step(const Builder *builder, const Tableau *tableau)
     add_step(
         builder,
         stages_combine(&stages, stages.start + 1, tableau->a[tableau->stages], tableau->stages),
-        ticks, COUNT_OF(ticks));
+        NULL, ticks, COUNT_OF(ticks));
 }
 
 static void append(const Builder *builder, NodeList *list, const Node *nodes, size_t count) {
@@ -298,7 +305,7 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
         if (method_is_adaptive(choice.method))
             add_features(&builder, model);
     } else {
-        add_map_step(&builder);
+        add_map_step(&builder, model);
     }
     arena_free(builder.arena);
 }

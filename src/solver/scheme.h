@@ -66,7 +66,8 @@ void attempt_weights(double *weights, const Tableau *tableau, AttemptPart part);
 enum { CLOCK_STEP, CLOCK_ORIGIN, CLOCK_COUNT, CLOCK_ROWS };
 
 /* The kernel set must already have the slots for the tangents, right after the model's own,
- * and CLOCK_ROWS from `clock_slot` on, which all schemes share. */
+ * and CLOCK_ROWS from `clock_slot` on, which all schemes share. If the model reduces angles,
+ * the turns of each variable follow those. */
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
                   size_t tangents, size_t clock_slot, const EventKernels *events);
 

@@ -106,7 +106,8 @@ Test(equilibria, angles_and_regions_bound_the_search) {
     const Computed rotor = computed("equilibria standard");
     cr_assert_eq(count_of(rotor, "stable"), 2);
     EXPECT_NEAR(value_of(rotor, "state", 2), M_PI, 1e-14);
-    const Computed endless = computed("equilibria -e 'dx/dt=sin(x)'");
+    cr_expect_eq(count_of(computed("equilibria -e 'dx/dt=sin(x)'"), "state"), 2);
+    const Computed endless = computed("equilibria -e 'dx/dt=sin(x); #: angle x = none'");
     cr_expect_eq(count_of(endless, "state"), 7);
     expect_text(endless.err, "go on for ever");
     const Computed bounded = computed("equilibria -e 'dx/dt=sin(x)' --region x=0:7");

@@ -59,6 +59,7 @@ Test(verdicts, a_cycle_must_come_back) {
 
 /* Its slope is 0.1 everywhere, and it goes up by about 1 at each step. */
 Test(verdicts, contraction_alone_shows_no_fixed_point) {
-    expect_verdict("-e 'x(t+1) = x + 1 - 0.9*(x - flr(x) - 0.5)' --time 2000", "not chaotic");
+    expect_verdict("-e 'x(t+1) = x + 1 - 0.9*(x - flr(x) - 0.5); #: angle x = none' --time 2000",
+                   "not chaotic");
     expect_verdict("logistic --set r=3.5", "a stable fixed point or cycle");
 }

@@ -1,5 +1,6 @@
 #include "feigenbaum/cascade/job.h"
 
+#include "common/angle_pilot.h"
 #include "feigenbaum/cascade/result.h"
 #include "feigenbaum/cascade/seeds.h"
 
@@ -25,8 +26,8 @@ static System *build_system(Plan *plan, SystemSpec spec, const Kernel **recorder
     return system;
 }
 
-static ScanSetup scan_setup_new(const CascadeJob *job, Plan *plan, Parallel *parallel) {
-    ScanSetup scan_setup = {.shown = formula_new(plan->arena, plan->model->graph, &job->shown, 1),
+static ScanSetup scan_setup_new(const CascadeJob *job, Node shown, Plan *plan, Parallel *parallel) {
+    ScanSetup scan_setup = {.shown = formula_new(plan->arena, plan->model->graph, &shown, 1),
                             .transient = job->setup.transient,
                             .time = job->setup.time,
                             .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
@@ -129,7 +130,9 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     const bool twice = plan->model->kind == MODEL_FLOW || plan->model->variables.count == 1;
     Parallel parallel = {plan->threads,
                          {plan->reporter, .total = ldexp(twice ? 2 : 1, (int)job->request.levels)}};
-    const ScanSetup scan_setup = scan_setup_new(job, plan, &parallel);
+    Node shown = job->shown;
+    TRY(angle_pilot_wrap(&shown, plan, &job->setup, diagnostic));
+    const ScanSetup scan_setup = scan_setup_new(job, shown, plan, &parallel);
     Scan scan;
     TRY(scan_run(&scan, &scan_setup, *axis, NULL, arena, diagnostic));
     seeds_find_periods(&scan, arena);

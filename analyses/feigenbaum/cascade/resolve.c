@@ -150,6 +150,6 @@ fg_status cascade_job_resolve(CascadeJob *job, Plan *plan, Diagnostic *diagnosti
     else if (method_is_adaptive(spec->solver.method))
         tighten_tolerances(&spec->solver, settings, given);
     TRY(check_dynamics(job, plan, diagnostic));
-    return sampling_observable(&job->shown, &job->shown_label, plan, &spec->sampling, NAN,
+    return sampling_observable(&job->shown, &job->shown_label, plan, &spec->sampling, NULL,
                                diagnostic);
 }

@@ -82,12 +82,35 @@ static fg_status read_period(Node *period, const Reader *reader, Span text) {
     return FG_OK;
 }
 
-/* angle VARIABLE = PERIOD */
+/* A name of the model comes first. */
+static bool says_none(const Reader *reader, Span text) {
+    return span_is(text, "none") && !scope_find(reader->scope, text);
+}
+
+/* clock VARIABLE = none */
+static fg_status read_clock(const Reader *reader, Span rest) {
+    Span name;
+    Variable *variable;
+    TRY(cut_name(&name, &rest, reader, "clock VARIABLE = none"));
+    TRY(reader_variable(&variable, reader, name));
+    if (!span_is(rest, "none"))
+        return REFUSE_AT(reader->diagnostic, rest,
+                         "a clock is found from its equation; 'none' keeps it a variable");
+    variable->refuses_clock = true;
+    return FG_OK;
+}
+
+/* angle VARIABLE = PERIOD | none */
 static fg_status read_angle(const Reader *reader, Span rest) {
     Span name;
     Variable *variable;
     TRY(cut_name(&name, &rest, reader, "angle VARIABLE = PERIOD"));
     TRY(reader_variable(&variable, reader, name));
+    if (says_none(reader, rest)) {
+        variable->angle_period = NO_NODE;
+        variable->refuses_angle = true;
+        return FG_OK;
+    }
     return read_period(&variable->angle_period, reader, rest);
 }
 
@@ -198,10 +221,11 @@ static fg_status read_resets_wanted(const Reader *reader, Span rest) {
     return FG_OK;
 }
 
-/* strobe PERIOD */
+/* strobe PERIOD | none */
 static fg_status read_strobe(const Reader *reader, Span rest) {
     Node period;
-    return read_period(&period, reader, rest);
+    reader->model->refuses_strobe = says_none(reader, rest);
+    return reader->model->refuses_strobe ? FG_OK : read_period(&period, reader, rest);
 }
 
 /* transient DURATION */
@@ -236,6 +260,7 @@ static const Directive directives[] = {
     {"exact", read_exact, false, false},
     {"conserved", read_conserved, false, false},
     {"angle", read_angle, false, false},
+    {"clock", read_clock, false, false},
     {"sweep", read_sweep, true, false},
     {"variable", read_observable, true, false},
     {"range", read_range, true, false},
@@ -275,7 +300,7 @@ static fg_status read_directive(const Reader *reader, Span line) {
             return REFUSE_AT(reader->diagnostic, line, "'%s' is for flows, and this model is a map",
                              directive->word);
         TRY(directive->read(reader, rest));
-        if (directive->is_default)
+        if (directive->is_default && !says_none(reader, rest))
             reader_suggest(reader, directive->word, without_spaces(rest));
         return FG_OK;
     }
