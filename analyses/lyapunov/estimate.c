@@ -267,6 +267,8 @@ static void estimate_lane(double *exponents, double *errors, const Estimator *es
         const double per_step = 4 * (DBL_EPSILON + solver->rtol);
         double error = sum->error[lane] + 4 * DBL_EPSILON * fabs(exponent) +
                        per_step * spectrum->steps[lane] / segments->time;
+        if (spectrum->stiff)
+            error += stiff_spectrum_error(spectrum->stiff, k, lane) / segments->time;
         /* Shear stretches a tangent by a power of the time, which looks like a small,
          * uneven rate. */
         if (fabs(sum->total[lane]) < DECISIVE_GROWTH && error > UNEVEN * fabs(exponent))

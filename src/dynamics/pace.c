@@ -93,6 +93,10 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
     if (pace->settled_since[lane] == 0)
         pace->settled_since[lane] = elapsed;
     pace->unit[lane] = choose_unit(pace, lane, verdict, window);
+    if (verdict.motion == MOTION_STILL && verdict.falls && elapsed <= MAX_UNITS * usual) {
+        pace->settled_since[lane] = 0;
+        return false;
+    }
     pace->at_rest[lane] = verdict.motion == MOTION_STILL && !pace->block->system->is_forced;
     return pace->at_rest[lane] != 0 || elapsed >= USUAL_TRANSIENT * pace->unit[lane];
 }

@@ -36,6 +36,8 @@
 #define GROWING 1.2
 #define CLEAR_OF_ROUND_OFF 1e3
 
+#define HELD 1e-7 /* of its size: the range of a tiny variable that has stopped falling */
+
 typedef struct {
     Row value, earlier; /* of the low or the high end, in this window and the one before */
     Row shift, streak, drifts;
@@ -108,16 +110,23 @@ static bool within(double ratio, double factor) {
     return ratio < factor && ratio > 1 / factor;
 }
 
-static Motion judge_still(const Settling *settling, size_t variable, size_t lane, double growth) {
+static WindowVerdict judge_still(const Settling *settling, size_t variable, size_t lane,
+                                 double growth) {
     const VariableWindow *own = &settling->variables[variable];
     const double low = own->low.value[lane], high = own->high.value[lane];
     const double size = greater(fabs(low), fabs(high));
     const double earlier = greater(fabs(own->low.earlier[lane]), fabs(own->high.earlier[lane]));
-    const double floor = settling->block->tolerances->variables[variable].floor[lane];
-    const double round_off = CLEAR_OF_ROUND_OFF * (DBL_EPSILON * size + floor);
+    VariableTolerance *tolerance = &settling->block->tolerances->variables[variable];
+    const double round_off = CLEAR_OF_ROUND_OFF * (DBL_EPSILON * size + tolerance->floor[lane]);
     const bool creeps =
         own->travel[lane] < ONE_WAY * (high - low) && !(growth < GROWING) && high - low > round_off;
-    return creeps || (size > GROWING * earlier && size > round_off) ? MOTION_SLOW : MOTION_STILL;
+    const bool is_clear = size > round_off;
+    /* A level that it holds is its scale from now on, however far it fell to get there. */
+    if (is_clear && GROWING * size > earlier)
+        tolerance->scale[lane] = size;
+    return (WindowVerdict){creeps || (is_clear && size > GROWING * earlier) ? MOTION_SLOW
+                                                                            : MOTION_STILL,
+                           .falls = is_clear && high - low > HELD * size};
 }
 
 static WindowVerdict judge_variable(const Settling *settling, size_t variable, size_t lane,
@@ -129,18 +138,18 @@ static WindowVerdict judge_variable(const Settling *settling, size_t variable, s
     const bool drifts = end_drifts(&own->low, lane, range) + end_drifts(&own->high, lane, range);
     own->widest[lane] = greater(range, own->widest[lane]);
     if (range <= rest_still_distance(settling->block, variable, lane, greater(-low, high)))
-        return (WindowVerdict){judge_still(settling, variable, lane, growth), 0};
+        return judge_still(settling, variable, lane, growth);
     const bool rotates = range > period;
     const double turns = own->travel[lane] / (rotates ? period : 2 * range);
     const double turn = turns >= MIN_TURNS ? duration / turns : 0;
     if (range < FADED * own->widest[lane] && growth < 1 / STEADY_RANGE && steps > CHEAP_WINDOW)
-        return (WindowVerdict){MOTION_RECURRENT, turn};
+        return (WindowVerdict){MOTION_RECURRENT, .turn = turn};
     const double allowed = own->recurrent[lane] != 0 ? CHANGED_RANGE : STEADY_RANGE;
     own->recurrent[lane] = turn > 0 && (rotates || (within(growth, allowed) && !drifts));
     return (WindowVerdict){own->recurrent[lane] != 0 ? MOTION_RECURRENT
                            : turn > 0                ? MOTION_DRIFTING
                                                      : MOTION_SLOW,
-                           turn};
+                           .turn = turn};
 }
 
 static void open_window(VariableWindow *own, size_t lane) {
@@ -152,7 +161,7 @@ static void open_window(VariableWindow *own, size_t lane) {
 
 WindowVerdict settling_judge(const Settling *settling, size_t lane, double duration, double steps) {
     const System *system = settling->block->system;
-    WindowVerdict verdict = {MOTION_STILL, 0};
+    WindowVerdict verdict = {.motion = MOTION_STILL};
     bool any_still = false, unread_moves = false;
     for (size_t i = 0; i < system->variables; i++) {
         const WindowVerdict own = judge_variable(settling, i, lane, duration, steps);
@@ -162,6 +171,7 @@ WindowVerdict settling_judge(const Settling *settling, size_t lane, double durat
             continue;
         any_still |= own.motion == MOTION_STILL;
         verdict.motion = own.motion > verdict.motion ? own.motion : verdict.motion;
+        verdict.falls |= own.falls && steps <= CHEAP_WINDOW;
         verdict.turn = greater(own.turn, verdict.turn);
     }
     if (verdict.motion == MOTION_STILL && unread_moves)

@@ -16,6 +16,7 @@ typedef enum {
 typedef struct {
     Motion motion;
     double turn; /* the longest of the variables that go round; 0 if none does */
+    bool falls;  /* a tiny variable may yet stop short of 0, and costs few steps to follow */
 } WindowVerdict;
 
 typedef struct VariableWindow VariableWindow;

@@ -21,6 +21,7 @@ Spectrum *spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
     spectrum->basis = growth_basis(arena, scheme->variables, scheme->tangents);
     spectrum->growth = NEW(arena, Growth, scheme->tangents);
     spectrum->saved_growth = NEW(arena, Growth, scheme->tangents);
+    spectrum->stiff = stiff_spectrum_new(arena, block, scheme);
     spectrum->saved = block_state_new(arena, block->system, scheme->tangents);
     return spectrum;
 }
@@ -32,12 +33,16 @@ void spectrum_start(Spectrum *spectrum) {
     units_choose(spectrum->block);
     units_restore(spectrum->block, spectrum->block->state + n, spectrum->count);
     row_fill(spectrum->interval, spectrum->count == 1 ? 64 : 4);
+    if (spectrum->stiff)
+        stiff_spectrum_start(spectrum->stiff);
     spectrum_clear(spectrum);
 }
 
 void spectrum_clear(Spectrum *spectrum) {
     growth_clear(spectrum->growth, spectrum->count);
     row_fill(spectrum->steps, 0);
+    if (spectrum->stiff)
+        stiff_spectrum_clear(spectrum->stiff);
 }
 
 static void end_undefined(Spectrum *spectrum) {
@@ -140,8 +145,12 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
             EACH_LANE(lane, block->lanes)
                 spectrum->conditioning.singular[lane] =
                     events->passed[lane] + events->sliding[lane] + spectrum->has_discrete;
+        if (spectrum->stiff)
+            stiff_spectrum_review(spectrum->stiff, integrator, spectrum->growth);
         growth_orthonormalise(spectrum->growth, &spectrum->conditioning, block, spectrum->count,
                               integrator->moved, integrator->moved);
+        if (spectrum->stiff)
+            stiff_spectrum_integrate(spectrum->stiff, integrator, spectrum->growth);
         EACH_LANE(lane, block->lanes)
             spectrum->steps[lane] += integrator->moved[lane];
     }
@@ -164,6 +173,9 @@ void spectrum_advance(Spectrum *spectrum, double duration) {
 void spectrum_logarithm(double *logarithm, const Spectrum *spectrum, size_t k) {
     growth_logarithm(logarithm, &spectrum->growth[k], spectrum->block->lanes,
                      spectrum->vector_width);
+    if (spectrum->stiff)
+        EACH_LANE(lane, spectrum->block->lanes)
+            logarithm[lane] += spectrum->stiff->vectors[k].integral[lane];
 }
 
 bool spectrum_is_degenerate(const Spectrum *spectrum, size_t k, size_t lane) {

@@ -1,7 +1,7 @@
 /* Moves a block with its tangent vectors, and measures how fast they grow. */
 #pragma once
 
-#include "dynamics/growth.h"
+#include "dynamics/stiff_spectrum.h"
 
 typedef struct {
     QrConditioning conditioning;
@@ -13,6 +13,7 @@ typedef struct {
     bool has_discrete; /* there are more vectors than variables that have a tangent */
     const double *basis;
     Growth *growth, *saved_growth;
+    StiffSpectrum *stiff; /* or NULL */
     LaneState saved;
 } Spectrum;
 

@@ -38,8 +38,10 @@ typedef struct {
      * frame's state at the frame's time. */
     _Alignas(64) Row moved;
     Row start_time, end_time, step;
-    Row evaluations; /* of the right-hand side, since the reset */
-    Row failure;     /* a Failure */
+    Row evaluations;         /* of the right-hand side, since the reset */
+    Row failure;             /* a Failure */
+    Row skips_fast_tangents; /* set by the caller: the lane stays stiff, and one tangent steers it
+                              */
 
     /* The rest belongs to the methods. */
     Row trying, regular, error;

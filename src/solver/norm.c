@@ -48,7 +48,8 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
                 }
             }
         EACH_LANE(lane, lanes) {
-            const double weight = tangent_weight / length[lane];
+            const double skipped = first > n ? it->skips_fast_tangents[lane] : 0;
+            const double weight = (1 - skipped) * tangent_weight / length[lane];
             for (size_t k = 0; k < count; k++) {
                 const double own = weight * missed[k][lane], other = errors[k][lane];
                 errors[k][lane] = isunordered(own, other) ? (double)NAN : greater(own, other);

@@ -1,0 +1,145 @@
+#include "dynamics/stiff_spectrum.h"
+
+#include "dynamics/motion.h"
+
+#include <math.h>
+#include <string.h>
+
+#define REVIEW_STEPS 2048.0
+enum { TRIAL_STEPS = 256 };
+
+/* A lane crawls if its run would take this many steps, and this many times those of its state. */
+#define MAX_EXACT_STEPS 5e5
+#define MAX_SLOWDOWN 10.0
+
+/* A step resolves a decay by up to this many e-folds, to about 1e-5 of it. */
+#define RESOLVED 0.2
+
+/* The stiff solver's steps go as the fourth root of rtol, and the trapezoid rule's relative error
+ * as their square. */
+#define ERROR_PER_ROOT_RTOL 30.0
+
+StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
+    if (scheme->tangents < 2 || !block->tolerances || !scheme->choice.method->rosenbrock ||
+        !scheme->jacobian)
+        return NULL;
+    StiffSpectrum *stiff = NEW(arena, StiffSpectrum, 1);
+    *stiff = (StiffSpectrum){.block = block,
+                             .trial = block_trial_new(arena, block->system, 0),
+                             .vectors = NEW(arena, FastGrowth, scheme->tangents),
+                             .before = NEW(arena, Growth, scheme->tangents),
+                             .slopes = NEW(arena, Row, scheme->width),
+                             .count = scheme->tangents};
+    return stiff;
+}
+
+/* After a transient too short to show the state's own steps, it takes some on trial. */
+static void step_alone(const StiffSpectrum *stiff) {
+    Block *block = stiff->block;
+    Row unknown = {0}, until = {0};
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        unknown[lane] = block->active[lane] * (block->integrators[0]->attempts[lane] < TRIAL_STEPS);
+        until[lane] = block->time[lane] + block->horizon[lane];
+    }
+    block_trial_begin(stiff->trial, block, unknown);
+    Integrator *plain = motion_begin(block, block->system->schemes);
+    for (size_t step = 0; step < TRIAL_STEPS && motion_step(block, plain, until); step++)
+        continue;
+    block_trial_end(stiff->trial, block);
+}
+
+void stiff_spectrum_start(StiffSpectrum *stiff) {
+    const Block *block = stiff->block;
+    step_alone(stiff);
+    for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++) {
+        const Integrator *plain = block->integrators[0];
+        const double attempts = plain->attempts[lane] - plain->window_start[lane];
+        const double recent = attempts > 0 ? plain->window_time[lane] / attempts : 0;
+        stiff->plain_step[lane] = plain->pace[lane] > 0 ? plain->pace[lane] : recent;
+        stiff->steps[lane] = stiff->time[lane] = 0;
+    }
+    for (size_t k = 0; k < stiff->count; k++)
+        row_fill(stiff->vectors[k].rate, NAN);
+}
+
+void stiff_spectrum_clear(const StiffSpectrum *stiff) {
+    for (size_t k = 0; k < stiff->count; k++) {
+        row_fill(stiff->vectors[k].integral, 0);
+        row_fill(stiff->vectors[k].disorder, 0);
+    }
+}
+
+LANE_KERNEL static bool count_steps(StiffSpectrum *stiff, const Integrator *it) {
+    Row due;
+    EACH_LANE(lane, it->lanes) {
+        const double step = it->step[lane];
+        stiff->steps[lane] += it->moved[lane];
+        stiff->time[lane] += it->moved[lane] != 0 ? step : 0;
+        due[lane] = stiff->steps[lane] >= REVIEW_STEPS;
+    }
+    return row_any(due, it->lanes);
+}
+
+void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *growth) {
+    const bool any_due = count_steps(stiff, it);
+    for (size_t lane = 0; any_due && lane < it->lanes; lane++) {
+        if (stiff->steps[lane] < REVIEW_STEPS)
+            continue;
+        const double step = stiff->time[lane] / stiff->steps[lane];
+        const bool is_slowed = stiff->plain_step[lane] > MAX_SLOWDOWN * step;
+        if (is_slowed && stiff->block->horizon[lane] > MAX_EXACT_STEPS * step)
+            it->skips_fast_tangents[lane] = it->stiff[lane] = 1;
+        stiff->steps[lane] = stiff->time[lane] = 0;
+    }
+    if (row_any(it->skips_fast_tangents, it->lanes))
+        memcpy(stiff->before, growth, stiff->count * sizeof *growth);
+}
+
+static double rate_of(const StiffSpectrum *stiff, size_t k, size_t lane) {
+    const Block *block = stiff->block;
+    const size_t n = block->system->variables;
+    double rate = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double per_unit = block->inverse_units[i][lane];
+        rate += per_unit * block->state[(k + 1) * n + i][lane] *
+                (per_unit * stiff->slopes[(k + 1) * n + i][lane]);
+    }
+    return rate;
+}
+
+static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t lane, double step) {
+    double above = INFINITY;
+    for (size_t k = 1; k < stiff->count; k++) {
+        FastGrowth *own = &stiff->vectors[k];
+        const double rate = rate_of(stiff, k, lane);
+        const double mean = isnan(own->rate[lane]) ? rate : (rate + own->rate[lane]) / 2;
+        own->rate[lane] = rate;
+        if (!(mean * step < -RESOLVED))
+            continue;
+        own->integral[lane] += mean * step;
+        growth[k].mantissa[lane] = stiff->before[k].mantissa[lane];
+        growth[k].exponent[lane] = stiff->before[k].exponent[lane];
+        growth[k].lost[lane] = stiff->before[k].lost[lane];
+        if (mean > above) {
+            own->disorder[lane] += (mean - above) * step;
+            own[-1].disorder[lane] += (mean - above) * step;
+        }
+        above = mean;
+    }
+}
+
+void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *it, Growth *growth) {
+    if (!row_any(it->skips_fast_tangents, it->lanes))
+        return;
+    integrator_stage(it, it->time, it->state);
+    integrator_slope(it, stiff->slopes);
+    for (size_t lane = 0; lane < it->lanes; lane++)
+        if (it->skips_fast_tangents[lane] * it->moved[lane] != 0)
+            integrate_lane(stiff, growth, lane, it->step[lane]);
+}
+
+double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane) {
+    const FastGrowth *own = &stiff->vectors[k];
+    const double rtol = stiff->block->system->spec.solver.rtol;
+    return ERROR_PER_ROOT_RTOL * sqrt(rtol) * fabs(own->integral[lane]) + own->disorder[lane];
+}

@@ -1,0 +1,121 @@
+/* Variables far from unit size, against closed forms. */
+#include "dynamics/outcome.h"
+#include "support/run.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <string.h>
+
+TestSuite(sizes, .init = scratch_open, .fini = scratch_close);
+
+/* Variable `index` of `count` at the end of an orbit. */
+static double last(Computed run, size_t index, size_t count) {
+    return value_of(run, "state", count_of(run, "state") - count + index);
+}
+
+Test(sizes, a_population_grows_from_next_to_nothing) {
+    for (int decades = 20; decades <= 200; decades *= 10) {
+        const double time = decades * M_LN10;
+        const Computed run =
+            computed("orbit -e 'dx/dt=x*(1-x); init x=1e-%d' --time %.17g --dt 10", decades, time);
+        EXPECT_NEAR(last(run, 0, 1), 0.5, 1e-6);
+    }
+}
+
+/* x - ln x + y - ln y is conserved, so each falls to about e^-95. */
+Test(sizes, one_that_dips_by_forty_orders_stays_positive_and_comes_back) {
+    for (size_t stiff = 0; stiff < 2; stiff++) {
+        const Computed run = computed("orbit -e 'dx/dt=x*(1-y); dy/dt=y*(x-1); init x=100, y=1' "
+                                      "--time 120 --dt 1 --solver %s",
+                                      stiff ? "rosenbrock" : "auto");
+        const double *state = values_of(run, "state");
+        double least = 1;
+        for (size_t i = 0; i < count_of(run, "state"); i += 2) {
+            EXPECT_NEAR(state[i] - log(state[i]) + state[i + 1] - log(state[i + 1]), 101 - log(100),
+                        1e-4);
+            least = fmin(least, state[i + 1]);
+        }
+        cr_expect_lt(least, 1e-40);
+    }
+}
+
+/* Neither variable grows by itself. Their sum s has s' = cos(t / 50) s, so it is exp(-50 sin). */
+Test(sizes, so_does_a_loop_that_dips_as_a_whole) {
+    const Computed run = computed("orbit -e 'de/dt=(3-cos(t/50))*i-2*e-cos(t/50)*e; "
+                                  "di/dt=2*e-3*i; init e=1' --time 50*pi --dt 50*pi");
+    EXPECT_NEAR(last(run, 0, 2) + last(run, 1, 2), 1, 1e-6);
+}
+
+/* The amplitude is exp(-t + t^2 / 200). */
+Test(sizes, and_an_oscillation_on_its_slow_way_through_a_hopf_point) {
+    const Computed run = computed(
+        "orbit -e 'dx/dt=m*x-y; dy/dt=x+m*y; dm/dt=0.01; init x=1, m=-1' --time 200 --dt 200");
+    EXPECT_NEAR(last(run, 0, 3), cos(200), 1e-6);
+}
+
+Test(sizes, a_tiny_value_counts_where_a_ratio_magnifies_it) {
+    const Computed run = computed("orbit -e 'dx/dt=-x; dy/dt=x/(1e-20+x); init x=1' --time 100");
+    EXPECT_NEAR(last(run, 1, 2), 20 * M_LN10, 1e-6);
+}
+
+Test(sizes, a_tiny_motion_is_resolved_after_a_large_transient) {
+    const Computed driven = computed("orbit -e 'dx/dt=-x+1e-20*cos(t); init x=1' --time 200");
+    EXPECT_NEAR(last(driven, 0, 1) / 1e-20, (cos(200) + sin(200)) / 2, 1e-6);
+    const Computed resting = computed("lyapunov -e 'dx/dt=x*(1-x/1e-20); init x=1'");
+    EXPECT_NEAR(value_of(resting, "exponents", 0), -1, 1e-6);
+    EXPECT_NEAR(value_of(resting, "exponent_error", 0), 0, 1e-5);
+}
+
+/* The last of a chain follows the gamma distribution function, 1 - e^-t sum of t^k / k!. */
+Test(sizes, a_variable_may_rise_from_zero_as_any_power_of_the_time) {
+    EXPECT_NEAR(last(computed("orbit -e 'dx/dt=sqrt(max(t-1,0))' --time 5"), 0, 1), 16.0 / 3, 1e-7);
+    double sum = 0, term = exp(-20);
+    for (int k = 0; k < 20; term *= 20.0 / ++k)
+        sum += term;
+    const Computed chain =
+        computed("orbit -e 'dx1/dt=heav(t-120)-x1; dx[2..20]/dt=x[j-1]-x[j]' --time 140 --dt 140");
+    EXPECT_NEAR(last(chain, 19, 20), 1 - sum, 1e-7);
+}
+
+Test(sizes, one_that_is_all_round_off_does_not_stall_the_solver) {
+    const Computed run = computed(
+        "orbit -e 'dx/dt=y; dy/dt=-x; de/dt=sin(t)^2+cos(t)^2-1-e; init x=1' --time 100 --dt 100");
+    EXPECT_NEAR(last(run, 0, 3), cos(100), 1e-6);
+}
+
+/* Followed to underflow, 700 e-folds would take over ten times the evaluations of the first 30. */
+Test(sizes, one_that_dies_away_is_let_go) {
+    const char *command = "accuracy -e 'dx/dt=-x; init x=1' --solver auto --rtol 1e-9 --time";
+    cr_expect_lt(value_of(computed("%s 700", command), "adaptive_evaluations", 0),
+                 2 * value_of(computed("%s 30", command), "adaptive_evaluations", 0));
+}
+
+Test(sizes, the_bound_follows_the_model) {
+    const Computed large = computed("period -e 'dx/dt=1e40-x; dy/dt=x-1e-20*y'");
+    EXPECT_NEAR(value_of(large, "regime", 0), REGIME_EQUILIBRIUM, 0);
+    EXPECT_NEAR(value_of(large, "points", 1) / 1e60, 1, 1e-6);
+    const Computed map = computed("period -e 'x(t+1)=3.2*x*(1-x/1e50); init x=1e49'");
+    EXPECT_NEAR(value_of(map, "period", 0), 2, 0);
+    const Computed given = computed("period -e 'dx/dt=1e40-x' --bound 1e30");
+    EXPECT_NEAR(value_of(given, "status", 0), POINT_ESCAPED, 0);
+}
+
+/* x = 1e-15 tan t. */
+Test(sizes, a_blow_up_is_one_in_any_units) {
+    const Computed run = computed("orbit -e 'dx/dt=1e-15+1e15*x^2' --time 2");
+    EXPECT_NEAR(value_of(run, "status", 0), POINT_ESCAPED, 0);
+    EXPECT_NEAR(value_of(run, "stop_time", 0), M_PI / 2, 1e-7);
+}
+
+Test(sizes, a_given_atol_is_obeyed_with_a_warning_where_it_swamps) {
+    const char *const swamped[] = {"dx/dt=y; dy/dt=-x; init x=1e-11", "dx/dt=x*(1-x); init x=1e-20",
+                                   "dx/dt=x*(1-y); dy/dt=y*(x-1); init x=100, y=1"};
+    for (size_t i = 0; i < COUNT_OF(swamped); i++)
+        expect_text(computed("orbit -e '%s' --time 200 --atol 1e-12", swamped[i]).err, "swamps x");
+    const char *const clear[] = {"dx/dt=y; dy/dt=-x; init x=1", "dx/dt=-x; dy/dt=x-y; init x=1",
+                                 "dx/dt=-50*x+heav(0.1-mod(t,24))"};
+    for (size_t i = 0; i < COUNT_OF(clear); i++) {
+        const Computed run = computed("orbit -e '%s' --time 200 --atol 1e-12", clear[i]);
+        cr_expect_null(strstr(run.err, "swamps"), "%s", run.command);
+    }
+}
