@@ -32,14 +32,14 @@ typedef struct {
     double decades;
     size_t count, unknowns[MAX_FACTORS];
     double powers[MAX_FACTORS];
-} Monomial;
+} Magnitude;
 
 /* The value of a step: a constant, plus a part that varies. */
 typedef struct {
     double offset;
     bool varies;
-    Monomial size; /* of that part */
-    double slope;  /* if it is a multiple of one variable, or else 0 */
+    Magnitude size; /* of that part */
+    double slope;   /* if it is a multiple of one variable, or else 0 */
 } Term;
 
 typedef LIST(double) Zeros;
@@ -49,7 +49,7 @@ typedef struct {
     const Model *model;
     const double *inputs;
     VariableSize *sizes;
-    LIST(Monomial) balances; /* each should be 1 */
+    LIST(Magnitude) balances; /* each should be 1 */
     /* For each variable, the zeros of its linear expressions: those that are multiplied or passed
      * to a function, and those that are only added. */
     Zeros *inner_zeros, *outer_zeros;
@@ -59,16 +59,16 @@ static double decades_of(double value) {
     return elementary_unary(ELEMENTARY_LOG10, fabs(value));
 }
 
-static Monomial number(double value, double weight) {
-    return (Monomial){weight, .decades = decades_of(value)};
+static Magnitude number(double value, double weight) {
+    return (Magnitude){weight, .decades = decades_of(value)};
 }
 
-static Monomial unknown(size_t index) {
-    return (Monomial){FIRM, 0, 1, {index}, {1}};
+static Magnitude unknown(size_t index) {
+    return (Magnitude){FIRM, 0, 1, {index}, {1}};
 }
 
 /* a b^power */
-static Monomial times(Monomial a, Monomial b, double power) {
+static Magnitude times(Magnitude a, Magnitude b, double power) {
     a.weight = fmin(a.weight, b.weight);
     a.decades += power * b.decades;
     for (size_t k = 0; k < b.count; k++) {
@@ -84,8 +84,8 @@ static Monomial times(Monomial a, Monomial b, double power) {
     return a;
 }
 
-static void balance(Balancing *work, Monomial a, Monomial b) {
-    const Monomial ratio = times(a, b, -1);
+static void balance(Balancing *work, Magnitude a, Magnitude b) {
+    const Magnitude ratio = times(a, b, -1);
     if (ratio.weight > 0 && isfinite(ratio.decades))
         PUSH(work->arena, work->balances, ratio);
 }
@@ -94,7 +94,7 @@ static Term constant(double value) {
     return (Term){.offset = value};
 }
 
-static Term varying(Monomial size) {
+static Term varying(Magnitude size) {
     return (Term){.varies = true, size};
 }
 
@@ -104,8 +104,8 @@ static void note_zero(const Balancing *work, Zeros *zeros, Term term) {
 }
 
 /* The size of a whole term, whose two parts should balance. */
-static Monomial whole(Balancing *work, Term term) {
-    const Monomial offset = number(term.offset, FIRM);
+static Magnitude whole(Balancing *work, Term term) {
+    const Magnitude offset = number(term.offset, FIRM);
     note_zero(work, work->inner_zeros, term);
     if (term.varies && term.offset != 0)
         balance(work, term.size, offset);
@@ -145,7 +145,7 @@ static Term product(Balancing *work, Term a, Term b, double power) {
         return scaled(a, power > 0 ? b.offset : 1 / b.offset);
     if (!a.varies && (power > 0 || a.offset == 0))
         return scaled(b, a.offset);
-    const Monomial first = whole(work, a);
+    const Magnitude first = whole(work, a);
     return varying(times(first, whole(work, b), power));
 }
 
@@ -167,7 +167,7 @@ static Term function_of(Balancing *work, Elementary function, Term argument) {
 
 /* Either of two values, as of a selection. A constant 0 has no size. */
 static Term either(Balancing *work, Term a, Term b) {
-    const Monomial first = whole(work, a), second = whole(work, b);
+    const Magnitude first = whole(work, a), second = whole(work, b);
     balance(work, first, second);
     return varying(second.weight > first.weight ? second : first);
 }
@@ -218,13 +218,13 @@ static void balance_rule(Balancing *work, size_t variable, Term rule) {
     const Node turn = model->variables.items[variable].angle_period;
     const double origin = work->sizes[variable].origin;
     const double initial = work->inputs[model_initial_slot(model) + variable];
-    const Monomial own = unknown(variable);
+    const Magnitude own = unknown(variable);
     if (model->kind == MODEL_MAP)
         rule.offset = sum_of(rule.offset, -origin);
     else
         note_zero(work, work->outer_zeros, rule);
     rule.slope = 0;
-    const Monomial change = whole(work, rule);
+    const Magnitude change = whole(work, rule);
     if (model->kind == MODEL_MAP)
         balance(work, change, own);
     else
@@ -253,7 +253,7 @@ static void collect_balances(Balancing *work, const Formula *formula) {
         balance(work, unknown(i), number(1, BY_DEFAULT));
 }
 
-static double misfit(const Monomial *ratio, const double *decades) {
+static double misfit(const Magnitude *ratio, const double *decades) {
     double total = ratio->decades;
     for (size_t k = 0; k < ratio->count; k++)
         total += ratio->powers[k] * decades[ratio->unknowns[k]];
@@ -269,7 +269,7 @@ static const double *fit(const Balancing *work) {
         memset(lu.matrix, 0, size * size * sizeof *lu.matrix);
         memset(step, 0, size * sizeof *step);
         for (size_t b = 0; b < work->balances.count; b++) {
-            const Monomial *ratio = &work->balances.items[b];
+            const Magnitude *ratio = &work->balances.items[b];
             const double miss = misfit(ratio, decades);
             const bool may_yield = pass > 0 && ratio->weight > BY_DEFAULT;
             const double weight = ratio->weight / (may_yield ? fmax(fabs(miss), 1) : 1);
@@ -303,7 +303,7 @@ static void solve_sizes(Balancing *work, const Formula *formula) {
             power_of_ten(fmax(decades[i], decades_of(MIN_SIZE * own->origin)));
     }
     for (size_t b = 0; b < work->balances.count; b++) {
-        const Monomial *ratio = &work->balances.items[b];
+        const Magnitude *ratio = &work->balances.items[b];
         const double miss = misfit(ratio, decades);
         for (size_t k = 0; k < ratio->count && ratio->weight >= LOOSE && fabs(miss) > CONFLICT;
              k++) {

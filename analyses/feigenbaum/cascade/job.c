@@ -3,6 +3,7 @@
 #include "common/angle_pilot.h"
 #include "feigenbaum/cascade/result.h"
 #include "feigenbaum/cascade/seeds.h"
+#include "feigenbaum/cascade/starts.h"
 
 #include <math.h>
 
@@ -45,7 +46,7 @@ static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, Sca
     Scan scan;
     axis.count = DEEP_VALUES;
     scan_setup.transient += DEEP_TURNS * MAX_DEEP_PERIOD;
-    TRY(scan_run(&scan, &scan_setup, axis, NULL, arena, diagnostic));
+    TRY(scan_run(&scan, &scan_setup, axis, arena, diagnostic));
     seeds_from_all_orbits(&result->request, &scan, MAX_DEEP_PERIOD, arena);
     return cascade_result_find(result, family, NULL, scan_setup.parallel->threads, arena,
                                diagnostic);
@@ -58,6 +59,9 @@ static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan
     SystemSpec spec = job->setup.spec;
     const size_t slot = plan->grid.axes[0].slot;
     const bool is_map = plan->model->kind == MODEL_MAP;
+    TRY(scan_run(scan, scan_setup, plan->grid.axes[0], arena, diagnostic));
+    seeds_find_periods(scan, arena);
+    *result = (CascadeResult){.parameter = plan->grid.axes[0].name, .request = job->request};
     double *scales = NEW(arena, double, scan->variables);
     ReturnTimes times;
     seeds_from_periods(&result->request, scales, &times, scan, arena);
@@ -78,6 +82,27 @@ static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan
     if (result->cascade.levels.count == 0 || !cascade_is_unbroken(&result->cascade))
         result->scan_summary = scan_summary(scan, family, job->request.period, arena);
     return progress->stopped ? parallel_cancelled(diagnostic) : FG_OK;
+}
+
+/* As when orbits escape, or stay on a fixed point that merely hands its stability to another. */
+static bool found_nothing(const CascadeResult *result) {
+    return result->cascade.levels.count == 0 && result->cascade.ending <= END_FOLD;
+}
+
+/* Leaves the result and the scan as they are unless a start does better. */
+static fg_status try_other_starts(CascadeResult *result, const CascadeJob *job, Plan *plan,
+                                  ScanSetup scan_setup, Scan *scan, Diagnostic *diagnostic) {
+    for (size_t i = 0; i < OTHER_STARTS && found_nothing(result); i++) {
+        CascadeResult other;
+        Scan other_scan;
+        scan_setup.start = starts_other(plan, i);
+        TRY(find_cascade(&other, job, plan, &scan_setup, &other_scan, diagnostic));
+        if (found_nothing(&other))
+            continue;
+        *result = other, *scan = other_scan;
+        PUSH(plan->arena, result->caveats, starts_describe(plan, scan_setup.start));
+    }
+    return FG_OK;
 }
 
 /* The tree on a log scale of the distance from the limit, for the levels that can be told apart.
@@ -110,9 +135,10 @@ static fg_status record_approach(Layout *layout, const CascadeResult *result, Sc
         start[i] = to_double(cascade_last(cascade)->cycle.points + i);
     const Axis axis = {
         .slot = swept.slot, .spacing = SPACING_LIST, .count = count, .listed = parameters};
+    scan_setup.start = start;
     scan_setup.transient *= 3; /* the cycles here are long, and settle slowly */
     Scan scan;
-    TRY(scan_run(&scan, &scan_setup, axis, start, arena, diagnostic));
+    TRY(scan_run(&scan, &scan_setup, axis, arena, diagnostic));
     const DimensionId along = layout_dimension(
         layout, (Dimension){"approach", "the parameter's distance from the accumulation", count,
                             .spacing = SPACING_LOG, .values = distance});
@@ -121,7 +147,6 @@ static fg_status record_approach(Layout *layout, const CascadeResult *result, Sc
 }
 
 fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnostic) {
-    Arena *arena = plan->arena;
     Layout *layout = &plan->layout;
     Axis *axis = &plan->grid.axes[0];
     if (axis->count < MIN_SCANNED)
@@ -134,10 +159,10 @@ fg_status cascade_job_run(const CascadeJob *job, Plan *plan, Diagnostic *diagnos
     TRY(angle_pilot_wrap(&shown, plan, &job->setup, diagnostic));
     const ScanSetup scan_setup = scan_setup_new(job, shown, plan, &parallel);
     Scan scan;
-    TRY(scan_run(&scan, &scan_setup, *axis, NULL, arena, diagnostic));
-    seeds_find_periods(&scan, arena);
-    CascadeResult result = {.parameter = axis->name, .request = job->request};
+    CascadeResult result;
     TRY(find_cascade(&result, job, plan, &scan_setup, &scan, diagnostic));
+    if (found_nothing(&result) && starts_are_open(plan))
+        TRY(try_other_starts(&result, job, plan, scan_setup, &scan, diagnostic));
 
     const DimensionId along = layout->dimensions.count;
     layout_grid(layout, &plan->grid);

@@ -14,7 +14,6 @@ typedef struct {
     Scan *scan;
     const ScanSetup *setup;
     Grid grid;
-    const double *start;
     size_t length, kept_states;
     Trace *trace; /* this and the rest are each thread's own */
     Observer observer;
@@ -54,6 +53,7 @@ static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
     if (point->status != POINT_OK)
         return;
     lane_gather(point->scales, trace->scales, n, lane);
+    lane_gather(point->angle_periods, block->angle_periods, n, lane);
     point->sample_count = size_min(found, worker->setup->samples);
     point->state_count = size_min(found, worker->kept_states);
     point->times = (ReturnTimes){INFINITY, 0};
@@ -81,21 +81,20 @@ static void scan_block(void *context, Tile *tile, size_t first, size_t count) {
     Block *block = worker->trace->block;
     block->monitor = tile_monitor(tile);
     block_load(block, &worker->grid, first, count);
-    for (size_t i = 0; worker->start && i < block->system->variables; i++)
-        row_fill(block->state[i], worker->start[i]);
+    for (size_t i = 0; worker->setup->start && i < block->system->variables; i++)
+        row_fill(block->state[i], worker->setup->start[i]);
     motion_advance(block, worker->setup->transient);
     trace_run(worker->trace, worker->length, worker->setup->time);
     for (size_t lane = 0; lane < count; lane++)
         read_lane(&worker->scan->points[first + lane], worker, lane);
 }
 
-fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start, Arena *arena,
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, Arena *arena,
                    Diagnostic *diagnostic) {
     const size_t n = setup->system->variables, kept = 2 * setup->longest_period + 1;
     ScanWorker worker = {.scan = scan,
                          .setup = setup,
                          .grid = {1, axis.count, {axis}},
-                         .start = start,
                          .length = size_max(kept, setup->samples),
                          .kept_states = kept};
     const bool jitters =
@@ -106,7 +105,8 @@ fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *
         scan->points[j] = (ScanPoint){.parameter = axis_value(&axis, j),
                                       .samples = NEW(arena, double, setup->samples),
                                       .states = NEW(arena, double, kept *n),
-                                      .scales = NEW(arena, double, n)};
+                                      .scales = NEW(arena, double, n),
+                                      .angle_periods = NEW(arena, double, n)};
     const Work work = {axis.count, LANES, &worker, open_worker, .compute = scan_block};
     return parallel_run(setup->parallel, &work, arena, diagnostic);
 }

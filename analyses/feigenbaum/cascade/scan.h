@@ -13,6 +13,7 @@ typedef struct {
     Formula shown;          /* the quantity that the tree shows */
     double transient, time; /* iterations, or model time */
     size_t samples, longest_period;
+    const double *start; /* of the orbits; NULL for the model's initial state */
     Parallel *parallel;
 } ScanSetup;
 
@@ -24,6 +25,7 @@ typedef struct {
     double *samples; /* of the shown quantity */
     double *states;  /* the last points, the latest first */
     double *scales;
+    double *angle_periods; /* infinite for a variable that is no angle */
     ReturnTimes times;
     bool exact;    /* it repeats to round-off */
     size_t period; /* that the orbit is closing in on, or 0; set by seeds_find_periods */
@@ -35,8 +37,7 @@ typedef struct {
     ScanPoint *points;
 } Scan;
 
-/* Orbits begin at `start`, or at the model's initial state if that is NULL. */
-fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, const double *start, Arena *arena,
+fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, Arena *arena,
                    Diagnostic *diagnostic);
 
 /* Adds histograms of the samples as `name`[along, `bin_name`]. If the first orbit goes round

@@ -53,11 +53,15 @@ static void find_periods(ScanPoint *points, const Scan *scan, Metric metric, Row
 void seeds_find_periods(Scan *scan, Arena *arena) {
     const size_t rows = (2 * scan->longest_period + 1) * scan->variables;
     Row *states = NEW(arena, Row, rows), *misses = NEW(arena, Row, scan->longest_period);
-    Metric metric = {scan->variables, .scales = find_spreads(scan, arena)};
+    Metric metric = {scan->variables, .scales = find_spreads(scan, arena),
+                     NEW(arena, Row, scan->variables)};
     for (size_t first = 0; first < scan->count; first += LANES) {
         metric.lanes = size_min(scan->count - first, LANES);
-        for (size_t lane = 0; lane < metric.lanes; lane++)
-            lane_scatter(states, scan->points[first + lane].states, rows, lane);
+        for (size_t lane = 0; lane < metric.lanes; lane++) {
+            const ScanPoint *at = &scan->points[first + lane];
+            lane_scatter(states, at->states, rows, lane);
+            lane_scatter(metric.angle_periods, at->angle_periods, scan->variables, lane);
+        }
         find_periods(scan->points + first, scan, metric, states, misses);
     }
 }
