@@ -20,8 +20,15 @@
 #define CONFLICT 3.0    /* decades by which a balance must fail to suggest another size */
 #define MAX_DECADES 80.0
 
+/* Decades of a factor that is taken for 1, and not for a unit: always, and between the variables of
+ * a large model. Along a lattice, the ratios of its rates would pile up as powers. */
+#define PLAIN_FACTOR 0.95
+#define LATTICE_FACTOR 6.0
+#define LATTICE_WEIGHT 1e3 /* by which such a balance outweighs those with a larger factor */
+
 enum {
-    MAX_FACTORS = 6,
+    MIN_LATTICE = 24, /* variables */
+    MAX_FACTORS = 8,
     REWEIGHTINGS = 8,
     MAX_REWEIGHTED = 200 /* variables: each fit costs their cube */
 };
@@ -40,6 +47,7 @@ typedef struct {
     bool varies;
     Magnitude size; /* of that part */
     double slope;   /* if it is a multiple of one variable, or else 0 */
+    double added;   /* how many terms were added to its first */
 } Term;
 
 typedef LIST(double) Zeros;
@@ -85,7 +93,15 @@ static Magnitude times(Magnitude a, Magnitude b, double power) {
 }
 
 static void balance(Balancing *work, Magnitude a, Magnitude b) {
-    const Magnitude ratio = times(a, b, -1);
+    Magnitude ratio = times(a, b, -1);
+    double degree = 0;
+    for (size_t k = 0; k < ratio.count; k++)
+        degree += ratio.powers[k];
+    const bool in_lattice = work->model->variables.count >= MIN_LATTICE && fabs(degree) < CANCELLED;
+    if (fabs(ratio.decades) < (in_lattice ? LATTICE_FACTOR : PLAIN_FACTOR)) {
+        ratio.decades = 0;
+        ratio.weight *= in_lattice ? LATTICE_WEIGHT : 1;
+    }
     if (ratio.weight > 0 && isfinite(ratio.decades))
         PUSH(work->arena, work->balances, ratio);
 }
@@ -125,6 +141,12 @@ static double sum_of(double a, double b) {
     return fabs(a + b) > CANCELLED * fabs(a) ? a + b : 0;
 }
 
+/* The geometric mean over all their terms, so that the order in which they are added is lost. */
+static Magnitude mean_size(Term a, Term b) {
+    const double share = (1 + b.added) / (2 + a.added + b.added);
+    return times(times(number(1, FIRM), a.size, 1 - share), b.size, share);
+}
+
 static Term sum(Balancing *work, Term a, Term b) {
     Term result = !a.varies || b.size.weight > a.size.weight ? b : a;
     if (a.slope != 0 && b.slope != 0 && a.size.unknowns[0] == b.size.unknowns[0]) {
@@ -133,7 +155,11 @@ static Term sum(Balancing *work, Term a, Term b) {
         note_zero(work, work->outer_zeros, a);
         note_zero(work, work->outer_zeros, b);
         balance(work, a.size, b.size);
+        const Magnitude mean = mean_size(a, b);
+        if (mean.weight == result.size.weight)
+            result.size = mean;
         result.slope = 0;
+        result.added = a.added + b.added + 1;
     }
     result.offset = sum_of(a.offset, b.offset);
     return result;
@@ -178,7 +204,7 @@ static Term input(const Balancing *work, size_t slot) {
     if (slot == model_time_slot(work->model))
         return varying(unknown(work->model->variables.count));
     const size_t variable = slot - model_state_slot(work->model);
-    return (Term){work->sizes[variable].origin, true, unknown(variable), 1};
+    return (Term){work->sizes[variable].origin, true, unknown(variable), .slope = 1};
 }
 
 static Term term_of(Balancing *work, const Operation *step, const Term *terms) {

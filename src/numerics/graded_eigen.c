@@ -57,6 +57,10 @@ static double magnitude(Complex z) {
     return fabs(creal(z)) + fabs(cimag(z));
 }
 
+static Complex eigenvalue(const Eigen *block, size_t index) {
+    return block->real[index] + block->imaginary[index] * (Complex)I;
+}
+
 /* Breadth-first search. Moves to the front those of `count` variables that the first one reaches,
  * along the rows or the columns as the strides say, and returns how many they are. */
 static size_t reach(size_t *order, size_t count, const double *matrix, size_t from, size_t to) {
@@ -146,8 +150,8 @@ static void choose_starts(const GradedEigen *work, const Eigen *block, double ra
     factor(work, n, 0, VANISHING * radius);
     Complex phase = 1;
     for (size_t i = 0, pivot = n; i < n; i++) {
-        work->roots[i] = CMPLX(block->real[i], block->imaginary[i]);
-        phase *= CMPLX(0.6, 0.8);
+        work->roots[i] = eigenvalue(block, i);
+        phase *= 0.6 + 0.8 * (Complex)I;
         if (work->moving[i] && magnitude(work->roots[i]) < NOISE * radius)
             work->roots[i] = phase * magnitude(work->factors[--pivot * (n + 1)]);
         else if (work->moving[i])
@@ -178,7 +182,7 @@ static void store_conjugates(double *errors, const Eigen *block, const GradedEig
     const size_t n = block->size;
     const Complex *roots = work->roots;
     for (size_t i = 0; i < n; i++) {
-        if (roots[i] == CMPLX(block->real[i], block->imaginary[i]))
+        if (roots[i] == eigenvalue(block, i))
             continue;
         size_t twin = i;
         for (size_t j = 0; j < n; j++)
@@ -203,7 +207,7 @@ static void refine(double *errors, const Eigen *block, const GradedEigen *work, 
                 errors[i] = correct(work, n, i, VANISHING * radius);
     for (size_t i = 0; i < n; i++)
         if (!isfinite(magnitude(work->roots[i]) + errors[i])) {
-            work->roots[i] = CMPLX(block->real[i], block->imaginary[i]);
+            work->roots[i] = eigenvalue(block, i);
             errors[i] = DBL_EPSILON * radius;
         }
     store_conjugates(errors, block, work);

@@ -1,5 +1,6 @@
 /* Equilibria, their special points and cascades must follow a change of units and origins. */
 #include "continuation/solution.h"
+#include "feigenbaum/cascade/seeds.h"
 #include "support/run.h"
 #include "units/transform.h"
 
@@ -18,8 +19,9 @@ static Transformed variant(const char *model, const char *parameter, size_t tria
 }
 
 static Computed swept(const char *analysis, const Transformed *change, double from, double to) {
-    return computed("%s -e '%s' --sweep %s=%.17g:%.17g", analysis, change->text, change->parameter,
-                    from * change->parameter_scale, to * change->parameter_scale);
+    return computed("%s -e '%s' --sweep %s=%.17g:%.17g:256", analysis, change->text,
+                    change->parameter, from * change->parameter_scale,
+                    to * change->parameter_scale);
 }
 
 /* An equilibrium with its stability, or a special point with its kind. */
@@ -135,4 +137,51 @@ Test(invariant_roots, a_stiff_line_of_equilibria_is_one_line) {
     const Computed run = computed("equilibria robertson --region c=-1e9:1e9");
     cr_assert_eq(count_of(run, "stability"), 1);
     cr_expect_eq(value_of(run, "free_directions", 0), 1);
+}
+
+/* The profile of a rod with drift is flat, although its terms balance at 30 to 1 in each link. */
+Test(invariant_roots, sizes_do_not_drift_along_a_chain) {
+    const Computed run = computed("equilibria -e 'dx1/dt = 30e-9 - 31*x1 + x2; "
+                                  "dx[2..119]/dt = 30*x[j-1] - 31*x[j] + x[j+1]; "
+                                  "dx120/dt = x119 - x120'");
+    cr_assert_eq(count_of(run, "state"), 120);
+    EXPECT_NEAR(value_of(run, "state", 119), 1e-9, 1e-21);
+    EXPECT_NEAR(log10(value_of(run, "region_high", 119)), 3, 1);
+}
+
+static void expect_cascade(const char *model, const char *parameter, double from, double to,
+                           double first, double second) {
+    for (size_t trial = 0; trial < transform_trials(VARIANTS); trial++) {
+        const Transformed change = variant(model, parameter, trial);
+        const Computed run = swept("feigenbaum --levels 9", &change, from, to);
+        cr_assert_eq(count_of(run, "doubling"), 9, "%s\n%s", run.command, run.out);
+        EXPECT_NEAR(value_of(run, "doubling", 0) / change.parameter_scale, first, 1e-11);
+        EXPECT_NEAR(value_of(run, "doubling", 1) / change.parameter_scale, second, 1e-11);
+        EXPECT_NEAR(result_number_attribute(run.result, "delta_extrapolated"), 4.6692016, 1e-3);
+        EXPECT_NEAR(value_of(run, "spacing_ratio", 8), 2.5029079, 1e-2);
+    }
+}
+
+Test(invariant_roots, the_cascade_of_the_logistic_map) {
+    expect_cascade("logistic", "r", 2.5, 4, 3, 1 + sqrt(6));
+}
+
+/* At 3 (1 - b)^2 / 4, and (1 - b)^2 + (1 + b)^2 / 4. */
+Test(invariant_roots, the_cascade_of_henon) {
+    expect_cascade("henon", "a", 0, 1.4, 0.3675, 0.9125);
+}
+
+Test(invariant_roots, a_cascade_leaves_an_invariant_zero_and_says_so) {
+    const Computed run =
+        computed("feigenbaum -e 'x(t+1) = r*x*(1 - x); par r=3' --sweep r=0:4:256 --levels 2");
+    EXPECT_NEAR(value_of(run, "doubling", 1), 1 + sqrt(6), 1e-14);
+    expect_text(run.err, "started at x=0.37");
+}
+
+/* An orbit that spirals into the angle 0 lands on either side of the cut in turn. */
+Test(invariant_roots, the_scan_compares_angles_the_short_way) {
+    double states[] = {1e-9, 1 - 2e-9, 4e-9, 1 - 8e-9, 16e-9}, turn = 1;
+    ScanPoint point = {.state_count = 5, .states = states, .scales = &turn, .angle_periods = &turn};
+    seeds_find_periods(&(Scan){1, 1, 2, false, &point}, scratch_arena);
+    cr_expect_eq(point.period, 1);
 }
