@@ -134,6 +134,28 @@ void block_set_horizon(Block *block, size_t lane, double horizon) {
         block->dt[lane] = spec->dt / spec->solver.horizon * horizon;
 }
 
+/* Takes every size afresh from the initial state. */
+static void forget_sizes(Block *block) {
+    block_reset_solvers(block);
+    find_bound(block);
+    for (size_t i = 0; i < block->system->variables; i++) {
+        EACH_LANE(lane, block->lanes)
+            block->peak[i][lane] = fabs(block->state[i][lane]);
+        if (block->has_units)
+            row_fill(block->inverse_units[i], 1);
+    }
+    block->has_units = false;
+}
+
+void block_start_from(Block *block, const double *state) {
+    Row *initial = block->frame + model_initial_slot(block->system->spec.model);
+    for (size_t i = 0; i < block->system->variables; i++) {
+        row_fill(initial[i], state[i]);
+        row_fill(block->state[i], state[i]);
+    }
+    forget_sizes(block);
+}
+
 void block_start(Block *block) {
     const System *system = block->system;
     row_fill(block->time, system->spec.start);
@@ -146,15 +168,7 @@ void block_start(Block *block) {
     row_fill(status->stop_time, NAN);
     for (size_t lane = 0; lane < block->lanes; lane++)
         status->active[lane] = 1;
-    block_reset_solvers(block);
-    find_bound(block);
-    for (size_t i = 0; i < system->variables; i++) {
-        EACH_LANE(lane, block->lanes)
-            block->peak[i][lane] = fabs(block->state[i][lane]);
-        if (block->has_units)
-            row_fill(block->inverse_units[i], 1);
-    }
-    block->has_units = false;
+    forget_sizes(block);
     for (size_t lane = 0; system->spec.sampling.kind == SAMPLING_STROBE && lane < block->lanes;
          lane++)
         if (!(block->strobe_period[lane] > 0 && isfinite(block->strobe_period[lane])))

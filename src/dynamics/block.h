@@ -65,6 +65,9 @@ void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes
 /* For callers that set the parameter rows and `dt` themselves after block_load: starts afresh. */
 void block_start(Block *block);
 
+/* After block_load: gives every lane this initial state in place of the model's. */
+void block_start_from(Block *block, const double *state);
+
 /* Makes the solvers forget all that they have learnt since the start. */
 void block_reset_solvers(Block *block);
 

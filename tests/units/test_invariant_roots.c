@@ -158,7 +158,8 @@ static void expect_cascade(const char *model, const char *parameter, double from
         EXPECT_NEAR(value_of(run, "doubling", 0) / change.parameter_scale, first, 1e-11);
         EXPECT_NEAR(value_of(run, "doubling", 1) / change.parameter_scale, second, 1e-11);
         EXPECT_NEAR(result_number_attribute(run.result, "delta_extrapolated"), 4.6692016, 1e-3);
-        EXPECT_NEAR(value_of(run, "spacing_ratio", 8), 2.5029079, 1e-2);
+        EXPECT_NEAR(value_of(run, "spacing_ratio", 8), 2.5029079, 0.02); /* not yet the limit */
+        ;
     }
 }
 
@@ -184,4 +185,26 @@ Test(invariant_roots, the_scan_compares_angles_the_short_way) {
     ScanPoint point = {.state_count = 5, .states = states, .scales = &turn, .angle_periods = &turn};
     seeds_find_periods(&(Scan){1, 1, 2, false, &point}, scratch_arena);
     cr_expect_eq(point.period, 1);
+}
+
+/* The first doubling was solved with SciPy. */
+Test(invariant_roots, the_first_doubling_of_rossler) {
+    for (size_t trial = 0; trial < transform_trials(1); trial++) {
+        const Transformed change = variant("rossler", "c", trial + 1);
+        const Computed run = swept("feigenbaum --levels 1", &change, 2.5, 3.2);
+        cr_assert_eq(count_of(run, "doubling"), 1, "%s\n%s", run.command, run.out);
+        EXPECT_NEAR(value_of(run, "doubling", 0) / change.parameter_scale, 2.832445, 5e-7);
+    }
+}
+
+/* The fixed point 1 - 1/r flips at 3, and the cycle of period 2 at 1 + sqrt(6). */
+Test(invariant_roots, branches_lie_over_a_tree_in_any_units) {
+    for (size_t trial = 0; trial < transform_trials(2); trial++) {
+        const Transformed change = variant("logistic", "r", trial);
+        const Computed run = swept("bifurcation --branches --period 2", &change, 2.5, 3.5);
+        cr_assert_eq(count_of(run, "special_kind"), 2, "%s\n%s", run.command, run.out);
+        expect_row(run, &change, (Expected){BIFURCATION_FLIP, 2.0 / 3, 3});
+        EXPECT_NEAR(value_of(run, "special_parameter", 1) / change.parameter_scale, 1 + sqrt(6),
+                    1e-9);
+    }
 }

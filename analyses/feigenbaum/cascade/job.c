@@ -11,7 +11,8 @@ enum { MIN_SCANNED = 256, APPROACH_LEVELS = 6, MAP_SAMPLES = 1024, FLOW_SAMPLES 
 
 enum { DEEP_VALUES = 4, MAX_DEEP_PERIOD = 4096, DEEP_TURNS = 32 };
 
-static const double SCAN_RTOL = 1e-9; /* the scan only has to come near the cycles */
+static const double SCAN_RTOL = 1e-9;      /* the scan only has to come near the cycles */
+static const double HORIZON_RETURNS = 400; /* as in a usual run; steps are judged against it */
 static const double FINER_TOLERANCE = 1.0 / 16, FINER_STEP = 1.0 / 4;
 
 /* The systems of a job differ only in numbers, so they share one compilation. */
@@ -23,14 +24,15 @@ static System *build_system(Plan *plan, SystemSpec spec, const Kernel **recorder
     const Kernel *own_recorder = trace_kernel(system);
     if (recorder)
         *recorder = own_recorder;
-    setup_build(plan, system, system_cost(system, scheme, spec.solver.horizon));
+    const bool adapts = shoots && method_is_adaptive(spec.solver.method); /* to any pace */
+    const double duration = adapts ? USUAL_TRANSIENT + USUAL_TIME : spec.solver.horizon;
+    setup_build(plan, system, system_cost(system, scheme, duration));
     return system;
 }
 
 static ScanSetup scan_setup_new(const CascadeJob *job, Node shown, Plan *plan, Parallel *parallel) {
     ScanSetup scan_setup = {.shown = formula_new(plan->arena, plan->model->graph, &shown, 1),
-                            .transient = job->setup.transient,
-                            .time = job->setup.time,
+                            .durations = setup_durations(&job->setup),
                             .samples = plan->model->kind == MODEL_MAP ? MAP_SAMPLES : FLOW_SAMPLES,
                             .longest_period = cascade_job_longest_period(job),
                             .parallel = parallel};
@@ -45,7 +47,7 @@ static fg_status find_deep_cascade(CascadeResult *result, MapFamily *family, Sca
                                    Axis axis, Arena *arena, Diagnostic *diagnostic) {
     Scan scan;
     axis.count = DEEP_VALUES;
-    scan_setup.transient += DEEP_TURNS * MAX_DEEP_PERIOD;
+    scan_setup.extra_transient = DEEP_TURNS * MAX_DEEP_PERIOD;
     TRY(scan_run(&scan, &scan_setup, axis, arena, diagnostic));
     seeds_from_all_orbits(&result->request, &scan, MAX_DEEP_PERIOD, arena);
     return cascade_result_find(result, family, NULL, scan_setup.parallel->threads, arena,
@@ -65,6 +67,8 @@ static fg_status find_cascade(CascadeResult *result, const CascadeJob *job, Plan
     double *scales = NEW(arena, double, scan->variables);
     ReturnTimes times;
     seeds_from_periods(&result->request, scales, &times, scan, arena);
+    if (job->setup.paces_time && sampling_has_free_period(&spec.sampling) && times.longest > 0)
+        spec.solver.horizon = HORIZON_RETURNS * times.longest;
     System *system = build_system(plan, spec, NULL);
     setup_describe_run(plan, system);
     MapFamily *family = is_map ? family_of_map(arena, plan->model, slot, scales, progress)
@@ -136,7 +140,8 @@ static fg_status record_approach(Layout *layout, const CascadeResult *result, Sc
     const Axis axis = {
         .slot = swept.slot, .spacing = SPACING_LIST, .count = count, .listed = parameters};
     scan_setup.start = start;
-    scan_setup.transient *= 3; /* the cycles here are long, and settle slowly */
+    /* The cycles here are long, and settle slowly. */
+    scan_setup.extra_transient = 2 * scan_setup.durations.transient;
     Scan scan;
     TRY(scan_run(&scan, &scan_setup, axis, arena, diagnostic));
     const DimensionId along = layout_dimension(

@@ -99,6 +99,10 @@ static void tighten_tolerances(SolverChoice *solver, Settings *settings, const S
         *tolerances[i].value = settings_number(settings, tolerances[i].option,
                                                fmin(*tolerances[i].value, tolerances[i].usual));
     }
+    if (!settings_has(given, OPTION_ATOL) && !solver->scales_atol) {
+        settings_record(settings, OPTION_SCALED, option_table[OPTION_ATOL].name);
+        solver->scales_atol = true;
+    }
 }
 
 static fg_status check_dynamics(const CascadeJob *job, const Plan *plan, Diagnostic *diagnostic) {

@@ -16,6 +16,7 @@ typedef struct {
     Grid grid;
     size_t length, kept_states;
     Trace *trace; /* this and the rest are each thread's own */
+    Pace *pace;
     Observer observer;
     double *state;
 } ScanWorker;
@@ -26,6 +27,7 @@ static void *open_worker(void *context, Arena *arena) {
     const ScanSetup *setup = worker->setup;
     Block *block = block_new(arena, setup->system);
     worker->trace = trace_new(arena, block, setup->recorder, worker->length);
+    worker->pace = pace_new(arena, block, setup->durations);
     worker->observer = observer_new(arena, block, &setup->shown);
     worker->state = NEW(arena, double, setup->system->variables + 1);
     return worker;
@@ -48,7 +50,9 @@ static void read_lane(ScanPoint *point, const ScanWorker *worker, size_t lane) {
     const Block *block = trace->block;
     const size_t n = block->system->variables, found = trace->found[lane];
     point->status = block->status[lane];
-    if (point->status == POINT_OK && found < MIN_RETURNS)
+    /* At rest, the solver's jitter may pass for returns. */
+    const bool rests = worker->pace->at_rest[lane] != 0 && system_has_free_period(block->system);
+    if (point->status == POINT_OK && (found < MIN_RETURNS || rests))
         point->status = POINT_NO_CROSSING;
     if (point->status != POINT_OK)
         return;
@@ -81,10 +85,12 @@ static void scan_block(void *context, Tile *tile, size_t first, size_t count) {
     Block *block = worker->trace->block;
     block->monitor = tile_monitor(tile);
     block_load(block, &worker->grid, first, count);
-    for (size_t i = 0; worker->setup->start && i < block->system->variables; i++)
-        row_fill(block->state[i], worker->setup->start[i]);
-    motion_advance(block, worker->setup->transient);
-    trace_run(worker->trace, worker->length, worker->setup->time);
+    if (worker->setup->start)
+        block_start_from(block, worker->setup->start);
+    pace_discard_transient(worker->pace, 0);
+    if (worker->setup->extra_transient > 0)
+        motion_advance(block, worker->setup->extra_transient);
+    trace_run(worker->trace, worker->length, worker->setup->durations.time);
     for (size_t lane = 0; lane < count; lane++)
         read_lane(&worker->scan->points[first + lane], worker, lane);
 }

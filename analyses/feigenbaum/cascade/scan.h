@@ -3,6 +3,7 @@
 #pragma once
 
 #include "continuation/precise/family.h"
+#include "dynamics/pace.h"
 #include "dynamics/trace.h"
 #include "feigenbaum/parallel.h"
 
@@ -11,7 +12,8 @@ typedef struct {
     const System *system;
     const Kernel *recorder;
     Formula shown;          /* the quantity that the tree shows */
-    double transient, time; /* iterations, or model time */
+    Durations durations;    /* iterations, or model time */
+    double extra_transient; /* in the same unit as the time */
     size_t samples, longest_period;
     const double *start; /* of the orbits; NULL for the model's initial state */
     Parallel *parallel;
