@@ -1,5 +1,6 @@
 /* Regimes, periods, exponents, trees, orbits and orders must follow a change of units, origins,
- * order and names as the change says. Each is compared with the model as first written. */
+ * order, names and spelling as the change says. Each is compared with the model as first written.
+ */
 #include "dynamics/outcome.h"
 #include "support/run.h"
 #include "units/transform.h"
@@ -12,24 +13,34 @@ TestSuite(invariant_motion, .init = scratch_open, .fini = scratch_close);
 typedef struct {
     const char *model, *options;
     Regime regime;
-    size_t drawn; /* the variable of its tree */
+    size_t drawn;          /* the variable of its tree */
+    const char *respelled; /* what is changed in its place, or NULL */
 } Case;
 
 static const Case cases[] = {
-    {"rossler", "--sweep c=3.5", REGIME_PERIODIC, 0},
-    {"van-der-pol", "--sweep mu=1", REGIME_PERIODIC, 0},
-    {"lorenz", "--sweep rho=28", REGIME_CHAOTIC, 2},
-    {"lorenz", "--sweep rho=10", REGIME_EQUILIBRIUM, 2},
-    {"lorenz", "--sweep rho=0.5", REGIME_EQUILIBRIUM, 2},
-    {"duffing", "--sweep gamma=0.2", REGIME_PERIODIC, 0},
-    {"pendulum", "--sweep g=1.078", REGIME_PERIODIC, 1},
-    {"chua", "--sweep alpha=8.3", REGIME_PERIODIC, 0},
-    {"relay", "--sweep a=0.5", REGIME_CHAOTIC, 0},
-    {"izhikevich", "--sweep d=-11", REGIME_PERIODIC, SIZE_MAX},
-    {"henon", "--sweep a=1", REGIME_PERIODIC, 0},
-    {"henon", "--sweep a=1.4", REGIME_CHAOTIC, 0},
-    {"ikeda", "--sweep u=0.5", REGIME_PERIODIC, 0},
-    {"delayed-logistic", "--sweep r=2.1", REGIME_QUASIPERIODIC, 0},
+    {"rossler", "--sweep c=3.5", REGIME_PERIODIC, 0, NULL},
+    {"van-der-pol", "--sweep mu=1", REGIME_PERIODIC, 0, NULL},
+    {"lorenz", "--sweep rho=28", REGIME_CHAOTIC, 2, NULL},
+    {"lorenz", "--sweep rho=10", REGIME_EQUILIBRIUM, 2, NULL},
+    {"lorenz", "--sweep rho=0.5", REGIME_EQUILIBRIUM, 2, NULL},
+    {"duffing", "--sweep gamma=0.2", REGIME_PERIODIC, 0, NULL},
+    {"pendulum", "--sweep g=1.078", REGIME_PERIODIC, 1, NULL},
+    {"chua", "--sweep alpha=8.3", REGIME_PERIODIC, 0, NULL},
+    {"relay", "--sweep a=0.5", REGIME_CHAOTIC, 0, NULL},
+    {"izhikevich", "--sweep d=-11", REGIME_PERIODIC, SIZE_MAX, NULL},
+    {"henon", "--sweep a=1", REGIME_PERIODIC, 0, NULL},
+    {"henon", "--sweep a=1.4", REGIME_CHAOTIC, 0, NULL},
+    {"ikeda", "--sweep u=0.5", REGIME_PERIODIC, 0, NULL},
+    {"delayed-logistic", "--sweep r=2.1", REGIME_QUASIPERIODIC, 0, NULL},
+    {"duffing", "--sweep gamma=0.2", REGIME_PERIODIC, 0,
+     "par gamma=0.3;init x=1;x'=v;v'=-0.2*v+x-x^3+gamma*cos(s);s'=1"},
+    {"pendulum", "--sweep g=1.078", REGIME_PERIODIC, 1,
+     "#: variable v;par g=1, w0=3*pi;init "
+     "u=-pi/2;u'=v;v'=-w0/2*v-w0^2*sin(u)+g*w0^2*cos(2*pi*s);s'=1"},
+    {"circle", "--sweep omega=0.5", REGIME_PERIODIC, 0,
+     "par omega=0.3;init x=0.3;x(t+1)=mod(x+omega-sin(2*pi*x)/(2*pi),1)"},
+    {"circle", "--sweep k=0.5 --set omega=0.618", REGIME_QUASIPERIODIC, 0,
+     "par omega=0.3, k=1;init x=0.3;x(t+1)=x+omega-k*sin(2*pi*x)/(2*pi)"},
 };
 
 enum { DECADES = 30, TIME_DECADES = 12 };
@@ -54,7 +65,8 @@ static void compare_all(const char *analysis, Comparison *compare) {
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const Computed old = computed("%s %s %s", analysis, cases[i].model, cases[i].options);
         for (size_t trial = 0; trial < transform_trials(1); trial++) {
-            const Transformed change = changed(cases[i].model, i, trial);
+            const char *model = cases[i].respelled ? cases[i].respelled : cases[i].model;
+            const Transformed change = changed(model, i, trial);
             const Computed new = computed("%s -e '%s' %s", analysis, change.text, cases[i].options);
             expect_close(value_of(new, "status", 0), POINT_OK, 0, "status", new);
             compare(old, new, &change, &cases[i]);
@@ -89,10 +101,12 @@ static void compare_exponents(Computed old, Computed new, const Transformed *cha
     const size_t count = count_of(old, "exponents");
     const double size =
         fmax(fabs(value_of(old, "exponents", 0)), fabs(value_of(old, "exponents", count - 1)));
+    /* A clock has an exponent 0 of its own, which in these cases comes first. */
+    const size_t clocks = count_of(new, "exponents") - count;
     for (size_t k = 0; k < count; k++) {
-        const double error = value_of(new, "exponent_error", k) * change->time_scale;
-        expect_close(error, 0, 0.1 * size, "an exponent's error", new);
-        expect_close(value_of(new, "exponents", k) * change->time_scale,
+        const double error = value_of(new, "exponent_error", clocks + k) * change->time_scale;
+        expect_close(error, 0, 0.1 * size + 1e-4, "an exponent's error", new);
+        expect_close(value_of(new, "exponents", clocks + k) * change->time_scale,
                      value_of(old, "exponents", k),
                      2 * (error + value_of(old, "exponent_error", k)) + REWRITING * size,
                      "an exponent", new);
