@@ -44,6 +44,26 @@ static void find_polynomial(Coupling *variables, Arena *arena, const Model *mode
     }
 }
 
+static void find_linear(Coupling *variables, Arena *arena, const Model *model, const Node *jacobian) {
+    const size_t n = model->variables.count;
+    LIST(size_t) nonlinear = {0};
+    for (size_t i = 0; i < n; i++) {
+        const Formula row = formula_new(arena, model->graph, jacobian + i * n, n);
+        variables[i].is_linear =
+            model->resets.count == 0 && !formula_reads(&row, model_time_slot(model), 1 + n);
+        if (!variables[i].is_linear)
+            PUSH(arena, nonlinear, i);
+    }
+    for (size_t k = 0; k < nonlinear.count; k++) {
+        const Coupling *source = &variables[nonlinear.items[k]];
+        for (size_t r = 0; r < source->readers.count; r++)
+            if (variables[source->readers.items[r]].is_linear) {
+                variables[source->readers.items[r]].is_linear = false;
+                PUSH(arena, nonlinear, source->readers.items[r]);
+            }
+    }
+}
+
 Couplings couplings_find(Arena *arena, const Model *model) {
     const size_t n = model->variables.count, first = model_state_slot(model);
     Arena *scratch = arena_child(arena);
@@ -65,6 +85,7 @@ Couplings couplings_find(Arena *arena, const Model *model) {
             const Formula rate = formula_new(scratch, model->graph, &variables[i].self_rate, 1);
             formula_substitute(&at_zero[i], &rate, first + i, &zero, 1);
         }
+        find_linear(variables, scratch, model, jacobian);
     }
     const Couplings couplings = {variables, formula_new(arena, model->graph, at_zero, n)};
     arena_free(scratch);

@@ -12,7 +12,7 @@
 enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 
 /* A damped variable passes on this much of its share, however deep it is. So a chain of them is
- * left to die away, and only in a loop do the shares sink without end. */
+ * left to die away, and only in a loop do the shares sink without end. A linear one passes on all. */
 #define PASSED_ON 1e-2
 
 /* An error estimate that is all round-off must still let the step grow. */
@@ -77,8 +77,12 @@ static void find_damped(const Tolerances *tolerances, size_t lane) {
         tolerances->inputs[slot].low = tolerances->inputs[slot].high =
             tolerances->frame[slot][lane];
     interval_evaluate(tolerances->steps, rates, tolerances->inputs);
-    for (size_t i = 0; i < rates->root_count; i++)
-        tolerances->variables[i].damped[lane] = tolerances->steps[rates->roots[i]].high < 0;
+    for (size_t i = 0; i < rates->root_count; i++) {
+        const Coupling *coupling = &tolerances->plan->couplings.variables[i];
+        VariableTolerance *own = &tolerances->variables[i];
+        own->share[lane] = own->damped[lane] = tolerances->steps[rates->roots[i]].high < 0 ||
+                                               (coupling->is_linear && coupling->is_polynomial);
+    }
 }
 
 void tolerances_reset(Tolerances *tolerances, size_t lanes) {
@@ -150,13 +154,14 @@ LANE_KERNEL static void measure_sizes(const Tolerances *tolerances, const double
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
         const double *state = tolerances->frame[model_state_slot(model) + i];
+        const double passed_on = tolerances->plan->couplings.variables[i].is_linear ? 1 : PASSED_ON;
         EACH_LANE(lane, tolerances->lanes) {
             const double now = fabs(state[lane]), size = due[lane] != 0 ? now : 0;
             const double scale = greater(size, own->scale[lane]), depth = size / scale;
             own->window_size[lane] = greater(size, own->window_size[lane]);
             own->scale[lane] = scale;
             own->peak[lane] = greater(size, own->peak[lane]);
-            own->depth[lane] = greater(scale > 0 ? depth : 1, PASSED_ON * own->share[lane]);
+            own->depth[lane] = greater(scale > 0 ? depth : 1, passed_on * own->share[lane]);
         }
     }
 }

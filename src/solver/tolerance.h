@@ -3,7 +3,7 @@
  * floors.
  *
  * - Round-off: what the terms of its rule leave uncertain over a step.
- * - A share of its own scale, if it is damped: it can only decay by itself, and is read only by
+ * - A share of its own scale, if it is damped: it can only decay by itself or is linear, and is read only by
  *   polynomials. That floor sinks with whatever reads it, so a loop that dips as a whole, like the
  *   exposed and the infected of an epidemic, is still followed. */
 #pragma once
