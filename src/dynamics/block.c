@@ -105,8 +105,7 @@ LANE_KERNEL static void find_bound(Block *block) {
     Row least, greatest;
     row_fill(least, system->least_constant);
     row_fill(greatest, system->greatest_constant);
-    for (size_t slot = 0; system->spec.scales_bound && slot < model_time_slot(system->spec.model);
-         slot++)
+    for (size_t slot = 0; slot < model_time_slot(system->spec.model); slot++)
         EACH_LANE(lane, block->lanes) {
             const double size = fabs(block->frame[slot][lane]);
             least[lane] = lesser(size > 0 ? size : 1, least[lane]);
@@ -114,8 +113,8 @@ LANE_KERNEL static void find_bound(Block *block) {
         }
     const double usual = system->spec.bound, scales = system->spec.scales_bound;
     EACH_LANE(lane, block->lanes) {
-        const double raised =
-            lesser(usual / USUAL_SPREAD * greatest[lane] / least[lane], MAX_BOUND);
+        block->spread[lane] = greatest[lane] / least[lane];
+        const double raised = lesser(usual / USUAL_SPREAD * block->spread[lane], MAX_BOUND);
         block->bound[lane] = greater(scales * raised, usual);
     }
 }
@@ -124,7 +123,7 @@ void block_reset_solvers(Block *block) {
     for (size_t i = 0; !block->system->is_map && i < block->system->scheme_count; i++)
         integrator_reset(block->integrators[i], block->lanes);
     if (block->tolerances)
-        tolerances_reset(block->tolerances, block->lanes);
+        tolerances_reset(block->tolerances, block->lanes, block->spread);
 }
 
 void block_set_horizon(Block *block, size_t lane, double horizon) {
@@ -136,8 +135,8 @@ void block_set_horizon(Block *block, size_t lane, double horizon) {
 
 /* Takes every size afresh from the initial state. */
 static void forget_sizes(Block *block) {
-    block_reset_solvers(block);
     find_bound(block);
+    block_reset_solvers(block);
     for (size_t i = 0; i < block->system->variables; i++) {
         EACH_LANE(lane, block->lanes)
             block->peak[i][lane] = fabs(block->state[i][lane]);

@@ -28,6 +28,8 @@ typedef struct {
     _Alignas(64) Row dt;
     Row time_unit; /* what a flow's durations are multiplied by; see pace.h */
     Row horizon, bound;
+    Row spread; /* the largest of a point's constants, parameters and initial values over the least
+                 */
     const System *system;
     size_t lanes;
     size_t point[LANES]; /* each lane's number in the grid */

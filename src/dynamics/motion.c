@@ -81,7 +81,7 @@ static bool has_blown_up(const Block *block, size_t lane, Failure failure) {
         const double size = fabs(block->state[i][lane]);
         const double speed = fabs(block->spare[i][lane]);
         if (failure == FAILURE_SLOWING
-                ? size > BLOW_UP * own->early[lane] &&
+                ? own->peak[lane] > BLOW_UP * own->early[lane] &&
                       own->peak[lane] > STILL_GROWING * own->earlier_peak[lane]
                 : size > own->peak[lane] / 2 && size > own->early[lane] &&
                       speed * instant > BLOW_UP_SHARE * size)

@@ -81,13 +81,13 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
     if (verdict.motion >= MOTION_DRIFTING) {
         const double budget = verdict.motion == MOTION_SLOW ? MAX_SLOW_STEPS : MAX_DRIFTING_STEPS;
         const bool is_fast = verdict.turn > 0 && verdict.turn < LEAST_USUAL * TURN_UNITS * usual;
+        /* Steps that keep shrinking are left to step control, which tells an escape by them. */
+        const bool may_escape = pace->block->integrators[0]->slowing[lane] > 1;
         pace->settled_since[lane] = 0;
-        pace->unit[lane] = is_short || is_fast
-                               ? round_up(elapsed / USUAL_TIME, usual)
-                               : greater(round_up(elapsed / USUAL_TIME, usual), usual);
-        pace->unsettled[lane] =
-            (pace->steps[lane] > budget && (!is_short || (is_fast && !is_strobed(pace)))) ||
-            elapsed > MAX_UNITS * usual;
+        pace->unit[lane] = greater(round_up(elapsed / USUAL_TIME, usual), is_fast ? 0 : usual);
+        pace->unsettled[lane] = (pace->steps[lane] > budget && !may_escape &&
+                                 (!is_short || (is_fast && !is_strobed(pace)))) ||
+                                elapsed > MAX_UNITS * usual;
         return pace->unsettled[lane] != 0;
     }
     if (pace->settled_since[lane] == 0)

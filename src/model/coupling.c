@@ -44,7 +44,8 @@ static void find_polynomial(Coupling *variables, Arena *arena, const Model *mode
     }
 }
 
-static void find_linear(Coupling *variables, Arena *arena, const Model *model, const Node *jacobian) {
+static void find_linear(Coupling *variables, Arena *arena, const Model *model,
+                        const Node *jacobian) {
     const size_t n = model->variables.count;
     LIST(size_t) nonlinear = {0};
     for (size_t i = 0; i < n; i++) {

@@ -7,7 +7,8 @@ typedef struct {
     LIST(size_t) readers; /* the other variables whose rules read it */
     Node self_rate;       /* its rule's derivative by itself; NO_NODE if that is 0 or not known */
     bool is_polynomial;   /* wherever it is read: no log, ratio or threshold can magnify it */
-    bool is_linear; /* with constant coefficients, as is all that it reads: no decay of it turns round */
+    bool is_linear; /* with constant coefficients, as is all that it reads: no decay of it turns
+                       round */
 } Coupling;
 
 typedef struct {

@@ -12,7 +12,8 @@
 enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 
 /* A damped variable passes on this much of its share, however deep it is. So a chain of them is
- * left to die away, and only in a loop do the shares sink without end. A linear one passes on all. */
+ * left to die away, and only in a loop do the shares sink without end. A linear one passes on all.
+ */
 #define PASSED_ON 1e-2
 
 /* An error estimate that is all round-off must still let the step grow. */
@@ -30,6 +31,10 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
+
+/* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
+ * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
+#define FIRST_FLOOR 1e-50
 
 /* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
 #define SWAMPED_SIZE 1e3
@@ -70,7 +75,7 @@ Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame) 
 }
 
 /* A variable is damped if its own rate near 0 is negative, whatever the others and the time are. */
-static void find_damped(const Tolerances *tolerances, size_t lane) {
+static void find_damped(const Tolerances *tolerances, size_t lane, double spread) {
     const Model *model = tolerances->plan->model;
     const Formula *rates = &tolerances->plan->couplings.rates_at_zero;
     for (size_t slot = 0; slot < model_time_slot(model); slot++)
@@ -82,10 +87,12 @@ static void find_damped(const Tolerances *tolerances, size_t lane) {
         VariableTolerance *own = &tolerances->variables[i];
         own->share[lane] = own->damped[lane] = tolerances->steps[rates->roots[i]].high < 0 ||
                                                (coupling->is_linear && coupling->is_polynomial);
+        if (own->damped[lane] != 0 && own->scale[lane] == 0)
+            own->onset[lane] = greater(FIRST_FLOOR / spread / spread, LEAST_FLOOR);
     }
 }
 
-void tolerances_reset(Tolerances *tolerances, size_t lanes) {
+void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread) {
     const Model *model = tolerances->plan->model;
     tolerances->lanes = lanes;
     memset(tolerances->variables, 0, model->variables.count * sizeof(VariableTolerance));
@@ -102,7 +109,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes) {
                 fabs(tolerances->frame[model_initial_slot(model) + i][lane]);
     }
     for (size_t lane = 0; lane < lanes; lane++)
-        find_damped(tolerances, lane);
+        find_damped(tolerances, lane, spread[lane]);
 }
 
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane) {

@@ -3,9 +3,9 @@
  * floors.
  *
  * - Round-off: what the terms of its rule leave uncertain over a step.
- * - A share of its own scale, if it is damped: it can only decay by itself or is linear, and is read only by
- *   polynomials. That floor sinks with whatever reads it, so a loop that dips as a whole, like the
- *   exposed and the infected of an epidemic, is still followed. */
+ * - A share of its own scale, if it is damped: it can only decay by itself or is linear, and is
+ * read only by polynomials. That floor sinks with whatever reads it, so a loop that dips as a
+ * whole, like the exposed and the infected of an epidemic, is still followed. */
 #pragma once
 
 #include "model/coupling.h"
@@ -52,8 +52,9 @@ const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const 
                                         const Scheme *scheme);
 Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame);
 
-/* For new points, whose parameters and initial values are in the frame. */
-void tolerances_reset(Tolerances *tolerances, size_t lanes);
+/* For new points, whose parameters and initial values are in the frame. `spread` is the ratio of
+ * each point's largest number to its smallest. */
+void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread);
 
 /* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose
  * last may have been `rejected`. */

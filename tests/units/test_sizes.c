@@ -87,10 +87,13 @@ Test(sizes, one_that_is_all_round_off_does_not_stall_the_solver) {
 Test(sizes, one_that_dies_away_is_let_go) {
     const char *const rules[] = {"-x*(1+x^2)", "v; dv/dt=-100*x-2*v"};
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
-    const char *command = string_format(scratch_arena, "accuracy -e 'dx/dt=%s; init x=1' --solver auto --rtol 1e-9 --time", rules[i]);
-    cr_expect_lt(value_of(computed("%s 700", command), "adaptive_evaluations", 0),
-                 2 * value_of(computed("%s 30", command), "adaptive_evaluations", 0));
-}}
+        const char *command = string_format(
+            scratch_arena, "accuracy -e 'dx/dt=%s; init x=1' --solver auto --rtol 1e-9 --time",
+            rules[i]);
+        cr_expect_lt(value_of(computed("%s 700", command), "adaptive_evaluations", 0),
+                     2 * value_of(computed("%s 30", command), "adaptive_evaluations", 0));
+    }
+}
 
 Test(sizes, the_bound_follows_the_model) {
     const Computed large = computed("period -e 'dx/dt=1e40-x; dy/dt=x-1e-20*y'");
