@@ -31,20 +31,26 @@ static Extent widened(Extent core, double widths) {
     return (Extent){core.low - widths * width_of(core), core.high + widths * width_of(core)};
 }
 
-/* Whether both outer quarters hold more than `rare` values, which spares most columns a sort. */
-LANE_KERNEL static bool fills_its_extent(const double *values, size_t count, Extent extent,
-                                         size_t rare) {
-    const Extent middle = widened(extent, -0.25);
-    size_t below = 0, above = 0;
-    for (size_t i = 0; i < count; i++)
-        below += values[i] <= middle.low, above += values[i] >= middle.high;
-    return below > rare && above > rare;
+/* Marks the columns with a branch in both outer quarters, which spares most of them a sort. */
+LANE_KERNEL static void find_filled(bool *filled, const Extent *extents, ColumnValues columns) {
+    Row low = {0}, high = {0}, below = {0}, above = {0};
+    for (size_t lane = 0; lane < columns.lanes; lane++) {
+        const Extent middle = widened(extents[lane], -0.25);
+        low[lane] = middle.low, high[lane] = middle.high;
+    }
+    for (Row *row = columns.values; row < columns.values + columns.rows; row++)
+        EACH_LANE(lane, columns.lanes) {
+            below[lane] += (*row)[lane] <= low[lane] ? 1 : 0;
+            above[lane] += (*row)[lane] >= high[lane] ? 1 : 0;
+        }
+    for (size_t lane = 0; lane < columns.lanes; lane++)
+        filled[lane] = BRANCH_RARITY * lesser(below[lane], above[lane]) > (double)columns.rows;
 }
 
 /* An end stays if more than the rare values lie in the last quarter of the way from the median. */
-Extent bulk_of_column(double *values, size_t count, Extent extent) {
+static Extent without_tails(double *values, size_t count, Extent extent) {
     const size_t rare = count / BRANCH_RARITY, tail = (size_t)(TAIL_SHARE * (double)count);
-    if (rare == 0 || fills_its_extent(values, count, extent, rare))
+    if (rare == 0)
         return extent;
     numbers_sort(values, count);
     const double median = values[count / 2], low = values[rare], high = values[count - 1 - rare];
@@ -53,6 +59,20 @@ Extent bulk_of_column(double *values, size_t count, Extent extent) {
     const bool keeps_high = 4 * (extent.high - high) <= extent.high - median;
     return (Extent){keeps_low ? extent.low : greater(fence.low, extent.low),
                     keeps_high ? extent.high : lesser(fence.high, extent.high)};
+}
+
+void bulk_of_columns(Extent *extents, ColumnValues columns) {
+    bool filled[LANES] = {0};
+    find_filled(filled, extents, columns);
+    for (size_t lane = 0; lane < columns.lanes; lane++) {
+        if (filled[lane] || !(width_of(extents[lane]) > 0))
+            continue;
+        size_t count = 0;
+        for (size_t row = 0; row < columns.rows; row++)
+            if (!isnan(columns.values[row][lane]))
+                columns.spare[count++] = columns.values[row][lane];
+        extents[lane] = without_tails(columns.spare, count, extents[lane]);
+    }
 }
 
 /* Of the columns' ends that lie within the fence. */

@@ -2,14 +2,22 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/lanes.h"
 
 /* It is empty if low > high. */
 typedef struct {
     double low, high;
 } Extent;
 
-/* One column's `extent` without its thin tails. May sort the values. */
-Extent bulk_of_column(double *values, size_t count, Extent extent);
+/* The values of a block's columns, one in each lane. NaN stands for none. */
+typedef struct {
+    Row *values;
+    size_t rows, lanes;
+    double *spare; /* room for one column */
+} ColumnValues;
+
+/* Takes the thin tails off each column's extent. */
+void bulk_of_columns(Extent *extents, ColumnValues columns);
 
 /* The range for columns with these extents and bulks. It is the whole, unless that is many times
  * wider than the bulk. Values within `flat` of their size count as one. */

@@ -102,15 +102,6 @@ static double scale_of_observable(const RangeWorker *worker, size_t lane) {
     return scale;
 }
 
-static Extent find_bulk(const RangeWorker *worker, size_t lane, Extent whole) {
-    size_t count = 0;
-    for (size_t i = 0; i < worker->counts[lane]; i++) {
-        worker->column[count] = worker->values[i][lane];
-        count += isnan(worker->column[count]) ? 0 : 1;
-    }
-    return bulk_of_column(worker->column, count, whole);
-}
-
 /* What a decay leaves behind, or the solver's noise about 0, is not worth a close-up. */
 static PilotColumn judge_column(const RangeWorker *worker, size_t lane, Extent early, Extent late) {
     const Extent whole = {lesser(early.low, late.low), greater(early.high, late.high)};
@@ -126,8 +117,8 @@ static PilotColumn judge_column(const RangeWorker *worker, size_t lane, Extent e
             return (PilotColumn){.scale = scale};
     }
     if (narrows && whole.high - whole.low < NEGLIGIBLE * size)
-        return (PilotColumn){{late.low, late.low}, .bulk = {late.low, late.low}};
-    return (PilotColumn){whole, find_bulk(worker, lane, whole), .diverges = diverges};
+        return (PilotColumn){.whole = {late.low, late.low}};
+    return (PilotColumn){whole, .diverges = diverges};
 }
 
 static void run_half(Extent *extents, RangeWorker *worker) {
@@ -141,11 +132,23 @@ static void run_half(Extent *extents, RangeWorker *worker) {
         extents[lane] = (Extent){worker->low[lane], worker->high[lane]};
 }
 
+static ColumnValues collect_values(const RangeWorker *worker) {
+    const size_t lanes = worker->sampler->block->lanes;
+    size_t rows = 0;
+    for (size_t lane = 0; lane < lanes; lane++)
+        rows = size_max(worker->counts[lane], rows);
+    for (size_t lane = 0; lane < lanes; lane++)
+        for (size_t row = worker->counts[lane]; row < rows; row++)
+            worker->values[row][lane] = NAN;
+    return (ColumnValues){worker->values, rows, lanes, worker->column};
+}
+
 static void measure_columns(void *context, const BlockOutput *output) {
     RangeWorker *worker = context;
     const RangeSearch *search = worker->search;
     Block *block = output->block;
-    Extent early[LANES], late[LANES];
+    Extent early[LANES] = {0}, late[LANES] = {0}, bulks[LANES] = {0};
+    PilotColumn columns[LANES] = {0};
     memset(worker->counts, 0, sizeof worker->counts);
     sampler_begin(worker->sampler);
     run_half(early, worker);
@@ -156,8 +159,13 @@ static void measure_columns(void *context, const BlockOutput *output) {
         /* A flow that gave no return may be at rest. */
         if (!block->system->is_map && worker->counts[lane] == 0)
             late[lane].low = late[lane].high = sampler_present_value(worker->sampler, lane);
-        search->columns[output->pass * search->points + block->point[lane]] =
-            judge_column(worker, lane, early[lane], late[lane]);
+        columns[lane] = judge_column(worker, lane, early[lane], late[lane]);
+        bulks[lane] = columns[lane].whole;
+    }
+    bulk_of_columns(bulks, collect_values(worker));
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        columns[lane].bulk = bulks[lane];
+        search->columns[output->pass * search->points + block->point[lane]] = columns[lane];
     }
 }
 
