@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { SAMPLES = 512, PIECE = 8 }; /* in a span, at equal times */
+enum { SAMPLES = 16384, PIECE = 8 }; /* in the whole duration, at equal times */
 
 /* Spans come in pairs. Their length starts at this share of the duration, and doubles while the
  * orbit has not been seen to recur for long enough. */
@@ -34,15 +34,15 @@ BehaviourCheck behaviour_check_new(Arena *arena, Block *block) {
 }
 
 /* Gives the change in the averages, and leaves the span's extent in the block. */
-static double follow_span(const BehaviourCheck *check, double duration) {
+static double follow_span(const BehaviourCheck *check, double duration, double share) {
     Block *block = check->block;
-    const size_t n = block->system->variables;
+    const size_t n = block->system->variables, count = (size_t)(share * SAMPLES);
     block_watch(block);
-    for (size_t first = 0; first < SAMPLES && block_is_running(block); first += PIECE) {
+    for (size_t first = 0; first < count && block_is_running(block); first += PIECE) {
         for (size_t j = 0; j < PIECE; j++) {
             motion_advance(block, duration / SAMPLES);
             rows_copy(check->states + j * n, block->state, n, 1);
-            check->series->shares[j] = (double)(first + j) / SAMPLES;
+            check->series->shares[j] = (double)(first + j) / (double)count;
         }
         block_widen(block, check->states, PIECE);
         orbit_series_load(check->series, check->states, PIECE, 0);
@@ -76,15 +76,16 @@ static bool is_still(const BehaviourCheck *check) {
 }
 
 /* `growth` is ln of the tangent's over one span. */
-static Behaviour follow_pair(const BehaviourCheck *check, double duration, double growth) {
+static Behaviour follow_pair(const BehaviourCheck *check, double duration, double share,
+                             double growth) {
     Block *block = check->block;
     block_watch(block);
     orbit_series_begin(check->series);
     averages_clear(&check->averages);
-    follow_span(check, duration);
+    follow_span(check, duration, share);
     lane_gather(check->low, block->low, block->system->variables, 0);
     lane_gather(check->high, block->high, block->system->variables, 0);
-    const double change = follow_span(check, duration), widening = find_widening(check);
+    const double change = follow_span(check, duration, share), widening = find_widening(check);
     if (block->active[0] == 0)
         return block->status[0] == POINT_ESCAPED ? BEHAVIOUR_RUNNING_AWAY : BEHAVIOUR_UNKNOWN;
     if (widening == 0 && change > REGULAR_CHANGE && (growth > 1 || !is_still(check)))
@@ -107,11 +108,13 @@ Behaviour behaviour_find(const BehaviourCheck *check, double exponent, double du
         const double share = ldexp(SHORTEST_SHARE, pair);
         if (growth > DECISIVE_GROWTH && share * growth < AMPLE_GROWTH && pair + 1 < MAX_PAIRS)
             continue;
-        behaviour = follow_pair(check, share * duration, share * growth);
+        behaviour = follow_pair(check, duration, share, share * growth);
         if (growth > DECISIVE_GROWTH &&
             behaviour == BEHAVIOUR_SETTLING) /* it may just have arrived */
-            behaviour = follow_pair(check, share * duration, share * growth);
-        if (growth > DECISIVE_GROWTH || behaviour >= BEHAVIOUR_RECURRENT)
+            behaviour = follow_pair(check, duration, share, share * growth);
+        const bool may_be_slow_cycle =
+            behaviour == BEHAVIOUR_RECURRENT && regime_is_confined(block, 0);
+        if (growth > DECISIVE_GROWTH ? !may_be_slow_cycle : behaviour >= BEHAVIOUR_RECURRENT)
             break;
     }
     block_trial_end(check->trial, block);

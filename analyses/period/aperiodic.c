@@ -22,6 +22,13 @@ enum {
 /* A drift of this many scales is no slow turn of a torus. */
 #define FAR_REACH 2.0
 
+/* ln of a tangent's growth in a span: shear gives ln 2, and uneven motion some more. */
+#define SHEAR_GROWTH 2.0
+
+/* A torus beside a resonance creeps too, but over a wide reach and with steady averages. */
+#define BEAT_REACH 0.01
+#define BEAT_CHANGE 0.1
+
 /* The returns over which a solver's errors add up to one resolution. */
 #define RETURNS_PER_RESOLUTION 1000.0
 
@@ -29,6 +36,7 @@ enum {
 typedef struct {
     _Alignas(64) Row length;
     Row least, most;
+    Row before; /* its growth in the run before */
 } TangentRecord;
 
 static double span_duration(const PeriodSearch *search, int span) {
@@ -174,7 +182,7 @@ static void judge_returns(PeriodSearch *search, const Evidence *evidence, double
 static void follow_tangent(TangentRecord *record, PeriodSearch *search, double duration) {
     Block *block = search->block;
     Spectrum *spectrum = search->spectrum;
-    Row followed, growth;
+    Row followed, growth = {0};
     memcpy(followed, block->active, sizeof followed);
     spectrum_clear(spectrum);
     for (size_t look = 0; look < TANGENT_LOOKS && block_is_running(block); look++) {
@@ -208,7 +216,8 @@ static void judge_tangent(PeriodSearch *search, Evidence *evidence, const Tangen
         Evidence *own = &evidence[lane];
         const bool grew_before = own->growth > 0;
         own->growth = search->growth[1][lane];
-        own->tangent_range = record->most[lane] - record->least[lane];
+        own->tangent_range =
+            greater(record->most[lane] - record->least[lane], record->before[lane]);
         search->cause[lane] = regime_obstacle(own);
         if (grew_before && search->cause[lane] == CAUSE_WEAK_GROWTH && !is_regular(own) &&
             regime_is_chaotic(search->growth[0][lane], own->growth, own->widening))
@@ -216,19 +225,47 @@ static void judge_tangent(PeriodSearch *search, Evidence *evidence, const Tangen
     }
 }
 
-static void drop_hopeless(PeriodSearch *search, const Evidence *evidence) {
-    for (size_t lane = 0; lane < search->block->lanes; lane++)
-        if (evidence[lane].is_last ||
-            (search->cause[lane] == CAUSE_DRIFTING && evidence[lane].reach > FAR_REACH))
+/* A flow's step costs the same for one lane as for a block, so only the lanes that are likely to be
+ * decided go on: a torus, a cycle that has all but closed, or too few returns to tell. Weak chaos
+ * and cascades get the usual spans. */
+static bool is_promising(const PeriodSearch *search, const Evidence *evidence, size_t lane,
+                         int span) {
+    const Recurrence *recurrence = &search->recurrences[lane];
+    if (search->cause[lane] == CAUSE_DRIFTING && evidence->reach > FAR_REACH)
+        return false;
+    if (search->block->system->is_map)
+        return true;
+    if (recurrence->nearest <= recurrence->resolution &&
+        recurrence->record > (double)search->plan->longest)
+        return true;
+    if (evidence->growth >= NEUTRAL_GROWTH || evidence->recurrence == RECURRENCE_DOUBLING ||
+        evidence->recurrence == RECURRENCE_CLOSED)
+        return span + 1 < USUAL_SPANS;
+    const bool may_beat = evidence->reach > BEAT_REACH && evidence->change < BEAT_CHANGE;
+    return evidence->recurrence != RECURRENCE_CREEPING || may_beat;
+}
+
+/* Before the tangent is followed, a lane stays if that could still show chaos. */
+static void drop_unpromising(PeriodSearch *search, const Evidence *evidence, int span,
+                             bool before_tangent) {
+    for (size_t lane = 0; lane < search->block->lanes; lane++) {
+        const Evidence *own = &evidence[lane];
+        const bool stays = before_tangent
+                               ? own->growth > SHEAR_GROWTH || is_promising(search, own, lane, span)
+                               : !own->is_last && is_promising(search, own, lane, span);
+        if (!stays)
             block_deselect(search->block, lane);
+    }
 }
 
 static void follow_spans(PeriodSearch *search) {
     Block *block = search->block;
-    Evidence evidence[LANES];
+    Evidence evidence[LANES] = {0};
     TangentRecord record = {0};
     row_fill(record.least, INFINITY);
     row_fill(record.most, -INFINITY);
+    EACH_LANE(lane, block->lanes)
+        record.before[lane] = search->growth[0][lane] + search->growth[1][lane];
     for (size_t lane = 0; lane < block->lanes; lane++)
         evidence[lane] = (Evidence){.change = NAN,
                                     .earlier_change = NAN,
@@ -243,12 +280,13 @@ static void follow_spans(PeriodSearch *search) {
         block_save(search->before_span, block);
         gather_evidence(evidence, search, span);
         judge_returns(search, evidence, duration);
-        if (span == 0 || !block_is_running(block))
+        if (span == 0)
             continue;
+        drop_unpromising(search, evidence, span, true);
         block_restore(block, search->before_span);
         follow_tangent(&record, search, duration);
         judge_tangent(search, evidence, &record);
-        drop_hopeless(search, evidence);
+        drop_unpromising(search, evidence, span, false);
     }
 }
 

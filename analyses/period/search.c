@@ -115,20 +115,6 @@ static void run_with_probes(PeriodSearch *search) {
     }
 }
 
-/* Whether the last probe kept a variable exactly constant, or two exactly equal. */
-static bool is_confined(const Block *block, size_t lane) {
-    for (size_t i = 0; i < block->system->variables; i++) {
-        const double low = block->low[i][lane], high = block->high[i][lane];
-        if (low == high)
-            return true;
-        for (size_t j = 0; j < i; j++)
-            if (block->low[j][lane] == low && block->high[j][lane] == high &&
-                block->state[j][lane] == block->state[i][lane])
-                return true;
-    }
-    return false;
-}
-
 /* A tangent also grows along an unstable cycle or torus, where a symmetry or an invariant plane can
  * hold the orbit for ever. Chaos does not lie on a cycle at two probes in a row. */
 static void settle_chaos(double *confined, PeriodSearch *search) {
@@ -142,7 +128,7 @@ static void settle_chaos(double *confined, PeriodSearch *search) {
             probe_collapse(search, lane, search->cycles->multiplier[lane]);
         } else {
             search->regime[lane] = REGIME_CHAOTIC;
-            confined[lane] = is_confined(block, lane);
+            confined[lane] = regime_is_confined(block, lane);
             block_retire(block, lane);
         }
     }

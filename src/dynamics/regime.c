@@ -21,6 +21,19 @@ bool regime_is_chaotic(double early, double late, double widening) {
            elementary_unary(ELEMENTARY_LOG, widening) < late / 2;
 }
 
+bool regime_is_confined(const Block *block, size_t lane) {
+    for (size_t i = 0; i < block->system->variables; i++) {
+        const double low = block->low[i][lane], high = block->high[i][lane];
+        if (low == high)
+            return true;
+        for (size_t j = 0; j < i; j++)
+            if (block->low[j][lane] == low && block->high[j][lane] == high &&
+                block->state[j][lane] == block->state[i][lane])
+                return true;
+    }
+    return false;
+}
+
 /* Shear only stretches, so one e-fold of shrinking is evidence enough. */
 int regime_exponent_sign(double exponent, double error, double duration) {
     const double margin = fmax(2 * error, (exponent > 0 ? DECISIVE_GROWTH : 1) / duration);

@@ -16,18 +16,22 @@
  * `widening` is the factor by which the orbit's extent grew in that half. */
 bool regime_is_chaotic(double early, double late, double widening);
 
+/* Whether, since block_watch, a variable has stayed exactly constant, or two exactly equal. Only
+ * that can hold an orbit on something unstable for long. */
+bool regime_is_confined(const Block *block, size_t lane);
+
 /* The sign of a Lyapunov exponent, or 0 where a run of this duration cannot tell. */
 int regime_exponent_sign(double exponent, double error, double duration);
 
 /* What a long span of an orbit has shown. */
 typedef struct {
-    RecurrenceKind recurrence;
     double returns;
     double reach, widening; /* of its Recurrence, and that over the reach of the span before */
     double change;          /* in its Averages */
     double earlier_change;  /* the greatest of any span before; NaN if there was none */
     double growth;          /* ln of the tangent's, in its latest stretch */
     double tangent_range;   /* of ln of its length; NaN if that was not watched */
+    RecurrenceKind recurrence;
     bool is_forced, has_jumps;
     bool is_last; /* no longer span will follow */
 } Evidence;

@@ -29,7 +29,8 @@ static RecurrenceKind kind_of_rotation(double rotation) {
     static Row period = {1};
     static SeriesValues turns;
     static const Block block = {.angle_periods = &period};
-    const OrbitSeries series = {.values = &turns, .count = 100, .variables = 1, .block = &block};
+    const OrbitSeries series = {
+        .values = &turns, .count = 100, .variables = 1, .block = &block, .scales = &period};
     double origin;
     Recurrence recurrence = {.origin = &origin};
     recurrence_clear(&recurrence, 1e-9);

@@ -37,7 +37,7 @@ Test(verdicts, running_away_is_not_chaos) {
 
 Test(verdicts, an_unstable_cycle_or_torus_is_not_chaos) {
     const char *regular = "not chaotic: nearby orbits parted, but the orbit ends regular";
-    expect_verdict("-e 'g = 1 - x^2 - y^2; dx/dt = g*x - y; dy/dt = g*y + x; dz/dt = z/10; "
+    expect_verdict("-e 'g = 1 - x^2 - y^2; dx/dt = g*x - y; dy/dt = g*y + x; dz/dt = z; "
                    "init x=1' --time 400",
                    regular);
     expect_verdict("-e 'x(t+1) = x + sqrt(2); z(t+1) = 1.1*z; #: angle x=1'", regular);
