@@ -66,12 +66,13 @@ static Node clock_value(Arena *arena, const Model *model, const ParameterSpace *
     return value;
 }
 
-/* For each variable: whether it may be a clock by the look of its rule, which reads no other. */
+/* For each variable: whether it may be a clock by the look of its rule, which reads no other and is
+ * not curved. */
 static bool *find_candidates(Arena *arena, const Model *model) {
     const Formula rules = model_rules(arena, model);
     const size_t n = model->variables.count;
     size_t *reads =
-        NEW(arena, size_t, rules.length); /* 0 for none, one slot, or SIZE_MAX for more */
+        NEW(arena, size_t, rules.length); /* 0 for none, one slot, or SIZE_MAX for no clock */
     for (size_t i = 0; i < rules.length; i++) {
         const Operation *step = &rules.steps[i];
         reads[i] = step->op == OP_INPUT && step->index >= model_time_slot(model) ? step->index : 0;
@@ -80,6 +81,10 @@ static bool *find_candidates(Arena *arena, const Model *model) {
             reads[i] =
                 reads[i] && other && other != reads[i] ? SIZE_MAX : size_max(reads[i], other);
         }
+        const bool is_curved = step->op == OP_UNARY || step->op == OP_BINARY ||
+                               (step->op == OP_DIV && reads[step->args[1]]) ||
+                               (step->op == OP_MUL && reads[step->args[0]] && reads[step->args[1]]);
+        reads[i] = reads[i] && is_curved ? SIZE_MAX : reads[i];
     }
     bool *candidates = NEW(arena, bool, n);
     for (size_t i = 0; i < n; i++)
@@ -100,9 +105,11 @@ Node *clocks_find(Arena *arena, const Model *model, const ParameterSpace *space,
     Model rest = *model;
     rest.variables.items = NEW(scratch, Variable, n);
     for (size_t i = 0; i < n; i++) {
-        Arena *own = arena_child(scratch);
-        values[i] = candidates[i] ? clock_value(own, model, space, i, start) : NO_NODE;
-        arena_free(own);
+        if (candidates[i]) {
+            Arena *own = arena_child(scratch);
+            values[i] = clock_value(own, model, space, i, start);
+            arena_free(own);
+        }
         rest.variables.items[i] = model->variables.items[i];
         rest.variables.items[i].rule = values[i] ? NO_NODE : model->variables.items[i].rule;
     }

@@ -15,17 +15,32 @@ ParameterSpace parameter_space(Arena *arena, const Model *model, const Grid *gri
     return (ParameterSpace){model->graph, grid, model_inputs(arena, model)};
 }
 
+/* The value of a short expression that reads nothing swept. A Formula would take a pass over the
+ * whole graph, and a lattice asks once for each of its variables. */
+static bool find_lone_value(double *value, const ParameterSpace *space, Node node, int *budget) {
+    const Operation step = graph_operation(space->graph, node);
+    double args[3] = {0};
+    if (--*budget < 0 || (step.op == OP_INPUT && grid_axis_of(space->grid, step.index)))
+        return false;
+    for (size_t j = 0; j < op_arity(step.op); j++)
+        if (!find_lone_value(&args[j], space, step.args[j], budget))
+            return false;
+    *value = step.op == OP_INPUT ? space->inputs[step.index]
+                                 : operation_apply(&step, args[0], args[1], args[2]);
+    return true;
+}
+
 /* Shows the node's value at the points of the axes that it reads, until `visit` returns false. */
 static void visit_values(const ParameterSpace *space, Node node,
                          bool (*visit)(void *context, double value), void *context) {
-    const Operation operation = graph_operation(space->graph, node);
-    if (operation.op == OP_CONSTANT) {
-        visit(context, operation.value);
+    double value;
+    if (find_lone_value(&value, space, node, &(int){SHORT_EXPRESSION})) {
+        visit(context, value);
         return;
     }
     Arena *arena = arena_child(graph_arena(space->graph));
     const Formula formula = formula_new(arena, space->graph, &node, 1);
-    double *scratch = NEW(arena, double, formula.length), value;
+    double *scratch = NEW(arena, double, formula.length);
     LIST(const Axis *) axes = {0};
     size_t points = 1;
     for (const Axis *axis = space->grid->axes; axis < space->grid->axes + space->grid->axis_count;

@@ -96,7 +96,17 @@ bool model_is_forced(const Model *model) {
     return forced;
 }
 
+static bool is_short_and_fixed(const Model *model, Node node, int *budget) {
+    const Operation step = graph_operation(model->graph, node);
+    bool holds = --*budget >= 0 && (step.op != OP_INPUT || step.index < model_time_slot(model));
+    for (size_t j = 0; holds && j < op_arity(step.op); j++)
+        holds = is_short_and_fixed(model, step.args[j], budget);
+    return holds;
+}
+
 bool model_is_fixed(const Model *model, Node node) {
+    if (is_short_and_fixed(model, node, &(int){SHORT_EXPRESSION}))
+        return true;
     Arena *scratch = arena_child(graph_arena(model->graph));
     const Formula formula = formula_new(scratch, model->graph, &node, 1);
     const size_t first = model_time_slot(model);

@@ -29,6 +29,9 @@ const char *model_default(const Model *model, const char *option);
 /* Whether the motion depends on the time. */
 bool model_is_forced(const Model *model);
 
+/* Operations that are quicker to walk as a tree than to make a Formula of. */
+enum { SHORT_EXPRESSION = 32 };
+
 /* Whether the node reads neither the time nor the state. */
 bool model_is_fixed(const Model *model, Node node);
 
