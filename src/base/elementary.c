@@ -55,6 +55,10 @@ void elementary_lanes(double *out, Elementary function, const double *a, const d
     BY_WIDTH(apply, width)(out, elementary_table(width)[function], a, b, count);
 }
 
+size_t elementary_narrowest_width(void) {
+    return NARROWEST;
+}
+
 double elementary_unary(Elementary function, double a) {
     double lanes[WIDEST_VECTOR] = {a, a, a, a};
     elementary_lanes(lanes, function, lanes, NULL, 1, NARROWEST);

@@ -43,5 +43,8 @@ const VectorFunction *elementary_table(size_t width);
 void elementary_lanes(double *out, Elementary function, const double *a, const double *b,
                       size_t count, size_t width);
 
+/* The width that every supported processor has. */
+size_t elementary_narrowest_width(void);
+
 double elementary_unary(Elementary function, double a);
 double elementary_binary(Elementary function, double a, double b);

@@ -145,7 +145,7 @@ static void write_steps(const Group *group, bool inside) {
     const Program *program = group->program;
     for (size_t i = 0; i < program->formula.length; i++) {
         const Operation *step = &program->formula.steps[i];
-        const bool carried = step->op == OP_INPUT && program->assignment_count > 0;
+        const bool carried = step->op == OP_INPUT && program->repeats;
         const bool here = (program->varies[i] && !carried) == inside;
         for (size_t copy = 0; here && copy < (is_constant(step) ? 1 : group->copies); copy++) {
             text_printf(group->source, "  V %s = ", name_of(group, i, copy).chars);
@@ -193,7 +193,7 @@ static void write_group(const Group *group) {
     write_steps(group, true);
     for (size_t copy = 0; copy < group->copies; copy++)
         write_step_end(group, copy);
-    text_printf(source, "  } while (%s);\n", program->assignment_count ? "++step < steps" : "0");
+    text_printf(source, "  } while (%s);\n", program->repeats ? "++step < steps" : "0");
     for (size_t i = 0; i < program->assignment_count; i++)
         for (size_t copy = 0; copy < group->copies; copy++)
             text_printf(source, "  AT(rows, %zu, %zu) = next%zu_%zu;\n", program->assigned_slots[i],
@@ -206,7 +206,7 @@ static void write_group(const Group *group) {
 size_t codegen_vectors_in_flight(const Program *program, size_t width) {
     enum { MAX_COPIES = 8, MAX_OPERATIONS = 320 };
     const size_t spare_registers = width == 4 ? 10 : 20;
-    size_t copies = program->assignment_count ? MAX_COPIES : 1;
+    size_t copies = program->repeats ? MAX_COPIES : 1;
     while (copies > 1 && (copies * program->assignment_count > spare_registers ||
                           copies * program->cost > MAX_OPERATIONS))
         copies /= 2;

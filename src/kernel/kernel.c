@@ -2,6 +2,7 @@
 
 #include "kernel/bytecode.h"
 #include "kernel/codegen.h"
+#include "kernel/guard.h"
 
 #include <assert.h>
 #include <dlfcn.h>
@@ -17,6 +18,8 @@ enum { MAX_COMPILED = 4000 };
 
 struct Kernel {
     Program program;
+    const Guard *guard; /* or NULL */
+    size_t guard_row;   /* the first in the frame that it works in */
     bool seldom;
     Bytecode bytecode;
     CompiledKernel compiled;
@@ -46,7 +49,10 @@ size_t kernels_add_slots(KernelSet *set, size_t count) {
 
 const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
     Kernel *kernel = NEW(set->arena, Kernel, 1);
-    kernel->program = program_new(set->arena, set->graph, spec);
+    Assignment alarm;
+    kernel->guard = guard_new(&alarm, set->arena, set->graph, spec, &set->slot_count);
+    kernel->program = kernel->guard ? program_with_alarm(set->arena, set->graph, spec, alarm)
+                                    : program_new(set->arena, set->graph, spec);
     kernel->seldom = spec.seldom || kernel->program.formula.length > MAX_COMPILED ||
                      spec.output_count > MAX_COMPILED;
     kernel->width = set->width;
@@ -78,6 +84,13 @@ static void lower_kernels(KernelSet *set) {
         Kernel *kernel = set->kernels.items[k];
         kernel->bytecode = bytecode_new(set->arena, &kernel->program, map);
         set->row_count = size_max(set->row_count, kernel->bytecode.row_count);
+    }
+    const size_t guard_row = set->row_count;
+    for (size_t k = 0; k < set->kernels.count; k++) {
+        Kernel *kernel = set->kernels.items[k];
+        kernel->guard_row = guard_row;
+        if (kernel->guard)
+            set->row_count = size_max(set->row_count, guard_row + guard_row_count(kernel->guard));
     }
 }
 
@@ -139,21 +152,29 @@ static size_t lanes_in_fewest_passes(const Kernel *kernel, size_t lanes) {
     return lanes - rest + last_pass;
 }
 
+static void run_in_doubles(const Kernel *kernel, KernelRun run) {
+    size_t first = run.first - run.first % WIDEST_VECTOR;
+    const size_t lanes =
+        kernel->compiled ? lanes_in_fewest_passes(kernel, run.end - first) : run.end - first;
+    first = first + lanes > LANES ? LANES - lanes : first;
+    Row *frame = (Row *)(*run.frame + first);
+    Row *outputs = run.outputs ? (Row *)(*run.outputs + first) : NULL;
+    if (kernel->compiled)
+        kernel->compiled(frame, outputs, run.steps, lanes, kernel->functions);
+    else
+        interpreter_run(&kernel->bytecode, frame, outputs, run.steps, lanes, kernel->width);
+}
+
 void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t first,
                         size_t end) {
     if (steps == 0 || first >= end)
         return;
     assert(!kernel->compiled || ((uintptr_t)frame | (uintptr_t)outputs) % VECTOR_ALIGNMENT == 0);
-    first -= first % WIDEST_VECTOR;
-    const size_t lanes =
-        kernel->compiled ? lanes_in_fewest_passes(kernel, end - first) : end - first;
-    first = first + lanes > LANES ? LANES - lanes : first;
-    frame = (Row *)(*frame + first);
-    outputs = outputs ? (Row *)(*outputs + first) : NULL;
-    if (kernel->compiled)
-        kernel->compiled(frame, outputs, steps, lanes, kernel->functions);
+    const KernelRun run = {frame, outputs, steps, first, end};
+    if (kernel->guard)
+        guard_run(kernel->guard, frame + kernel->guard_row, run, kernel, run_in_doubles);
     else
-        interpreter_run(&kernel->bytecode, frame, outputs, steps, lanes, kernel->width);
+        run_in_doubles(kernel, run);
 }
 
 void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes) {

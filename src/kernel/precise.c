@@ -1,5 +1,7 @@
 #include "kernel/precise.h"
 
+#include "model/limit.h"
+
 typedef enum { STAGE_CONSTANT, STAGE_HOISTED, STAGE_VARYING, STAGE_COUNT } Stage;
 
 typedef struct {
@@ -13,61 +15,15 @@ struct Precise {
     LIST(Task) tasks[STAGE_COUNT];
 };
 
-#define UNARY_FUNCTION(NAME, name, accuracy) [ELEMENTARY_##NAME] = mpfr_##name,
-static int (*const unary_functions[ELEMENTARY_COUNT])(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t) = {
-    ELEMENTARY_UNARY(UNARY_FUNCTION)};
-
-static void compare(mpfr_ptr out, int (*holds)(mpfr_srcptr, mpfr_srcptr), mpfr_srcptr a,
-                    mpfr_srcptr b) {
-    if (mpfr_unordered_p(a, b))
-        mpfr_set_nan(out);
-    else
-        mpfr_set_si(out, holds(a, b) != 0, MPFR_RNDN);
-}
-
-static void apply(mpfr_ptr out, const Operation *step, mpfr_srcptr values, mpfr_srcptr inputs) {
-    mpfr_srcptr a = values + step->args[0], b = values + step->args[1], c = values + step->args[2];
-    switch (step->op) {
-    case OP_INPUT:
-        if (inputs)
-            mpfr_set(out, inputs + step->index, MPFR_RNDN);
-        else
-            mpfr_set_nan(out);
-        break;
-    case OP_CONSTANT:
-        if (step->decimal)
-            mpfr_strtofr(out, step->decimal, NULL, 10, MPFR_RNDN);
-        else
-            mpfr_set_d(out, step->value, MPFR_RNDN);
-        break;
-    case OP_PI: mpfr_const_pi(out, MPFR_RNDN); break;
-    case OP_NEG: mpfr_neg(out, a, MPFR_RNDN); break;
-    case OP_ABS: mpfr_abs(out, a, MPFR_RNDN); break;
-    case OP_SQRT: mpfr_sqrt(out, a, MPFR_RNDN); break;
-    case OP_FLOOR: mpfr_floor(out, a); break;
-    case OP_UNARY: unary_functions[step->index](out, a, MPFR_RNDN); break;
-    case OP_ADD: mpfr_add(out, a, b, MPFR_RNDN); break;
-    case OP_SUB: mpfr_sub(out, a, b, MPFR_RNDN); break;
-    case OP_MUL: mpfr_mul(out, a, b, MPFR_RNDN); break;
-    case OP_DIV: mpfr_div(out, a, b, MPFR_RNDN); break;
-    case OP_LESS: compare(out, mpfr_less_p, a, b); break;
-    case OP_LESS_EQUAL: compare(out, mpfr_lessequal_p, a, b); break;
-    case OP_EQUAL: compare(out, mpfr_equal_p, a, b); break;
-    case OP_BINARY:
-        (step->index == ELEMENTARY_POW ? mpfr_pow : mpfr_atan2)(out, a, b, MPFR_RNDN);
-        break;
-    case OP_FMA: mpfr_fma(out, a, b, c, MPFR_RNDN); break;
-    case OP_SELECT: mpfr_set(out, mpfr_nan_p(a) ? a : mpfr_zero_p(a) ? c : b, MPFR_RNDN); break;
-    }
-}
-
 static void run_stage(Precise *precise, Stage stage, mpfr_srcptr inputs) {
     for (size_t i = 0; i < precise->tasks[stage].count; i++) {
         const Task task = precise->tasks[stage].items[i];
         const Operation *step = &precise->formula.steps[task.step];
         mpfr_ptr out = precise->values + task.step, other = precise->values + task.partner;
-        if (!task.partner)
-            apply(out, step, precise->values, inputs);
+        if (step->op == OP_INPUT && inputs)
+            mpfr_set(out, inputs + step->index, MPFR_RNDN);
+        else if (!task.partner)
+            operation_apply_precisely(out, step, precise->values);
         else if (step->index == ELEMENTARY_SIN)
             mpfr_sin_cos(out, other, precise->values + step->args[0], MPFR_RNDN);
         else

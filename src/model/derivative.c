@@ -81,6 +81,51 @@ static Node product_change(Graph *g, const Node *x, const Node *dx, Node rest) {
                                 algebra_multiply_add(g, x[1 - inner], dx[inner], rest));
 }
 
+/* The nodes that are looked at to tell whether one denominator saturates. */
+enum { MAX_SEARCHED = 64 };
+
+static bool is_fixed(const Graph *g, Node node, int *budget) {
+    const Operation step = graph_operation(g, node);
+    bool fixed = --*budget >= 0 && (step.op != OP_INPUT || graph_is_parameter(g, node));
+    for (size_t j = 0; fixed && j < op_arity(step.op); j++)
+        fixed = is_fixed(g, step.args[j], budget);
+    return fixed;
+}
+
+/* Whether a node surely has no pole in the variables. Notes any exponential in it. */
+static bool has_no_pole(const Graph *g, Node node, bool *has_exponential, int *budget) {
+    const Operation step = graph_operation(g, node);
+    if (graph_roles(g, node) & ROLE_ARGUMENT)
+        return true;
+    if (operation_is_logarithm(&step) || operation_calls(&step, ELEMENTARY_POW))
+        return is_fixed(g, node, budget);
+    if (step.op == OP_DIV)
+        return is_fixed(g, step.args[1], budget) &&
+               has_no_pole(g, step.args[0], has_exponential, budget);
+    *has_exponential |= operation_is_exponential(&step);
+    bool holds = --*budget >= 0;
+    for (size_t j = 0; holds && j < op_arity(step.op); j++)
+        holds = has_no_pole(g, step.args[j], has_exponential, budget);
+    return holds;
+}
+
+/* d(a/b) = (da - q db) / b. Where an exponential has made b overflow, as in a saturated sigmoid, q
+ * is 0 and db is left out. That keeps such a lane off the slow path. */
+static Node quotient_change(Graph *g, const Node *x, const Node *dx, Node value) {
+    Node db = dx[1];
+    bool has_exponential = false;
+    if (db && has_no_pole(g, x[1], &has_exponential, &(int){MAX_SEARCHED}) && has_exponential) {
+        /* A constant over b is 0 only there. */
+        const Operation top = graph_operation(g, x[0]);
+        const Node is_finite =
+            top.op == OP_CONSTANT
+                ? value
+                : graph_op2(g, OP_LESS, graph_op1(g, OP_ABS, x[1]), graph_constant(g, INFINITY));
+        db = zero_with(g, is_finite, db);
+    }
+    return algebra_divide(g, algebra_multiply_add(g, algebra_negate(g, value), db, dx[0]), x[1]);
+}
+
 /* The change of value = step(x) when its arguments change by dx. */
 static Node step_change(Graph *g, const Operation *step, const Node *x, const Node *dx,
                         Node value) {
@@ -96,9 +141,7 @@ static Node step_change(Graph *g, const Operation *step, const Node *x, const No
     case OP_SUB: return algebra_subtract(g, dx[0], dx[1]);
     case OP_MUL:
     case OP_FMA: return product_change(g, x, dx, dx[2]);
-    case OP_DIV:
-        return algebra_divide(g, algebra_multiply_add(g, algebra_negate(g, value), dx[1], dx[0]),
-                              x[1]);
+    case OP_DIV: return quotient_change(g, x, dx, value);
     case OP_BINARY:
         return step->index == ELEMENTARY_POW ? power_change(g, x, dx, value)
                                              : angle_change(g, x, dx);
@@ -159,8 +202,10 @@ void derivative_jacobian(Node *jacobian, const Formula *formula, size_t first_sl
     const Node one = graph_constant(formula->graph, 1);
     for (size_t i = 0; i < count; i++) {
         derivative_along(column, formula, first_slot + i, &one, 1);
-        for (size_t root = 0; root < formula->root_count; root++)
+        for (size_t root = 0; root < formula->root_count; root++) {
             jacobian[root * count + i] = column[root];
+            graph_add_roles(formula->graph, column[root], ROLE_RESULT);
+        }
     }
     arena_free(scratch);
 }

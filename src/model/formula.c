@@ -1,5 +1,7 @@
 #include "model/formula.h"
 
+#include "model/fallback.h"
+
 Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
     const Node zero = graph_constant(graph, 0);
     const size_t size = graph_size(graph);
@@ -35,6 +37,7 @@ Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_c
     for (size_t i = 0; i < root_count; i++)
         formula.roots[i] = position[roots[i] == NO_NODE ? zero : roots[i]];
     arena_free(scratch);
+    formula.hazards = hazards_find(arena, &formula);
     return formula;
 }
 
@@ -48,6 +51,8 @@ void formula_evaluate(double *values, const Formula *formula, const double *inpu
             scratch[i] = operation_apply(step, scratch[step->args[0]], scratch[step->args[1]],
                                          scratch[step->args[2]]);
     }
+    if (formula->hazards)
+        fallback_correct(scratch, formula);
     for (size_t i = 0; i < formula->root_count; i++)
         values[i] = scratch[formula->roots[i]];
 }
@@ -75,18 +80,27 @@ Operation formula_step_on(const Formula *formula, size_t index, const Node *imag
     return step;
 }
 
+/* Only a solver's stage, which is a fused sum, becomes an argument: any other replacement may also
+ * be a part of the formula itself. */
 void formula_substitute(Node *roots, const Formula *formula, size_t first_slot,
                         const Node *replacements, size_t count) {
-    Arena *scratch = arena_child(graph_arena(formula->graph));
+    Graph *g = formula->graph;
+    Arena *scratch = arena_child(graph_arena(g));
     Node *image = NEW(scratch, Node, formula->length);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation step = formula_step_on(formula, i, image);
-        image[i] = reads_slots(&step, first_slot, count) && replacements[step.index - first_slot]
-                       ? replacements[step.index - first_slot]
-                       : graph_intern(formula->graph, step);
+        const Node replacement =
+            reads_slots(&step, first_slot, count) ? replacements[step.index - first_slot] : NO_NODE;
+        image[i] = replacement ? replacement : graph_intern(g, step);
+        if (!replacement)
+            graph_add_roles(g, image[i], graph_roles(g, formula->nodes[i]));
+        else if (graph_operation(g, replacement).op == OP_FMA)
+            graph_add_roles(g, replacement, ROLE_ARGUMENT);
     }
-    for (size_t i = 0; i < formula->root_count; i++)
+    for (size_t i = 0; i < formula->root_count; i++) {
         roots[i] = image[formula->roots[i]];
+        graph_add_roles(g, roots[i], ROLE_RESULT);
+    }
     arena_free(scratch);
 }
 

@@ -3,19 +3,23 @@
 
 #include "model/graph.h"
 
+typedef struct Hazards Hazards;
+
 typedef struct {
     Graph *graph;
     size_t length;
     Operation *steps; /* their arguments index `steps` */
     Node *nodes;      /* each step's node in the graph */
     size_t root_count;
-    size_t *roots; /* indices into `steps` */
+    size_t *roots;          /* indices into `steps` */
+    const Hazards *hazards; /* where doubles can fail in it, or NULL */
 } Formula;
 
 /* A root that is NO_NODE stands for zero. */
 Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count);
 
-/* The roots' values. `inputs` is indexed by slot, and `scratch` holds `length` doubles. */
+/* The roots' values. `inputs` is indexed by slot, and `scratch` holds `length` doubles. Overflow
+ * and 0/0 on the way to a finite value are made good. */
 void formula_evaluate(double *values, const Formula *formula, const double *inputs,
                       double *scratch);
 

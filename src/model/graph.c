@@ -9,17 +9,11 @@
 struct Graph {
     Arena *arena;
     LIST(Operation) nodes;
+    LIST(uint8_t) roles; /* of each node */
+    size_t parameter_count;
     Node *buckets; /* open addressing, at most half full */
     size_t bucket_count;
 };
-
-size_t op_arity(Op op) {
-    if (op <= OP_PI)
-        return 0;
-    if (op <= OP_UNARY)
-        return 1;
-    return op <= OP_BINARY ? 2 : 3;
-}
 
 double operation_apply(const Operation *operation, double a, double b, double c) {
     switch (operation->op) {
@@ -49,6 +43,7 @@ Graph *graph_new(Arena *arena) {
     Graph *graph = NEW(arena, Graph, 1);
     graph->arena = arena;
     PUSH(arena, graph->nodes, (Operation){.op = OP_CONSTANT, .value = NAN}); /* NO_NODE */
+    PUSH(arena, graph->roles, 0);
     return graph;
 }
 
@@ -114,6 +109,7 @@ Node graph_intern(Graph *graph, Operation operation) {
                 string_copy(graph->arena, operation.decimal, strlen(operation.decimal));
         *bucket = (Node)graph->nodes.count;
         PUSH(graph->arena, graph->nodes, operation);
+        PUSH(graph->arena, graph->roles, 0);
     }
     return *bucket;
 }
@@ -170,4 +166,25 @@ Node graph_call(Graph *graph, Elementary function, Node a, Node b) {
 bool graph_is_constant(const Graph *graph, Node node, double value) {
     const Operation *operation = &graph->nodes.items[node];
     return operation->op == OP_CONSTANT && !operation->decimal && operation->value == value;
+}
+
+void graph_set_parameters(Graph *graph, size_t count) {
+    graph->parameter_count = count;
+}
+
+bool graph_is_parameter(const Graph *graph, Node node) {
+    const Operation *operation = &graph->nodes.items[node];
+    return operation->op == OP_INPUT && operation->index < graph->parameter_count;
+}
+
+/* Sums and products take the sign off a result, and use what is under it. */
+void graph_add_roles(Graph *graph, Node node, unsigned roles) {
+    const Operation *operation = &graph->nodes.items[node];
+    if (operation->op == OP_NEG)
+        graph_add_roles(graph, operation->args[0], roles & ROLE_RESULT);
+    graph->roles.items[node] |= (uint8_t)roles;
+}
+
+unsigned graph_roles(const Graph *graph, Node node) {
+    return graph->roles.items[node];
 }

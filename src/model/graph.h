@@ -48,7 +48,36 @@ typedef struct {
 
 typedef struct Graph Graph;
 
-size_t op_arity(Op op);
+static inline size_t op_arity(Op op) {
+    return op <= OP_PI ? 0 : op <= OP_UNARY ? 1 : op <= OP_BINARY ? 2 : 3;
+}
+
+static inline bool op_is_comparison(Op op) {
+    return op == OP_LESS || op == OP_LESS_EQUAL || op == OP_EQUAL;
+}
+
+/* Whether it is constant between its jumps. */
+static inline bool op_is_step(Op op) {
+    return op_is_comparison(op) || op == OP_FLOOR;
+}
+
+static inline bool operation_calls(const Operation *step, Elementary function) {
+    return (step->op == OP_UNARY || step->op == OP_BINARY) && step->index == function;
+}
+
+static inline bool operation_is_exponential(const Operation *step) {
+    return operation_calls(step, ELEMENTARY_EXP) || operation_calls(step, ELEMENTARY_SINH) ||
+           operation_calls(step, ELEMENTARY_COSH);
+}
+
+static inline bool operation_is_logarithm(const Operation *step) {
+    return operation_calls(step, ELEMENTARY_LOG) || operation_calls(step, ELEMENTARY_LOG10);
+}
+
+static inline bool operation_is_periodic(const Operation *step) {
+    return operation_calls(step, ELEMENTARY_SIN) || operation_calls(step, ELEMENTARY_COS) ||
+           operation_calls(step, ELEMENTARY_TAN);
+}
 
 /* The value of a comparison of a with b. */
 static inline double op_truth(bool holds, double a, double b) {
@@ -86,3 +115,14 @@ Node graph_op3(Graph *graph, Op op, Node a, Node b, Node c);
 Node graph_call(Graph *graph, Elementary function, Node a, Node b);
 
 bool graph_is_constant(const Graph *graph, Node node, double value);
+
+/* The first `count` slots are parameters: they stay as they are along an orbit. */
+void graph_set_parameters(Graph *graph, size_t count);
+bool graph_is_parameter(const Graph *graph, Node node);
+
+/* Where the model's own formulas begin and end within a larger one, such as a solver's step. Roles
+ * change no value. They let a limit be taken of one rule at one stage. */
+typedef enum { ROLE_ARGUMENT = 1, ROLE_RESULT = 2 } Role;
+
+void graph_add_roles(Graph *graph, Node node, unsigned roles);
+unsigned graph_roles(const Graph *graph, Node node);

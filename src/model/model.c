@@ -66,6 +66,7 @@ fg_status model_parse(Model **model, Arena *arena, const char *source, const cha
     TRY(read_lines(&reader));
     TRY(declare_reset_targets(&reader));
     TRY(read_definitions(&reader));
+    graph_set_parameters(read->graph, model_time_slot(read));
     TRY(read_numerics(&reader));
     TRY(read_resets(&reader));
     TRY(read_directives(&reader));

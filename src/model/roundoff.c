@@ -1,5 +1,7 @@
 #include "model/roundoff.h"
 
+#include "model/hazard.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -63,15 +65,26 @@ static bool loses_a_term(const Formula *formula, size_t index, const double *val
     return false;
 }
 
+/* Inside its window a step was taken as a limit, and lost nothing to cancellation. */
+static bool is_limit(const Formula *formula, size_t index, const double *values, size_t *window) {
+    bool is_inside = false;
+    for (; formula->hazards && *window < formula->hazards->windows.count &&
+           formula->hazards->windows.items[*window].step == index;
+         ++*window)
+        is_inside |= window_contains(&formula->hazards->windows.items[*window], values);
+    return is_inside;
+}
+
 bool roundoff_bound(const BoundedFormula *bounded, const double *input_errors) {
     const Formula *formula = &bounded->formula;
     const double *values = bounded->steps;
     double *errors = bounded->step_errors;
     bool lost = false;
-    for (size_t i = 0; i < formula->length; i++) {
+    for (size_t i = 0, window = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
-        const double error = step->op == OP_INPUT
-                                 ? input_errors[step->index]
+        const double error = step->op == OP_INPUT ? input_errors[step->index]
+                             : is_limit(formula, i, values, &window)
+                                 ? SIGNIFICANT * DBL_EPSILON * fabs(values[i])
                                  : inherited(step, values, errors) + DBL_EPSILON * fabs(values[i]);
         errors[i] = isfinite(error) ? error : 0;
         lost |= loses_a_term(formula, i, values, errors);
