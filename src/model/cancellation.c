@@ -99,7 +99,9 @@ static void add_zeros(Factors *factors, const Finder *finder, Factor at) {
         inner = is_odd(step);
         at.is_of_term = true;
     } else if (operation_calls(step, ELEMENTARY_POW)) {
-        at.order *= 2; /* the usual power, as its exponent is not known */
+        at.order = at.order < MAX_ORDER
+                       ? 2 * at.order
+                       : at.order; /* the usual power, as its exponent is not known */
         inner = 1;
     } else if (step->op != OP_SELECT && step->op != OP_BINARY && !op_is_step(step->op)) {
         inner = step->op == OP_MUL ? 2 : 1;
@@ -196,7 +198,9 @@ static double order_in(const Finder *finder, Gauge gauge, uint32_t step) {
         const double size = gauge_at(finder, gauge, step, ldexp(1, power));
         if (size > CLEAR_GAUGE) {
             const double growth = gauge_at(finder, gauge, step, ldexp(2, power)) / size;
-            return size < SMALL_GAUGE && growth > 1.5 ? ilogb(growth * M_SQRT2) : 0;
+            return size < SMALL_GAUGE && growth > 1.5
+                       ? ilogb(lesser(growth * M_SQRT2, 1 << MAX_ORDER))
+                       : 0;
         }
     }
     return 0;

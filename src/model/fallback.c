@@ -269,7 +269,7 @@ static bool is_suspect(const Hazards *hazards, const double *values) {
 }
 
 void fallback_correct(double *values, const Formula *formula) {
-    if (!is_suspect(formula->hazards, values))
+    if (formula->length == 0 || !is_suspect(formula->hazards, values))
         return;
     for (size_t i = 0; i < formula->length; i++)
         if (formula->steps[i].op == OP_INPUT && !isfinite(values[i]))

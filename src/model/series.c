@@ -1,8 +1,9 @@
 #include "model/series.h"
 
 #include <float.h>
+#include <stdlib.h>
 
-enum { TERMS = 8, MAX_STEPS = 256 };
+enum { TERMS = 8, MAX_STEPS = 256, MAX_POWER = 256 };
 
 /* A sum this far below its terms is 0 but for their round-off. */
 #define CANCELLED (32 * DBL_EPSILON)
@@ -225,7 +226,7 @@ double series_value(const Operation *steps, size_t length, size_t cause) {
             all[i] = (Series){1, TERMS, {unit}};
             reads_cause[i] = true;
         }
-        if (all[i].count <= 0 || !isfinite(all[i].terms[0]))
+        if (all[i].count <= 0 || abs(all[i].lowest) > MAX_POWER || !isfinite(all[i].terms[0]))
             return NAN;
         if (i + 1 == length)
             return summed(&all[i], z);

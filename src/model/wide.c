@@ -254,7 +254,8 @@ static void asymptote(Wide *out, Elementary function, const Wide *a, const doubl
                   a->exponent[lane]);
 }
 
-static void apply_function(Wide *out, Elementary function, const Wide *a, const Wide *b) {
+static void apply_function(Wide *out, const Operation *step, const Wide *a, const Wide *b) {
+    const Elementary function = (Elementary)step->index;
     double x[WIDE_LANES], y[WIDE_LANES], values[WIDE_LANES];
     to_doubles(x, a);
     if (function == ELEMENTARY_EXP) {
@@ -266,9 +267,9 @@ static void apply_function(Wide *out, Elementary function, const Wide *a, const 
         from_doubles(out, values);
         return;
     }
-    if (b)
+    if (step->op == OP_BINARY)
         to_doubles(y, b);
-    call(values, function, x, b ? y : NULL);
+    call(values, function, x, step->op == OP_BINARY ? y : NULL);
     from_doubles(out, values);
     Wide far;
     bool is_known = false;
@@ -284,7 +285,7 @@ static void apply_function(Wide *out, Elementary function, const Wide *a, const 
 
 #define EACH(statement)  \
     EACH_WIDE_LANE(lane) \
-    statement;           \
+    (statement);         \
     break
 
 LANE_KERNEL static void apply_arithmetic(Wide *restrict out, const Operation *step, const Wide *a,
@@ -293,8 +294,8 @@ LANE_KERNEL static void apply_arithmetic(Wide *restrict out, const Operation *st
     const Op op = step->op;
     /* NOLINTBEGIN(bugprone-branch-clone): the check does not look inside OpenMP loops. */
     switch (op) {
-    case OP_NEG: EACH((out->mantissa[lane] = -x[lane], out->exponent[lane] = i[lane]));
-    case OP_ABS: EACH((out->mantissa[lane] = fabs(x[lane]), out->exponent[lane] = i[lane]));
+    case OP_NEG: EACH(store(out, lane, -x[lane], i[lane]));
+    case OP_ABS: EACH(store(out, lane, fabs(x[lane]), i[lane]));
     case OP_SQRT: EACH(store_root(out, lane, a));
     case OP_FLOOR: /* below exponent 0 only the sign counts, and above it all are whole */
         EACH(store(out, lane,
@@ -321,7 +322,7 @@ LANE_KERNEL static void apply_arithmetic(Wide *restrict out, const Operation *st
 void wide_apply(Wide *out, const Operation *step, const Wide *values) {
     const Wide *a = values + step->args[0], *b = values + step->args[1];
     if (step->op == OP_UNARY || step->op == OP_BINARY)
-        apply_function(out, (Elementary)step->index, a, step->op == OP_BINARY ? b : NULL);
+        apply_function(out, step, a, b);
     else
         apply_arithmetic(out, step, a, b, values + step->args[2]);
 }
