@@ -228,12 +228,17 @@ void block_resume(Block *block, size_t lane) {
 BlockTrial *block_trial_new(Arena *arena, const System *system, size_t tangents) {
     BlockTrial *trial = NEW(arena, BlockTrial, 1);
     trial->state = block_state_new(arena, system, tangents);
+    if (system->tolerances)
+        trial->tolerances = NEW(arena, VariableTolerance, system->variables);
     return trial;
 }
 
 void block_trial_begin(BlockTrial *trial, Block *block, const double *mask) {
     trial->status = whole(block)->status;
     block_save(trial->state, block);
+    if (trial->tolerances)
+        memcpy(trial->tolerances, block->tolerances->variables,
+               block->system->variables * sizeof *trial->tolerances);
     whole(block)->open_trials++;
     block_select(block, mask);
 }
@@ -243,6 +248,9 @@ void block_trial_end(const BlockTrial *trial, Block *block) {
     whole(block)->open_trials--;
     whole(block)->status = trial->status;
     block_restore(block, trial->state);
+    if (trial->tolerances)
+        memcpy(block->tolerances->variables, trial->tolerances,
+               block->system->variables * sizeof *trial->tolerances);
 }
 
 void block_select(Block *block, const double *mask) {

@@ -96,10 +96,11 @@ void block_retire(Block *block, size_t lane);
 void block_resume(Block *block, size_t lane);
 
 /* A trial, such as Newton's method, moves the lanes in `mask` alone. Its end puts back every lane's
- * status, variables and first `tangents` vectors. Trials may nest. */
+ * status, variables, scales and first `tangents` vectors. Trials may nest. */
 typedef struct {
     LaneStatus status;
     LaneState state;
+    VariableTolerance *tolerances; /* or NULL */
 } BlockTrial;
 
 BlockTrial *block_trial_new(Arena *arena, const System *system, size_t tangents);

@@ -5,7 +5,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 /* No correction moves a variable by more than this share of its scale. */
 #define LONGEST_CORRECTION 0.25
@@ -28,8 +27,6 @@ Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept
     cycles->along = NEW(arena, Row, n);
     cycles->lu = lane_lu_new(arena, n);
     cycles->eigen = eigen_new(arena, n);
-    if (block->tolerances)
-        cycles->tolerances = NEW(arena, VariableTolerance, n);
     return cycles;
 }
 
@@ -194,10 +191,6 @@ void cycles_refine(Cycles *cycles, int max_iterations) {
         cycles->outcome[lane] = CYCLE_NONE;
     if (!row_any(cycles->wanted, block->lanes))
         return;
-    /* An iterate may blow up, which says nothing of the orbit's scales. */
-    const size_t bytes = cycles->scheme->variables * sizeof(VariableTolerance);
-    if (block->tolerances)
-        memcpy(cycles->tolerances, block->tolerances->variables, bytes);
     block_trial_begin(cycles->trial, block, cycles->wanted);
     for (int iteration = 0; iteration < max_iterations && block_is_running(block); iteration++) {
         Row miss, delay;
@@ -210,6 +203,4 @@ void cycles_refine(Cycles *cycles, int max_iterations) {
                 block_deselect(block, lane);
     }
     block_trial_end(cycles->trial, block);
-    if (block->tolerances)
-        memcpy(block->tolerances->variables, cycles->tolerances, bytes);
 }

@@ -30,7 +30,6 @@ typedef struct {
     Block *block;
     const Scheme *scheme;
     BlockTrial *trial;
-    VariableTolerance *tolerances; /* the block's, while it runs */
     Row *end, *correction, *velocity, *along;
     LaneLu lu;
     Eigen eigen;

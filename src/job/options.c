@@ -2,15 +2,19 @@
 
 #include <float.h>
 
+#define MAX_SIZE 1e150 /* of a time or a tolerance, whose square is still a double */
+
 const Option option_table[OPTION_COUNT] = {
     [OPTION_SET] = {"set", "NAME=VALUE", "a parameter or an initial value; repeatable",
                     .kind = VALUE_LIST},
     [OPTION_SWEEP] = {"sweep", "NAME=FROM:TO[:COUNT[:log]]",
                       "a grid axis, or NAME=A,B,C; repeatable", .kind = VALUE_LIST},
     [OPTION_TRANSIENT] = {"transient", "T", "iterations or model time to discard first",
-                          VALUE_NUMBER, 0, 1e15},
-    [OPTION_TIME] = {"time", "T", "iterations or model time to measure", VALUE_POSITIVE, 0, 1e15},
-    [OPTION_START] = {"start", "T", "the time of the initial state", VALUE_NUMBER, -1e15, 1e15},
+                          VALUE_NUMBER, 0, MAX_SIZE},
+    [OPTION_TIME] = {"time", "T", "iterations or model time to measure", VALUE_POSITIVE, 0,
+                     MAX_SIZE},
+    [OPTION_START] = {"start", "T", "the time of the initial state", VALUE_NUMBER, -MAX_SIZE,
+                      MAX_SIZE},
     [OPTION_BOUND] = {"bound", "B", "a variable larger than this has escaped", VALUE_POSITIVE, 0,
                       DBL_MAX},
     [OPTION_SCALED] = {"scaled", "OPTION", NULL, .kind = VALUE_LIST},
@@ -19,11 +23,11 @@ const Option option_table[OPTION_COUNT] = {
                        .kind = VALUE_CHOICE},
     [OPTION_SOLVER] = {"solver", "NAME", "auto, euler, rk4, dop853, rosenbrock and others",
                        .kind = VALUE_TEXT},
-    [OPTION_DT] = {"dt", "H", "the step of a fixed-step solver", VALUE_POSITIVE, 0, 1e15},
+    [OPTION_DT] = {"dt", "H", "the step of a fixed-step solver", VALUE_POSITIVE, 0, MAX_SIZE},
     [OPTION_RTOL] = {"rtol", "R", "an adaptive solver's relative tolerance", VALUE_NUMBER, 1e-15,
                      0.1},
     [OPTION_ATOL] = {"atol", "A", "its absolute tolerance; else each variable's own",
-                     VALUE_POSITIVE, 0, 1e15},
+                     VALUE_POSITIVE, 0, MAX_SIZE},
     [OPTION_MAX_STEPS] = {"max-steps", "N", "it gives up at a pace that would need more steps",
                           VALUE_WHOLE, 1e5, 1e15},
     [OPTION_SECTION] = {"section", "EQUATION", "sample a flow where it crosses, as in x=0",

@@ -42,6 +42,12 @@ Test(pace, either_duration_may_be_given) {
     EXPECT_NEAR(value_of(settled, "exponents", 1), -1.05938e-4, 1e-6);
 }
 
+Test(pace, a_flow_may_be_given_any_time) {
+    const Computed run = computed("orbit -e 'dx/dt=-1e-20*x; init x=1' --time 1e20 --dt 1e20");
+    EXPECT_NEAR(value_of(run, "state", 1), exp(-1), 1e-8);
+    refused("too small to count", "period logistic --time 1e20");
+}
+
 Test(pace, a_run_that_is_too_short_gets_a_wide_bar) {
     const char *const options[] = {"--transient 10 --time 100", "--solver rk4 --time 100"};
     for (size_t i = 0; i < COUNT_OF(options); i++) {
