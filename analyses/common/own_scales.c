@@ -3,6 +3,7 @@
 #include "common/outcomes.h"
 
 #include <math.h>
+#include <string.h>
 
 PaceColumns pace_columns(GridSweep *sweep, const Setup *setup) {
     if (!setup->paces_transient && !setup->paces_time)
@@ -98,11 +99,20 @@ fg_status own_scales_summarise(Summary *summary, const Result *result, Arena *ar
             string_split(arena, result_text_or(result, "state_names", ""), ' ');
         const bool named = tally.first_value >= 1 && tally.first_value <= (double)names.count;
         TRY(describe_places(&places, &tally, result, arena, diagnostic));
-        summary_warn(summary,
-                     "the absolute tolerance swamps %s%s: that variable stays or dips below what "
-                     "atol can resolve, so the result may be wrong. Leave out --atol, and any atol "
-                     "in the model, and each variable gets one of its own scale",
-                     named ? names.items[(size_t)tally.first_value - 1] : "a variable", places);
+        const char *name = named ? names.items[(size_t)tally.first_value - 1] : "a variable";
+        if (strstr(result_text_or(result, "solver", ""), SCALED_ATOL))
+            summary_warn(
+                summary,
+                "%s fell below the range of doubles%s, and was held there until it grew again. So "
+                "it came back too soon, and times, periods and exponents that include such a dip "
+                "are wrong. Write the model in its logarithm, or add a small source",
+                name, places);
+        else
+            summary_warn(summary,
+                         "the absolute tolerance swamps %s%s: that variable stays or dips below "
+                         "what atol can resolve, so the result may be wrong. Leave out --atol, and "
+                         "any atol in the model, and each variable gets one of its own scale",
+                         name, places);
     }
     return FG_OK;
 }

@@ -224,7 +224,7 @@ static const char *describe_solver(const Plan *plan, const SystemSpec *spec) {
     if (method_is_adaptive(method))
         return string_format(plan->arena, "%s, rtol %g, atol %s", method->name, spec->solver.rtol,
                              spec->solver.scales_atol
-                                 ? "scaled"
+                                 ? SCALED_ATOL
                                  : string_format(plan->arena, "%g", spec->solver.atol));
     if (grid_axis_of(&plan->grid, STEP_SLOT))
         return method->name;

@@ -10,6 +10,8 @@
      OPTION_BIT(START) | OPTION_BIT(BOUND) | OPTION_BIT(SCALED) | OPTIONS_OF_SOLVER)
 #define OPTIONS_OF_ATTRACTOR (OPTIONS_OF_MOTION | OPTIONS_OF_SECTION | OPTION_BIT(FOLLOW))
 
+#define SCALED_ATOL "scaled" /* in the attribute `solver`, for one that follows each variable */
+
 typedef enum {
     SAMPLED_IF_ASKED,   /* only by the job's own options */
     SAMPLED_BY_DEFAULT, /* or else by the model's, or else at the first variable's maxima */

@@ -121,7 +121,9 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
     Row strays;
     if (find_strays(strays, block) || row_any(integrator->failure, block->lanes))
         for (size_t lane = 0; lane < block->lanes; lane++) {
-            if (strays[lane] != 0)
+            if (strays[lane] != 0 && integrator->step[lane] < events_time_slack(block->time[lane]))
+                block_fail(block, lane, block->time[lane], POINT_ESCAPED, FAILURE_TINY_STEP);
+            else if (strays[lane] != 0)
                 end_stray(block, lane);
             else if (integrator->failure[lane] != 0 && block->active[lane] != 0)
                 end_failed(block, lane, (Failure)integrator->failure[lane]);

@@ -52,9 +52,11 @@ bool rest_is_balanced(const Rest *rest, size_t lane) {
     tolerances_find_terms(block->tolerances);
     const double share =
         lesser(greater(BALANCE, JITTER * block->system->spec.solver.rtol), MAX_IMBALANCE);
+    Row *terms = block->tolerances->terms, *self_rates = terms + n;
     for (size_t i = 0; i < n; i++)
-        if (integrator->stage[i][lane] == block->state[i][lane] &&
-            fabs(rest->slope[i][lane]) > share * block->tolerances->terms[i][lane])
+        if (integrator->stage[i][lane] == block->state[i][lane]
+                ? fabs(rest->slope[i][lane]) > share * terms[i][lane]
+                : self_rates[i][lane] > 0 && terms[i][lane] == 0)
             return false;
     return true;
 }

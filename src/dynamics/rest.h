@@ -17,8 +17,9 @@ Rest rest_new(Arena *arena, Block *block);
 /* How far a variable of this size may move and be still. */
 double rest_still_distance(const Block *block, size_t variable, size_t lane, double size);
 
-/* Whether the terms of each rule cancel, once the variables that have died away are put at 0. This
- * tells rest from a slow drift at any scale of time. It needs an adaptive solver. */
+/* Whether the terms of each rule cancel, once the variables that have died away are put at 0, and
+ * none of those is growing back. This tells rest from a slow drift at any scale of time. It needs
+ * an adaptive solver. */
 bool rest_is_balanced(const Rest *rest, size_t lane);
 
 /* Marks the active lanes that have barely moved since block_watch. */

@@ -82,14 +82,16 @@ LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *i
         const double *start = integrator->start[i], *end = integrator->end[i];
         const double *period = block->angle_periods[i];
         EACH_LANE(lane, block->lanes) {
-            const double before = own->position[lane], arrival = end[lane];
-            const double turned = before + (arrival - start[lane]);
-            const double moved = period[lane] < (double)INFINITY ? turned : arrival;
-            const double position = integrator->moved[lane] != 0 ? moved : before;
-            own->travel[lane] += fabs(position - before);
-            own->position[lane] = position;
-            own->low.value[lane] = lesser(position, own->low.value[lane]);
-            own->high.value[lane] = greater(position, own->high.value[lane]);
+            /* A reset lies between the last step's end and this one's start. */
+            const double before = own->position[lane], from = start[lane], to = end[lane];
+            const bool moved = integrator->moved[lane] != 0,
+                       turns = period[lane] < (double)INFINITY;
+            const double first = (moved & !turns) ? from : before;
+            const double last = moved ? (turns ? before + (to - from) : to) : before;
+            own->travel[lane] += fabs(first - before) + fabs(last - first);
+            own->position[lane] = last;
+            own->low.value[lane] = lesser(lesser(first, last), own->low.value[lane]);
+            own->high.value[lane] = greater(greater(first, last), own->high.value[lane]);
         }
     }
 }

@@ -31,7 +31,7 @@ enum { SLOWING_WINDOWS = 3 };
 #define ZENO_SHARE_OF_ATTEMPTS 0.1
 #define ZENO_SHARE_OF_STEPS 0.01
 
-/* A model with switches or thin layers may take this many steps in a row that the time cannot show.
+/* A scheme that takes_tiny_steps may take this many in a row.
  */
 #define MAX_TINY_STEPS 4000.0
 
@@ -128,7 +128,7 @@ static void review_pace(Integrator *it, size_t lane) {
 
 static bool may_be_tiny(Integrator *it, size_t lane) {
     const double now = it->start_time[lane];
-    return (it->events || it->scheme->resolves_layers) && it->proposal[lane] > DBL_MIN &&
+    return it->scheme->takes_tiny_steps && it->proposal[lane] > DBL_MIN &&
            events_count_burst(&it->tiny_start[lane], &it->tiny_count[lane], now,
                               MAX_TINY_STEPS * events_time_slack(now)) < MAX_TINY_STEPS;
 }

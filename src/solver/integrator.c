@@ -93,8 +93,7 @@ LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) 
     }
 }
 
-/* Near an event or in a thin layer a step may be shorter than the time can show, as in a spike that
- * is all but vertical. It then moves the state alone. */
+/* A step that is shorter than the time can show moves the state alone. */
 LANE_KERNEL static void plan_tiny_step(Integrator *it) {
     EACH_LANE(lane, it->lanes) {
         const double step = it->step[lane], proposal = it->proposal[lane];
@@ -163,7 +162,7 @@ static void take_adaptive_step(Integrator *it, const double *until) {
     tolerances_review(it->inputs.tolerances, &it->scheme->choice, it->trying, it->proposal,
                       it->rejected);
     plan_adaptive_step(it, until);
-    if (it->events || it->scheme->resolves_layers)
+    if (it->scheme->takes_tiny_steps)
         plan_tiny_step(it);
     Row explicit;
     EACH_LANE(lane, it->lanes) {
@@ -178,6 +177,7 @@ static void take_adaptive_step(Integrator *it, const double *until) {
     if (row_any(it->used_stiff, it->lanes))
         rosenbrock_attempt(it, it->used_stiff);
     control_judge(it);
+    tolerances_prevent_underflow(it->inputs.tolerances, it->end);
     if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)
         stiffness_review(it);
     if (it->events)

@@ -304,6 +304,8 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
             add_embedded_kernels(&builder, tableau);
         if (method_is_adaptive(choice.method))
             add_features(&builder, model);
+        scheme->takes_tiny_steps = events || scheme->resolves_layers ||
+                                   !formula_reads(&builder.rules, scheme->time_slot, 1);
     } else {
         add_map_step(&builder, model);
     }

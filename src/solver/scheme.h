@@ -48,6 +48,8 @@ typedef struct {
     /* A feature too brief for the time to show is still stepped through, as the tangents change
      * across it however thin it is. */
     bool resolves_layers;
+    /* A step may be shorter than the time can show, as in a spike that is all but vertical. */
+    bool takes_tiny_steps;
 } Scheme;
 
 /* The parts of an attempted step, of `width` rows each. The gap is from the last stage's state to

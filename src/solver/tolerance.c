@@ -32,6 +32,12 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
 
+/* A variable is held at the first of these, and is left uncontrolled below the second while it is
+ * falling. No variable gets there from the third between two reviews. */
+#define HELD_SIZE 1e-280
+#define BARELY_HELD 1e-277
+#define NEAR_UNDERFLOW 1e-250
+
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
 #define FIRST_FLOOR 1e-50
@@ -98,6 +104,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
     memset(tolerances->variables, 0, model->variables.count * sizeof(VariableTolerance));
     row_fill(tolerances->reviews, 0);
     row_fill(tolerances->released, 0);
+    row_fill(tolerances->near_underflow, 0);
     row_fill(tolerances->rejections, 0);
     row_fill(tolerances->window_end, FIRST_WINDOW);
     for (size_t i = 0; i < model->variables.count; i++) {
@@ -119,6 +126,38 @@ void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane)
         const double start = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
         if (start <= DBL_EPSILON * own->scale[lane] && isfinite(end[i][lane]))
             own->onset[lane] = own->floor[lane] = greater(fabs(end[i][lane]), own->floor[lane]);
+    }
+}
+
+void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end) {
+    const Model *model = tolerances->plan->model;
+    if (!row_any(tolerances->near_underflow, tolerances->lanes))
+        return;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        const double *state = tolerances->frame[model_state_slot(model) + i];
+        EACH_LANE(lane, tolerances->lanes) {
+            const double start = state[lane], reached = end[i][lane];
+            const bool sinks = (tolerances->near_underflow[lane] != 0) &
+                               (fabs(start) >= HELD_SIZE) & (fabs(start) < NEAR_UNDERFLOW) &
+                               (fabs(reached) < BARELY_HELD) &
+                               (copysign(1, start) * reached < HELD_SIZE);
+            end[i][lane] = sinks ? copysign(HELD_SIZE, start) : reached;
+        }
+    }
+}
+
+/* One that is held and then grows by itself comes back sooner than it should. */
+static void watch_underflow(Tolerances *tolerances, size_t lane) {
+    const Model *model = tolerances->plan->model;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        VariableTolerance *own = &tolerances->variables[i];
+        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
+        if (size == HELD_SIZE && own->swamped[lane] == SWAMPING_NONE)
+            own->swamped[lane] = SWAMPING_SUNK;
+        if (own->swamped[lane] == SWAMPING_SUNK && own->rate[lane] > 0 && size < NEAR_UNDERFLOW)
+            own->swamped[lane] = SWAMPING_RETURNED;
+        if (size >= HELD_SIZE && size < BARELY_HELD && !(own->rate[lane] > 0))
+            own->floor[lane] = greater(HELD_SIZE, own->floor[lane]);
     }
 }
 
@@ -152,12 +191,16 @@ LANE_KERNEL static void find_noise(const Tolerances *tolerances, const double *d
             const double credible = greater(per_term * before, LITTLE_NOISE * own->scale[lane]);
             own->noise[lane] = due[lane] != 0 ? lesser(per_term * now, credible) : noise;
             own->terms[lane] = due[lane] != 0 ? now : before;
+            const double old_rate = own->rate[lane], new_rate = rate[lane];
+            own->rate[lane] = due[lane] != 0 ? new_rate : old_rate;
         }
     }
 }
 
-LANE_KERNEL static void measure_sizes(const Tolerances *tolerances, const double *due) {
+LANE_KERNEL static void measure_sizes(Tolerances *tolerances, const double *due, double holds) {
     const Model *model = tolerances->plan->model;
+    EACH_LANE(lane, tolerances->lanes)
+        tolerances->near_underflow[lane] *= 1 - due[lane];
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
         const double *state = tolerances->frame[model_state_slot(model) + i];
@@ -167,6 +210,9 @@ LANE_KERNEL static void measure_sizes(const Tolerances *tolerances, const double
             const double scale = greater(size, own->scale[lane]), depth = size / scale;
             own->window_size[lane] = greater(size, own->window_size[lane]);
             own->scale[lane] = scale;
+            const bool sinking =
+                (size >= HELD_SIZE) & (size < NEAR_UNDERFLOW) & (own->floor[lane] < NEAR_UNDERFLOW);
+            tolerances->near_underflow[lane] += sinking ? holds : 0;
             own->peak[lane] = greater(size, own->peak[lane]);
             own->depth[lane] = greater(scale > 0 ? depth : 1, passed_on * own->share[lane]);
         }
@@ -241,7 +287,8 @@ LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerance
         const double rejections = tolerances->rejections[lane];
         const bool struggles = rejections >= MANY_REJECTIONS;
         due[lane] = ((phase % REVIEW_INTERVAL == 0) | struggles) ? own : 0;
-        noise_due[lane] = ((phase == 0) | struggles) ? own : 0;
+        noise_due[lane] =
+            ((phase == 0) | struggles | (tolerances->near_underflow[lane] != 0)) ? due[lane] : 0;
         tolerances->rejections[lane] = own != 0 ? rejected[lane] * (rejections + 1) : rejections;
         tolerances->phase[lane] = (phase + (int32_t)own) % NOISE_INTERVAL;
         tolerances->reviews[lane] += due[lane];
@@ -256,17 +303,23 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
         return;
     if (row_any(noise_due, tolerances->lanes))
         find_noise(tolerances, noise_due, step);
-    measure_sizes(tolerances, due);
+    measure_sizes(tolerances, due, choice->scales_atol);
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (tolerances->reviews[lane] >= tolerances->window_end[lane])
             end_window(tolerances, lane);
     set_floors(tolerances, choice, due);
-    for (size_t lane = 0; !choice->scales_atol && lane < tolerances->lanes; lane++)
-        if (noise_due[lane] != 0)
+    if (choice->scales_atol && !row_any(tolerances->near_underflow, tolerances->lanes))
+        return;
+    for (size_t lane = 0; lane < tolerances->lanes; lane++)
+        if (!choice->scales_atol && noise_due[lane] != 0)
             watch_swamping(tolerances, choice->atol, lane, step[lane]);
+        else if (tolerances->near_underflow[lane] * due[lane] != 0)
+            watch_underflow(tolerances, lane);
 }
 
-size_t tolerances_first_swamped(const Tolerances *tolerances, double atol, size_t lane) {
+size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
+                                size_t lane) {
+    const double atol = choice->scales_atol ? 0 : choice->atol;
     for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
         const VariableTolerance *own = &tolerances->variables[i];
         const double peak = own->peak[lane];

@@ -26,13 +26,14 @@ typedef struct {
     Row scale;                     /* its peak, or a later and lower size that it has held to */
     Row noise;                     /* the round-off of a step */
     Row terms;                     /* in epsilons, when it was last found */
+    Row rate;                      /* its self_rate, when the terms were found */
     Row onset;                     /* see tolerances_allow_onset */
     Row early;                     /* its initial size, or else its largest in the first window */
     Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
     Row damped;
     Row depth;   /* its size over its scale, or the share that it passes on to what it reads */
     Row share;   /* of its scale that the floor refers to; 0 unless it is damped */
-    Row swamped; /* a Swamping, with an absolute tolerance that the user gave */
+    Row swamped; /* a Swamping */
 } VariableTolerance;
 
 typedef enum { SWAMPING_NONE, SWAMPING_SUNK, SWAMPING_RETURNED } Swamping;
@@ -41,6 +42,7 @@ typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
     Row reviews, window_end;
     Row released, rejections;
+    Row near_underflow; /* some variable was, at the last review */
     VariableTolerance *variables;
     Row *terms, *frame;
     const TolerancePlan *plan;
@@ -67,6 +69,10 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
  */
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane);
 
+/* A variable that would underflow would lose its sign, or stay at 0 for ever. It is held just above
+ * instead. This mends the `end` of an attempt. */
+void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end);
+
 /* For a lane that has come to rest: whatever is tiny is dying away, and need not be followed. */
 void tolerances_release(Tolerances *tolerances, size_t lane);
 
@@ -78,6 +84,7 @@ static inline double tolerances_clear_of_noise(const VariableTolerance *own, siz
     return 1e9 * own->noise[lane];
 }
 
-/* The first variable, from 1, that an absolute tolerance from the user has hidden, or hidden a dip
- * of. It is 0 if there is none. */
-size_t tolerances_first_swamped(const Tolerances *tolerances, double atol, size_t lane);
+/* The first variable, from 1, that is hidden by an absolute tolerance from the user, or has dipped
+ * below that or the range of doubles and come back. It is 0 if there is none. */
+size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
+                                size_t lane);

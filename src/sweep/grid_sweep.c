@@ -46,8 +46,9 @@ static void describe_swamping(GridSweep *sweep) {
         text_printf(&names, "%s%s", i ? " " : "", model->variables.items[i].name);
     layout_attribute(sweep->layout, (Attribute){"state_names", .text = names.chars});
     sweep->swamped = grid_sweep_column(
-        sweep, (Dataset){"swamped", "the first variable, from 1, that atol is too coarse for; or 0",
-                         .element = ELEMENT_I32});
+        sweep,
+        (Dataset){"swamped", "the first variable, from 1, that was too small to follow; or 0",
+                  .element = ELEMENT_I32});
 }
 
 void grid_sweep_describe(GridSweep *sweep, Layout *layout) {
@@ -56,7 +57,7 @@ void grid_sweep_describe(GridSweep *sweep, Layout *layout) {
     sweep->status =
         grid_sweep_column(sweep, (Dataset){"status", "how the point's run ended", ELEMENT_U8,
                                            .flag_meanings = POINT_STATUS_MEANINGS});
-    if (sweep->system->tolerances && !sweep->system->spec.solver.scales_atol)
+    if (sweep->system->tolerances)
         describe_swamping(sweep);
     if (!sweep->records_stops)
         return;
@@ -120,8 +121,8 @@ static void measure(const Worker *worker, size_t pass) {
         status[block_output_index(&output, lane)] = block->status[lane];
     int32_t *swamped = sweep->swamped.cells ? block_output_cells(&output, sweep->swamped) : NULL;
     for (size_t lane = 0; swamped && lane < block->lanes; lane++)
-        swamped[block_output_index(&output, lane)] = (int32_t)tolerances_first_swamped(
-            block->tolerances, sweep->system->spec.solver.atol, lane);
+        swamped[block_output_index(&output, lane)] =
+            (int32_t)tolerances_first_swamped(block->tolerances, &sweep->system->spec.solver, lane);
     if (!sweep->records_stops)
         return;
     double *time = block_output_cells(&output, sweep->stop_time);
