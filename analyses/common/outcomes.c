@@ -108,6 +108,9 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
         [FAILURE_AMBIGUOUS] =
             "the orbit slides along two switches at once whose effects depend on each other, so "
             "Filippov's rule gives no single motion. Steep sigmoids in their place would decide it",
+        [FAILURE_UNDERFLOW] =
+            "a variable keeps dipping below the range of doubles, so the time of its return is "
+            "lost. Write the model in its logarithm, or add a small source",
         [FAILURE_NEWTON] =
             "Newton's method found no solution for an implicit step; try a smaller --dt"};
     double time, cause;
@@ -122,6 +125,11 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
         *text =
             string_format(example->arena,
                           "%s. If the solver only overshot, a smaller --rtol or --dt helps", *text);
+    if (cause == FAILURE_OVERFLOW && strstr(result_text_or(example->result, "solver", ""), ", dt "))
+        *text = string_format(example->arena,
+                              "%s. A fixed step that is too long for the model does that too: try "
+                              "a smaller --dt, or --solver auto",
+                              *text);
     if (!isnan(time))
         *text = string_format(example->arena, "stopped at t = %.10g, because %s", time, *text);
     return FG_OK;

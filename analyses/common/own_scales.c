@@ -28,7 +28,9 @@ void pace_store(const BlockOutput *output, PaceColumns columns, const Pace *pace
     for (size_t lane = 0; lane < output->block->lanes; lane++) {
         const size_t point = block_output_index(output, lane);
         transient[point] = pace->transient[lane];
-        time[point] = pace->durations.time * output->block->time_unit[lane];
+        time[point] = pace->failed[lane] != 0
+                          ? (double)NAN
+                          : pace->durations.time * output->block->time_unit[lane];
         unsettled[point] = pace->unsettled[lane] != 0 && isnan(output->block->stop_time[lane]);
     }
 }

@@ -100,6 +100,16 @@ void probe_collapse(PeriodSearch *search, size_t lane, double multiplier) {
     block_retire(search->block, lane);
 }
 
+/* A population in a deep dip lies beside a cycle without it, but is on its way back. */
+static bool is_leaving(const PeriodSearch *search, size_t lane) {
+    Row *first = trace_point(search->trace, 0);
+    Row *later = trace_point(search->trace, (size_t)search->closure.period[lane]);
+    for (size_t i = 0; i < search->block->system->variables; i++)
+        if (fabs(later[i][lane]) > LEAVING_GROWTH * fabs(first[i][lane]))
+            return true;
+    return false;
+}
+
 void probe_settle(PeriodSearch *search) {
     Block *block = search->block;
     const Cycles *cycles = search->cycles;
@@ -120,7 +130,8 @@ void probe_settle(PeriodSearch *search) {
                    cycles_stability(cycles, lane, 0) == STABILITY_STABLE) {
             probe_accept(search, lane, closure->miss[lane]);
         } else {
-            search->on_unstable[lane]++;
+            search->on_unstable[lane] =
+                is_leaving(search, lane) ? 0 : search->on_unstable[lane] + 1;
             if (closure->miss[lane] == 0)
                 probe_collapse(search, lane, cycles->multiplier[lane]);
         }

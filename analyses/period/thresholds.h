@@ -18,6 +18,9 @@
 #define RECLOSED 10.0  /* the most by which an orbit that starts on a solved cycle misses it */
 #define NOISE_BAND 1e3 /* the width below which an orbit's extent is only noise */
 
+/* A variable that grows by this factor in a period is not held on the cycle, however tiny it is. */
+#define LEAVING_GROWTH 1.01
+
 /* An orbit that misses by more is too far from any cycle for Newton's method. */
 #define MAX_MISS 0.1
 

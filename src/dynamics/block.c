@@ -68,6 +68,10 @@ Block *block_new(Arena *arena, const System *system) {
                                      block->inverse_units, block->horizon, block->tolerances};
     for (size_t i = 0; !system->is_map && i < system->scheme_count; i++)
         block->integrators[i] = integrator_new(arena, &system->schemes[i], inputs);
+    if (block->tolerances) {
+        block->tolerances->jacobian = system->schemes->jacobian;
+        block->tolerances->derivatives = block->integrators[0]->jacobian;
+    }
     return block;
 }
 

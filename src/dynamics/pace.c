@@ -187,13 +187,15 @@ void pace_discard_transient(Pace *pace, double spared) {
             pace->transient[lane] = block->time[lane] - pace->origin[lane];
         if (durations->paces_time)
             time_unit[lane] = greater(USUAL_TIME * pace->unit[lane], least_time) / durations->time;
-        if (block->active[lane] == 0)
-            time_unit[lane] = 1;
         block_set_horizon(block, lane, pace->transient[lane] + time_unit[lane] * durations->time);
         if (pace->at_rest[lane] != 0)
             tolerances_release(block->tolerances, lane);
     }
     if (!durations->paces_transient)
         motion_advance(block, durations->transient - spared);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        pace->failed[lane] = block->active[lane] == 0;
+    if (block->tolerances)
+        block->tolerances->forbids_underflow = true;
     rows_copy(&block->time_unit, &time_unit, 1, block->lanes);
 }

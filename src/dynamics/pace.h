@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row transient; /* what each lane has discarded */
-    Row at_rest, unsettled;                   /* as far as its transient has shown */
+    Row at_rest, unsettled, failed;           /* as far as its transient has shown */
 
     Row least_unit, unit, origin;
     Row until, window_start, settled_since; /* the last two count from the origin */

@@ -160,7 +160,7 @@ static void take_fixed_step(Integrator *it, const double *until) {
 static void take_adaptive_step(Integrator *it, const double *until) {
     control_first_step(it);
     tolerances_review(it->inputs.tolerances, &it->scheme->choice, it->trying, it->proposal,
-                      it->rejected);
+                      it->rejected, it->failure);
     plan_adaptive_step(it, until);
     if (it->scheme->takes_tiny_steps)
         plan_tiny_step(it);

@@ -17,9 +17,11 @@ typedef enum {
     FAILURE_SLOWING,   /* the steps keep shrinking: fatal only if the state is running away */
     FAILURE_ZENO,      /* events pile up, as a ball's bounces do */
     FAILURE_AMBIGUOUS, /* it slides along switches that leave its flow undecided */
+    FAILURE_UNDERFLOW, /* a variable came back from below the range of doubles */
     FAILURE_COUNT
 } Failure;
-#define FAILURE_MEANINGS "none overflow undefined tiny_step stalled newton slowing zeno ambiguous"
+#define FAILURE_MEANINGS \
+    "none overflow undefined tiny_step stalled newton slowing zeno ambiguous underflow"
 
 /* What each lane is given, and what it keeps between steps. */
 typedef struct {

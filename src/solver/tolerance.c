@@ -3,6 +3,7 @@
 #include "base/rows.h"
 #include "model/derivative.h"
 #include "model/query.h"
+#include "solver/integrator.h"
 
 #include <float.h>
 #include <string.h>
@@ -32,11 +33,18 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
 
-/* A variable is held at the first of these, and is left uncontrolled below the second while it is
- * falling. No variable gets there from the third between two reviews. */
+/* A variable is held at this size times the square of the spread, so that the terms that it enters
+ * do not underflow either. Within the first factor of that, it is left uncontrolled while it falls.
+ * None falls by the second between two reviews. */
 #define HELD_SIZE 1e-280
-#define BARELY_HELD 1e-277
-#define NEAR_UNDERFLOW 1e-250
+#define MAX_HELD_SIZE 1e-120
+#define BARELY_HELD 1e3
+#define NEAR_UNDERFLOW 1e30
+
+/* Round-off above this share of a variable shows in the error of those that read it. It is passed
+ * along this many links. */
+#define NOISY 1e-9
+enum { NOISE_PASSES = 4 };
 
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
@@ -115,8 +123,12 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
             own->peak[lane] = own->scale[lane] = own->early[lane] =
                 fabs(tolerances->frame[model_initial_slot(model) + i][lane]);
     }
-    for (size_t lane = 0; lane < lanes; lane++)
+    tolerances->forbids_underflow = false;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        tolerances->held_size[lane] =
+            lesser(HELD_SIZE * spread[lane] * spread[lane], MAX_HELD_SIZE);
         find_damped(tolerances, lane, spread[lane]);
+    }
 }
 
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane) {
@@ -137,28 +149,32 @@ void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end) {
         const double *state = tolerances->frame[model_state_slot(model) + i];
         EACH_LANE(lane, tolerances->lanes) {
             const double start = state[lane], reached = end[i][lane];
-            const bool sinks = (tolerances->near_underflow[lane] != 0) &
-                               (fabs(start) >= HELD_SIZE) & (fabs(start) < NEAR_UNDERFLOW) &
-                               (fabs(reached) < BARELY_HELD) &
-                               (copysign(1, start) * reached < HELD_SIZE);
-            end[i][lane] = sinks ? copysign(HELD_SIZE, start) : reached;
+            const double held = tolerances->held_size[lane];
+            const bool sinks = (tolerances->near_underflow[lane] != 0) & (fabs(start) >= held) &
+                               (fabs(start) < NEAR_UNDERFLOW * held) &
+                               (fabs(reached) < BARELY_HELD * held) &
+                               (copysign(1, start) * reached < held);
+            end[i][lane] = sinks ? copysign(held, start) : reached;
         }
     }
 }
 
-/* One that is held and then grows by itself comes back sooner than it should. */
-static void watch_underflow(Tolerances *tolerances, size_t lane) {
+/* Returns whether a variable that was held now grows by itself, and so comes back too soon. */
+static bool watch_underflow(const Tolerances *tolerances, size_t lane) {
     const Model *model = tolerances->plan->model;
+    bool returns = false;
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
-        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
-        if (size == HELD_SIZE && own->swamped[lane] == SWAMPING_NONE)
-            own->swamped[lane] = SWAMPING_SUNK;
-        if (own->swamped[lane] == SWAMPING_SUNK && own->rate[lane] > 0 && size < NEAR_UNDERFLOW)
-            own->swamped[lane] = SWAMPING_RETURNED;
-        if (size >= HELD_SIZE && size < BARELY_HELD && !(own->rate[lane] > 0))
-            own->floor[lane] = greater(HELD_SIZE, own->floor[lane]);
+        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]) /
+                            tolerances->held_size[lane];
+        const bool grows = own->rate[lane] > 0;
+        if (own->held[lane] != 0 && grows && size < NEAR_UNDERFLOW)
+            own->swamped[lane] = SWAMPING_RETURNED, returns = true;
+        own->held[lane] = !grows && size >= 1 && size < BARELY_HELD;
+        if (own->held[lane] != 0)
+            own->floor[lane] = greater(tolerances->held_size[lane], own->floor[lane]);
     }
+    return returns;
 }
 
 void tolerances_release(Tolerances *tolerances, size_t lane) {
@@ -197,6 +213,47 @@ LANE_KERNEL static void find_noise(const Tolerances *tolerances, const double *d
     }
 }
 
+LANE_KERNEL static bool find_noisy(double *noisy, const Tolerances *tolerances, size_t variable,
+                                   const double *due) {
+    const double *state = tolerances->frame[model_state_slot(tolerances->plan->model) + variable];
+    const double *noise = tolerances->variables[variable].noise;
+    EACH_LANE(lane, tolerances->lanes) {
+        const double own = due[lane];
+        noisy[lane] = noise[lane] > NOISY * fabs(state[lane]) ? own : 0;
+    }
+    return row_any(noisy, tolerances->lanes);
+}
+
+/* A variable that has sunk into its round-off carries it to its readers, through the Jacobian. */
+static void pass_noise_on(const Tolerances *tolerances, const double *due, const double *step) {
+    const size_t n = tolerances->plan->model->variables.count;
+    bool evaluated = false;
+    for (size_t k = 0; tolerances->jacobian && k < (evaluated ? NOISE_PASSES : 1) * n; k++) {
+        const size_t source = k % n;
+        const Coupling *coupling = &tolerances->plan->couplings.variables[source];
+        Row noisy;
+        if (coupling->readers.count == 0 || !find_noisy(noisy, tolerances, source, due))
+            continue;
+        if (!evaluated)
+            kernel_run(tolerances->jacobian, tolerances->frame, tolerances->derivatives, 1,
+                       tolerances->lanes);
+        evaluated = true;
+        for (size_t r = 0; r < coupling->readers.count; r++) {
+            VariableTolerance *own = &tolerances->variables[coupling->readers.items[r]];
+            const double *gain =
+                tolerances->derivatives[coupling->readers.items[r] * (1 + n) + 1 + source];
+            const double *noise = tolerances->variables[source].noise;
+            EACH_LANE(lane, tolerances->lanes) {
+                const double span = lesser(1 / fabs(own->rate[lane]), step[lane]),
+                             before = own->noise[lane];
+                const double carried =
+                    lesser(fabs(gain[lane]) * span * noise[lane], LITTLE_NOISE * own->scale[lane]);
+                own->noise[lane] = ((noisy[lane] != 0) & (carried > before)) ? carried : before;
+            }
+        }
+    }
+}
+
 LANE_KERNEL static void measure_sizes(Tolerances *tolerances, const double *due, double holds) {
     const Model *model = tolerances->plan->model;
     EACH_LANE(lane, tolerances->lanes)
@@ -210,8 +267,9 @@ LANE_KERNEL static void measure_sizes(Tolerances *tolerances, const double *due,
             const double scale = greater(size, own->scale[lane]), depth = size / scale;
             own->window_size[lane] = greater(size, own->window_size[lane]);
             own->scale[lane] = scale;
-            const bool sinking =
-                (size >= HELD_SIZE) & (size < NEAR_UNDERFLOW) & (own->floor[lane] < NEAR_UNDERFLOW);
+            const double held = tolerances->held_size[lane];
+            const bool sinking = (size >= held) & (size < NEAR_UNDERFLOW * held) &
+                                 (own->floor[lane] < NEAR_UNDERFLOW * held);
             tolerances->near_underflow[lane] += sinking ? holds : 0;
             own->peak[lane] = greater(size, own->peak[lane]);
             own->depth[lane] = greater(scale > 0 ? depth : 1, passed_on * own->share[lane]);
@@ -297,12 +355,14 @@ LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerance
 }
 
 void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
-                       const double *step, const double *rejected) {
+                       const double *step, const double *rejected, double *failure) {
     Row due, noise_due;
     if (!count_attempts(due, noise_due, tolerances, trying, rejected))
         return;
-    if (row_any(noise_due, tolerances->lanes))
+    if (row_any(noise_due, tolerances->lanes)) {
         find_noise(tolerances, noise_due, step);
+        pass_noise_on(tolerances, noise_due, step);
+    }
     measure_sizes(tolerances, due, choice->scales_atol);
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (tolerances->reviews[lane] >= tolerances->window_end[lane])
@@ -313,8 +373,9 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (!choice->scales_atol && noise_due[lane] != 0)
             watch_swamping(tolerances, choice->atol, lane, step[lane]);
-        else if (tolerances->near_underflow[lane] * due[lane] != 0)
-            watch_underflow(tolerances, lane);
+        else if (tolerances->near_underflow[lane] * due[lane] != 0 &&
+                 watch_underflow(tolerances, lane) && tolerances->forbids_underflow)
+            failure[lane] = FAILURE_UNDERFLOW;
 }
 
 size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,

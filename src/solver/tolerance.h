@@ -27,6 +27,7 @@ typedef struct {
     Row noise;                     /* the round-off of a step */
     Row terms;                     /* in epsilons, when it was last found */
     Row rate;                      /* its self_rate, when the terms were found */
+    Row held;                      /* above underflow, since it last grew */
     Row onset;                     /* see tolerances_allow_onset */
     Row early;                     /* its initial size, or else its largest in the first window */
     Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
@@ -42,12 +43,16 @@ typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
     Row reviews, window_end;
     Row released, rejections;
+    Row held_size;      /* see tolerances_prevent_underflow */
     Row near_underflow; /* some variable was, at the last review */
     VariableTolerance *variables;
     Row *terms, *frame;
     const TolerancePlan *plan;
     Interval *inputs, *steps;
     size_t lanes;
+    const Kernel *jacobian; /* at the stage rows, and room for its values; or NULL */
+    Row *derivatives;
+    bool forbids_underflow; /* since the reset, as it would spoil what is being measured */
 } Tolerances;
 
 const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model,
@@ -61,7 +66,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
 /* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose
  * last may have been `rejected`. */
 void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
-                       const double *step, const double *rejected);
+                       const double *step, const double *rejected, double *failure);
 
 /* A variable that rises from 0 as a high power of the time has the same relative error however
  * short the step is. This makes what such variables reached in a rejected attempt their floor,
