@@ -207,6 +207,11 @@ static fg_status run_trials(Accuracy *accuracy, const Plan *plan, Diagnostic *di
     Trials *trials = &accuracy->trials;
     const Work work = trials_work(trials);
     TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    if (trials->atol * SWAMPED_SIZE > trials->truth.size && trials->truth.size > 0)
+        reporter_warn(plan->reporter,
+                      "--atol %g swamps a solution of size %.3g, so the adaptive solvers' errors "
+                      "do not follow their tolerances",
+                      trials->atol, trials->truth.size);
     const double step = trials->truth.is_exact ? (double)INFINITY : doubtful_step(accuracy);
     bool replaced = false;
     if (isfinite(step))

@@ -93,6 +93,8 @@ static void describe(Tree *tree, Plan *plan) {
     tree->outside = grid_sweep_column(
         sweep, (Dataset){"outside", "points outside the bins", .element = ELEMENT_U32});
     tree->pace = pace_columns(sweep, &tree->setup);
+    if (plan->model->kind == MODEL_MAP)
+        tree->unsettled = unsettled_column(sweep);
     tree->covered = coverage_column(sweep, plan);
     layout_attribute(layout, (Attribute){"variable", .text = tree->label});
     layout_attribute(layout, (Attribute){"range_low", .number = tree->binning.low});

@@ -18,6 +18,7 @@ typedef struct {
     Column density, samples, outside, covered;
     BranchRequest *branches; /* with --branches */
     PaceColumns pace;
+    Column unsettled; /* of a map */
 } Tree;
 
 /* A GridSweep's two functions, with the Tree as its context. */

@@ -99,3 +99,26 @@ void histogram_copy_kept(double *values, const Histogram *histogram, size_t lane
         values[i] =
             oldest + i < taken ? histogram->kept[lane * ring + (oldest + i) % ring] : (double)NAN;
 }
+
+/* A value that doubles is on its way too, though it may still lie in one bin. */
+bool histogram_is_transient(const Histogram *histogram, size_t lane, double first,
+                            const double *kept) {
+    enum { SHOWING_BINS = 3, MIN_KEPT = 8 };
+    const Binning *binning = &histogram->binning;
+    const double last = kept[binning->keep - 1];
+    const double width = (binning->high - binning->low) / (double)binning->bins;
+    const bool rises = fabs(last) > 2 * fabs(first) && fabs(last) > fabs(kept[0]);
+    if (binning->keep < MIN_KEPT || !(rises || fabs(last - first) > SHOWING_BINS * width))
+        return false;
+    for (size_t i = 1; i < binning->keep; i++)
+        if (last > first ? kept[i] < kept[i - 1] : kept[i] > kept[i - 1])
+            return false;
+    const uint32_t *counts = histogram->counts + lane * histogram->stride;
+    for (size_t bin = 0; bin < binning->bins; bin++) {
+        const double centre = binning->low + width * ((double)bin + 0.5);
+        if (counts[bin] > 0 &&
+            (centre < fmin(first, last) - width || centre > fmax(first, last) + width))
+            return false;
+    }
+    return true;
+}

@@ -4,6 +4,8 @@
 #include "base/arena.h"
 #include "base/lanes.h"
 
+#include <stdbool.h>
+
 typedef struct {
     double low, high;
     size_t bins, keep;
@@ -30,3 +32,8 @@ void histogram_keep_rows(Histogram *histogram, Row *rows, size_t count);
 
 /* The kept values, oldest first, then NaN where there were fewer than `keep`. */
 void histogram_copy_kept(double *values, const Histogram *histogram, size_t lane);
+
+/* Whether a lane's values went one way from `first` to the last of those `kept`, by enough to show.
+ */
+bool histogram_is_transient(const Histogram *histogram, size_t lane, double first,
+                            const double *kept);

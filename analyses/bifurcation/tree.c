@@ -11,13 +11,17 @@ typedef struct {
     const Tree *tree;
     Sampler *sampler;
     Histogram *histogram;
-    bool keeping;
+    bool keeping, starting;
+    _Alignas(VECTOR_ALIGNMENT) Row first; /* a map's first value */
     Collapse collapse;
     Rest rest;
 } TreeWorker;
 
 static void take_rows(void *context, Row *rows, size_t count, uint32_t weight) {
-    const TreeWorker *worker = context;
+    TreeWorker *worker = context;
+    if (worker->starting)
+        rows_copy(&worker->first, rows, 1, worker->sampler->block->lanes);
+    worker->starting = false;
     histogram_add_rows(worker->histogram, rows, count, weight);
     if (worker->keeping)
         histogram_keep_rows(worker->histogram, rows, count);
@@ -46,6 +50,7 @@ static void sample_map(TreeWorker *worker, const Block *block) {
     const double time = worker->tree->setup.time;
     const double kept = lesser((double)worker->tree->binning.keep, time);
     worker->keeping = false;
+    worker->starting = true;
     sampler_run(worker->sampler, time - kept);
     worker->keeping = true;
     sampler_run_every_step(worker->sampler, (size_t)kept);
@@ -95,6 +100,7 @@ void tree_measure(void *context, const BlockOutput *output) {
     const size_t bins = tree->binning.bins, keep = tree->binning.keep;
     uint32_t *density = block_output_cells(output, tree->density),
              *outside = block_output_cells(output, tree->outside);
+    uint8_t *unsettled = tree->unsettled.cells ? block_output_cells(output, tree->unsettled) : NULL;
     double *samples = keep ? block_output_cells(output, tree->samples) : NULL;
     for (size_t lane = 0; lane < block->lanes; lane++) {
         if (block->active[lane] == 0)
@@ -105,6 +111,10 @@ void tree_measure(void *context, const BlockOutput *output) {
         outside[point] = counts[bins];
         if (samples)
             histogram_copy_kept(samples + point * keep, histogram, lane);
+        if (unsettled)
+            unsettled[point] =
+                samples && histogram_is_transient(histogram, lane, worker->first[lane],
+                                                  samples + point * keep);
     }
     pace_store(output, tree->pace, worker->sampler->pace);
     if (worker->sampler->returns.crossings)

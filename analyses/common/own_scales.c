@@ -5,17 +5,21 @@
 #include <math.h>
 #include <string.h>
 
+Column unsettled_column(GridSweep *sweep) {
+    const Dataset unsettled = {"unsettled", "1 if the orbit was still drifting after the transient",
+                               .element = ELEMENT_U8};
+    return grid_sweep_column(sweep, unsettled);
+}
+
 PaceColumns pace_columns(GridSweep *sweep, const Setup *setup) {
     if (!setup->paces_transient && !setup->paces_time)
         return (PaceColumns){0};
     const Dataset transient = {"transient_time", "the time discarded", .element = ELEMENT_F64};
     const Dataset time = {"measured_time", "the time allowed for measuring",
                           .element = ELEMENT_F64};
-    const Dataset unsettled = {"unsettled", "1 if the orbit was still drifting after the transient",
-                               .element = ELEMENT_U8};
     PaceColumns columns = {.transient = grid_sweep_column(sweep, transient)};
     columns.time = grid_sweep_column(sweep, time);
-    columns.unsettled = grid_sweep_column(sweep, unsettled);
+    columns.unsettled = unsettled_column(sweep);
     return columns;
 }
 

@@ -8,6 +8,8 @@ typedef struct {
     Column transient, time, unsettled;
 } PaceColumns;
 
+Column unsettled_column(GridSweep *sweep);
+
 /* Nothing is stored unless a duration is paced. */
 PaceColumns pace_columns(GridSweep *sweep, const Setup *setup);
 void pace_store(const BlockOutput *output, PaceColumns columns, const Pace *pace);

@@ -56,6 +56,21 @@ void probe_closure(PeriodSearch *search, size_t longest, double duration) {
     choose_period(search, longest);
 }
 
+/* A population that dips is known there to its own size, and its time of return depends on that. */
+static void scale_by_start(const Cycles *cycles) {
+    const Block *block = cycles->block;
+    const double rtol = block->system->spec.solver.rtol;
+    for (size_t i = 0; i < block->system->variables; i++)
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+            const double known = fabs(cycles->start.values[i][lane]) +
+                                 block->tolerances->variables[i].floor[lane] / rtol;
+            if (isinf(block->angle_periods[i][lane]) && isfinite(cycles->scales[i][lane]) &&
+                (block->low[i][lane] > 0 || block->high[i][lane] < 0))
+                cycles->scales[i][lane] =
+                    lesser(greater(DIP_SCALE * known, LEAST_SCALE), cycles->scales[i][lane]);
+        }
+}
+
 void probe_refine(PeriodSearch *search, const double *gate, int max_iterations) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
@@ -74,6 +89,8 @@ void probe_refine(PeriodSearch *search, const double *gate, int max_iterations) 
     lane_state_copy(cycles->start, trace_anchor(trace), block->lanes);
     rows_copy(&cycles->resolution, &search->resolution, 1, block->lanes);
     rows_copy(cycles->scales, trace->scales, n, block->lanes);
+    if (block->tolerances)
+        scale_by_start(cycles);
     cycles_refine(cycles, max_iterations);
 }
 

@@ -21,6 +21,10 @@
 /* A variable that grows by this factor in a period is not held on the cycle, however tiny it is. */
 #define LEAVING_GROWTH 1.01
 
+/* For Newton's method, a variable that keeps its sign is scaled by at most this times its size. */
+#define DIP_SCALE 1e3
+#define LEAST_SCALE 1e-150 /* whose square is still a double */
+
 /* An orbit that misses by more is too far from any cycle for Newton's method. */
 #define MAX_MISS 0.1
 

@@ -17,6 +17,12 @@
 #define VALUE_NOISE (64 * DBL_EPSILON)
 #define SCALE_NOISE 1e-12
 
+/* A step is stiff for a variable that decays by this many e-folds in it. The variable then jitters
+ * by up to so many tolerances, but a loose one is not allowed to hide more than this share. */
+#define STIFF_STEP 2.0
+#define JITTER 100.0
+#define MAX_JITTER 1e-6
+
 /* What the section kernel gives. The function is 0 on the section, and rises through it where the
  * orientation is positive and the crossing is upward. */
 enum { SECTION_FUNCTION, SECTION_ORIENTATION, SECTION_LEFT, SECTION_OUTPUTS };
@@ -127,6 +133,7 @@ Crossings *crossings_new(Arena *arena, Block *block) {
 
 void crossings_begin(Crossings *crossings) {
     row_fill(crossings->last, NAN);
+    row_fill(crossings->lowest, INFINITY);
     row_fill(crossings->was_flat, 0);
     row_fill(crossings->covered[0], INFINITY);
     row_fill(crossings->covered[1], -INFINITY);
@@ -261,6 +268,37 @@ static void mend_lane(Crossings *crossings, size_t lane, bool flat, double size,
         c[k][lane] = maxima ? DBL_EPSILON * c[end - 1][lane] : 0;
 }
 
+/* Where a step is long beside the variable's own decay, its interpolant ripples and its ends
+ * jitter. Gives that jitter, and 0 for any other step. */
+LANE_KERNEL static void find_jitter(Crossings *crossings) {
+    const Integrator *it = crossings->interpolant.integrator;
+    const size_t variable = crossings->block->system->spec.sampling.variable;
+    const VariableTolerance *own = &crossings->block->tolerances->variables[variable];
+    const double share = lesser(JITTER * it->scheme->choice.rtol, MAX_JITTER);
+    EACH_LANE(lane, it->lanes) {
+        const double jitter =
+            fma(share, fabs(it->start[variable][lane]), JITTER * own->floor[lane]);
+        crossings->jitter[lane] = it->step[lane] * own->rate[lane] < -STIFF_STEP ? jitter : 0;
+    }
+}
+
+/* Such a step has a maximum only if its ends say so, after a rise that is clear of the jitter. */
+LANE_KERNEL static void drop_ripples(Crossings *crossings) {
+    const Integrator *it = crossings->interpolant.integrator;
+    const size_t variable = crossings->block->system->spec.sampling.variable;
+    const double *first = crossings->coefficients[0],
+                 *last = crossings->coefficients[crossings->degree];
+    EACH_LANE(lane, it->lanes) {
+        const double start = it->start[variable][lane], end = it->end[variable][lane];
+        const double before = crossings->lowest[lane], candidate = crossings->candidates[lane];
+        const double lowest = lesser(start, before), jitter = crossings->jitter[lane];
+        const bool peaks =
+            (first[lane] > 0) & (last[lane] <= 0) & (greater(start, end) - lowest > jitter);
+        crossings->candidates[lane] = ((jitter == 0) | peaks) ? candidate : 0;
+        crossings->lowest[lane] = it->moved[lane] == 0 ? before : peaks ? end : lowest;
+    }
+}
+
 /* Around switches the function may jump, or stay at 0. Gives the lanes in which it varies. */
 LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
     const Integrator *it = crossings->interpolant.integrator;
@@ -268,6 +306,9 @@ LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
     const double *value = system->section ? crossings->values[0][SECTION_LEFT]
                                           : it->start[system->spec.sampling.variable];
     const Block *block = crossings->block;
+    const double *first = crossings->coefficients[0],
+                 *last = crossings->coefficients[crossings->degree];
+    const double *end = it->end[system->spec.sampling.variable];
     Row scale = {0}, size = {0}, noise, special;
     for (size_t j = 0; j < crossings->watched.count; j++) {
         const size_t i = crossings->watched.items[j];
@@ -282,7 +323,9 @@ LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
     EACH_LANE(lane, it->lanes) {
         const double moved = it->moved[lane];
         noise[lane] = fma(VALUE_NOISE, fabs(value[lane]), SCALE_NOISE * scale[lane]);
-        varies[lane] = size[lane] > noise[lane] ? moved : 0;
+        const double ends = greater(fabs(first[lane]), fabs(last[lane]));
+        const bool jitters = greater(ends, fabs(end[lane] - value[lane])) < crossings->jitter[lane];
+        varies[lane] = ((size[lane] > noise[lane]) & !jitters) ? moved : 0;
         special[lane] =
             moved * (moved - varies[lane] + it->events->passed[lane] + crossings->was_flat[lane] +
                      (PHASE_MOVING - it->events->modes[0][lane]));
@@ -300,10 +343,15 @@ bool crossings_scan(Crossings *crossings) {
         fit_section(crossings);
     else
         fit_slope(crossings);
+    const bool may_ripple = !crossings->block->system->section && crossings->block->tolerances;
+    if (may_ripple)
+        find_jitter(crossings);
     Row varies;
     if (it->events)
         mend_at_switches(varies, crossings);
     find_candidates(crossings, it->events ? varies : it->moved, it->lanes);
+    if (may_ripple)
+        drop_ripples(crossings);
     for (size_t lane = 0; it->events && lane < it->lanes; lane++)
         crossings->candidates[lane] += crossings->corner[lane] != CORNER_NONE;
     return row_any(crossings->candidates, it->lanes);
@@ -330,5 +378,5 @@ size_t crossings_locate(double *fractions, const Crossings *crossings, size_t la
         if (wanted == DIRECTION_BOTH || (roots[i].rising != reversed) == (wanted == DIRECTION_UP))
             fractions[count++] = roots[i].at;
     }
-    return count;
+    return crossings->jitter[lane] > 0 ? size_min(count, 1) : count;
 }

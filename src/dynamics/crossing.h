@@ -12,6 +12,7 @@ typedef struct {
     _Alignas(64) Row last; /* the crossing function where the last step ended; NaN at first */
     Row candidates;        /* the lanes whose last step may hold a crossing */
     Row was_flat;          /* with switches: the function was 0 all through the last step */
+    Row jitter, lowest;    /* of the variable whose maxima are taken; the second since its last */
     Row covered[2];        /* the least and greatest value of the sampling's subject */
     Row coefficients[MAX_BERNSTEIN_DEGREE + 1];
     Row values[MAX_BERNSTEIN_DEGREE + 1][3];

@@ -118,7 +118,11 @@ static void find_correction(double *delay, Cycles *cycles) {
             EACH_LANE(lane, lanes)
                 cycles->lu.matrix[i * n + j][lane] = (i == j) - cycles->monodromy[j * n + i][lane];
     }
-    rows_copy(cycles->lu.weights, block->inverse_units, n, lanes);
+    for (size_t i = 0; i < n; i++)
+        EACH_LANE(lane, lanes)
+            cycles->lu.weights[i][lane] = block->tolerances
+                                              ? 1 / lesser(cycles->scales[i][lane], DBL_MAX)
+                                              : block->inverse_units[i][lane];
     lane_lu_factor(&cycles->lu, lanes);
     lane_lu_solve(&cycles->lu, cycles->correction, lanes);
     for (size_t j = 0; free_period && j < n; j++)

@@ -5,10 +5,9 @@
 #include <math.h>
 
 #define TURN_UNITS 3.0 /* so that the measured time holds some 700 turns */
-#define SETTLING_UNITS                                                                         \
-    1000.0                  /* the most that settling may take, so that measuring takes longer \
-                             */
-#define RESTING_UNITS 500.0 /* the same for coming to rest, which a brief run confirms */
+#define SETTLING_UNITS                                                        \
+    1000.0 /* the most that settling may take, so that measuring takes longer \
+            */
 
 /* The usual unit serves down to this share of it, and for turns up to this many of it. Beyond them
  * the unit rises with the square of the turn until it catches up, so that no cost jumps. */
@@ -23,6 +22,9 @@
 
 /* A drift that costs no steps is given up after this many usual units. */
 #define MAX_UNITS 1e45
+
+/* An orbit that is at rest after fewer steps began there, and has shown no pace. */
+#define MIN_SHOWING_STEPS 32.0
 
 #define FIRST_WINDOW_STEPS 4.0
 #define FIRST_STROBED_WINDOW (1.0 / 32) /* of the usual transient: some six periods */
@@ -51,8 +53,7 @@ static bool is_strobed(const Pace *pace) {
 
 static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, double window) {
     const double usual = pace->least_unit[lane], settled = pace->settled_since[lane];
-    const double needed =
-        settled / (verdict.motion == MOTION_STILL ? RESTING_UNITS : SETTLING_UNITS);
+    const double needed = settled / SETTLING_UNITS;
     const double affordable = MAX_MEASURED_STEPS / pace->window_steps[lane] * window / USUAL_TIME;
     const double excess = verdict.turn / (LONGEST_USUAL_TURN * usual);
     const double eased = usual * greater(excess * excess, 1);
@@ -61,7 +62,8 @@ static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, 
     const double wanted = greater(by_turn, needed);
     /* Only a motion that goes round shows that a drive has nothing slower in store. */
     const bool may_shorten =
-        !is_strobed(pace) && (verdict.turn > 0 || !pace->block->system->is_forced);
+        !is_strobed(pace) && (verdict.turn > 0 || (!pace->block->system->is_forced &&
+                                                   pace->steps[lane] > MIN_SHOWING_STEPS));
     if (wanted <= usual && (wanted >= LEAST_USUAL * usual || !may_shorten))
         return usual;
     return round_up(wanted, usual);
@@ -188,8 +190,6 @@ void pace_discard_transient(Pace *pace, double spared) {
         if (durations->paces_time)
             time_unit[lane] = greater(USUAL_TIME * pace->unit[lane], least_time) / durations->time;
         block_set_horizon(block, lane, pace->transient[lane] + time_unit[lane] * durations->time);
-        if (pace->at_rest[lane] != 0)
-            tolerances_release(block->tolerances, lane);
     }
     if (!durations->paces_transient)
         motion_advance(block, durations->transient - spared);

@@ -14,22 +14,24 @@
 
 /* The last two stages are both at the step's end, so their slopes differ by about rho times the gap
  * between them, both in units of the tolerance. */
-LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it) {
+LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it, size_t first,
+                                       Row *weights) {
     const size_t n = it->scheme->variables, width = it->scheme->width;
     const size_t last = it->scheme->choice.method->tableau->stages;
-    Row *gap = it->end + ATTEMPT_GAP * width;
-    Row change = {0}, distance = {0};
+    Row *gap = it->end + ATTEMPT_GAP * width + first, *slopes = it->slopes + last * width + first;
+    Row change, distance;
+    EACH_LANE(lane, it->lanes)
+        change[lane] = distance[lane] = 0;
     for (size_t i = 0; i < n; i++)
         EACH_LANE(lane, it->lanes) {
-            const double weight = it->weights[i][lane], apart = weight * gap[i][lane];
+            const double weight = weights[i][lane], apart = weight * gap[i][lane];
             const double difference =
-                weight * it->step[lane] *
-                (it->slopes[last * width + i][lane] - it->slopes[(last - 1) * width + i][lane]);
+                weight * it->step[lane] * (slopes[i][lane] - (slopes - width)[i][lane]);
             change[lane] = fma(difference, difference, change[lane]);
             distance[lane] = fma(apart, apart, distance[lane]);
         }
     EACH_LANE(lane, it->lanes)
-        reach[lane] = change[lane] / distance[lane];
+        reach[lane] = greater(change[lane] / distance[lane], reach[lane]);
 }
 
 /* The largest row of sum_j |J_ij J_ji| stands for rho^2; the variables' units cancel in it. */
@@ -74,7 +76,12 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, double 
 void stiffness_review(Integrator *it) {
     const double n = (double)it->scheme->variables;
     Row reach;
-    explicit_reach(reach, it);
+    EACH_LANE(lane, it->lanes)
+        reach[lane] = 0;
+    explicit_reach(reach, it, 0, it->weights);
+    /* A fast variable that is exactly at rest shows only in a tangent. */
+    if (it->scheme->tangents > 0)
+        explicit_reach(reach, it, it->scheme->variables, it->inputs.inverse_units);
     if (row_any(it->used_stiff, it->lanes))
         stiff_reach(reach, it);
     count_votes(it, reach, 1 + n * n / 200);

@@ -50,9 +50,6 @@ enum { NOISE_PASSES = 4 };
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
 #define FIRST_FLOOR 1e-50
 
-/* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
-#define SWAMPED_SIZE 1e3
-
 const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const Model *model,
                                         const Scheme *scheme) {
     const size_t stage_slot = scheme->stage_slot;
@@ -111,7 +108,6 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
     tolerances->lanes = lanes;
     memset(tolerances->variables, 0, model->variables.count * sizeof(VariableTolerance));
     row_fill(tolerances->reviews, 0);
-    row_fill(tolerances->released, 0);
     row_fill(tolerances->near_underflow, 0);
     row_fill(tolerances->rejections, 0);
     row_fill(tolerances->window_end, FIRST_WINDOW);
@@ -175,11 +171,6 @@ static bool watch_underflow(const Tolerances *tolerances, size_t lane) {
             own->floor[lane] = greater(tolerances->held_size[lane], own->floor[lane]);
     }
     return returns;
-}
-
-void tolerances_release(Tolerances *tolerances, size_t lane) {
-    tolerances->released[lane] = 1;
-    tolerances->window_end[lane] = INFINITY;
 }
 
 void tolerances_find_terms(const Tolerances *tolerances) {
@@ -309,9 +300,7 @@ LANE_KERNEL static void set_floors(const Tolerances *tolerances, const SolverCho
                 share[lane] = lesser(depth[lane], share[lane]);
         }
         EACH_LANE(lane, lanes) {
-            const double scaled =
-                greater(atol * greater(share[lane], tolerances->released[lane]) * own->scale[lane],
-                        own->noise[lane]);
+            const double scaled = greater(atol * share[lane] * own->scale[lane], own->noise[lane]);
             const double floor = greater(own_scale != 0 ? scaled : atol, own->onset[lane]);
             const double old_floor = own->floor[lane], old_share = own->share[lane];
             own->floor[lane] = due[lane] != 0 ? floor : old_floor;
@@ -371,7 +360,7 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
     if (choice->scales_atol && !row_any(tolerances->near_underflow, tolerances->lanes))
         return;
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
-        if (!choice->scales_atol && noise_due[lane] != 0)
+        if (!choice->scales_atol && due[lane] != 0)
             watch_swamping(tolerances, choice->atol, lane, step[lane]);
         else if (tolerances->near_underflow[lane] * due[lane] != 0 &&
                  watch_underflow(tolerances, lane) && tolerances->forbids_underflow)
@@ -379,13 +368,13 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
 }
 
 size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
-                                size_t lane) {
+                                size_t lane, bool failed) {
     const double atol = choice->scales_atol ? 0 : choice->atol;
     for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
         const VariableTolerance *own = &tolerances->variables[i];
         const double peak = own->peak[lane];
         if ((peak > SWAMPED_SIZE * own->noise[lane] && peak < SWAMPED_SIZE * atol) ||
-            own->swamped[lane] == SWAMPING_RETURNED)
+            own->swamped[lane] >= (failed ? SWAMPING_SUNK : SWAMPING_RETURNED))
             return i + 1;
     }
     return 0;

@@ -12,6 +12,9 @@
 #include "model/interval.h"
 #include "solver/scheme.h"
 
+/* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
+#define SWAMPED_SIZE 1e3
+
 /* What all the blocks of a system share. */
 typedef struct {
     const Model *model;
@@ -42,7 +45,7 @@ typedef enum { SWAMPING_NONE, SWAMPING_SUNK, SWAMPING_RETURNED } Swamping;
 typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
     Row reviews, window_end;
-    Row released, rejections;
+    Row rejections;
     Row held_size;      /* see tolerances_prevent_underflow */
     Row near_underflow; /* some variable was, at the last review */
     VariableTolerance *variables;
@@ -64,7 +67,7 @@ Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame);
 void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread);
 
 /* Comes before each attempt by the lanes in `trying`, whose steps will be about `step`, and whose
- * last may have been `rejected`. */
+ * last may have been `rejected`. Sets a lane's `failure` if an underflow must stop it. */
 void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
                        const double *step, const double *rejected, double *failure);
 
@@ -78,9 +81,6 @@ void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane)
  * instead. This mends the `end` of an attempt. */
 void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end);
 
-/* For a lane that has come to rest: whatever is tiny is dying away, and need not be followed. */
-void tolerances_release(Tolerances *tolerances, size_t lane);
-
 /* Fills `terms`, at the plan's stage rows. */
 void tolerances_find_terms(const Tolerances *tolerances);
 
@@ -90,6 +90,6 @@ static inline double tolerances_clear_of_noise(const VariableTolerance *own, siz
 }
 
 /* The first variable, from 1, that is hidden by an absolute tolerance from the user, or has dipped
- * below that or the range of doubles and come back. It is 0 if there is none. */
+ * below that or the range of doubles and come back or `failed`. It is 0 if there is none. */
 size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
-                                size_t lane);
+                                size_t lane, bool failed);
