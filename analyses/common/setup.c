@@ -1,5 +1,6 @@
 #include "common/setup.h"
 
+#include "common/fixed_step_unit.h"
 #include "common/sampling.h"
 #include "model/query.h"
 #include "model/switches.h"
@@ -8,10 +9,6 @@
 #include <math.h>
 
 #define MAX_FIXED_STEPS 1e15
-
-#define USUAL_STEP 0.01
-#define LEAST_USUAL_STEP 1e-4
-#define GREATEST_USUAL_STEP 1.0
 
 static fg_status refuse_flow_options(const Plan *plan, Diagnostic *diagnostic) {
     for (OptionId option = 0; option < OPTION_COUNT; option++)
@@ -109,14 +106,6 @@ static fg_status resolve_duration(double *duration, Plan *plan, OptionId option,
     return FG_OK;
 }
 
-/* A fixed step tells the model's scale of time, if it is far from those of a model of unit pace. */
-static double unit_of_fixed_step(const SystemSpec *spec) {
-    if (!spec->solver.method || method_is_adaptive(spec->solver.method))
-        return 1;
-    return spec->dt < LEAST_USUAL_STEP || spec->dt > GREATEST_USUAL_STEP ? spec->dt / USUAL_STEP
-                                                                         : 1;
-}
-
 /* A model that asks for a long transient has had its times chosen for the long run. */
 static bool suggests_transient(const Plan *plan, double usual) {
     const char *text = model_default(plan->model, "transient");
@@ -132,7 +121,10 @@ static fg_status resolve_durations(Setup *setup, Plan *plan, SetupNeeds needs,
     const bool sampled =
         spec->sampling.kind != SAMPLING_NONE && needs.sampling != SAMPLED_FOR_PHASE;
 
-    const double unit = needs.trajectory ? 1 : unit_of_fixed_step(spec);
+    const double unit =
+        needs.trajectory || !spec->solver.method || method_is_adaptive(spec->solver.method)
+            ? 1
+            : fixed_step_unit(plan, spec);
     double transient = USUAL_TRANSIENT * unit;
     double time = needs.trajectory && !sampled ? 20 : USUAL_TIME * unit;
     if (plan->model->kind == MODEL_MAP) {

@@ -6,8 +6,10 @@
 #include <math.h>
 
 static const char *const explanations[CAUSE_COUNT] = {
-    [CAUSE_SETTLING] = "the orbit is still settling, or creeps along beside a cycle, as it does on "
-                       "or very near a bifurcation; a longer --transient or --time may decide it",
+    [CAUSE_SETTLING] =
+        "the orbit is still settling, or creeps along beside a cycle, as it does on "
+        "or very near a bifurcation; a longer --transient or --time may decide it, or "
+        "with a fixed step, a smaller --dt",
     [CAUSE_DRIFTING] = "the orbit keeps growing or drifting and does not come back; a longer "
                        "--transient shows where it ends, and a phase needs a `#: angle` line",
     [CAUSE_DOUBLING] = "the orbit nearly repeats after ever longer multiples of a period, as at "

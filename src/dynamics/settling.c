@@ -1,7 +1,7 @@
 #include "dynamics/settling.h"
 
 #include "model/discrete.h"
-#include "model/query.h"
+#include "solver/events.h"
 
 #include <float.h>
 #include <math.h>
@@ -16,7 +16,9 @@
 #define STEADY_RANGE 1.5
 #define CHANGED_RANGE 4.0
 
-/* A steady drift moves an end of the extent twice as far in each window. Chance does that for two
+/* Over windows that double, an exponential approach squares its ratio, which tells what is left.
+ *
+ * A steady drift moves an end of the extent twice as far in each window. Chance does that for two
  * windows, and so do steps that slide along a cycle, but not by much of the range. A smaller drift
  * must last twice as long. It is over when it turns back, or falls below that. */
 #define MIN_DRIFT_RATIO 1.6
@@ -60,7 +62,8 @@ Settling settling_new(Arena *arena, Block *block) {
             any = matters[step->index - first] = true;
     for (size_t i = 0; i < n; i++)
         matters[i] |= !any;
-    return (Settling){block, rest_new(arena, block), NEW(arena, VariableWindow, n), matters};
+    return (Settling){block, rest_new(arena, block), NEW(arena, VariableWindow, n), matters,
+                      NEW(arena, double, n)};
 }
 
 void settling_begin(const Settling *settling) {
@@ -75,8 +78,36 @@ void settling_begin(const Settling *settling) {
     }
 }
 
+/* A step from one event to the next, such as a ball's whole flight, may begin and end at one value.
+ */
+static void add_middles(const Settling *settling, const Integrator *integrator) {
+    const Block *block = settling->block;
+    const Events *events = integrator->events;
+    bool fitted = false;
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (integrator->moved[lane] * events->passed[lane] * events->cut[lane] == 0)
+            continue;
+        if (!fitted)
+            interpolant_fit(&events->interpolant);
+        fitted = true;
+        interpolant_lane(settling->middle, &events->interpolant, lane, 0.5);
+        for (size_t i = 0; i < block->system->variables; i++) {
+            VariableWindow *own = &settling->variables[i];
+            const double middle = settling->middle[i], start = integrator->start[i][lane],
+                         end = integrator->end[i][lane];
+            if (isfinite(block->angle_periods[i][lane]))
+                continue;
+            own->travel[lane] += fabs(middle - start) + fabs(end - middle) - fabs(end - start);
+            own->low.value[lane] = lesser(middle, own->low.value[lane]);
+            own->high.value[lane] = greater(middle, own->high.value[lane]);
+        }
+    }
+}
+
 LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *integrator) {
     const Block *block = settling->block;
+    if (integrator->events)
+        add_middles(settling, integrator);
     for (size_t i = 0; i < block->system->variables; i++) {
         VariableWindow *own = &settling->variables[i];
         const double *start = integrator->start[i], *end = integrator->end[i];
@@ -101,8 +132,8 @@ static bool end_drifts(ExtentEnd *end, size_t lane, double range) {
     const double streak =
         ratio > MIN_DRIFT_RATIO && ratio < MAX_DRIFT_RATIO ? end->streak[lane] + 1 : 0;
     const bool begins = streak >= (fabs(shift) > CLEAR_DRIFT * range ? 1 : 2) * DRIFT_STREAK;
-    end->drifts[lane] =
-        (begins || (end->drifts[lane] != 0 && ratio > 0)) && fabs(shift) > MIN_DRIFT * range;
+    end->drifts[lane] = (begins || (end->drifts[lane] != 0 && ratio > 0)) &&
+                        fabs(shift) * lesser(ratio * ratio, 1) > MIN_DRIFT * range;
     end->streak[lane] = streak;
     end->shift[lane] = shift;
     return end->drifts[lane] != 0;
@@ -144,7 +175,8 @@ static WindowVerdict judge_variable(const Settling *settling, size_t variable, s
     const bool rotates = range > period;
     const double turns = own->travel[lane] / (rotates ? period : 2 * range);
     const double turn = turns >= MIN_TURNS ? duration / turns : 0;
-    if (range < FADED * own->widest[lane] && growth < 1 / STEADY_RANGE && steps > CHEAP_WINDOW)
+    if (range * growth * growth < FADED * own->widest[lane] && growth < 1 / STEADY_RANGE &&
+        steps > CHEAP_WINDOW)
         return (WindowVerdict){MOTION_RECURRENT, .turn = turn};
     const double allowed = own->recurrent[lane] != 0 ? CHANGED_RANGE : STEADY_RANGE;
     own->recurrent[lane] = turn > 0 && (rotates || (within(growth, allowed) && !drifts));

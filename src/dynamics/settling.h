@@ -26,6 +26,7 @@ typedef struct {
     Rest rest;
     VariableWindow *variables;
     bool *matters; /* a variable that nothing reads may pile up for ever */
+    double *middle;
 } Settling;
 
 Settling settling_new(Arena *arena, Block *block);

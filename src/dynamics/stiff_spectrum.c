@@ -1,5 +1,6 @@
 #include "dynamics/stiff_spectrum.h"
 
+#include "base/text.h"
 #include "dynamics/motion.h"
 
 #include <math.h>
@@ -20,8 +21,8 @@ enum { TRIAL_STEPS = 256 };
 #define ERROR_PER_ROOT_RTOL 30.0
 
 StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
-    if (scheme->tangents < 2 || !block->tolerances || !scheme->choice.method->rosenbrock ||
-        !scheme->jacobian)
+    if (scheme->tangents < size_min(2, scheme->variables) || !block->tolerances ||
+        !scheme->choice.method->rosenbrock || !scheme->jacobian)
         return NULL;
     StiffSpectrum *stiff = NEW(arena, StiffSpectrum, 1);
     *stiff = (StiffSpectrum){.block = block,
@@ -80,6 +81,16 @@ LANE_KERNEL static bool count_steps(StiffSpectrum *stiff, const Integrator *it) 
     return row_any(due, it->lanes);
 }
 
+/* The stiff solver sorts unresolved modes by their modulus, so the first is skipped only if all the
+ * others are there too. */
+static void skip_more(const StiffSpectrum *stiff, Integrator *it, size_t lane) {
+    const double but_first = (double)stiff->count - 1;
+    const bool all =
+        it->skipped_tangents[lane] >= but_first && stiff->count == it->scheme->variables;
+    it->skipped_tangents[lane] = but_first + all;
+    it->stiff[lane] = 1;
+}
+
 void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *growth) {
     const bool any_due = count_steps(stiff, it);
     for (size_t lane = 0; any_due && lane < it->lanes; lane++) {
@@ -88,10 +99,10 @@ void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *g
         const double step = stiff->time[lane] / stiff->steps[lane];
         const bool is_slowed = stiff->plain_step[lane] > MAX_SLOWDOWN * step;
         if (is_slowed && stiff->block->horizon[lane] > MAX_EXACT_STEPS * step)
-            it->skips_fast_tangents[lane] = it->stiff[lane] = 1;
+            skip_more(stiff, it, lane);
         stiff->steps[lane] = stiff->time[lane] = 0;
     }
-    if (row_any(it->skips_fast_tangents, it->lanes))
+    if (row_any(it->skipped_tangents, it->lanes))
         memcpy(stiff->before, growth, stiff->count * sizeof *growth);
 }
 
@@ -107,14 +118,28 @@ static double rate_of(const StiffSpectrum *stiff, size_t k, size_t lane) {
     return rate;
 }
 
-static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t lane, double step) {
+/* |J q|, which also shows a fast rotation. */
+static double speed_of(const StiffSpectrum *stiff, size_t k, size_t lane) {
+    const size_t n = stiff->block->system->variables;
+    double square = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double component =
+            stiff->block->inverse_units[i][lane] * stiff->slopes[(k + 1) * n + i][lane];
+        square += component * component;
+    }
+    return sqrt(square);
+}
+
+static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t lane, double step,
+                           size_t first) {
     double above = INFINITY;
-    for (size_t k = 1; k < stiff->count; k++) {
+    for (size_t k = first; k < stiff->count; k++) {
         FastGrowth *own = &stiff->vectors[k];
         const double rate = rate_of(stiff, k, lane);
         const double mean = isnan(own->rate[lane]) ? rate : (rate + own->rate[lane]) / 2;
         own->rate[lane] = rate;
-        if (!(mean * step < -RESOLVED))
+        if (!(mean * step < -RESOLVED) &&
+            !(first == 0 && speed_of(stiff, k, lane) * step > RESOLVED))
             continue;
         own->integral[lane] += mean * step;
         growth[k].mantissa[lane] = stiff->before[k].mantissa[lane];
@@ -129,13 +154,14 @@ static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t la
 }
 
 void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *it, Growth *growth) {
-    if (!row_any(it->skips_fast_tangents, it->lanes))
+    if (!row_any(it->skipped_tangents, it->lanes))
         return;
     integrator_stage(it, it->time, it->state);
     integrator_slope(it, stiff->slopes);
     for (size_t lane = 0; lane < it->lanes; lane++)
-        if (it->skips_fast_tangents[lane] * it->moved[lane] != 0)
-            integrate_lane(stiff, growth, lane, it->step[lane]);
+        if (it->skipped_tangents[lane] * it->moved[lane] != 0)
+            integrate_lane(stiff, growth, lane, it->step[lane],
+                           stiff->count - (size_t)it->skipped_tangents[lane]);
 }
 
 double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane) {

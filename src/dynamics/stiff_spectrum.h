@@ -1,9 +1,10 @@
 /* The growth of tangents that decay too fast for the step to resolve.
  *
  * Following them exactly takes steps as short as the fastest decay. Where that would crawl, a lane
- * keeps to the stiff solver, and only its state and first tangent steer the step. The fast vectors
- * still span the right spaces, so each one's rate is q . J q, which is integrated by the trapezoid
- * rule: the continuous QR method of Dieci, Russell and Van Vleck (1997). */
+ * keeps to the stiff solver, and only its state and first tangent steer the step, or if that is
+ * fast too, its state alone. The fast vectors still span the right spaces, so each one's rate is q
+ * . J q, which is integrated by the trapezoid rule: the continuous QR method of Dieci, Russell and
+ * Van Vleck (1997). */
 #pragma once
 
 #include "dynamics/growth.h"
@@ -26,7 +27,7 @@ typedef struct {
     size_t count;
 } StiffSpectrum;
 
-/* NULL if the scheme has one tangent, or no stiff solver. */
+/* NULL if the scheme has one tangent of several, or no stiff solver. */
 StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *scheme);
 
 void stiff_spectrum_start(StiffSpectrum *stiff);

@@ -40,10 +40,9 @@ typedef struct {
      * frame's state at the frame's time. */
     _Alignas(64) Row moved;
     Row start_time, end_time, step;
-    Row evaluations;         /* of the right-hand side, since the reset */
-    Row failure;             /* a Failure */
-    Row skips_fast_tangents; /* set by the caller: the lane stays stiff, and one tangent steers it
-                              */
+    Row evaluations;      /* of the right-hand side, since the reset */
+    Row failure;          /* a Failure */
+    Row skipped_tangents; /* so many of the last steer no step, and the lane stays stiff */
 
     /* The rest belongs to the methods. */
     Row trying, regular, error;

@@ -48,7 +48,8 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
                 }
             }
         EACH_LANE(lane, lanes) {
-            const double skipped = first > n ? it->skips_fast_tangents[lane] : 0;
+            const double skipped =
+                it->skipped_tangents[lane] * (double)n >= (double)(width - first) ? 1 : 0;
             const double weight = (1 - skipped) * tangent_weight / length[lane];
             for (size_t k = 0; k < count; k++) {
                 const double own = weight * missed[k][lane], other = errors[k][lane];

@@ -58,7 +58,7 @@ LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
 LANE_KERNEL static void count_votes(Integrator *it, const double *reach, double cost) {
     EACH_LANE(lane, it->lanes) {
         const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane] *
-                                                       (1 - it->skips_fast_tangents[lane]);
+                                                       (1 - lesser(it->skipped_tangents[lane], 1));
         const double to_explicit =
             reach[lane] < STIFF_REACH * STIFF_REACH * cost * cost ? counts : 0;
         const double to_stiff = reach[lane] > STIFF_REACH * STIFF_REACH ? counts : 0;

@@ -46,6 +46,8 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 #define NOISY 1e-9
 enum { NOISE_PASSES = 4 };
 
+#define SUNK_SIZE 100.0 /* absolute tolerances, within which a variable may jitter */
+
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
 #define FIRST_FLOOR 1e-50
@@ -309,19 +311,18 @@ LANE_KERNEL static void set_floors(const Tolerances *tolerances, const SolverCho
     }
 }
 
-/* A dip counts if the variable is not left to die away, and is clear of round-off. One that merely
- * passes through 0 moves by more than the tolerance in a step. */
-static void watch_swamping(const Tolerances *tolerances, double atol, size_t lane, double step) {
+/* A dip counts if the variable is not left to die away, and is not on its first way up from 0. */
+static void watch_swamping(const Tolerances *tolerances, double atol, size_t lane) {
     const Model *model = tolerances->plan->model;
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
         const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
-        const bool sunk = size > 0 && size < atol && own->share[lane] < PASSED_ON * PASSED_ON &&
-                          own->terms[lane] * step < SWAMPED_SIZE * atol;
+        const bool sunk =
+            size > 0 && size < SUNK_SIZE * atol && own->share[lane] < PASSED_ON * PASSED_ON;
         if (own->swamped[lane] == SWAMPING_NONE && sunk &&
-            size <= own->earlier_size[lane] + own->early[lane])
+            (size < own->peak[lane] || own->early[lane] > 0))
             own->swamped[lane] = SWAMPING_SUNK;
-        if (own->swamped[lane] == SWAMPING_SUNK && size > SWAMPED_SIZE * atol)
+        if (own->swamped[lane] == SWAMPING_SUNK && size > SUNK_SIZE * SWAMPED_SIZE * atol)
             own->swamped[lane] = SWAMPING_RETURNED;
     }
 }
@@ -361,7 +362,7 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
         return;
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (!choice->scales_atol && due[lane] != 0)
-            watch_swamping(tolerances, choice->atol, lane, step[lane]);
+            watch_swamping(tolerances, choice->atol, lane);
         else if (tolerances->near_underflow[lane] * due[lane] != 0 &&
                  watch_underflow(tolerances, lane) && tolerances->forbids_underflow)
             failure[lane] = FAILURE_UNDERFLOW;
