@@ -5,26 +5,12 @@
 
 #include <math.h>
 
-static double uncertainty(const PeriodSearch *search, size_t lane) {
-    return lesser(REACHED * search->resolution[lane] / fabs(1 - fabs(search->multiplier[lane])),
-                  MAX_MISS);
-}
-
-/* A forced map is another map at each step, so Newton's method shows nothing of a shorter cycle. */
-void least_period_note(PeriodSearch *search, size_t lane) {
-    const System *system = search->block->system;
-    search->doubtful[lane] = !(system->is_map && system->is_forced) &&
-                             search->closure.earlier[lane] <= uncertainty(search, lane);
-    if (search->doubtful[lane] != 0)
-        lane_state_move(search->doubtful_start, lane, search->cycles->start, lane);
-}
-
 /* The least divisor of the period, beyond `after`, at which the trace nearly closes; or 0. */
 static size_t next_divisor(const PeriodSearch *search, size_t lane, size_t after) {
     const size_t period = (size_t)search->period[lane];
     for (size_t divisor = after + 1; 2 * divisor <= period; divisor++)
         if (period % divisor == 0 &&
-            search->distances[divisor - 1][lane] <= uncertainty(search, lane))
+            search->distances[divisor - 1][lane] <= probe_uncertainty(search, lane))
             return divisor;
     return 0;
 }
@@ -46,7 +32,8 @@ static void try_divisors(PeriodSearch *search) {
     block_distance(distance, block, cycles->start.values, trace_anchor(search->trace).values,
                    cycles->scales);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        if (cycles->outcome[lane] == CYCLE_SOLVED && distance[lane] <= uncertainty(search, lane) &&
+        if (cycles->outcome[lane] == CYCLE_SOLVED &&
+            distance[lane] <= probe_uncertainty(search, lane) &&
             cycles_stability(cycles, lane, cycles->resolution[lane]) == STABILITY_STABLE) {
             probe_record(search, lane);
             block_deselect(block, lane);

@@ -4,14 +4,18 @@
 
 /* A fixed-step solver meets a section at a different part of its step on each turn, which scatters
  * the returns by about the error of one step: (20 dt / turn)^(order + 1) / 10, at most to the 4th
- * power, which is the interpolant's. */
+ * power, which is the interpolant's. A spike counts as a turn of the least time that crosses it. */
 static double scatter_of_fixed_steps(const PeriodSearch *search, size_t lane) {
     const Trace *trace = search->trace;
     const size_t found = trace->found[lane];
     if (found < 2)
         return MIN_FIXED_RESOLUTION;
-    const double turn =
-        (trace->times[found - 1][lane] - trace->times[0][lane]) / (double)(found - 1);
+    const Block *block = search->block;
+    double turn = (trace->times[found - 1][lane] - trace->times[0][lane]) / (double)(found - 1);
+    for (size_t i = 0; search->allows_for_spikes && i < block->system->variables; i++)
+        turn = lesser(block->dt[lane] * (block->high[i][lane] - block->low[i][lane]) /
+                          trace->longest_moves[i][lane],
+                      turn);
     const int order = search->block->system->spec.solver.method->order;
     double scatter = 0.1;
     for (int power = 0; power <= order && power < 4; power++)
@@ -104,10 +108,24 @@ void probe_record(PeriodSearch *search, size_t lane) {
     search->period_time[lane] = search->cycles->duration[lane];
 }
 
+double probe_uncertainty(const PeriodSearch *search, size_t lane) {
+    return lesser(REACHED * search->resolution[lane] / fabs(1 - fabs(search->multiplier[lane])),
+                  MAX_MISS);
+}
+
+/* A forced map is another map at each step, so Newton's method shows nothing of a shorter cycle. */
+static void note_if_doubtful(PeriodSearch *search, size_t lane) {
+    const System *system = search->block->system;
+    search->doubtful[lane] = !(system->is_map && system->is_forced) &&
+                             search->closure.earlier[lane] <= probe_uncertainty(search, lane);
+    if (search->doubtful[lane] != 0)
+        lane_state_move(search->doubtful_start, lane, search->cycles->start, lane);
+}
+
 void probe_accept(PeriodSearch *search, size_t lane, double miss) {
     probe_record(search, lane);
     search->allowed_miss[lane] = MAX_MISS_GROWTH * miss + NOISE_BAND * search->resolution[lane];
-    least_period_note(search, lane);
+    note_if_doubtful(search, lane);
     block_retire(search->block, lane);
 }
 

@@ -116,7 +116,8 @@ static void run_with_probes(PeriodSearch *search) {
 }
 
 /* A tangent also grows along an unstable cycle or torus, where a symmetry or an invariant plane can
- * hold the orbit for ever. Chaos does not lie on a cycle at two probes in a row. */
+ * hold the orbit for ever. Chaos does not lie on a cycle at two probes in a row. Nor do a flow's
+ * returns repeat, whatever a tangent made of a spike that is too sharp for it. */
 static void settle_chaos(double *confined, PeriodSearch *search) {
     Block *block = search->block;
     for (size_t lane = 0; lane < block->lanes; lane++) {
@@ -126,7 +127,7 @@ static void settle_chaos(double *confined, PeriodSearch *search) {
             continue;
         if (search->on_unstable[lane] >= 2) {
             probe_collapse(search, lane, search->cycles->multiplier[lane]);
-        } else {
+        } else if (block->system->is_map || search->closure.miss[lane] > search->resolution[lane]) {
             search->regime[lane] = REGIME_CHAOTIC;
             confined[lane] = regime_is_confined(block, lane);
             block_retire(block, lane);
@@ -140,6 +141,12 @@ static void look_closer(PeriodSearch *search) {
     for (size_t lane = 0; lane < block->lanes; lane++)
         crossed[lane] = search->trace->found[lane] > 0;
     slow_find_cycles(search);
+    search->allows_for_spikes =
+        system_has_fixed_step(block->system) && system_has_free_period(block->system);
+    if (search->allows_for_spikes && block_is_running(block)) {
+        probe(search, search->plan->longest);
+        slow_find_cycles(search);
+    }
     if (can_rest(block->system))
         slow_find_rest(search);
     for (size_t lane = 0; lane < block->lanes; lane++) {
@@ -198,6 +205,7 @@ void search_measure(void *worker, const BlockOutput *output) {
     row_fill(search->long_period, 0);
     row_fill(search->on_unstable, 0);
     row_fill(search->doubtful, 0);
+    search->allows_for_spikes = false;
     row_fill(search->multiplier, NAN);
     row_fill(search->period_time, NAN);
     row_fill(search->covered[0], NAN);

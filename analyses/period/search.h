@@ -36,6 +36,7 @@ typedef struct {
     Row doubtful;     /* an accepted cycle that may be a shorter one, gone round several times */
     Row allowed_miss; /* by which an orbit may miss repeating its accepted cycle */
 
+    bool allows_for_spikes; /* in the resolution of fixed steps */
     const PeriodPlan *plan;
     Block *block;
     Pace *pace;
@@ -77,12 +78,10 @@ void probe_collapse(PeriodSearch *search, size_t lane, double multiplier);
 /* Accepts the stable cycles that the last closure shows the orbit to have reached. */
 void probe_settle(PeriodSearch *search);
 
-/* least_period.c */
+/* How far off an accepted cycle's points may be, over the scales. */
+double probe_uncertainty(const PeriodSearch *search, size_t lane);
 
-/* Notes the cycle that is being accepted, if it may be a multiple of a shorter one. */
-void least_period_note(PeriodSearch *search, size_t lane);
-
-/* Gives each of those its least period. */
+/* least_period.c: gives each doubtful cycle its least period. */
 void least_period_find(PeriodSearch *search);
 
 /* slow.c: orbits that are still on their way to a cycle or to rest. These move the block. */

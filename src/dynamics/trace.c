@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* A return is on a spike if the longest step is this many times as long as its own. */
+#define SPIKE_STEPS 100.0
+
 const Kernel *trace_kernel(System *system) {
     if (!system->is_map)
         return NULL;
@@ -26,6 +29,7 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
     if (!recorder)
         trace->returns = returns_new(arena, block);
     trace->returns.before_jumps = true;
+    trace->longest_moves = NEW(arena, Row, n);
     trace->anchor = lane_state_new(arena, n, 0);
     return trace;
 }
@@ -47,12 +51,13 @@ static bool keep_return(void *context, size_t lane, double time, const double *s
     Trace *trace = context;
     const size_t index = trace->found[lane]++;
     trace->times[index][lane] = time;
+    if (index == 0)
+        trace->first_return_step[lane] = trace->block->integrators[0]->step[lane];
     lane_scatter(trace_point(trace, index), state, trace->block->system->variables, lane);
     return index + 1 < trace->length;
 }
 
-static void keep_anchor(void *context) {
-    Trace *trace = context;
+static void keep_anchor(Trace *trace) {
     const Integrator *it = trace->block->integrators[0];
     bool fitted = false;
     for (size_t lane = 0; lane < it->lanes; lane++) {
@@ -60,7 +65,12 @@ static void keep_anchor(void *context) {
             !(it->step[lane] > trace->anchor_step[lane]))
             continue;
         trace->anchor_step[lane] = it->step[lane];
-        trace->anchor.time[lane] = it->start_time[lane] + it->step[lane] / 2;
+        trace->anchor.time[lane] = it->start_time[lane] + (it->events ? it->step[lane] / 2 : 0);
+        if (!it->events) {
+            lane_gather(trace->returns.state, it->start, trace->anchor.count, lane);
+            lane_scatter(trace->anchor.values, trace->returns.state, trace->anchor.count, lane);
+            continue;
+        }
         if (!fitted)
             interpolant_fit(&it->events->interpolant);
         fitted = true;
@@ -70,7 +80,22 @@ static void keep_anchor(void *context) {
 }
 
 static bool has_anchor(const System *system) {
-    return system->events && system->spec.sampling.kind != SAMPLING_STEP;
+    return system->events ? system->spec.sampling.kind != SAMPLING_STEP
+                          : system->tolerances && system_has_free_period(system);
+}
+
+LANE_KERNEL static void after_step(void *context) {
+    Trace *trace = context;
+    const System *system = trace->block->system;
+    const Integrator *it = trace->block->integrators[0];
+    if (has_anchor(system))
+        keep_anchor(trace);
+    for (size_t i = 0; !system->tolerances && i < system->variables; i++)
+        EACH_LANE(lane, it->lanes) {
+            const double move = fabs(it->end[i][lane] - it->start[i][lane]);
+            trace->longest_moves[i][lane] =
+                greater(it->moved[lane] != 0 ? move : 0, trace->longest_moves[i][lane]);
+        }
 }
 
 LaneState trace_anchor(const Trace *trace) {
@@ -85,10 +110,14 @@ static void trace_flow(Trace *trace, double duration) {
         row_fill(trace->points[i], NAN);
     for (size_t lane = 0; lane < LANES; lane++)
         trace->found[lane] = 0, trace->anchor_step[lane] = 0;
+    for (size_t i = 0; i < trace->block->system->variables; i++)
+        row_fill(trace->longest_moves[i], 0);
     returns_begin(&trace->returns);
-    returns_follow(
-        &trace->returns, duration,
-        (Visitor){keep_return, trace, has_anchor(trace->block->system) ? keep_anchor : NULL});
+    returns_follow(&trace->returns, duration, (Visitor){keep_return, trace, after_step});
+    const LaneState first = {trace->times[0], trace->points, .count = trace->anchor.count};
+    for (size_t lane = 0; !trace->block->system->events && lane < trace->block->lanes; lane++)
+        if (trace->anchor_step[lane] < SPIKE_STEPS * trace->first_return_step[lane])
+            lane_state_move(trace->anchor, lane, first, lane);
 }
 
 void trace_run(Trace *trace, size_t length, double duration) {

@@ -13,7 +13,8 @@ typedef struct {
     Row *scales; /* block_scales over the run */
     size_t found[LANES];
     LaneState anchor; /* see trace_anchor */
-    double anchor_step[LANES];
+    double anchor_step[LANES], first_return_step[LANES];
+    Row *longest_moves; /* of each variable in one step, if those are fixed */
 } Trace;
 
 /* The kernel that a map's trace needs; NULL for a flow. */
@@ -26,7 +27,8 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
 void trace_run(Trace *trace, size_t length, double duration);
 
 /* Where Newton's method is to start: at the first point. With switches a return often lies on one,
- * so it is the middle of the longest step before the second. */
+ * and
+ * one on a spike magnifies any error in time. It is then in the longest step before the second. */
 LaneState trace_anchor(const Trace *trace);
 
 static inline Row *trace_point(const Trace *trace, size_t index) {

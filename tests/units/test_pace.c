@@ -117,3 +117,49 @@ Test(pace, an_infinite_slope_at_rest_is_unstable) {
     EXPECT_NEAR(value_of(computed("period -e 'dx/dt=0.1*x^0.5-x'"), "status", 0), POINT_COLLAPSED,
                 0);
 }
+
+/* The pacemaker fires every 50 ln 2, and v only falls between its kicks. */
+Test(pace, solver_ripple_on_a_flat_stretch_is_no_maximum) {
+    const Computed kicked = computed("period -e 'dv/dt=-k*v; du/dt=0.02*(2-u); par k=1; "
+                                     "global 1 u-1 {u=0; v=v+1}' --sweep k=0.1:1000:9:log");
+    for (size_t i = 0; i < 9; i++)
+        EXPECT_NEAR(value_of(kicked, "period_time", i), 50 * M_LN2, 1e-6);
+    const Computed charged =
+        computed("period -e 'dv/dt=1e3*(1-v); du/dt=1; global 1 u-50 {u=0; v=0}'");
+    EXPECT_NEAR(value_of(charged, "period_time", 0), 50, 1e-6);
+}
+
+/* The Brusselator's periods are from SciPy. At b = 400 its spike is shorter than the time can show.
+ */
+Test(pace, a_cycle_is_solved_away_from_its_spike) {
+    const Computed run =
+        computed("period -e 'dx/dt=1-(b+1)*x+x^2*y; dy/dt=b*x-x^2*y; par b=1' --sweep b=200,400");
+    EXPECT_NEAR(value_of(run, "period_time", 0), 10143.24, 0.01);
+    EXPECT_NEAR(value_of(run, "period_time", 1), 40293.87, 0.01);
+}
+
+/* Each flight lasts 2 v / g, with v = 0.005 at the fixed point. */
+Test(pace, a_motion_that_is_all_between_events_settles) {
+    const Computed run =
+        computed("period -e 'dx/dt=v; dv/dt=-9.81; global -1 x {v=-0.8*v+1e-3}; init x=1e-6'");
+    EXPECT_NEAR(value_of(run, "period_time", 0), 0.01 / 9.81, 1e-9);
+    EXPECT_NEAR(value_of(run, "unsettled", 0), 0, 0);
+}
+
+Test(pace, a_fast_decay_under_a_slow_drive_is_measured) {
+    const Computed run = computed("lyapunov -e 'dc/dt=2+cos(2*pi*t/86400)-100*c' --rtol 1e-6");
+    EXPECT_NEAR(value_of(run, "exponents", 0), -100, 1e-3);
+}
+
+Test(pace, a_fixed_step_takes_its_times_from_the_model) {
+    const Computed run = computed(
+        "lyapunov -e 'dx/dt=1e-4*y; dy/dt=1e-4*((1-x^2)*y-x); init x=0.5' --solver rk4 --dt 1");
+    EXPECT_NEAR(value_of(run, "exponents", 1), -1.05938e-4, 5e-7);
+}
+
+Test(pace, a_tree_of_a_slow_map_says_that_it_shows_the_way_there) {
+    const Computed run = computed(
+        "bifurcation -e 'n(t+1)=n+r*n*(1-n/1e12); par r=1; init n=1' --sweep r=1e-4,1e-3,1");
+    for (size_t i = 0; i < 3; i++)
+        EXPECT_NEAR(value_of(run, "unsettled", i), i < 2, 0);
+}

@@ -124,3 +124,46 @@ Test(sizes, a_given_atol_is_obeyed_with_a_warning_where_it_swamps) {
         cr_expect_null(strstr(run.err, "swamps"), "%s", run.command);
     }
 }
+
+/* The force is a difference of terms near 1, whose round-off the position must not chase. The
+ * exponents are the real parts of the roots of s^2 + c s + k. */
+Test(sizes, rest_at_zero_is_reached_through_round_off) {
+    const char *const forces[] = {"9.81-10*(x+0.981)", "-(1-exp(-x))*exp(-x)", "-log(1+x)"};
+    for (size_t i = 0; i < COUNT_OF(forces); i++) {
+        const char *model =
+            string_format(scratch_arena, "-e 'dx/dt=v; dv/dt=-0.1*v+(%s); init x=0.5'", forces[i]);
+        EXPECT_NEAR(value_of(computed("lyapunov %s", model), "exponents", 0), -0.05, 1e-4);
+        EXPECT_NEAR(last(computed("orbit %s --time 5000 --max-steps 1e5", model), 0, 2), 0, 1e-11);
+    }
+}
+
+#define PREY "-e 'dx/dt=x*(1-x/k)-x*y/(1+x); dy/dt=0.5*x*y/(1+x)-0.1*y; par k=1; init x=1, y=1'"
+
+/* From SciPy, in logarithms. The prey falls to 1e-89 at k = 30, and to 1e-328 at 100. */
+Test(sizes, a_cycle_with_a_deep_dip_is_solved_unless_it_underflows) {
+    const Computed run = computed("period " PREY " --sweep k=30,50,100");
+    EXPECT_NEAR(value_of(run, "period_time", 0), 310.0983, 1e-3);
+    EXPECT_NEAR(value_of(run, "period_time", 1), 511.3017, 1e-3);
+    EXPECT_NEAR(value_of(run, "status", 2), POINT_SOLVER_FAILED, 0);
+    expect_text(run.err, "below the range of doubles");
+}
+
+/* The photons of a laser that is switched on die away for thousands of e-folds before it lases. */
+Test(sizes, an_underflow_in_the_transient_keeps_its_sign_and_warns) {
+    const Computed run = computed("period -e 'dn/dt=1.6e33-n/2e-9-1e-12*(n-1e24)*s; "
+                                  "ds/dt=1e-12*(n-1e24)*s-s/2e-12; init s=1'");
+    EXPECT_NEAR(value_of(run, "points", 1) / 1.7e21, 1, 1e-6);
+    expect_text(run.err, "s fell below");
+}
+
+Test(sizes, a_population_that_has_died_away_recovers_further_along_a_sweep) {
+    const Computed run = computed("bifurcation -e 'di/dt=b*i*(1-i/1e7)-0.1*i; par b=1; init i=1' "
+                                  "--sweep b=0.05,0.15 --follow up --keep 1");
+    EXPECT_NEAR(value_of(run, "samples", 1) / 1e7, 1.0 / 3, 1e-6);
+}
+
+/* Ricker's orbit falls to 1e-100 and comes back, with an exponent near 0.25. */
+Test(sizes, a_dip_of_a_map_is_no_collapse) {
+    const Computed run = computed("period -e 'x(t+1)=x*exp(6.5*(1-x)); init x=0.1'");
+    EXPECT_NEAR(value_of(run, "regime", 0), REGIME_CHAOTIC, 0);
+}
