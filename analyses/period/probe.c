@@ -60,6 +60,10 @@ void probe_closure(PeriodSearch *search, size_t longest, double duration) {
     choose_period(search, longest);
 }
 
+static bool keeps_sign(const Block *block, size_t variable, size_t lane) {
+    return block->low[variable][lane] > 0 || block->high[variable][lane] < 0;
+}
+
 /* A population that dips is known there to its own size, and its time of return depends on that. */
 static void scale_by_start(const Cycles *cycles) {
     const Block *block = cycles->block;
@@ -69,7 +73,7 @@ static void scale_by_start(const Cycles *cycles) {
             const double known = fabs(cycles->start.values[i][lane]) +
                                  block->tolerances->variables[i].floor[lane] / rtol;
             if (isinf(block->angle_periods[i][lane]) && isfinite(cycles->scales[i][lane]) &&
-                (block->low[i][lane] > 0 || block->high[i][lane] < 0))
+                keeps_sign(block, i, lane))
                 cycles->scales[i][lane] =
                     lesser(greater(DIP_SCALE * known, LEAST_SCALE), cycles->scales[i][lane]);
         }
@@ -140,7 +144,8 @@ static bool is_leaving(const PeriodSearch *search, size_t lane) {
     Row *first = trace_point(search->trace, 0);
     Row *later = trace_point(search->trace, (size_t)search->closure.period[lane]);
     for (size_t i = 0; i < search->block->system->variables; i++)
-        if (fabs(later[i][lane]) > LEAVING_GROWTH * fabs(first[i][lane]))
+        if (keeps_sign(search->block, i, lane) &&
+            fabs(later[i][lane]) > LEAVING_GROWTH * fabs(first[i][lane]))
             return true;
     return false;
 }

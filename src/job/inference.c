@@ -155,8 +155,12 @@ static fg_status infer_drive(Inference *inference, Diagnostic *diagnostic) {
     const bool wants_strobe =
         drive.kind != DRIVE_NONE && has_free_sampling(plan) &&
         (needs_returns(inference->use) || settings_has(plan->settings, OPTION_FOLLOW));
-    const char *strobe =
-        wants_strobe && drive_has_period(drive) ? period_text(plan, &space, drive.period) : NULL;
+    /* Exponents need no strobe, but the drive sets their pace. */
+    const bool sets_pace = inference->use == INFER_FOR_EXPONENTS && has_free_sampling(plan) &&
+                           drive.kind == DRIVE_PERIODIC;
+    const char *strobe = (wants_strobe || sets_pace) && drive_has_period(drive)
+                             ? period_text(plan, &space, drive.period)
+                             : NULL;
     if (drive.kind == DRIVE_PERIODIC && chosen_sampling(plan) == OPTION_STROBE)
         check_strobe(plan, driven, &space, drive.period);
     if (replaces_clocks(inference, strobe != NULL)) {

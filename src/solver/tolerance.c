@@ -275,7 +275,8 @@ static void end_window(Tolerances *tolerances, size_t lane) {
     for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
         const double size = own->window_size[lane];
-        if (tolerances->reviews[lane] > FIRST_WINDOW && size > HOLDING * own->earlier_size[lane])
+        if (tolerances->reviews[lane] > FIRST_WINDOW && size > HOLDING * own->earlier_size[lane] &&
+            size > NEAR_UNDERFLOW * tolerances->held_size[lane])
             own->scale[lane] = size;
         if (own->early[lane] == 0)
             own->early[lane] = size;

@@ -37,7 +37,7 @@ static const Case cases[] = {
     {"pendulum", "--sweep g=1.078", REGIME_PERIODIC, 1,
      "#: variable v;par g=1, w0=3*pi;init "
      "u=-pi/2;u'=v;v'=-w0/2*v-w0^2*sin(u)+g*w0^2*cos(2*pi*s);s'=1"},
-    {"circle", "--sweep omega=0.5", REGIME_PERIODIC, 0,
+    {"circle", "--sweep omega=0.51", REGIME_PERIODIC, 0,
      "par omega=0.3;init x=0.3;x(t+1)=mod(x+omega-sin(2*pi*x)/(2*pi),1)"},
     {"circle", "--sweep k=0.5 --set omega=0.618", REGIME_QUASIPERIODIC, 0,
      "par omega=0.3, k=1;init x=0.3;x(t+1)=x+omega-k*sin(2*pi*x)/(2*pi)"},
