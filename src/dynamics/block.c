@@ -172,6 +172,10 @@ void block_start(Block *block) {
     for (size_t lane = 0; lane < block->lanes; lane++)
         status->active[lane] = 1;
     forget_sizes(block);
+    /* A drive of frequency 0 is constant, and any strobe keeps step with it. */
+    EACH_LANE(lane, block->lanes)
+        block->strobe_period[lane] =
+            isinf(block->strobe_period[lane]) ? 1 : block->strobe_period[lane];
     for (size_t lane = 0; system->spec.sampling.kind == SAMPLING_STROBE && lane < block->lanes;
          lane++)
         if (!(block->strobe_period[lane] > 0 && isfinite(block->strobe_period[lane])))

@@ -26,6 +26,8 @@
 /* An orbit that is at rest after fewer steps began there, and has shown no pace. */
 #define MIN_SHOWING_STEPS 32.0
 
+#define RELAXING 16.0 /* e-folds, which bring a mode to what counts as still */
+
 #define FIRST_WINDOW_STEPS 4.0
 #define FIRST_STROBED_WINDOW (1.0 / 32) /* of the usual transient: some six periods */
 
@@ -69,6 +71,21 @@ static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, 
     return round_up(wanted, usual);
 }
 
+/* A slow mode may lie beneath fast terms that cancel, as the total does in a fast exchange. Rest
+ * counts once the slowest that is not marginal has had its time, if that takes few steps. */
+static bool hides_slow_mode(Pace *pace, size_t lane, double elapsed) {
+    const System *system = pace->block->system;
+    if (system->is_forced || pace->window_steps[lane] > CHEAP_WINDOW)
+        return false;
+    const Mode *modes =
+        elapsed < pace->relaxed_by[lane] ? NULL : rest_modes(&pace->settling.rest, lane);
+    for (size_t i = 0; modes && i < system->variables; i++)
+        if (!mode_is_neutral(&modes[i]))
+            pace->relaxed_by[lane] =
+                greater(RELAXING / fabs(modes[i].growth), pace->relaxed_by[lane]);
+    return elapsed < pace->relaxed_by[lane];
+}
+
 /* Returns whether the lane's transient is over. */
 static bool judge_window(Pace *pace, size_t lane, double elapsed) {
     const double window = elapsed - pace->window_start[lane], usual = pace->least_unit[lane];
@@ -95,7 +112,8 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
     if (pace->settled_since[lane] == 0)
         pace->settled_since[lane] = elapsed;
     pace->unit[lane] = choose_unit(pace, lane, verdict, window);
-    if (verdict.motion == MOTION_STILL && verdict.falls && elapsed <= MAX_UNITS * usual) {
+    if (verdict.motion == MOTION_STILL && elapsed <= MAX_UNITS * usual &&
+        (verdict.falls || hides_slow_mode(pace, lane, elapsed))) {
         pace->settled_since[lane] = 0;
         return false;
     }
@@ -143,6 +161,7 @@ static void settle(Pace *pace) {
         pace->least_unit[lane] = pace->unit[lane] = usual;
         pace->until[lane] = block->time[lane] + FIRST_STROBED_WINDOW * USUAL_TRANSIENT * usual;
         pace->window_start[lane] = -1;
+        pace->relaxed_by[lane] = 0;
         pace->steps[lane] = pace->window_steps[lane] = pace->settled_since[lane] = 0;
         block_set_horizon(block, lane, (USUAL_TRANSIENT + USUAL_TIME) * usual);
     }

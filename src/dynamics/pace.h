@@ -25,6 +25,7 @@ typedef struct {
 
     Row least_unit, unit, origin;
     Row until, window_start, settled_since; /* the last two count from the origin */
+    Row relaxed_by;                         /* the time that the slowest mode at rest needs */
     Row steps, window_steps;
     Block *block;
     Durations durations;

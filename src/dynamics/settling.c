@@ -28,9 +28,8 @@
 #define MIN_DRIFT 1e-3
 
 /* A motion that has faded to this share of its widest no longer shows in a figure. It is followed
- * on to rest only while a window takes few steps. */
+ * on to rest only while a window is cheap. */
 #define FADED 1e-4
-#define CHEAP_WINDOW 1000.0
 
 /* A still variable is only slow if it moves one way, by more in each window, and by more than this
  * many times its round-off. A tiny one is on its way back if it grows by as much. */

@@ -5,6 +5,8 @@
 
 #include "dynamics/rest.h"
 
+#define CHEAP_WINDOW 1000.0 /* steps */
+
 /* In order of how far the flow is from having settled. */
 typedef enum {
     MOTION_STILL,

@@ -163,3 +163,21 @@ Test(pace, a_tree_of_a_slow_map_says_that_it_shows_the_way_there) {
     for (size_t i = 0; i < 3; i++)
         EXPECT_NEAR(value_of(run, "unsettled", i), i < 2, 0);
 }
+
+/* The exchange keeps a = b, and their sum then has half of a's slow rate. */
+Test(pace, a_slow_mode_beneath_a_fast_exchange_is_waited_for) {
+    const char *model = "-e 'da/dt=1e3*(b-a)+1e-6*a*(1-a); db/dt=1e3*(a-b)' --sweep a=0.01,6";
+    const Computed tree = computed("bifurcation %s --keep 1", model);
+    const Computed rates = computed("lyapunov %s", model);
+    for (size_t i = 0; i < 2; i++) {
+        EXPECT_NEAR(value_of(tree, "samples", i), 1, 1e-5);
+        EXPECT_NEAR(value_of(rates, "exponents", 2 * i), -5e-7, 1e-10);
+    }
+}
+
+Test(pace, a_sweep_of_a_drive_may_begin_at_frequency_zero) {
+    const Computed run =
+        computed("bifurcation -e 'dx/dt=-x+cos(w*t); par w=1' --sweep w=0,1,2 --keep 1");
+    for (size_t w = 0; w < 3; w++)
+        EXPECT_NEAR(value_of(run, "samples", w), 1 / (double)(1 + w * w), 1e-7);
+}
