@@ -2,6 +2,7 @@
 #include "accuracy/accuracy.h"
 #include "job/axes.h"
 #include "model/query.h"
+#include "solver/swamping.h"
 
 #include <math.h>
 

@@ -8,11 +8,11 @@
 #include <string.h>
 
 typedef struct {
+    _Alignas(VECTOR_ALIGNMENT) Row first; /* a map's first value */
     const Tree *tree;
     Sampler *sampler;
     Histogram *histogram;
     bool keeping, starting;
-    _Alignas(VECTOR_ALIGNMENT) Row first; /* a map's first value */
     Collapse collapse;
     Rest rest;
 } TreeWorker;

@@ -1,5 +1,7 @@
 #include "dynamics/block.h"
 
+#include "solver/noise.h"
+
 #include <assert.h>
 #include <float.h>
 #include <math.h>
@@ -275,7 +277,7 @@ void block_deselect(Block *block, size_t lane) {
 LANE_INLINE double least_scale(const Block *block, size_t variable, size_t lane) {
     if (block->tolerances) {
         const VariableTolerance *own = &block->tolerances->variables[variable];
-        return greater(MIN_SCALE_SHARE * own->scale[lane], tolerances_clear_of_noise(own, lane));
+        return greater(MIN_SCALE_SHARE * own->scale[lane], noise_clear_size(own, lane));
     }
     const double initial =
         fabs(block->frame[model_initial_slot(block->system->spec.model) + variable][lane]);

@@ -1,6 +1,7 @@
 #include "dynamics/rest.h"
 
 #include "solver/events.h"
+#include "solver/noise.h"
 #include "solver/shifted.h"
 
 #include <math.h>
@@ -49,7 +50,7 @@ bool rest_is_balanced(const Rest *rest, size_t lane) {
         if (fabs(block->state[i][lane]) <= JITTER * rest_still_distance(block, i, lane, 0))
             integrator->stage[i][lane] = 0;
     integrator_slope(integrator, rest->slope);
-    tolerances_find_terms(block->tolerances);
+    noise_find_terms(block->tolerances);
     const double share =
         lesser(greater(BALANCE, JITTER * block->system->spec.solver.rtol), MAX_IMBALANCE);
     Row *terms = block->tolerances->terms, *self_rates = terms + n;

@@ -34,8 +34,8 @@ void stiff_spectrum_start(StiffSpectrum *stiff);
 void stiff_spectrum_clear(const StiffSpectrum *stiff);
 
 /* These two come on either side of growth_orthonormalise, after a step. */
-void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *integrator, const Growth *growth);
-void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *integrator, Growth *growth);
+void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *growth);
+void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *it, Growth *growth);
 
 /* A bound on the error of vector k's integral. */
 double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane);

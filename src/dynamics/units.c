@@ -1,5 +1,7 @@
 #include "dynamics/units.h"
 
+#include "solver/noise.h"
+
 #include <math.h>
 
 /* Variables within this factor of each other keep their own units. Gram-Schmidt then still leaves
@@ -23,7 +25,7 @@ static double typical_size(const Block *block, size_t variable, size_t lane) {
     double size = block->peak[variable][lane];
     if (block->tolerances) {
         const VariableTolerance *own = &block->tolerances->variables[variable];
-        size = greater(greater(own->peak[lane], tolerances_clear_of_noise(own, lane)), size);
+        size = greater(greater(own->peak[lane], noise_clear_size(own, lane)), size);
     }
     return block_angle_scale(block, variable, lane, size);
 }

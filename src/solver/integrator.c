@@ -2,6 +2,7 @@
 
 #include "solver/attempt.h"
 #include "solver/events.h"
+#include "solver/swamping.h"
 
 #include <math.h>
 #include <string.h>
@@ -177,7 +178,7 @@ static void take_adaptive_step(Integrator *it, const double *until) {
     if (row_any(it->used_stiff, it->lanes))
         rosenbrock_attempt(it, it->used_stiff);
     control_judge(it);
-    tolerances_prevent_underflow(it->inputs.tolerances, it->end);
+    swamping_prevent_underflow(it->inputs.tolerances, it->end);
     if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)
         stiffness_review(it);
     if (it->events)

@@ -4,6 +4,8 @@
 #include "model/derivative.h"
 #include "model/query.h"
 #include "solver/integrator.h"
+#include "solver/noise.h"
+#include "solver/swamping.h"
 
 #include <float.h>
 #include <string.h>
@@ -17,10 +19,6 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
  */
 #define PASSED_ON 1e-2
 
-/* An error estimate that is all round-off must still let the step grow. */
-#define NOISE_EPSILONS 32.0
-#define LITTLE_NOISE 1e-12 /* of the scale */
-
 /* After this many rejections in a row, each attempt has the round-off found anew. */
 #define MANY_REJECTIONS 4.0
 
@@ -32,21 +30,6 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
-
-/* A variable is held at this size times the square of the spread, so that the terms that it enters
- * do not underflow either. Within the first factor of that, it is left uncontrolled while it falls.
- * None falls by the second between two reviews. */
-#define HELD_SIZE 1e-280
-#define MAX_HELD_SIZE 1e-120
-#define BARELY_HELD 1e3
-#define NEAR_UNDERFLOW 1e30
-
-/* Round-off above this share of a variable shows in the error of those that read it. It is passed
- * along this many links. */
-#define NOISY 1e-9
-enum { NOISE_PASSES = 4 };
-
-#define SUNK_SIZE 100.0 /* absolute tolerances, within which a variable may jitter */
 
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
@@ -123,8 +106,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
     }
     tolerances->forbids_underflow = false;
     for (size_t lane = 0; lane < lanes; lane++) {
-        tolerances->held_size[lane] =
-            lesser(HELD_SIZE * spread[lane] * spread[lane], MAX_HELD_SIZE);
+        tolerances->held_size[lane] = swamping_held_size(spread[lane]);
         find_damped(tolerances, lane, spread[lane]);
     }
 }
@@ -136,114 +118,6 @@ void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane)
         const double start = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
         if (start <= DBL_EPSILON * own->scale[lane] && isfinite(end[i][lane]))
             own->onset[lane] = own->floor[lane] = greater(fabs(end[i][lane]), own->floor[lane]);
-    }
-}
-
-void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end) {
-    const Model *model = tolerances->plan->model;
-    if (!row_any(tolerances->near_underflow, tolerances->lanes))
-        return;
-    for (size_t i = 0; i < model->variables.count; i++) {
-        const double *state = tolerances->frame[model_state_slot(model) + i];
-        EACH_LANE(lane, tolerances->lanes) {
-            const double start = state[lane], reached = end[i][lane];
-            const double held = tolerances->held_size[lane];
-            const bool sinks = (tolerances->near_underflow[lane] != 0) & (fabs(start) >= held) &
-                               (fabs(start) < NEAR_UNDERFLOW * held) &
-                               (fabs(reached) < BARELY_HELD * held) &
-                               (copysign(1, start) * reached < held);
-            end[i][lane] = sinks ? copysign(held, start) : reached;
-        }
-    }
-}
-
-/* Returns whether a variable that was held now grows by itself, and so comes back too soon. */
-static bool watch_underflow(const Tolerances *tolerances, size_t lane) {
-    const Model *model = tolerances->plan->model;
-    bool returns = false;
-    for (size_t i = 0; i < model->variables.count; i++) {
-        VariableTolerance *own = &tolerances->variables[i];
-        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]) /
-                            tolerances->held_size[lane];
-        const bool grows = own->rate[lane] > 0;
-        if (own->held[lane] != 0 && grows && size < NEAR_UNDERFLOW)
-            own->swamped[lane] = SWAMPING_RETURNED, returns = true;
-        own->held[lane] = !grows && size >= 1 && size < BARELY_HELD;
-        if (own->held[lane] != 0)
-            own->floor[lane] = greater(tolerances->held_size[lane], own->floor[lane]);
-    }
-    return returns;
-}
-
-void tolerances_find_terms(const Tolerances *tolerances) {
-    kernel_run(tolerances->plan->terms, tolerances->frame, tolerances->terms, 1, tolerances->lanes);
-}
-
-/* A variable's own damping forgets its round-off after 1 / rate. Beside a singular point the
- * round-off is briefly huge, so more than a little counts only if it was there the last time too.
- */
-LANE_KERNEL static void find_noise(const Tolerances *tolerances, const double *due,
-                                   const double *step) {
-    const size_t n = tolerances->plan->model->variables.count;
-    rows_copy(tolerances->frame + tolerances->plan->stage_slot,
-              tolerances->frame + model_time_slot(tolerances->plan->model), 1 + n,
-              tolerances->lanes);
-    tolerances_find_terms(tolerances);
-    for (size_t i = 0; i < n; i++) {
-        VariableTolerance *own = &tolerances->variables[i];
-        const double *terms = tolerances->terms[i], *rate = tolerances->terms[n + i];
-        EACH_LANE(lane, tolerances->lanes) {
-            const double now = terms[lane] < (double)INFINITY ? terms[lane] : 0;
-            const double before = own->terms[lane], noise = own->noise[lane];
-            const double per_term =
-                NOISE_EPSILONS * DBL_EPSILON * lesser(1 / fabs(rate[lane]), step[lane]);
-            const double credible = greater(per_term * before, LITTLE_NOISE * own->scale[lane]);
-            own->noise[lane] = due[lane] != 0 ? lesser(per_term * now, credible) : noise;
-            own->terms[lane] = due[lane] != 0 ? now : before;
-            const double old_rate = own->rate[lane], new_rate = rate[lane];
-            own->rate[lane] = due[lane] != 0 ? new_rate : old_rate;
-        }
-    }
-}
-
-LANE_KERNEL static bool find_noisy(double *noisy, const Tolerances *tolerances, size_t variable,
-                                   const double *due) {
-    const double *state = tolerances->frame[model_state_slot(tolerances->plan->model) + variable];
-    const double *noise = tolerances->variables[variable].noise;
-    EACH_LANE(lane, tolerances->lanes) {
-        const double own = due[lane];
-        noisy[lane] = noise[lane] > NOISY * fabs(state[lane]) ? own : 0;
-    }
-    return row_any(noisy, tolerances->lanes);
-}
-
-/* A variable that has sunk into its round-off carries it to its readers, through the Jacobian. */
-static void pass_noise_on(const Tolerances *tolerances, const double *due, const double *step) {
-    const size_t n = tolerances->plan->model->variables.count;
-    bool evaluated = false;
-    for (size_t k = 0; tolerances->jacobian && k < (evaluated ? NOISE_PASSES : 1) * n; k++) {
-        const size_t source = k % n;
-        const Coupling *coupling = &tolerances->plan->couplings.variables[source];
-        Row noisy;
-        if (coupling->readers.count == 0 || !find_noisy(noisy, tolerances, source, due))
-            continue;
-        if (!evaluated)
-            kernel_run(tolerances->jacobian, tolerances->frame, tolerances->derivatives, 1,
-                       tolerances->lanes);
-        evaluated = true;
-        for (size_t r = 0; r < coupling->readers.count; r++) {
-            VariableTolerance *own = &tolerances->variables[coupling->readers.items[r]];
-            const double *gain =
-                tolerances->derivatives[coupling->readers.items[r] * (1 + n) + 1 + source];
-            const double *noise = tolerances->variables[source].noise;
-            EACH_LANE(lane, tolerances->lanes) {
-                const double span = lesser(1 / fabs(own->rate[lane]), step[lane]),
-                             before = own->noise[lane];
-                const double carried =
-                    lesser(fabs(gain[lane]) * span * noise[lane], LITTLE_NOISE * own->scale[lane]);
-                own->noise[lane] = ((noisy[lane] != 0) & (carried > before)) ? carried : before;
-            }
-        }
     }
 }
 
@@ -312,22 +186,6 @@ LANE_KERNEL static void set_floors(const Tolerances *tolerances, const SolverCho
     }
 }
 
-/* A dip counts if the variable is not left to die away, and is not on its first way up from 0. */
-static void watch_swamping(const Tolerances *tolerances, double atol, size_t lane) {
-    const Model *model = tolerances->plan->model;
-    for (size_t i = 0; i < model->variables.count; i++) {
-        VariableTolerance *own = &tolerances->variables[i];
-        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
-        const bool sunk =
-            size > 0 && size < SUNK_SIZE * atol && own->share[lane] < PASSED_ON * PASSED_ON;
-        if (own->swamped[lane] == SWAMPING_NONE && sunk &&
-            (size < own->peak[lane] || own->early[lane] > 0))
-            own->swamped[lane] = SWAMPING_SUNK;
-        if (own->swamped[lane] == SWAMPING_SUNK && size > SUNK_SIZE * SWAMPED_SIZE * atol)
-            own->swamped[lane] = SWAMPING_RETURNED;
-    }
-}
-
 LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerances *tolerances,
                                        const double *trying, const double *rejected) {
     EACH_LANE(lane, tolerances->lanes) {
@@ -350,10 +208,8 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
     Row due, noise_due;
     if (!count_attempts(due, noise_due, tolerances, trying, rejected))
         return;
-    if (row_any(noise_due, tolerances->lanes)) {
-        find_noise(tolerances, noise_due, step);
-        pass_noise_on(tolerances, noise_due, step);
-    }
+    if (row_any(noise_due, tolerances->lanes))
+        noise_review(tolerances, noise_due, step);
     measure_sizes(tolerances, due, choice->scales_atol);
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (tolerances->reviews[lane] >= tolerances->window_end[lane])
@@ -363,21 +219,8 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
         return;
     for (size_t lane = 0; lane < tolerances->lanes; lane++)
         if (!choice->scales_atol && due[lane] != 0)
-            watch_swamping(tolerances, choice->atol, lane);
+            swamping_watch_atol(tolerances, choice->atol, lane);
         else if (tolerances->near_underflow[lane] * due[lane] != 0 &&
-                 watch_underflow(tolerances, lane) && tolerances->forbids_underflow)
+                 swamping_watch_underflow(tolerances, lane) && tolerances->forbids_underflow)
             failure[lane] = FAILURE_UNDERFLOW;
-}
-
-size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
-                                size_t lane, bool failed) {
-    const double atol = choice->scales_atol ? 0 : choice->atol;
-    for (size_t i = 0; i < tolerances->plan->model->variables.count; i++) {
-        const VariableTolerance *own = &tolerances->variables[i];
-        const double peak = own->peak[lane];
-        if ((peak > SWAMPED_SIZE * own->noise[lane] && peak < SWAMPED_SIZE * atol) ||
-            own->swamped[lane] >= (failed ? SWAMPING_SUNK : SWAMPING_RETURNED))
-            return i + 1;
-    }
-    return 0;
 }

@@ -12,9 +12,6 @@
 #include "model/interval.h"
 #include "solver/scheme.h"
 
-/* A variable that stays below this many absolute tolerances has fewer than three sure digits. */
-#define SWAMPED_SIZE 1e3
-
 /* What all the blocks of a system share. */
 typedef struct {
     const Model *model;
@@ -46,7 +43,7 @@ typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
     Row reviews, window_end;
     Row rejections;
-    Row held_size;      /* see tolerances_prevent_underflow */
+    Row held_size;      /* see swamping_prevent_underflow */
     Row near_underflow; /* some variable was, at the last review */
     VariableTolerance *variables;
     Row *terms, *frame;
@@ -76,20 +73,3 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
  * until they have outgrown it.
  */
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane);
-
-/* A variable that would underflow would lose its sign, or stay at 0 for ever. It is held just above
- * instead. This mends the `end` of an attempt. */
-void tolerances_prevent_underflow(const Tolerances *tolerances, Row *end);
-
-/* Fills `terms`, at the plan's stage rows. */
-void tolerances_find_terms(const Tolerances *tolerances);
-
-/* A size that is far enough above a variable's round-off to be measured against. */
-static inline double tolerances_clear_of_noise(const VariableTolerance *own, size_t lane) {
-    return 1e9 * own->noise[lane];
-}
-
-/* The first variable, from 1, that is hidden by an absolute tolerance from the user, or has dipped
- * below that or the range of doubles and come back or `failed`. It is 0 if there is none. */
-size_t tolerances_first_swamped(const Tolerances *tolerances, const SolverChoice *choice,
-                                size_t lane, bool failed);

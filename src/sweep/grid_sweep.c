@@ -1,6 +1,7 @@
 #include "sweep/grid_sweep.h"
 
 #include "base/text.h"
+#include "solver/swamping.h"
 
 #include <math.h>
 
@@ -121,7 +122,7 @@ static void measure(const Worker *worker, size_t pass) {
         status[block_output_index(&output, lane)] = block->status[lane];
     int32_t *swamped = sweep->swamped.cells ? block_output_cells(&output, sweep->swamped) : NULL;
     for (size_t lane = 0; swamped && lane < block->lanes; lane++)
-        swamped[block_output_index(&output, lane)] = (int32_t)tolerances_first_swamped(
+        swamped[block_output_index(&output, lane)] = (int32_t)swamping_first_variable(
             block->tolerances, &sweep->system->spec.solver, lane, !isnan(block->stop_time[lane]));
     if (!sweep->records_stops)
         return;
