@@ -271,6 +271,12 @@ static void add_quotient_sites(Finder *finder, uint32_t index) {
         finder->first_site[args[1]] = count + 1;
 }
 
+/* A solver adds up the results of its stages, whose poles are the model's own and stay. */
+static bool poles_may_cancel(const Finder *finder, uint32_t a, uint32_t b) {
+    return finder->has_pole[a] && finder->has_pole[b] &&
+           !(finder->traits[a].is_result && finder->traits[b].is_result);
+}
+
 static void add_step_sites(Finder *finder, uint32_t index) {
     const Operation *step = &finder->formula->steps[index];
     const Node *args = step->args;
@@ -283,10 +289,10 @@ static void add_step_sites(Finder *finder, uint32_t index) {
             continue;
         if (is_product)
             add_sites(finder, index, zeros_of(finder, args[1 - j]), poles_of(finder, args[j]));
-        if (step->op == OP_FMA && has_pole[args[2]])
+        if (step->op == OP_FMA && poles_may_cancel(finder, args[j], args[2]))
             add_sites(finder, index, poles_of(finder, args[2]), poles_of(finder, args[j]));
     }
-    if (is_sum(step) && has_pole[args[0]] && has_pole[args[1]]) {
+    if (is_sum(step) && poles_may_cancel(finder, args[0], args[1])) {
         const size_t first = finder->sites.count;
         add_sites(finder, index, poles_of(finder, args[0]), poles_of(finder, args[1]));
         /* The terms are of size 1/u, and the sum may be as small as u. */

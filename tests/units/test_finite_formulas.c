@@ -2,6 +2,7 @@
  * values are closed forms and Taylor series. */
 #include "kernel/kernel.h"
 #include "model/derivative.h"
+#include "model/hazard.h"
 #include "model/query.h"
 #include "support/run.h"
 
@@ -225,4 +226,19 @@ Test(finite_formulas, a_sweep_over_a_singularity_gives_each_point_its_own_bits) 
         EXPECT_NEAR(value_of(swept, "exponents", point), -M_LN2, 1e-12);
     expect_same_point(swept, 10, computed("%s", command));
     expect_same_datasets(swept, computed("%s --sweep a=-1:1:21 --engine compiled", command));
+}
+
+/* A solver adds up its stages, and the slow path would be taken all along a true pole. */
+Test(finite_formulas, the_poles_of_two_results_are_not_taken_to_cancel) {
+    Model *model;
+    Diagnostic diagnostic;
+    const char *text = "x'=1/(1-cos(x-a)); y'=1/(1-cos(y-a)); par a=1";
+    cr_assert_eq(model_parse_inline(&model, scratch_arena, text, NULL, &diagnostic), FG_OK);
+    Graph *g = model->graph;
+    const Node x = model->variables.items[0].rule, y = model->variables.items[1].rule;
+    graph_add_roles(g, x, ROLE_RESULT);
+    graph_add_roles(g, y, ROLE_RESULT);
+    const Node sums[] = {graph_op2(g, OP_ADD, x, y),
+                         graph_op3(g, OP_FMA, x, graph_constant(g, 3), y)};
+    cr_expect_eq(formula_new(scratch_arena, g, sums, COUNT_OF(sums)).hazards->windows.count, 0);
 }
