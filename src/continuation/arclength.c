@@ -30,6 +30,7 @@
 #define NULL_AT_BRANCH_POINT 1e-4
 
 enum { MAX_POINTS = 200000, MAX_POINTS_EACH_WAY = 40000, RECENT_POINTS = 4, MAX_SWITCHES = 8 };
+enum { MIN_EXCESS = -5, MAX_EXCESS = 4 }; /* powers of 2: what a step may gain to pass a margin */
 
 /* Whether u lies on the arc from a to b: its projection on the chord must correct back to it. */
 static bool lies_between(const Continuation *run, const double *u, const double *a,
@@ -37,7 +38,7 @@ static bool lies_between(const Continuation *run, const double *u, const double 
     const Workspace *work = run->work;
     const Problem *problem = work->problem;
     const size_t n = problem->n;
-    if (fabs(u[n] - a[n]) > 2 * run->max_parameter_step)
+    if (fabs(u[n] - a[n]) > 2 * fmax(run->max_parameter_step, fabs(b[n] - a[n])))
         return false;
     const double length = problem_distance(problem, a, b);
     if (!(length > 0) || problem_distance(problem, a, u) > MAX_ARC * length)
@@ -80,13 +81,14 @@ static bool is_known(const Continuation *run, const double *u) {
 }
 
 /* Whether b is close to the cycle through a, after `first` of its steps or more. */
-static bool meets_cycle(const Continuation *run, const double *a, const double *b, size_t first) {
+static bool meets_cycle(const Continuation *run, const double *a, const double *b, size_t first,
+                        double tolerance) {
     Problem *problem = run->work->problem;
     double *image = problem_copy(run->work->image, problem, a);
     for (size_t phase = 0; phase < problem->period; phase++) {
         if (phase > 0)
             problem->advance(problem, image);
-        if (phase >= first && problem_distance(problem, b, image) < SAME_BIFURCATION)
+        if (phase >= first && problem_distance(problem, b, image) < tolerance)
             return true;
     }
     return false;
@@ -96,8 +98,9 @@ bool continuation_has_met(const Continuation *run, const Solution *point) {
     const size_t n = run->work->problem->n;
     for (size_t i = 0; i < run->bifurcations.count && point->kind != BIFURCATION_NONE; i++) {
         const Solution *other = &run->bifurcations.items[i];
-        if (other->kind == point->kind && fabs(other->u[n] - point->u[n]) < SAME_POINT &&
-            meets_cycle(run, other->u, point->u, 0))
+        const double slack = other->uncertainty + point->uncertainty;
+        if (other->kind == point->kind && fabs(other->u[n] - point->u[n]) < SAME_POINT + slack &&
+            meets_cycle(run, other->u, point->u, 0, SAME_BIFURCATION + slack))
             return true;
     }
     return false;
@@ -142,6 +145,32 @@ static bool try_step(Solution *next, const Continuation *run, const Solution *la
     return true;
 }
 
+static bool has_neutral_mode(const Solution *point, size_t n) {
+    for (size_t i = 0; i < n; i++)
+        if (mode_is_neutral(&point->modes[i]))
+            return true;
+    return false;
+}
+
+/* A step that ends within a mode's margin cannot show whether the mode crosses. So it is replaced
+ * by a longer one, if that clears the margin on the other side. */
+static void pass_margin(Solution *next, const Continuation *run, const Solution *last,
+                        double length) {
+    const size_t n = run->work->problem->n;
+    if (has_neutral_mode(last, n) || !has_neutral_mode(next, n))
+        return;
+    for (int power = MIN_EXCESS; power <= MAX_EXCESS; power++) {
+        Solution further;
+        if (!try_step(&further, run, last, length + ldexp(length, power)))
+            return;
+        if (has_neutral_mode(&further, n))
+            continue;
+        if (further.unstable != last->unstable)
+            *next = further;
+        return;
+    }
+}
+
 static bool is_in_reach(const Continuation *run, const double *u) {
     const Problem *problem = run->work->problem;
     for (size_t j = 0; j < problem->n; j++)
@@ -155,8 +184,8 @@ static bool is_in_reach(const Continuation *run, const double *u) {
 static bool add_bifurcations(Continuation *run, SolutionList *points, const SolutionList *found) {
     for (size_t i = 0; i < found->count; i++) {
         Solution point = found->items[i];
-        const bool shrunk =
-            point.kind == BIFURCATION_BRANCH && meets_cycle(run, point.u, point.u, 1);
+        const bool shrunk = point.kind == BIFURCATION_BRANCH &&
+                            meets_cycle(run, point.u, point.u, 1, SAME_BIFURCATION);
         if (shrunk && run->work->problem->period % 2 == 0)
             point.kind = BIFURCATION_FLIP;
         add_point(run, points, point);
@@ -212,8 +241,10 @@ static fg_status extend(Continuation *run, Branch *branch, Diagnostic *diagnosti
         length = fmin(fmin(length, MAX_STEP), run->max_parameter_step / fabs(last.tangent[n]));
         Solution next;
         SolutionList found;
-        if (!try_step(&next, run, &last, length) ||
-            !bifurcation_points_locate(&found, run->work, &last, &next)) {
+        const bool stepped = try_step(&next, run, &last, length);
+        if (stepped)
+            pass_margin(&next, run, &last, length);
+        if (!stepped || !bifurcation_points_locate(&found, run->work, &last, &next)) {
             if ((length *= STEP_CUT) > MIN_STEP)
                 continue;
             mark_border(run, points);

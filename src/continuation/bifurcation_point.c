@@ -152,6 +152,10 @@ static bool locate_crossing(Solution *point, const Workspace *work, const Branch
     point->kind = kind;
     point->tangent = whole->ends[0].tangent;
     if (!jumps) {
+        const double margin =
+            fmin(whole->ends[0].modes[mode].margin, whole->ends[1].modes[mode].margin);
+        point->uncertainty =
+            width_of(whole, problem) * fmin(margin / fabs(growth_across(whole, mode)), 1);
         point->unstable = size_min(point->unstable, mode);
         point->stability = point->unstable ? STABILITY_UNSTABLE : STABILITY_MARGINAL;
     }

@@ -18,6 +18,8 @@
 #define REGION_SLACK 1e-12   /* lets in a root that round-off has put just outside */
 #define MIN_ORBIT_MOVE 1e-3  /* an orbit that moves less has settled, and gives no new start */
 #define SAME_CYCLE 1e-10     /* above the round-off that steps round a cycle add */
+#define CHORD_END 1e-3       /* of a chord between roots: clear of the round-off at its ends */
+#define CHORD_WIDTH 1e-12    /* of that chord: inside the steepest threshold */
 #define NEARLY_SINGULAR 1e-5 /* a singular value with which no branch can be started */
 
 enum {
@@ -26,6 +28,8 @@ enum {
     ENDLESS_DECADES = 8, /* at so many orders of magnitude, go on for ever */
     MAX_WALKS = 64,
     MIN_STARTS = 8,
+    MAX_PAIRED_ROOTS = 6,   /* the search between roots is for the first few, */
+    MAX_BISECTED = 4,       /* and for a few equations in each pair */
     ZERO_ORIGIN_EVERY = 11, /* starts: a far origin may mislead */
     PATIENCE = 4,           /* times the starts that the last new root took */
     SETTLING_STEPS = 1000
@@ -253,6 +257,83 @@ static bool narrow_if_endless(MultistartPass *pass) {
     return narrowed;
 }
 
+static const double *residual_between(MultistartPass *pass, const double *a, const double *b,
+                                      double share) {
+    Problem *problem = pass->search->work->problem;
+    problem_interpolate(pass->u, problem, a, b, share);
+    problem_evaluate(problem, pass->u, PROBLEM_RESIDUAL);
+    return problem->residual;
+}
+
+typedef struct {
+    size_t equation;
+    double share; /* of a chord */
+} SignChange;
+
+/* Thresholds in several equations meet off the chord. Each equation is linearised where it changes
+ * sign, or else at the first such place, and the start is the solution of those. */
+static void start_at_intersection(MultistartPass *pass, const double *a, const double *b,
+                                  const SignChange *changes, size_t count) {
+    const Workspace *work = pass->search->work;
+    Problem *problem = work->problem;
+    const size_t n = problem->n, width = n + 1;
+    double *residual = pass->orbit, *step = pass->image;
+    problem_chord(work->chord, problem, a, b);
+    for (size_t k = count; k-- > 0;) {
+        const size_t i = changes[k].equation;
+        problem_interpolate(pass->u, problem, a, b, changes[k].share);
+        problem_evaluate(problem, pass->u, PROBLEM_SLOPES);
+        memcpy(work->slopes + i * width, problem->slopes + i * width, width * sizeof *a);
+        residual[i] = problem->residual[i];
+        for (size_t j = 0; j < n; j++)
+            residual[i] += problem_jacobian(problem, i, j) * work->chord[j] *
+                           (changes[0].share - changes[k].share);
+    }
+    for (size_t k = 0; k < count; k++) {
+        const size_t i = changes[k].equation;
+        memcpy(problem->slopes + i * width, work->slopes + i * width, width * sizeof *a);
+        problem->residual[i] = residual[i];
+    }
+    if (!bordered_factor(work->newton.bordered, pass->u, FIXED_PARAMETER) ||
+        !isfinite(bordered_solve(step, work->newton.bordered, problem->residual, 0)))
+        return;
+    problem_move(pass->u, problem, pass->u, -1, step);
+    if (workspace_correct(work, pass->u, FIXED_PARAMETER))
+        keep_root(pass);
+}
+
+/* A root on a steep threshold attracts few starts, but lies between the roots that it separates.
+ * So Newton's method also starts where an equation changes sign on the chord from a to b. */
+static void search_between(MultistartPass *pass, const double *a, const double *b) {
+    const Workspace *work = pass->search->work;
+    const size_t n = work->problem->n;
+    double *first = memcpy(pass->orbit, residual_between(pass, a, b, CHORD_END), n * sizeof *a);
+    double *last = memcpy(pass->image, residual_between(pass, a, b, 1 - CHORD_END), n * sizeof *a);
+    SignChange changes[MAX_BISECTED];
+    size_t count = 0;
+    for (size_t i = 0; i < n && count < MAX_BISECTED; i++) {
+        if (!(first[i] < 0 ? last[i] > 0 : first[i] > 0 && last[i] < 0))
+            continue;
+        double low = CHORD_END;
+        for (double width = 1 - 2 * CHORD_END; (width /= 2) > CHORD_WIDTH;)
+            if ((residual_between(pass, a, b, low + width)[i] < 0) == (first[i] < 0))
+                low += width;
+        changes[count++] = (SignChange){i, low};
+        if (workspace_correct(work, pass->u, FIXED_PARAMETER))
+            keep_root(pass);
+    }
+    if (count > 1)
+        start_at_intersection(pass, a, b, changes, count);
+}
+
+static void search_between_pairs(MultistartPass *pass) {
+    const FoundRoots *roots = pass->roots;
+    for (size_t i = 1; i < size_min(roots->count, MAX_PAIRED_ROOTS); i++)
+        for (size_t k = 0; k < i; k++)
+            if (roots->items[i].dimension == 0 && roots->items[k].dimension == 0)
+                search_between(pass, roots->items[k].u, roots->items[i].u);
+}
+
 fg_status multistart_at(FoundRoots *roots, Multistart *search, double place, SearchBudget budget,
                         Diagnostic *diagnostic) {
     Problem *problem = search->work->problem;
@@ -280,6 +361,8 @@ fg_status multistart_at(FoundRoots *roots, Multistart *search, double place, Sea
         if (narrow_if_endless(&pass))
             return multistart_at(roots, search, place, budget, diagnostic);
     }
+    if (problem->period == 1)
+        search_between_pairs(&pass);
     return FG_OK;
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     size_t dimension; /* of the continuum of roots that it lies in */
     Stability stability;
     BifurcationKind kind;
+    double uncertainty; /* of a bifurcation's position along the branch, from its mode's margin */
 } Solution;
 
 typedef LIST(Solution) SolutionList;

@@ -40,7 +40,7 @@ typedef struct {
     uint32_t *stack;
     Doubt *doubts;
     size_t window; /* the next to be tested */
-    bool has_doubts;
+    bool has_doubts, is_scalar;
 } Pass;
 
 static size_t pass_bytes(size_t length) {
@@ -232,7 +232,7 @@ static void run_step(Pass *pass, uint32_t index) {
     inherit_doubt(doubt, pass, step);
     const LaneSet window = doubt->window;
     const bool is_result = traits->is_result || !traits->varies;
-    if ((doubt->pole || window) && (is_result || (is_own && !pass->remembered)))
+    if ((doubt->pole || window) && (is_result || (is_own && pass->is_scalar)))
         take_limits(pass, index);
     if (!is_result)
         doubt->window = window;
@@ -268,18 +268,21 @@ static bool is_suspect(const Hazards *hazards, const double *values) {
     return false;
 }
 
-void fallback_correct(double *values, const Formula *formula) {
+void fallback_correct(double *values, const Formula *formula, Fallback *fallback) {
     if (formula->length == 0 || !is_suspect(formula->hazards, values))
         return;
     for (size_t i = 0; i < formula->length; i++)
         if (formula->steps[i].op == OP_INPUT && !isfinite(values[i]))
             return;
-    Wide *memory = calloc(1, pass_bytes(formula->length));
+    Wide *memory = fallback ? fallback->values : calloc(1, pass_bytes(formula->length));
     if (!memory)
         return;
     Pass pass = pass_in(memory, formula, 1);
+    pass.remembered = fallback ? fallback->remembered : NULL;
+    pass.is_scalar = true;
     for (uint32_t i = 0; i < formula->length; i++) {
         double lanes[WIDE_LANES] = {values[i]};
+        pass.doubts[i] = (Doubt){0};
         if (formula->steps[i].op == OP_INPUT)
             wide_from_doubles(&pass.values[i], lanes);
         else
@@ -288,5 +291,6 @@ void fallback_correct(double *values, const Formula *formula) {
         if (fallback_is_better(slow, values[i]))
             values[i] = slow;
     }
-    free(memory);
+    if (!fallback)
+        free(memory);
 }

@@ -22,8 +22,9 @@ size_t fallback_size(size_t length);
 const Wide *fallback_evaluate(Fallback *fallback, const Formula *formula, const double *inputs,
                               LaneSet lanes);
 
-/* For one point: corrects the `values` of the steps, which were found in doubles. */
-void fallback_correct(double *values, const Formula *formula);
+/* For one point: corrects the `values` of the steps, which were found in doubles. Without a
+ * `fallback`, nothing is remembered. */
+void fallback_correct(double *values, const Formula *formula, Fallback *fallback);
 
 /* Whether the slow value replaces the fast one. A difference that is itself subnormal does not
  * count, so that a result which doubles got right keeps its bits. */

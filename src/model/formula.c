@@ -43,6 +43,11 @@ Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_c
 
 void formula_evaluate(double *values, const Formula *formula, const double *inputs,
                       double *scratch) {
+    formula_evaluate_with(values, formula, inputs, scratch, NULL);
+}
+
+void formula_evaluate_with(double *values, const Formula *formula, const double *inputs,
+                           double *scratch, Fallback *fallback) {
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
         if (step->op == OP_INPUT && inputs)
@@ -52,7 +57,7 @@ void formula_evaluate(double *values, const Formula *formula, const double *inpu
                                          scratch[step->args[2]]);
     }
     if (formula->hazards)
-        fallback_correct(scratch, formula);
+        fallback_correct(scratch, formula, fallback);
     for (size_t i = 0; i < formula->root_count; i++)
         values[i] = scratch[formula->roots[i]];
 }

@@ -23,6 +23,11 @@ Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_c
 void formula_evaluate(double *values, const Formula *formula, const double *inputs,
                       double *scratch);
 
+/* The same, for a caller that may return to a singularity: `fallback` remembers the limits. */
+typedef struct Fallback Fallback;
+void formula_evaluate_with(double *values, const Formula *formula, const double *inputs,
+                           double *scratch, Fallback *fallback);
+
 /* The value of one node. `inputs` may be NULL for a constant expression. */
 double formula_value(Graph *graph, Node node, const double *inputs);
 

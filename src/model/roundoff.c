@@ -1,6 +1,6 @@
 #include "model/roundoff.h"
 
-#include "model/hazard.h"
+#include "model/fallback.h"
 
 #include <float.h>
 #include <math.h>
@@ -10,8 +10,12 @@
 
 BoundedFormula bounded_formula_new(Arena *arena, Formula formula) {
     return (BoundedFormula){
-        formula, NEW(arena, double, formula.length), NEW(arena, double, formula.length),
-        NEW(arena, double, formula.root_count), NEW(arena, double, formula.root_count)};
+        formula,
+        NEW(arena, double, formula.length),
+        NEW(arena, double, formula.length),
+        NEW(arena, double, formula.root_count),
+        NEW(arena, double, formula.root_count),
+        formula.hazards ? (Fallback *)NEW(arena, double, fallback_size(formula.length)) : NULL};
 }
 
 /* How far a function moves when one argument moves by its error, to a side where it is defined. */
@@ -73,6 +77,14 @@ static bool is_limit(const Formula *formula, size_t index, const double *values,
          ++*window)
         is_inside |= window_contains(&formula->hazards->windows.items[*window], values);
     return is_inside;
+}
+
+bool roundoff_meets_limit(const BoundedFormula *bounded) {
+    const Hazards *hazards = bounded->formula.hazards;
+    for (size_t k = 0; hazards && k < hazards->windows.count; k++)
+        if (window_contains(&hazards->windows.items[k], bounded->steps))
+            return true;
+    return false;
 }
 
 bool roundoff_bound(const BoundedFormula *bounded, const double *input_errors) {

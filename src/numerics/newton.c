@@ -6,7 +6,12 @@
 #define SMALL_STEP 1e-6     /* after one this short, the residual may be round-off */
 #define MIN_DAMPING 1e-4    /* Newton has stalled if no longer a step passes the test */
 #define MAX_DAMPED_STEP 1e3 /* a longer step that fails is cut to this before it is halved */
+#define CONTRACTION 0.1     /* of successive steps; at a multiple root it is 1/4 or more */
 #define MAX_VALUE 1e100     /* keeps products of values finite */
+
+#define MAX_POLISH 0.1      /* a longer step from a root may lead to another */
+#define NEGLIGIBLE_STEP 1e3 /* times a variable's round-off: not worth a further step */
+enum { MAX_POLISHES = 6 };
 
 Newton newton_new(Arena *arena, Problem *problem) {
     const size_t size = problem->n + 1;
@@ -35,15 +40,31 @@ static bool take_damped_step(const Newton *newton, double *u, double length) {
     return false;
 }
 
-/* The bound on the round-off is generous, so one more step often gains digits. */
+static bool is_negligible(const Problem *problem, const double *u, const double *step) {
+    for (size_t j = 0; j < problem->n; j++)
+        if (fabs(step[j]) > NEGLIGIBLE_STEP * problem_roundoff(problem, u[j], j))
+            return false;
+    return true;
+}
+
+/* The bound on the round-off is generous, so one more step often gains digits. Beside fast terms
+ * that cancel it takes several, which must show the quick convergence of a simple root. */
 static void polish(const Newton *newton, double *u, Constraint constraint) {
     Problem *problem = newton->problem;
-    if (!bordered_factor(newton->bordered, u, constraint) ||
-        !(bordered_solve(newton->step, newton->bordered, problem->residual, 0) < SMALL_STEP))
-        return;
-    problem_move(newton->trial, problem, u, -1, newton->step);
-    if (problem_is_root(problem, newton->trial))
-        problem_copy(u, problem, newton->trial);
+    for (int k = 0; k < MAX_POLISHES && bordered_factor(newton->bordered, u, constraint); k++) {
+        const double length = bordered_solve(newton->step, newton->bordered, problem->residual, 0);
+        if (!(length < MAX_POLISH))
+            return;
+        problem_move(newton->trial, problem, u, -1, newton->step);
+        if (!problem_is_root(problem, newton->trial))
+            return;
+        const bool converges = bordered_solve(newton->next_step, newton->bordered,
+                                              problem->residual, 0) < CONTRACTION * length;
+        if (converges || length < SMALL_STEP)
+            problem_copy(u, problem, newton->trial);
+        if (!converges || is_negligible(problem, u, newton->next_step))
+            return;
+    }
 }
 
 bool newton_solve(const Newton *newton, double *u, Constraint constraint, int max_iterations) {
@@ -68,5 +89,8 @@ bool newton_solve(const Newton *newton, double *u, Constraint constraint, int ma
         problem_move(u, problem, u, -1, newton->step);
         iteration += max_iterations / 8;
     }
-    return problem_is_root(problem, u);
+    if (!problem_is_root(problem, u))
+        return false;
+    polish(newton, u, constraint);
+    return true;
 }

@@ -58,7 +58,8 @@ static double load(const EquilibriumProblem *self, const double *u) {
 static bool run(EquilibriumProblem *self, const BoundedFormula *bounded, bool with_errors) {
     self->problem.operations +=
         (with_errors ? 4 : 1) * STEP_OPERATIONS * (double)bounded->formula.length;
-    formula_evaluate(bounded->values, &bounded->formula, self->inputs, bounded->steps);
+    formula_evaluate_with(bounded->values, &bounded->formula, self->inputs, bounded->steps,
+                          bounded->fallback);
     return with_errors && roundoff_bound(bounded, self->input_errors);
 }
 
@@ -93,6 +94,21 @@ static void chain(EquilibriumProblem *self, double rate, bool first, bool with_e
     memcpy(problem->residual_errors, errors, n * sizeof *errors);
 }
 
+/* The bound for a value that was taken as a limit leaves out the round-off of its inputs. */
+static void bound_by_slopes(EquilibriumProblem *self) {
+    const size_t n = self->problem.n;
+    const BoundedFormula *derivatives = &self->derivatives;
+    double *sums = memset(self->next_errors, 0, n * sizeof *sums);
+    for (size_t entry = 0; entry < derivatives->formula.root_count; entry++) {
+        const size_t i = self->entries[entry] / (n + 1), k = self->entries[entry] % (n + 1);
+        sums[i] += fabs(derivatives->values[entry]) *
+                   (k < n ? self->state_errors[k] : self->input_errors[self->axis->slot]);
+    }
+    for (size_t i = 0; i < n; i++)
+        if (isfinite(sums[i]))
+            self->rules.errors[i] = fmax(self->rules.errors[i], sums[i]);
+}
+
 static bool can_slide(EquilibriumProblem *self, const double *u) {
     load(self, u);
     run(self, &self->margins, true);
@@ -115,6 +131,8 @@ static void evaluate(Problem *problem, const double *u, ProblemParts parts) {
         problem->lost_a_term |= run(self, &self->rules, with_errors);
         if (parts != PROBLEM_RESIDUAL) {
             run(self, &self->derivatives, with_errors);
+            if (with_errors && roundoff_meets_limit(&self->rules))
+                bound_by_slopes(self);
             chain(self, rate, step == 0, with_errors);
         }
         memcpy(state, self->rules.values, problem->n * sizeof *state);
