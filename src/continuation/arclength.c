@@ -278,8 +278,14 @@ fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic 
     const Workspace *work = run->work;
     const Problem *problem = work->problem;
     const size_t n = problem->n;
-    if (run->points >= MAX_POINTS || is_known(run, seed) ||
-        bordered_nullity(work->newton.bordered, seed, (Constraint){0}, NULL_AT_SEED) != 1)
+    if (run->points >= MAX_POINTS || is_known(run, seed))
+        return FG_OK;
+    const size_t nullity =
+        bordered_nullity(work->newton.bordered, seed, (Constraint){0}, NULL_AT_SEED);
+    if (nullity > 1)
+        PUSH(work->arena, run->singular_seeds,
+             (FoundRoot){.u = problem_clone(work->arena, problem, seed)});
+    if (nullity != 1)
         return FG_OK;
     double *down = NEW(work->arena, double, n + 1), *up = NEW(work->arena, double, n + 1);
     bordered_null_vector(up, work->newton.bordered, 0);
@@ -297,6 +303,13 @@ fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic 
         TRY(extend(run, &branch, diagnostic));
     PUSH(work->arena, run->branches, branch);
     return FG_OK;
+}
+
+bool continuation_misses_seed(const Continuation *run) {
+    for (size_t i = 0; i < run->singular_seeds.count; i++)
+        if (!is_known(run, run->singular_seeds.items[i].u))
+            return true;
+    return false;
 }
 
 void continuation_switch(FoundRoots *seeds, const Continuation *run, const Solution *point) {

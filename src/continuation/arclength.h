@@ -19,6 +19,7 @@ typedef struct {
     double *reach; /* a variable this far from its origin is on its way to infinity */
     BranchList branches;
     SolutionList bifurcations; /* each once, however many branches pass through it */
+    FoundRoots singular_seeds; /* which gave no direction to follow */
     size_t points;
     double done;    /* of the progress bar */
     bool cut_short; /* by the limit on points */
@@ -27,6 +28,9 @@ typedef struct {
 
 /* Adds the branch through a root, unless it is known. */
 fg_status continuation_follow(Continuation *run, const double *seed, Diagnostic *diagnostic);
+
+/* Whether a singular seed lies on none of the branches. */
+bool continuation_misses_seed(const Continuation *run);
 
 /* Whether a bifurcation point is among the known ones. */
 bool continuation_has_met(const Continuation *run, const Solution *point);

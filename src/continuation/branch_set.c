@@ -186,6 +186,8 @@ static fg_status add_branches(BranchSet *set, Multistart *search, Diagnostic *di
         add_caveat(set, INCOMPLETE_TOO_MANY_BRANCHES);
     if (run.stalled)
         add_caveat(set, INCOMPLETE_STALLED);
+    if (continuation_misses_seed(&run))
+        add_caveat(set, INCOMPLETE_SINGULAR);
     return FG_OK;
 }
 

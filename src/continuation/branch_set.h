@@ -11,7 +11,8 @@ typedef enum {
     INCOMPLETE_ENDLESS,
     INCOMPLETE_TOO_MANY_ROOTS,
     INCOMPLETE_PLATEAUS,
-    INCOMPLETE_STALLED
+    INCOMPLETE_STALLED,
+    INCOMPLETE_SINGULAR /* no branch could be started from some roots */
 } Incompleteness;
 
 typedef struct {

@@ -4,6 +4,7 @@
 
 #include <criterion/criterion.h>
 #include <math.h>
+#include <string.h>
 
 TestSuite(hard_roots, .init = scratch_open, .fini = scratch_close);
 
@@ -58,4 +59,12 @@ Test(hard_roots, a_pitchfork_on_a_removable_singularity) {
     expect_one_point(
         computed("equilibria -e 'dm/dt=-m+1/tanh(b*m)-1/(b*m); par b=1' --sweep b=1:5"),
         BIFURCATION_BRANCH, 3, 1e-8);
+}
+
+Test(hard_roots, a_branch_of_multiple_roots_is_not_left_out_silently) {
+    const char *warning = "singular to round-off";
+    const Computed run = computed("equilibria -e 'dx/dt=r-x; dy/dt=-y^3; par r=0' --sweep r=-1:1");
+    cr_expect(strstr(run.err, warning), "%s", run.err);
+    cr_expect_not(
+        strstr(computed("equilibria -e 'dx/dt=r*x-x^3; par r=0' --sweep r=-1:1").err, warning));
 }

@@ -22,7 +22,10 @@ static const char *const caveat_texts[] = {
         "not counted as equilibria",
     [INCOMPLETE_STALLED] =
         "a branch could not be followed further, although the rule has no corner, jump or end "
-        "there; that point is listed as a border, but may be a singularity"};
+        "there; that point is listed as a border, but may be a singularity",
+    [INCOMPLETE_SINGULAR] =
+        "some are left out, as their Jacobian is singular to round-off and no branch can be "
+        "followed from them; a run at one value of the parameter lists them"};
 
 /* Whether any point lies on the side of a reset's condition that it fires on entering. */
 static bool passes_a_threshold(const BranchRequest *request) {
