@@ -21,6 +21,7 @@ typedef struct {
     /* For each point: the angle's extent, and its start, in turns; NaN if the orbit was lost. */
     double low[PILOT_POINTS], high[PILOT_POINTS], start[PILOT_POINTS];
     size_t points;
+    VariableMotion *motions; /* for each point and variable of a flow */
 } AnglePilot;
 
 typedef struct {
@@ -52,6 +53,14 @@ static void measure_extent(void *context, const BlockOutput *output) {
         block_watch(block);
         motion_advance_until(block, block->system->schemes, until);
     }
+    const size_t n = block->system->variables;
+    for (size_t lane = 0; !worker->trace && lane < block->lanes; lane++)
+        for (size_t k = 0; block->active[lane] != 0 && k < n; k++) {
+            const double low = block->low[k][lane], high = block->high[k][lane];
+            pilot->motions[block->point[lane] * n + k] = (VariableMotion){
+                high - low >= block->angle_periods[k][lane],
+                high - low <= rest_still_distance(block, k, lane, greater(-low, high))};
+        }
     const double *start = block->frame[model_initial_slot(block->system->spec.model) + i];
     for (size_t lane = 0; lane < block->lanes; lane++) {
         const double period =
@@ -80,6 +89,7 @@ static fg_status follow(AnglePilot *pilot, const Plan *plan, const Setup *setup,
     if (spec.sampling.kind != SAMPLING_STROBE)
         spec.sampling = (Sampling){0};
     pilot->points = spec.grid->points;
+    pilot->motions = NEW(arena, VariableMotion, PILOT_POINTS * model->variables.count);
     System *system = system_new(arena, spec, 0);
     pilot->recorder = trace_kernel(system);
     kernels_build(system->kernels,
@@ -103,11 +113,21 @@ static bool any_rotates(const AnglePilot *pilot) {
     return false;
 }
 
-fg_status angle_pilot_rotates(bool *rotates, const Plan *plan, const Setup *setup, size_t variable,
+fg_status angle_pilot_motions(VariableMotion *motions, const Plan *plan, const Setup *setup,
                               Diagnostic *diagnostic) {
     AnglePilot pilot;
-    TRY(follow(&pilot, plan, setup, variable, diagnostic));
-    *rotates = any_rotates(&pilot);
+    TRY(follow(&pilot, plan, setup, 0, diagnostic));
+    const size_t n = plan->model->variables.count;
+    for (const VariableMotion *own = pilot.motions; own < pilot.motions + pilot.points * n;
+         own += n) {
+        bool any = false;
+        for (size_t i = 0; i < n; i++)
+            any |= own[i].rotates;
+        for (size_t i = 0; any && i < n; i++) {
+            motions[i].rotates |= own[i].rotates;
+            motions[i].is_steady |= own[i].is_steady;
+        }
+    }
     return FG_OK;
 }
 

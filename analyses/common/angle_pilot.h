@@ -3,8 +3,12 @@
 
 #include "common/setup.h"
 
-/* Whether an angle of a flow turns right round, late in the run, at any point. */
-fg_status angle_pilot_rotates(bool *rotates, const Plan *plan, const Setup *setup, size_t variable,
+typedef struct {
+    bool rotates, is_steady;
+} VariableMotion;
+
+/* Marks what each variable of a flow does at any point where an angle rotates. */
+fg_status angle_pilot_motions(VariableMotion *motions, const Plan *plan, const Setup *setup,
                               Diagnostic *diagnostic);
 
 /* If the observable is an inferred angle that sampling_observable left as it is, wraps it: as a

@@ -142,23 +142,30 @@ fg_status sampling_resolve(Sampling *sampling, Plan *plan, SamplingUse use,
     return FG_OK;
 }
 
-/* An angle that rotates has no maxima, so a variable that is no angle serves, or else its turns. */
+/* Neither an angle that rotates nor a variable that stays steady meanwhile has maxima. So another
+ * variable serves, or else the angle's turns. */
 fg_status sampling_suit_rotation(Setup *setup, Plan *plan, Diagnostic *diagnostic) {
-    const Model *model = plan->model;
+    const Variable *variables = plan->model->variables.items;
+    const size_t n = plan->model->variables.count;
     Sampling *sampling = &setup->spec.sampling;
-    bool rotates = false;
-    if (sampling->is_fallback && model->variables.items[0].angle_period && !model_is_forced(model))
-        TRY(angle_pilot_rotates(&rotates, plan, setup, 0, diagnostic));
-    if (!rotates)
+    VariableMotion *motions = NEW(plan->arena, VariableMotion, n);
+    size_t angle = 0;
+    while (angle < n && !variables[angle].angle_period)
+        angle++;
+    if (sampling->is_fallback && angle < n && !model_is_forced(plan->model))
+        TRY(angle_pilot_motions(motions, plan, setup, diagnostic));
+    if (!motions[0].rotates && !motions[0].is_steady)
         return FG_OK;
     settings_clear(plan->settings, OPTION_MAXIMA);
-    for (size_t i = 1; i < model->variables.count; i++)
-        if (!model->variables.items[i].angle_period && !model->variables.items[i].is_discrete) {
-            settings_record(plan->settings, OPTION_MAXIMA, model->variables.items[i].name);
+    for (size_t i = 1; i < n; i++)
+        if (!variables[i].angle_period && !variables[i].is_discrete && !motions[i].is_steady) {
+            settings_record(plan->settings, OPTION_MAXIMA, variables[i].name);
             return resolve_maxima(sampling, plan, diagnostic);
         }
+    while (!motions[angle].rotates)
+        angle++;
     settings_record(plan->settings, OPTION_SECTION,
-                    string_format(plan->arena, "%s=0", model->variables.items[0].name));
+                    string_format(plan->arena, "%s=0", variables[angle].name));
     settings_choice(plan->settings, OPTION_DIRECTION, DIRECTION_BOTH);
     return resolve_section(sampling, plan, diagnostic);
 }

@@ -48,7 +48,8 @@ Block *block_new(Arena *arena, const System *system) {
     block->frame = kernels_frame(system->kernels, arena);
     block->time = block->frame[model_time_slot(system->spec.model)];
     block->state = block->frame + model_state_slot(system->spec.model);
-    block->angle_periods = NEW(arena, Row, n + 1);
+    block->angle_periods = NEW(arena, Row, 2 * n + 1);
+    block->phase_periods = block->angle_periods + n + 1;
     block->turns = system->turn_rows > 0 ? block->frame + system->turn_slot : NULL;
     block->strobe_period = block->angle_periods[n];
     block->retired = block_state_new(arena, system, 0);

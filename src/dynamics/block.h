@@ -46,8 +46,9 @@ typedef struct {
     Row *angle_periods; /* infinite for a variable that is no angle */
     Row *turns;         /* that were taken off each variable; NULL if none are counted */
     double *strobe_period;
-    LaneState retired; /* where each lane retired */
-    Row *low, *high;   /* the variables' extent since block_watch */
+    Row *phase_periods; /* the same, and for a variable that only waves read, their longest */
+    LaneState retired;  /* where each lane retired */
+    Row *low, *high;    /* the variables' extent since block_watch */
 
     Row *peak, *inverse_units; /* see units.h */
     bool has_units;            /* some lane's are not all 1 */

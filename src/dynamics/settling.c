@@ -1,6 +1,5 @@
 #include "dynamics/settling.h"
 
-#include "model/discrete.h"
 #include "solver/events.h"
 
 #include <float.h>
@@ -52,16 +51,8 @@ struct VariableWindow {
 };
 
 Settling settling_new(Arena *arena, Block *block) {
-    const Model *model = block->system->spec.model;
-    const size_t n = model->variables.count, first = model_state_slot(model);
-    bool *matters = NEW(arena, bool, n), any = false;
-    const Formula dynamics = discrete_dynamics(arena, model);
-    for (const Operation *step = dynamics.steps; step < dynamics.steps + dynamics.length; step++)
-        if (step->op == OP_INPUT && step->index >= first && step->index < first + n)
-            any = matters[step->index - first] = true;
-    for (size_t i = 0; i < n; i++)
-        matters[i] |= !any;
-    return (Settling){block, rest_new(arena, block), NEW(arena, VariableWindow, n), matters,
+    const size_t n = block->system->variables;
+    return (Settling){block, rest_new(arena, block), NEW(arena, VariableWindow, n),
                       NEW(arena, double, n)};
 }
 
@@ -166,7 +157,7 @@ static WindowVerdict judge_variable(const Settling *settling, size_t variable, s
     VariableWindow *own = &settling->variables[variable];
     const double low = own->low.value[lane], high = own->high.value[lane], range = high - low;
     const double growth = range / (own->high.earlier[lane] - own->low.earlier[lane]);
-    const double period = settling->block->angle_periods[variable][lane];
+    const double period = settling->block->phase_periods[variable][lane];
     const bool drifts = end_drifts(&own->low, lane, range) + end_drifts(&own->high, lane, range);
     own->widest[lane] = greater(range, own->widest[lane]);
     if (range <= rest_still_distance(settling->block, variable, lane, greater(-low, high)))
@@ -194,13 +185,14 @@ static void open_window(VariableWindow *own, size_t lane) {
 
 WindowVerdict settling_judge(const Settling *settling, size_t lane, double duration, double steps) {
     const System *system = settling->block->system;
+    /* A variable that nothing reads may pile up for ever. */
     WindowVerdict verdict = {.motion = MOTION_STILL};
     bool any_still = false, unread_moves = false;
     for (size_t i = 0; i < system->variables; i++) {
         const WindowVerdict own = judge_variable(settling, i, lane, duration, steps);
         open_window(&settling->variables[i], lane);
-        unread_moves |= !settling->matters[i] && own.motion != MOTION_STILL;
-        if (!settling->matters[i])
+        unread_moves |= !system->is_read[i] && own.motion != MOTION_STILL;
+        if (!system->is_read[i])
             continue;
         any_still |= own.motion == MOTION_STILL;
         verdict.motion = own.motion > verdict.motion ? own.motion : verdict.motion;

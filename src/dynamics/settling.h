@@ -27,7 +27,6 @@ typedef struct {
     Block *block;
     Rest rest;
     VariableWindow *variables;
-    bool *matters; /* a variable that nothing reads may pile up for ever */
     double *middle;
 } Settling;
 

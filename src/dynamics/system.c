@@ -3,17 +3,43 @@
 #include "dynamics/crossing.h"
 #include "model/algebra.h"
 #include "model/discrete.h"
+#include "model/periodicity.h"
 #include "model/query.h"
 #include "model/turns.h"
 
 #include <assert.h>
 #include <math.h>
 
-static void add_setup(System *system) {
+/* For a variable that only waves read, the longest of their periods, commensurate or not. */
+static void find_phases(Node *periods, const System *system, const Formula *dynamics) {
+    const Model *model = system->spec.model;
+    Graph *g = model->graph;
+    const Periodicity found = periodicity_of(system->arena, model, *dynamics);
+    for (size_t root = 0; root < dynamics->root_count; root++) {
+        const LinearForm form = periodicity_root(&found, root);
+        for (size_t k = 0; k < form.count; k++)
+            found.is_aperiodic[form.terms[k].coordinate] = true;
+    }
+    for (size_t k = 0; k < found.waves.count; k++) {
+        const Wave wave = found.waves.items[k];
+        if (wave.coordinate == TIME_COORDINATE || found.is_aperiodic[wave.coordinate])
+            continue;
+        Node *longest = &periods[wave.coordinate - 1];
+        const Node own = graph_op1(g, OP_ABS, wave.period);
+        *longest =
+            *longest ? graph_op3(g, OP_SELECT, graph_op2(g, OP_LESS, own, *longest), *longest, own)
+                     : own;
+    }
+}
+
+static void add_setup(System *system, const Formula *dynamics) {
     const Model *model = system->spec.model;
     const size_t n = system->variables;
     Assignment *assignments = NEW(system->arena, Assignment, 2 * n);
-    Node *periods = NEW(system->arena, Node, n + 1);
+    Node *periods = NEW(system->arena, Node, 2 * n + 1), *phases = periods + n + 1;
+    const bool is_adaptive = !system->is_map && !system_has_fixed_step(system);
+    if (is_adaptive)
+        find_phases(phases, system, dynamics);
     for (size_t i = 0; i < n; i++) {
         const Variable *variable = &model->variables.items[i];
         const size_t slot = model_initial_slot(model) + i;
@@ -24,12 +50,25 @@ static void add_setup(System *system) {
         periods[i] = variable->angle_period
                          ? graph_op1(model->graph, OP_ABS, variable->angle_period)
                          : graph_constant(model->graph, INFINITY);
+        phases[i] = phases[i] && !variable->angle_period ? phases[i] : periods[i];
         system->has_angles |= variable->angle_period != NO_NODE;
     }
     if (system->spec.sampling.kind == SAMPLING_STROBE)
         periods[n] = system->spec.sampling.left;
     system->setup =
-        kernels_add(system->kernels, (KernelSpec){assignments, 2 * n, periods, n + 1, true});
+        kernels_add(system->kernels, (KernelSpec){assignments, 2 * n, periods,
+                                                  is_adaptive ? 2 * n + 1 : n + 1, true});
+}
+
+static void find_read(System *system, const Formula *dynamics) {
+    const size_t n = system->variables, first = model_state_slot(system->spec.model);
+    const bool none = !formula_reads(dynamics, first, n);
+    system->is_read = NEW(system->arena, bool, n);
+    for (size_t i = 0; i < n; i++)
+        system->is_read[i] = none;
+    for (const Operation *step = dynamics->steps; step < dynamics->steps + dynamics->length; step++)
+        if (step->op == OP_INPUT && step->index >= first && step->index < first + n)
+            system->is_read[step->index - first] = true;
 }
 
 static void find_constants(System *system, const Formula *dynamics) {
@@ -78,12 +117,13 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const Formula dynamics = discrete_dynamics(arena, model);
     system->can_be_undefined = formula_has_domain(&dynamics);
     find_constants(system, &dynamics);
+    find_read(system, &dynamics);
     system->clock_slot = kernels_add_slots(system->kernels, CLOCK_ROWS);
     add_turns(system);
     if (!system->is_map)
         system->events = event_kernels_new(arena, system->kernels, model, spec.solver.method,
                                            spec.solver.blind, system->clock_slot + CLOCK_STEP);
-    add_setup(system);
+    add_setup(system, &dynamics);
     system_scheme(system, 0);
     if (!system->is_map && !system_has_fixed_step(system))
         system->tolerances = tolerance_plan_new(arena, system->kernels, model, system->schemes);

@@ -52,6 +52,7 @@ typedef struct {
     size_t turn_rows;      /* one for each variable, or 0 if no turns are counted */
     bool steps_differ;     /* between the lanes of a block */
     double *parameters;
+    bool *is_read; /* for each variable, by the motion; all are if none is */
     double least_constant, greatest_constant; /* in size, of 1 and those in the rules */
 
     KernelSet *kernels;
@@ -59,7 +60,8 @@ typedef struct {
     const TolerancePlan *tolerances; /* NULL unless the solver is adaptive */
     Scheme schemes[MAX_SCHEMES];     /* the first has no tangents */
     size_t scheme_count, clock_slot, turn_slot;
-    const Kernel *setup; /* sets the initial state; gives the angles' periods, then the strobe's */
+    const Kernel *setup; /* sets the initial state; gives the angles' periods, the strobe's, and for
+                            an adaptive solver the phases' */
     const Kernel *section; /* at the stage rows; see crossing.c */
 } System;
 

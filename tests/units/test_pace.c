@@ -181,3 +181,19 @@ Test(pace, a_sweep_of_a_drive_may_begin_at_frequency_zero) {
     for (size_t w = 0; w < 3; w++)
         EXPECT_NEAR(value_of(run, "samples", w), 1 / (double)(1 + w * w), 1e-7);
 }
+
+Test(pace, a_phase_that_is_no_angle_may_run_on) {
+    const Computed run = computed("lyapunov -e 'dp/dt=v; dv/dt=-v+2-sin(p)-0.3*sin(1.618*p)'");
+    EXPECT_NEAR(value_of(run, "unsettled", 0), 0, 0);
+    EXPECT_NEAR(value_of(run, "exponents", 1), -1, 1e-2);
+}
+
+/* Locked generators turn at the mean of their own speeds. */
+Test(pace, a_uniform_rotation_is_a_cycle) {
+    const Computed locked =
+        computed("period -e 'da/dt=u; db/dt=v; du/dt=2-u+sin(b-a); dv/dt=1-v+sin(a-b)'");
+    EXPECT_NEAR(value_of(locked, "period_time", 0), 2 * M_PI / 1.5, 1e-6);
+    const Computed polar =
+        computed("period -e 'dr/dt=r*(1-r); dp/dt=1; init r=0.5; #: angle p=2*pi'");
+    EXPECT_NEAR(value_of(polar, "period_time", 0), 2 * M_PI, 1e-6);
+}
