@@ -12,6 +12,11 @@
 /* A cycle is this many resolutions long or more, and is solved to as small a share of one. */
 #define CLEAR_OF_NOISE 10.0
 
+/* A turn may be a spiral's if it is below this share of every variable's peak. It is one if it
+ * shrinks along the flow by this share of what it does across. */
+#define TINY_TURN 1e-2
+#define SPIRAL_SHARE 0.2
+
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents) {
     const size_t n = scheme->variables;
     Cycles *cycles = NEW(arena, Cycles, 1);
@@ -157,6 +162,23 @@ static bool closes(const Cycles *cycles, size_t lane, double miss) {
                         : cycles->resolution[lane]);
 }
 
+/* The last turns into a focus close to within the noise. But a cycle has the multiplier 1 along the
+ * flow, and they shrink along it as they do across it. */
+static bool is_spiral(const Cycles *cycles, size_t lane) {
+    const Block *block = cycles->block;
+    if (!system_has_free_period(block->system))
+        return false;
+    double along_flow = 0;
+    for (size_t i = 0; i < cycles->scheme->variables; i++) {
+        const double velocity = cycles->velocity[i][lane];
+        if (fabs(velocity) * cycles->duration[lane] > TINY_TURN * units_typical_size(block, i, lane))
+            return false;
+        along_flow += cycles->along[i][lane] * velocity;
+    }
+    return fabs(1 - along_flow) >
+           SPIRAL_SHARE * fabs(1 - fabs(cycles->multiplier[lane])) + CLEAR_OF_NOISE * cycles->resolution[lane];
+}
+
 /* Returns whether the lane needs another iteration. */
 static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay, bool first) {
     const double resolution = cycles->resolution[lane];
@@ -170,6 +192,8 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
         size <= resolution / CLEAR_OF_NOISE && fabs(delay) <= resolution * cycles->duration[lane];
     const bool closed = first && closes(cycles, lane, miss);
     if ((converged || closed) && !find_multiplier(cycles, lane))
+        return false;
+    if ((converged || closed) && is_spiral(cycles, lane))
         return false;
     if (closed && cycles_stability(cycles, lane, resolution) == STABILITY_MARGINAL) {
         cycles->outcome[lane] = CYCLE_NEUTRAL;

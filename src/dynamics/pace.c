@@ -5,6 +5,7 @@
 #include <math.h>
 
 #define TURN_UNITS 3.0 /* so that the measured time holds some 700 turns */
+#define SLOW_TURN_UNITS 12.0 /* or 170, where each may be a burst of many steps */
 #define SETTLING_UNITS                                                        \
     1000.0 /* the most that settling may take, so that measuring takes longer \
             */
@@ -18,7 +19,7 @@
  * whole burst, and a drifting extent only blurs the result. */
 #define MAX_SLOW_STEPS 4e5
 #define MAX_DRIFTING_STEPS 1e5
-#define MAX_MEASURED_STEPS 2e5
+#define MAX_MEASURED_STEPS 1e5
 
 /* A drift that costs no steps is given up after this many usual units. */
 #define MAX_UNITS 1e45
@@ -59,8 +60,8 @@ static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, 
     const double affordable = MAX_MEASURED_STEPS / pace->window_steps[lane] * window / USUAL_TIME;
     const double excess = verdict.turn / (LONGEST_USUAL_TURN * usual);
     const double eased = usual * greater(excess * excess, 1);
-    const double by_turn =
-        lesser(lesser(verdict.turn / TURN_UNITS, eased), greater(affordable, usual));
+    const double slow = lesser(lesser(verdict.turn / SLOW_TURN_UNITS, eased), affordable);
+    const double by_turn = lesser(verdict.turn / TURN_UNITS, greater(slow, usual));
     const double wanted = greater(by_turn, needed);
     /* Only a motion that goes round shows that a drive has nothing slower in store. */
     const bool may_shorten =
@@ -114,6 +115,7 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
     pace->unit[lane] = choose_unit(pace, lane, verdict, window);
     if (verdict.motion == MOTION_STILL && elapsed <= MAX_UNITS * usual &&
         (verdict.falls || hides_slow_mode(pace, lane, elapsed))) {
+        pace->block->tolerances->phase[lane] = 0; /* the round-off grows with these steps */
         pace->settled_since[lane] = 0;
         return false;
     }

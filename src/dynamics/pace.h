@@ -1,7 +1,7 @@
 /* The transient and the measured time of each point of a flow, from the pace of its own motion.
  *
  * Both are multiples of one unit of time. That is 1 for a model that goes round in 0.4 to 32, and
- * for any other it is a power of 2 near a third of its slowest turn. Under a strobe the drive's
+ * for any other it is a power of 2 in proportion to its slowest turn. Under a strobe the drive's
  * period sets the least unit. The transient goes on until the motion has settled, within a budget
  * of steps. */
 #pragma once

@@ -20,8 +20,7 @@ void units_note_state(Block *block) {
         }
 }
 
-/* 0 for a variable that has never moved from 0. */
-static double typical_size(const Block *block, size_t variable, size_t lane) {
+double units_typical_size(const Block *block, size_t variable, size_t lane) {
     double size = block->peak[variable][lane];
     if (block->tolerances) {
         const VariableTolerance *own = &block->tolerances->variables[variable];
@@ -34,7 +33,7 @@ static void choose_lane(Block *block, size_t lane) {
     const size_t n = block->system->variables;
     double least = INFINITY, most = 0;
     for (size_t i = 0; i < n; i++) {
-        const double size = typical_size(block, i, lane);
+        const double size = units_typical_size(block, i, lane);
         block->inverse_units[i][lane] = 1;
         least = size > 0 ? lesser(size, least) : least;
         most = greater(size, most);
@@ -44,7 +43,7 @@ static void choose_lane(Block *block, size_t lane) {
     block->has_units = true;
     const int middle = (ilogb(least) + ilogb(most)) / 2;
     for (size_t i = 0; i < n; i++) {
-        const double size = typical_size(block, i, lane);
+        const double size = units_typical_size(block, i, lane);
         const double exponent = size > 0 ? middle - ilogb(size) : 0;
         block->inverse_units[i][lane] =
             ldexp(1, (int)lesser(greater(exponent, -MAX_EXPONENT), MAX_EXPONENT));

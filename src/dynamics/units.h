@@ -7,6 +7,9 @@
 /* Takes the active lanes' present state into each variable's peak. */
 void units_note_state(Block *block);
 
+/* A variable's peak, or an angle's period. It is 0 for one that has never moved from 0. */
+double units_typical_size(const Block *block, size_t variable, size_t lane);
+
 /* Sets the active lanes' inverse_units from the peaks. They are powers of 2, and are all 1 unless
  * the variables differ in size so much that Gram-Schmidt would lose the small ones. */
 void units_choose(Block *block);
