@@ -171,12 +171,13 @@ static bool is_spiral(const Cycles *cycles, size_t lane) {
     double along_flow = 0;
     for (size_t i = 0; i < cycles->scheme->variables; i++) {
         const double velocity = cycles->velocity[i][lane];
-        if (fabs(velocity) * cycles->duration[lane] > TINY_TURN * units_typical_size(block, i, lane))
+        if (fabs(velocity) * cycles->duration[lane] >
+            TINY_TURN * units_typical_size(block, i, lane))
             return false;
         along_flow += cycles->along[i][lane] * velocity;
     }
-    return fabs(1 - along_flow) >
-           SPIRAL_SHARE * fabs(1 - fabs(cycles->multiplier[lane])) + CLEAR_OF_NOISE * cycles->resolution[lane];
+    return fabs(1 - along_flow) > SPIRAL_SHARE * fabs(1 - fabs(cycles->multiplier[lane])) +
+                                      CLEAR_OF_NOISE * cycles->resolution[lane];
 }
 
 /* Returns whether the lane needs another iteration. */

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define TURN_UNITS 3.0 /* so that the measured time holds some 700 turns */
+#define TURN_UNITS 3.0       /* so that the measured time holds some 700 turns */
 #define SLOW_TURN_UNITS 12.0 /* or 170, where each may be a burst of many steps */
 #define SETTLING_UNITS                                                        \
     1000.0 /* the most that settling may take, so that measuring takes longer \

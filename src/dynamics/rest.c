@@ -53,11 +53,11 @@ bool rest_is_balanced(const Rest *rest, size_t lane) {
     noise_find_terms(block->tolerances);
     const double share =
         lesser(greater(BALANCE, JITTER * block->system->spec.solver.rtol), MAX_IMBALANCE);
-    Row *terms = block->tolerances->terms, *self_rates = terms + n;
+    Row *terms = block->tolerances->terms;
     for (size_t i = 0; i < n; i++)
         if (integrator->stage[i][lane] == block->state[i][lane]
                 ? fabs(rest->slope[i][lane]) > share * terms[i][lane]
-                : self_rates[i][lane] > 0 && terms[i][lane] == 0)
+                : block->tolerances->variables[i].rate[lane] > 0 && terms[i][lane] == 0)
             return false;
     return true;
 }

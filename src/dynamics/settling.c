@@ -29,6 +29,7 @@
 /* A motion that has faded to this share of its widest no longer shows in a figure. It is followed
  * on to rest only while a window is cheap. */
 #define FADED 1e-4
+#define SLOWEST_FADING 0.95 /* of a range that falls one way, as a small power of the time */
 
 /* A still variable is only slow if it moves one way, by more in each window, and by more than this
  * many times its round-off. A tiny one is on its way back if it grows by as much. */
@@ -165,8 +166,8 @@ static WindowVerdict judge_variable(const Settling *settling, size_t variable, s
     const bool rotates = range > period;
     const double turns = own->travel[lane] / (rotates ? period : 2 * range);
     const double turn = turns >= MIN_TURNS ? duration / turns : 0;
-    if (range * growth * growth < FADED * own->widest[lane] && growth < 1 / STEADY_RANGE &&
-        steps > CHEAP_WINDOW)
+    if (range * growth * growth < FADED * own->widest[lane] &&
+        growth < (turn > 0 ? 1 / STEADY_RANGE : SLOWEST_FADING) && steps > CHEAP_WINDOW)
         return (WindowVerdict){MOTION_RECURRENT, .turn = turn};
     const double allowed = own->recurrent[lane] != 0 ? CHANGED_RANGE : STEADY_RANGE;
     own->recurrent[lane] = turn > 0 && (rotates || (within(growth, allowed) && !drifts));

@@ -15,7 +15,7 @@
 #define MAX_FIRST_SHARE 1e-3
 #define MIN_FIRST_ULPS 1e3 /* of the time */
 
-/* A variable that rises from 0 may shorten the step to this many ulps of the time. */
+/* A variable that leaves or reaches 0 may shorten the step to this many ulps of the time. */
 #define ONSET_ULPS 1e4
 
 /* A lane's pace is the time that it gains in an attempt. It is judged over windows of attempts,
@@ -136,7 +136,7 @@ static bool may_be_tiny(Integrator *it, size_t lane) {
 static void review_trouble(Integrator *it, size_t lane) {
     if (window_is_over(it, lane))
         review_pace(it, lane);
-    if (it->rejected[lane] != 0 && step_is_near_resolution(it, lane, it->proposal[lane]))
+    if (step_is_near_resolution(it, lane, it->proposal[lane]))
         tolerances_allow_onset(it->inputs.tolerances, it->end, lane);
     if (step_is_tiny(it, lane, it->proposal[lane]) && !may_be_tiny(it, lane))
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;

@@ -31,6 +31,8 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
 
+#define ONSET_CHANGE 1e-3 /* of its size in one step, if a variable is leaving or reaching 0 */
+
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
 #define FIRST_FLOOR 1e-50
@@ -116,8 +118,10 @@ void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane)
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
         const double start = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
-        if (start <= DBL_EPSILON * own->scale[lane] && isfinite(end[i][lane]))
-            own->onset[lane] = own->floor[lane] = greater(fabs(end[i][lane]), own->floor[lane]);
+        const double change = fabs(fabs(end[i][lane]) - start);
+        if (start <= DBL_EPSILON * own->scale[lane] && change > ONSET_CHANGE * start &&
+            isfinite(change))
+            own->onset[lane] = own->floor[lane] = greater(start + change, own->floor[lane]);
     }
 }
 

@@ -68,8 +68,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
 void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const double *trying,
                        const double *step, const double *rejected, double *failure);
 
-/* A variable that rises from 0 as a high power of the time has the same relative error however
- * short the step is. This makes what such variables reached in a rejected attempt their floor,
- * until they have outgrown it.
- */
+/* A variable that leaves or reaches 0 as a power of the time has the same relative error however
+ * short the step is. This makes the size of such variables in the last attempt their floor, until
+ * they have outgrown it. */
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane);

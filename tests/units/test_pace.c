@@ -199,14 +199,16 @@ Test(pace, a_uniform_rotation_is_a_cycle) {
 }
 
 Test(pace, the_last_turns_into_a_focus_are_no_cycle) {
-    const Computed run = computed("period -e 'dx/dt=v; dv/dt=-c*v-10*(x-1); par c=1' --sweep c=0.001:0.1:10:log");
+    const Computed run =
+        computed("period -e 'dx/dt=v; dv/dt=-c*v-10*(x-1); par c=1' --sweep c=0.001:0.1:10:log");
     for (size_t i = 0; i < 10; i++)
         EXPECT_NEAR(value_of(run, "regime", i), REGIME_EQUILIBRIUM, 0);
 }
 
 /* x falls as 1 / t, until its rate is lost in the round-off of 1 - y. */
 Test(pace, an_approach_at_a_threshold_ends_before_its_round_off) {
-    const Computed run = computed("period -e 'dx/dt=x*(1-x-y); dy/dt=0.5*y*(1-y-a*x); par a=1; init x=0.1, y=0.1' --sweep a=0.1:0.9:9");
+    const Computed run = computed("period -e 'dx/dt=x*(1-x-y); dy/dt=0.5*y*(1-y-a*x); par a=1; "
+                                  "init x=0.1, y=0.1' --sweep a=0.1:0.9:9");
     for (size_t i = 0; i < 9; i++)
         EXPECT_NEAR(value_of(run, "regime", i), REGIME_EQUILIBRIUM, 0);
 }

@@ -167,3 +167,10 @@ Test(sizes, a_dip_of_a_map_is_no_collapse) {
     const Computed run = computed("period -e 'x(t+1)=x*exp(6.5*(1-x)); init x=0.1'");
     EXPECT_NEAR(value_of(run, "regime", 0), REGIME_CHAOTIC, 0);
 }
+
+Test(sizes, a_tank_may_drain_to_zero_in_finite_time) {
+    const Computed run =
+        computed("period -e 'dh/dt=-k*sqrt(max(h,0)); par k=1; init h=1' --sweep k=0.01:1:64:log");
+    for (size_t i = 0; i < 64; i++)
+        EXPECT_NEAR(value_of(run, "regime", i), REGIME_EQUILIBRIUM, 0);
+}
