@@ -39,7 +39,7 @@ static double unit_of_model(const Plan *plan, Arena *arena, double start, double
     Block *block = block_new(arena, system);
     block_load(block, &one_point, 0, 1);
     Pace *pace =
-        pace_new(arena, block, (Durations){USUAL_TRANSIENT, USUAL_TIME, true, true, false});
+        pace_new(arena, block, (Durations){USUAL_TRANSIENT, USUAL_TIME, true, true, false, false});
     pace_discard_transient(pace, 0);
     const double transient = pace->transient[0];
     if (pace->failed[0] != 0 || pace->unsettled[0] != 0)

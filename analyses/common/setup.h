@@ -33,8 +33,8 @@ typedef struct {
 } Setup;
 
 static inline Durations setup_durations(const Setup *setup) {
-    return (Durations){setup->transient, setup->time, setup->paces_transient, setup->paces_time,
-                       setup->time_is_least};
+    return (Durations){setup->transient,  setup->time, setup->paces_transient,
+                       setup->paces_time, false,       setup->time_is_least};
 }
 
 fg_status setup_resolve(Setup *setup, Plan *plan, SetupNeeds needs, Diagnostic *diagnostic);

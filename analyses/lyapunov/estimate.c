@@ -85,6 +85,7 @@ void *estimate_open(void *context, Block *block, Arena *arena) {
     Estimator *estimator = NEW(arena, Estimator, 1);
     estimator->lyapunov = lyapunov;
     estimator->pace = pace_new(arena, block, setup_durations(&lyapunov->setup));
+    estimator->pace->durations.follows_tangents = true;
     estimator->spectrum = spectrum_new(arena, block, lyapunov->scheme);
     estimator->sums = NEW(arena, ExponentSums, lyapunov->count);
     estimator->at_rest = NEW(arena, Mode, LANES * lyapunov->count);

@@ -4,8 +4,9 @@
 
 #include <math.h>
 
-#define TURN_UNITS 3.0       /* so that the measured time holds some 700 turns */
-#define SLOW_TURN_UNITS 12.0 /* or 170, where each may be a burst of many steps */
+#define TURN_UNITS 3.0        /* so that the measured time holds some 700 turns */
+#define SLOW_TURN_UNITS 12.0  /* or 170, where each may be a burst of many steps */
+#define RESTING_UNITS 64000.0 /* where nothing goes round, a brief run confirms it */
 #define SETTLING_UNITS                                                        \
     1000.0 /* the most that settling may take, so that measuring takes longer \
             */
@@ -56,6 +57,9 @@ static bool is_strobed(const Pace *pace) {
 
 static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, double window) {
     const double usual = pace->least_unit[lane], settled = pace->settled_since[lane];
+    if (verdict.turn == 0 && !pace->durations.follows_tangents && !is_strobed(pace) &&
+        !pace->block->system->is_forced)
+        return round_up(settled / RESTING_UNITS, usual);
     const double needed = settled / SETTLING_UNITS;
     const double affordable = MAX_MEASURED_STEPS / pace->window_steps[lane] * window / USUAL_TIME;
     const double excess = verdict.turn / (LONGEST_USUAL_TURN * usual);

@@ -16,7 +16,8 @@
 typedef struct {
     double transient, time;
     bool paces_transient, paces_time;
-    bool time_is_least; /* the model asked for it, so no point gets less */
+    bool follows_tangents; /* so that even a flow at rest needs its time */
+    bool time_is_least;    /* the model asked for it, so no point gets less */
 } Durations;
 
 typedef struct {

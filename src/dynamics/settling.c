@@ -37,7 +37,8 @@
 #define GROWING 1.2
 #define CLEAR_OF_ROUND_OFF 1e3
 
-#define HELD 1e-7 /* of its size: the range of a tiny variable that has stopped falling */
+#define DEEPEST_REST 1e-45 /* of its peak: below that it is taken to fall for ever */
+#define HELD 1e-7          /* of its size: the range of a tiny variable that has stopped falling */
 
 typedef struct {
     Row value, earlier; /* of the low or the high end, in this window and the one before */
@@ -150,7 +151,8 @@ static WindowVerdict judge_still(const Settling *settling, size_t variable, size
         tolerance->scale[lane] = size;
     return (WindowVerdict){creeps || (is_clear && size > GROWING * earlier) ? MOTION_SLOW
                                                                             : MOTION_STILL,
-                           .falls = is_clear && high - low > HELD * size};
+                           .falls = is_clear && high - low > HELD * size &&
+                                    size > DEEPEST_REST * tolerance->peak[lane]};
 }
 
 static WindowVerdict judge_variable(const Settling *settling, size_t variable, size_t lane,

@@ -69,12 +69,16 @@ Couplings couplings_find(Arena *arena, const Model *model) {
     const size_t n = model->variables.count, first = model_state_slot(model);
     Arena *scratch = arena_child(arena);
     Coupling *variables = NEW(arena, Coupling, n);
-    Node *at_zero = NEW(scratch, Node, n);
+    Node *at_zero = NEW(scratch, Node, 2 * n);
     if (n <= MAX_EXAMINED) {
         const Node zero = graph_constant(model->graph, 0);
         const Formula rules = model_rules(scratch, model);
         Node *jacobian = NEW(scratch, Node, n * n);
         derivative_jacobian(jacobian, &rules, first, n);
+        Node *origin = NEW(scratch, Node, 1 + n);
+        for (size_t i = 0; i <= n; i++)
+            origin[i] = i == 0 ? graph_constant(model->graph, 1) : zero;
+        formula_substitute(at_zero + n, &rules, model_time_slot(model), origin, 1 + n);
         find_polynomial(variables, scratch, model);
         for (size_t i = 0; i < n; i++) {
             for (size_t j = 0; j < n; j++)
@@ -88,7 +92,7 @@ Couplings couplings_find(Arena *arena, const Model *model) {
         }
         find_linear(variables, scratch, model, jacobian);
     }
-    const Couplings couplings = {variables, formula_new(arena, model->graph, at_zero, n)};
+    const Couplings couplings = {variables, formula_new(arena, model->graph, at_zero, 2 * n)};
     arena_free(scratch);
     return couplings;
 }

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     Coupling *variables;
-    Formula rates_at_zero; /* each self_rate where that variable is 0 */
+    Formula rates_at_zero; /* each self_rate where that variable is 0, then the rules at 0 */
 } Couplings;
 
 Couplings couplings_find(Arena *arena, const Model *model);

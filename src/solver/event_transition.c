@@ -220,11 +220,14 @@ static void pass_pending(Integrator *it, const double *mask) {
 }
 
 /* Where oblique switches leave a vector no direction, its round-off is spread over all its rows. */
-LANE_KERNEL static void drop_if_cancelled(Row *after, Row *before, size_t count, size_t lanes) {
+LANE_KERNEL static void drop_if_cancelled(Row *after, Row *before, Row *per_unit, size_t count,
+                                          size_t lanes) {
     Row left = {0}, was = {0};
     for (size_t i = 0; i < count; i++)
-        EACH_LANE(lane, lanes)
-            left[lane] += fabs(after[i][lane]), was[lane] += fabs(before[i][lane]);
+        EACH_LANE(lane, lanes) {
+            left[lane] += per_unit[i][lane] * fabs(after[i][lane]);
+            was[lane] += per_unit[i][lane] * fabs(before[i][lane]);
+        }
     for (size_t i = 0; i < count; i++)
         EACH_LANE(lane, lanes)
             after[i][lane] *= left[lane] > PROJECTION_ROUND_OFF * was[lane];
@@ -245,7 +248,8 @@ static void project(const Integrator *it) {
         return;
     for (size_t j = 0; j < it->scheme->tangents; j++) {
         run_on_tangent(it, events->kernels->project, j, zero_row);
-        drop_if_cancelled(events->spare + n, tangent_of(it, j), n, it->lanes);
+        drop_if_cancelled(events->spare + n, tangent_of(it, j), it->inputs.inverse_units, n,
+                          it->lanes);
         update(tangent_of(it, j), events->spare + n, NULL, n, events->sliding, it->lanes);
     }
     if (it->scheme->tangents == 0)

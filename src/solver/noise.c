@@ -8,6 +8,8 @@
 #define NOISE_EPSILONS 32.0
 #define LITTLE_NOISE 1e-12 /* of the scale */
 
+#define STALE 1e-11 /* of a variable: round-off that is about to count must be up to date */
+
 /* Round-off above this share of a variable shows in the error of those that read it. It is passed
  * along this many links. */
 #define NOISY 1e-9
@@ -81,6 +83,17 @@ static void pass_noise_on(const Tolerances *tolerances, const double *due, const
                     lesser(fabs(gain[lane]) * span * noise[lane], LITTLE_NOISE * own->scale[lane]);
                 own->noise[lane] = ((noisy[lane] != 0) & (carried > before)) ? carried : before;
             }
+        }
+    }
+}
+
+LANE_KERNEL void noise_mark_stale(double *stale, const Tolerances *tolerances, const double *due) {
+    const Model *model = tolerances->plan->model;
+    for (size_t i = 0; i < model->variables.count; i++) {
+        const double *state = tolerances->frame[model_state_slot(model) + i], *noise = tolerances->variables[i].noise;
+        EACH_LANE(lane, tolerances->lanes) {
+            const double own = due[lane], before = stale[lane];
+            stale[lane] = noise[lane] > STALE * fabs(state[lane]) ? own : before;
         }
     }
 }

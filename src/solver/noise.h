@@ -3,6 +3,9 @@
 
 #include "solver/tolerance.h"
 
+/* Marks the lanes of `due` in which a variable has fallen towards the noise that was last found. */
+void noise_mark_stale(double *stale, const Tolerances *tolerances, const double *due);
+
 /* Sets each variable's noise, terms and rate in the lanes of `due`, for steps of about `step`. */
 void noise_review(const Tolerances *tolerances, const double *due, const double *step);
 

@@ -13,8 +13,9 @@
 
 #define FOLLOWED_SHARE 1e-4 /* below which a variable would not be left to die away */
 
-double swamping_held_size(double spread) {
-    return lesser(HELD_SIZE * spread * spread, MAX_HELD_SIZE);
+/* A ratio such as x y / (x + y) needs its products of tiny variables too. */
+double swamping_held_size(double spread, bool is_singular) {
+    return is_singular ? MAX_HELD_SIZE : lesser(HELD_SIZE * spread * spread, MAX_HELD_SIZE);
 }
 
 void swamping_prevent_underflow(const Tolerances *tolerances, Row *end) {

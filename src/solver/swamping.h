@@ -11,7 +11,8 @@
  */
 #define NEAR_UNDERFLOW 1e30
 
-double swamping_held_size(double spread);
+/* `is_singular` says that a rule is 0 / 0 or worse where all the variables are 0. */
+double swamping_held_size(double spread, bool is_singular);
 
 /* A variable that would underflow would lose its sign, or stay at 0 for ever. It is held just above
  * instead. This mends the `end` of an attempt. */

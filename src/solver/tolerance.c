@@ -31,7 +31,8 @@ enum { REVIEW_INTERVAL = 8, NOISE_INTERVAL = 32 };
 /* Below this, an error's weight could overflow. */
 #define LEAST_FLOOR 1e-300
 
-#define ONSET_CHANGE 1e-3 /* of its size in one step, if a variable is leaving or reaching 0 */
+#define ARRIVAL_FLOOR 1e-12 /* of its scale, for one that reaches 0 */
+#define ONSET_CHANGE 1e-3   /* of its size in one step, if a variable is leaving or reaching 0 */
 
 /* A damped variable that starts at 0 is not followed below this, over the square of the spread. A
  * front that runs down a chain would otherwise be followed from LEAST_FLOOR up, link by link. */
@@ -73,14 +74,17 @@ Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame) 
 }
 
 /* A variable is damped if its own rate near 0 is negative, whatever the others and the time are. */
-static void find_damped(const Tolerances *tolerances, size_t lane, double spread) {
+static void examine_lane(Tolerances *tolerances, size_t lane, double spread) {
     const Model *model = tolerances->plan->model;
     const Formula *rates = &tolerances->plan->couplings.rates_at_zero;
     for (size_t slot = 0; slot < model_time_slot(model); slot++)
         tolerances->inputs[slot].low = tolerances->inputs[slot].high =
             tolerances->frame[slot][lane];
     interval_evaluate(tolerances->steps, rates, tolerances->inputs);
-    for (size_t i = 0; i < rates->root_count; i++) {
+    const size_t n = model->variables.count;
+    bool is_singular = false;
+    for (size_t i = 0; i < n; i++) {
+        is_singular |= isinf(tolerances->steps[rates->roots[n + i]].high);
         const Coupling *coupling = &tolerances->plan->couplings.variables[i];
         VariableTolerance *own = &tolerances->variables[i];
         own->share[lane] = own->damped[lane] = tolerances->steps[rates->roots[i]].high < 0 ||
@@ -88,6 +92,7 @@ static void find_damped(const Tolerances *tolerances, size_t lane, double spread
         if (own->damped[lane] != 0 && own->scale[lane] == 0)
             own->onset[lane] = greater(FIRST_FLOOR / spread / spread, LEAST_FLOOR);
     }
+    tolerances->held_size[lane] = swamping_held_size(spread, is_singular);
 }
 
 void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread) {
@@ -107,10 +112,8 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
                 fabs(tolerances->frame[model_initial_slot(model) + i][lane]);
     }
     tolerances->forbids_underflow = false;
-    for (size_t lane = 0; lane < lanes; lane++) {
-        tolerances->held_size[lane] = swamping_held_size(spread[lane]);
-        find_damped(tolerances, lane, spread[lane]);
-    }
+    for (size_t lane = 0; lane < lanes; lane++)
+        examine_lane(tolerances, lane, spread[lane]);
 }
 
 void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane) {
@@ -121,7 +124,9 @@ void tolerances_allow_onset(const Tolerances *tolerances, Row *end, size_t lane)
         const double change = fabs(fabs(end[i][lane]) - start);
         if (start <= DBL_EPSILON * own->scale[lane] && change > ONSET_CHANGE * start &&
             isfinite(change))
-            own->onset[lane] = own->floor[lane] = greater(start + change, own->floor[lane]);
+            own->onset[lane] = own->floor[lane] = greater(
+                fabs(end[i][lane]) < start ? ARRIVAL_FLOOR * own->scale[lane] : start + change,
+                own->floor[lane]);
     }
 }
 
@@ -212,6 +217,7 @@ void tolerances_review(Tolerances *tolerances, const SolverChoice *choice, const
     Row due, noise_due;
     if (!count_attempts(due, noise_due, tolerances, trying, rejected))
         return;
+    noise_mark_stale(noise_due, tolerances, due);
     if (row_any(noise_due, tolerances->lanes))
         noise_review(tolerances, noise_due, step);
     measure_sizes(tolerances, due, choice->scales_atol);
