@@ -272,7 +272,7 @@ static void follow_spans(PeriodSearch *search) {
                                     .growth = search->growth[1][lane],
                                     .tangent_range = NAN,
                                     .is_forced = block->system->is_forced,
-                                    .has_jumps = search->plan->has_jumps};
+                                    .has_jumps = search->plan->has_jumps, .has_maxima = block->system->spec.sampling.kind == SAMPLING_MAXIMA};
     for (int span = 0; span < SPANS && block_is_running(block); span++) {
         const double duration = span_duration(search, span);
         if (span == 1)

@@ -12,6 +12,10 @@
 /* N^2 times the change, for a flow whose longest span is too short to give seven digits. */
 #define MAX_TWICE_SCALED_CHANGE 1e3
 
+/* So do a flow's maxima, which come and go round a torus. They are accepted if the tangent grew in
+ * the last span by no more than this, where shear gives ln 2. */
+#define SHEAR_GROWTH 1.2
+
 #define TRENDING_CHANGE 0.2 /* more is a trend, and not the scatter of averages */
 #define DRIFT_WIDENING 1.5  /* a steady drift goes twice as far in a span that is twice as long */
 
@@ -55,7 +59,7 @@ static bool averages_converge(const Evidence *evidence, bool shrinks) {
     if (!shrinks && evidence->tangent_range < BOUNDED_TANGENT)
         return fast_enough || evidence->is_last;
     return evidence->is_last && fast_enough &&
-           ((shrinks && evidence->has_jumps) || change * count * count < MAX_TWICE_SCALED_CHANGE);
+           ((shrinks && evidence->has_jumps) || (!shrinks && evidence->has_maxima && evidence->growth < SHEAR_GROWTH) || change * count * count < MAX_TWICE_SCALED_CHANGE);
 }
 
 /* Only a drive can keep an orbit moving on a torus while every tangent shrinks. */

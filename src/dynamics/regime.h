@@ -32,7 +32,7 @@ typedef struct {
     double growth;          /* ln of the tangent's, in its latest stretch */
     double tangent_range;   /* of ln of its length; NaN if that was not watched */
     RecurrenceKind recurrence;
-    bool is_forced, has_jumps;
+    bool is_forced, has_jumps, has_maxima;
     bool is_last; /* no longer span will follow */
 } Evidence;
 

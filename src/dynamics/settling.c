@@ -194,13 +194,14 @@ WindowVerdict settling_judge(const Settling *settling, size_t lane, double durat
     for (size_t i = 0; i < system->variables; i++) {
         const WindowVerdict own = judge_variable(settling, i, lane, duration, steps);
         open_window(&settling->variables[i], lane);
-        unread_moves |= !system->is_read[i] && own.motion != MOTION_STILL;
-        if (!system->is_read[i])
+        const bool matters = system->is_read[i] || isfinite(settling->block->phase_periods[i][lane]);
+        verdict.turn = greater(own.turn, verdict.turn);
+        unread_moves |= !matters && own.motion != MOTION_STILL;
+        if (!matters)
             continue;
         any_still |= own.motion == MOTION_STILL;
         verdict.motion = own.motion > verdict.motion ? own.motion : verdict.motion;
         verdict.falls |= own.falls && steps <= CHEAP_WINDOW;
-        verdict.turn = greater(own.turn, verdict.turn);
     }
     if (verdict.motion == MOTION_STILL && unread_moves)
         verdict.motion = MOTION_RECURRENT;

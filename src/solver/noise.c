@@ -90,7 +90,8 @@ static void pass_noise_on(const Tolerances *tolerances, const double *due, const
 LANE_KERNEL void noise_mark_stale(double *stale, const Tolerances *tolerances, const double *due) {
     const Model *model = tolerances->plan->model;
     for (size_t i = 0; i < model->variables.count; i++) {
-        const double *state = tolerances->frame[model_state_slot(model) + i], *noise = tolerances->variables[i].noise;
+        const double *state = tolerances->frame[model_state_slot(model) + i],
+                     *noise = tolerances->variables[i].noise;
         EACH_LANE(lane, tolerances->lanes) {
             const double own = due[lane], before = stale[lane];
             stale[lane] = noise[lane] > STALE * fabs(state[lane]) ? own : before;

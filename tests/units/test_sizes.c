@@ -176,25 +176,30 @@ Test(sizes, a_tank_may_drain_to_zero_in_finite_time) {
 }
 
 Test(sizes, two_tanks_in_series_drain_and_stay_empty) {
-    const Computed run = computed("orbit -e 'q=0.05*sqrt(abs(h))*sign(h); dh/dt=-q; dg/dt=q-0.3*sqrt(max(g,0)); init h=1' --time 50");
+    const Computed run = computed("orbit -e 'q=0.05*sqrt(abs(h))*sign(h); dh/dt=-q; "
+                                  "dg/dt=q-0.3*sqrt(max(g,0)); init h=1' --time 50");
     EXPECT_NEAR(last(run, 0, 2), 0, 1e-10);
     EXPECT_NEAR(last(run, 1, 2), 0, 1e-10);
 }
 
 /* Under a slow season the population follows 0.4 - 0.6 sin(w t) wherever that is positive. */
 Test(sizes, a_slow_dip_keeps_its_sign) {
-    const Computed run = computed("orbit -e 'dx/dt=x*(1-x)-0.6*x*(1+sin(1e-6*t)); init x=0.5' --time 2.3e7");
+    const Computed run =
+        computed("orbit -e 'dx/dt=x*(1-x)-0.6*x*(1+sin(1e-6*t)); init x=0.5' --time 2.3e7");
     EXPECT_NEAR(last(run, 0, 1), 0.4 - 0.6 * sin(23), 1e-5);
 }
 
 Test(sizes, variables_may_die_away_through_their_ratio) {
-    const Computed run = computed("period -e 'ds/dt=-b*s*i/(s+i); di/dt=b*s*i/(s+i)-0.5*i; par b=1; init s=1000, i=1' --sweep b=0.2:2:6");
+    const Computed run = computed("period -e 'ds/dt=-b*s*i/(s+i); di/dt=b*s*i/(s+i)-0.5*i; par "
+                                  "b=1; init s=1000, i=1' --sweep b=0.2:2:6");
     for (size_t i = 0; i < 6; i++)
         EXPECT_NEAR(value_of(run, "regime", i), REGIME_EQUILIBRIUM, 0);
 }
 
 /* A stuck block stays wherever it is put. */
 Test(sizes, sliding_removes_one_direction_in_any_units) {
-    const Computed run = computed("lyapunov -e 'dx/dt=1e-30*v; dv/dt=1000*(-x/1e-9-0.3*sign(v)+0.1*cos(0.7e-9*t)); init x=5e-10'");
+    const Computed run =
+        computed("lyapunov -e 'dx/dt=1e-30*v; dv/dt=1000*(-x/1e-9-0.3*sign(v)+0.1*cos(0.7e-9*t)); "
+                 "init x=5e-10'");
     EXPECT_NEAR(value_of(run, "exponents", 0), 0, 1e-15);
 }
