@@ -267,12 +267,14 @@ static void follow_spans(PeriodSearch *search) {
     EACH_LANE(lane, block->lanes)
         record.before[lane] = search->growth[0][lane] + search->growth[1][lane];
     for (size_t lane = 0; lane < block->lanes; lane++)
-        evidence[lane] = (Evidence){.change = NAN,
-                                    .earlier_change = NAN,
-                                    .growth = search->growth[1][lane],
-                                    .tangent_range = NAN,
-                                    .is_forced = block->system->is_forced,
-                                    .has_jumps = search->plan->has_jumps, .has_maxima = block->system->spec.sampling.kind == SAMPLING_MAXIMA};
+        evidence[lane] =
+            (Evidence){.change = NAN,
+                       .earlier_change = NAN,
+                       .growth = search->growth[1][lane],
+                       .tangent_range = NAN,
+                       .is_forced = block->system->is_forced,
+                       .has_jumps = search->plan->has_jumps,
+                       .has_maxima = block->system->spec.sampling.kind == SAMPLING_MAXIMA};
     for (int span = 0; span < SPANS && block_is_running(block); span++) {
         const double duration = span_duration(search, span);
         if (span == 1)

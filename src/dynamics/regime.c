@@ -59,7 +59,9 @@ static bool averages_converge(const Evidence *evidence, bool shrinks) {
     if (!shrinks && evidence->tangent_range < BOUNDED_TANGENT)
         return fast_enough || evidence->is_last;
     return evidence->is_last && fast_enough &&
-           ((shrinks && evidence->has_jumps) || (!shrinks && evidence->has_maxima && evidence->growth < SHEAR_GROWTH) || change * count * count < MAX_TWICE_SCALED_CHANGE);
+           ((shrinks && evidence->has_jumps) ||
+            (!shrinks && evidence->has_maxima && evidence->growth < SHEAR_GROWTH) ||
+            change * count * count < MAX_TWICE_SCALED_CHANGE);
 }
 
 /* Only a drive can keep an orbit moving on a torus while every tangent shrinks. */

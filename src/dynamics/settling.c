@@ -149,10 +149,10 @@ static WindowVerdict judge_still(const Settling *settling, size_t variable, size
     /* A level that it holds is its scale from now on, however far it fell to get there. */
     if (is_clear && GROWING * size > earlier)
         tolerance->scale[lane] = size;
-    return (WindowVerdict){creeps || (is_clear && size > GROWING * earlier) ? MOTION_SLOW
-                                                                            : MOTION_STILL,
-                           .falls = is_clear && high - low > HELD * size &&
-                                    size > DEEPEST_REST * tolerance->peak[lane]};
+    return (WindowVerdict){
+        creeps || (is_clear && size > GROWING * earlier) ? MOTION_SLOW : MOTION_STILL,
+        .falls = is_clear && high - low > HELD * size &&
+                 fabs(own->position[lane]) > DEEPEST_REST * tolerance->peak[lane]};
 }
 
 static WindowVerdict judge_variable(const Settling *settling, size_t variable, size_t lane,
@@ -194,7 +194,8 @@ WindowVerdict settling_judge(const Settling *settling, size_t lane, double durat
     for (size_t i = 0; i < system->variables; i++) {
         const WindowVerdict own = judge_variable(settling, i, lane, duration, steps);
         open_window(&settling->variables[i], lane);
-        const bool matters = system->is_read[i] || isfinite(settling->block->phase_periods[i][lane]);
+        const bool matters =
+            system->is_read[i] || isfinite(settling->block->phase_periods[i][lane]);
         verdict.turn = greater(own.turn, verdict.turn);
         unread_moves |= !matters && own.motion != MOTION_STILL;
         if (!matters)
