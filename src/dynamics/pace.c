@@ -55,10 +55,15 @@ static bool is_strobed(const Pace *pace) {
     return pace->block->system->spec.sampling.kind == SAMPLING_STROBE;
 }
 
+/* Where nothing goes round, there is little to measure. */
+static bool is_brief(const Pace *pace, WindowVerdict verdict) {
+    return verdict.turn == 0 && !pace->durations.follows_tangents && !is_strobed(pace) &&
+           !pace->block->system->is_forced;
+}
+
 static double choose_unit(const Pace *pace, size_t lane, WindowVerdict verdict, double window) {
     const double usual = pace->least_unit[lane], settled = pace->settled_since[lane];
-    if (verdict.turn == 0 && !pace->durations.follows_tangents && !is_strobed(pace) &&
-        !pace->block->system->is_forced)
+    if (is_brief(pace, verdict))
         return round_up(settled / RESTING_UNITS, usual);
     const double needed = settled / SETTLING_UNITS;
     const double affordable = MAX_MEASURED_STEPS / pace->window_steps[lane] * window / USUAL_TIME;
@@ -108,7 +113,9 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
         /* Steps that keep shrinking are left to step control, which tells an escape by them. */
         const bool may_escape = pace->block->integrators[0]->slowing[lane] > 1;
         pace->settled_since[lane] = 0;
-        pace->unit[lane] = greater(round_up(elapsed / USUAL_TIME, usual), is_fast ? 0 : usual);
+        pace->unit[lane] = greater(
+            round_up(elapsed / (is_brief(pace, verdict) ? RESTING_UNITS : USUAL_TIME), usual),
+            is_fast ? 0 : usual);
         pace->unsettled[lane] = (pace->steps[lane] > budget && !may_escape &&
                                  (!is_short || (is_fast && !is_strobed(pace)))) ||
                                 elapsed > MAX_UNITS * usual;

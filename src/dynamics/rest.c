@@ -54,10 +54,11 @@ bool rest_is_balanced(const Rest *rest, size_t lane) {
     const double share =
         lesser(greater(BALANCE, JITTER * block->system->spec.solver.rtol), MAX_IMBALANCE);
     Row *terms = block->tolerances->terms;
+    const VariableTolerance *own = block->tolerances->variables;
     for (size_t i = 0; i < n; i++)
         if (integrator->stage[i][lane] == block->state[i][lane]
                 ? fabs(rest->slope[i][lane]) > share * terms[i][lane]
-                : block->tolerances->variables[i].rate[lane] > 0 && terms[i][lane] == 0)
+                : own[i].is_population[lane] * own[i].rate[lane] > 0)
             return false;
     return true;
 }

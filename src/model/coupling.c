@@ -69,7 +69,7 @@ Couplings couplings_find(Arena *arena, const Model *model) {
     const size_t n = model->variables.count, first = model_state_slot(model);
     Arena *scratch = arena_child(arena);
     Coupling *variables = NEW(arena, Coupling, n);
-    Node *at_zero = NEW(scratch, Node, 2 * n);
+    Node *at_zero = NEW(scratch, Node, AT_ZERO_COUNT * n);
     if (n <= MAX_EXAMINED) {
         const Node zero = graph_constant(model->graph, 0);
         const Formula rules = model_rules(scratch, model);
@@ -78,21 +78,26 @@ Couplings couplings_find(Arena *arena, const Model *model) {
         Node *origin = NEW(scratch, Node, 1 + n);
         for (size_t i = 0; i <= n; i++)
             origin[i] = i == 0 ? graph_constant(model->graph, 1) : zero;
-        formula_substitute(at_zero + n, &rules, model_time_slot(model), origin, 1 + n);
+        formula_substitute(at_zero + RULE_AT_ORIGIN * n, &rules, model_time_slot(model), origin,
+                           1 + n);
         find_polynomial(variables, scratch, model);
         for (size_t i = 0; i < n; i++) {
             for (size_t j = 0; j < n; j++)
                 if (j != i && jacobian[j * n + i])
                     PUSH(arena, variables[i].readers, j);
             variables[i].self_rate = jacobian[i * n + i];
+            const Formula rule =
+                formula_new(scratch, model->graph, &model->variables.items[i].rule, 1);
+            formula_substitute(&at_zero[RULE_AT_OWN_ZERO * n + i], &rule, first + i, &zero, 1);
             if (!variables[i].is_polynomial)
                 continue;
             const Formula rate = formula_new(scratch, model->graph, &variables[i].self_rate, 1);
-            formula_substitute(&at_zero[i], &rate, first + i, &zero, 1);
+            formula_substitute(&at_zero[RATE_AT_OWN_ZERO * n + i], &rate, first + i, &zero, 1);
         }
         find_linear(variables, scratch, model, jacobian);
     }
-    const Couplings couplings = {variables, formula_new(arena, model->graph, at_zero, 2 * n)};
+    const Couplings couplings = {variables,
+                                 formula_new(arena, model->graph, at_zero, AT_ZERO_COUNT * n)};
     arena_free(scratch);
     return couplings;
 }

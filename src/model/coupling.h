@@ -11,9 +11,16 @@ typedef struct {
                        round */
 } Coupling;
 
+typedef enum {
+    RATE_AT_OWN_ZERO, /* its self_rate where it is 0 */
+    RULE_AT_OWN_ZERO,
+    RULE_AT_ORIGIN,
+    AT_ZERO_COUNT
+} AtZero;
+
 typedef struct {
     Coupling *variables;
-    Formula rates_at_zero; /* each self_rate where that variable is 0, then the rules at 0 */
+    Formula at_zero; /* for each AtZero in turn, a root for each variable */
 } Couplings;
 
 Couplings couplings_find(Arena *arena, const Model *model);

@@ -43,7 +43,7 @@ bool swamping_watch_underflow(const Tolerances *tolerances, size_t lane) {
         VariableTolerance *own = &tolerances->variables[i];
         const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]) /
                             tolerances->held_size[lane];
-        const bool grows = own->rate[lane] > 0;
+        const bool grows = own->is_population[lane] * own->rate[lane] > 0;
         if (own->held[lane] != 0 && grows && size < NEAR_UNDERFLOW)
             own->swamped[lane] = SWAMPING_RETURNED, returns = true;
         own->held[lane] = !grows && size >= 1 && size < BARELY_HELD;

@@ -67,7 +67,7 @@ Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame) 
                                .frame = frame,
                                .plan = plan,
                                .inputs = NEW(arena, Interval, model_slot_count(plan->model)),
-                               .steps = NEW(arena, Interval, plan->couplings.rates_at_zero.length)};
+                               .steps = NEW(arena, Interval, plan->couplings.at_zero.length)};
     for (size_t slot = 0; slot < model_slot_count(plan->model); slot++)
         tolerances->inputs[slot] = WHOLE_LINE;
     return tolerances;
@@ -76,19 +76,22 @@ Tolerances *tolerances_new(Arena *arena, const TolerancePlan *plan, Row *frame) 
 /* A variable is damped if its own rate near 0 is negative, whatever the others and the time are. */
 static void examine_lane(Tolerances *tolerances, size_t lane, double spread) {
     const Model *model = tolerances->plan->model;
-    const Formula *rates = &tolerances->plan->couplings.rates_at_zero;
+    const Formula *at_zero = &tolerances->plan->couplings.at_zero;
     for (size_t slot = 0; slot < model_time_slot(model); slot++)
         tolerances->inputs[slot].low = tolerances->inputs[slot].high =
             tolerances->frame[slot][lane];
-    interval_evaluate(tolerances->steps, rates, tolerances->inputs);
+    interval_evaluate(tolerances->steps, at_zero, tolerances->inputs);
     const size_t n = model->variables.count;
     bool is_singular = false;
     for (size_t i = 0; i < n; i++) {
-        is_singular |= isinf(tolerances->steps[rates->roots[n + i]].high);
+        is_singular |= isinf(tolerances->steps[at_zero->roots[RULE_AT_ORIGIN * n + i]].high);
         const Coupling *coupling = &tolerances->plan->couplings.variables[i];
         VariableTolerance *own = &tolerances->variables[i];
-        own->share[lane] = own->damped[lane] = tolerances->steps[rates->roots[i]].high < 0 ||
-                                               (coupling->is_linear && coupling->is_polynomial);
+        const Interval source = tolerances->steps[at_zero->roots[RULE_AT_OWN_ZERO * n + i]];
+        own->is_population[lane] = source.low == 0 && source.high == 0;
+        own->share[lane] = own->damped[lane] =
+            tolerances->steps[at_zero->roots[RATE_AT_OWN_ZERO * n + i]].high < 0 ||
+            (coupling->is_linear && coupling->is_polynomial);
         if (own->damped[lane] != 0 && own->scale[lane] == 0)
             own->onset[lane] = greater(FIRST_FLOOR / spread / spread, LEAST_FLOOR);
     }

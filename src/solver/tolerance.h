@@ -32,6 +32,7 @@ typedef struct {
     Row early;                     /* its initial size, or else its largest in the first window */
     Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
     Row damped;
+    Row is_population; /* it stays at 0 once it is there, so near 0 it grows at its own rate */
     Row depth;   /* its size over its scale, or the share that it passes on to what it reads */
     Row share;   /* of its scale that the floor refers to; 0 unless it is damped */
     Row swamped; /* a Swamping */

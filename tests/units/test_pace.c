@@ -212,3 +212,12 @@ Test(pace, an_approach_at_a_threshold_ends_before_its_round_off) {
     for (size_t i = 0; i < 9; i++)
         EXPECT_NEAR(value_of(run, "regime", i), REGIME_EQUILIBRIUM, 0);
 }
+
+/* The Jacobian at 0 has the trace -1.8 and the determinant 0.1, though y grows by itself. */
+Test(pace, a_variable_that_another_holds_back_is_at_rest) {
+    const Computed run =
+        computed("period -e 'dx/dt=-2*x-sin(y); dy/dt=0.2*sin(y)+0.5*x; init x=0.3, y=0.1'");
+    EXPECT_NEAR(value_of(run, "regime", 0), REGIME_EQUILIBRIUM, 0);
+    EXPECT_NEAR(value_of(run, "unsettled", 0), 0, 0);
+    EXPECT_NEAR(value_of(run, "swamped", 0), 0, 0);
+}
