@@ -28,8 +28,7 @@ typedef struct {
     _Alignas(64) Row dt;
     Row time_unit; /* what a flow's durations are multiplied by; see pace.h */
     Row horizon, bound;
-    Row spread; /* the largest of a point's constants, parameters and initial values over the least
-                 */
+    Row spread; /* a point's largest constant, parameter or initial value over its least */
     const System *system;
     size_t lanes;
     size_t point[LANES]; /* each lane's number in the grid */
@@ -39,19 +38,19 @@ typedef struct {
 
     BlockMonitor monitor; /* may be empty */
     bool reports_share;   /* of a point, by its time over its horizon */
+    bool has_units;       /* some lane's inverse_units are not all 1 */
 
     Row *frame;
     double *time;
     Row *state;         /* the variables, then the tangents */
     Row *angle_periods; /* infinite for a variable that is no angle */
+    Row *phase_periods; /* the same, and for a variable that only waves read, their longest */
     Row *turns;         /* that were taken off each variable; NULL if none are counted */
     double *strobe_period;
-    Row *phase_periods; /* the same, and for a variable that only waves read, their longest */
-    LaneState retired;  /* where each lane retired */
-    Row *low, *high;    /* the variables' extent since block_watch */
+    LaneState retired; /* where each lane retired */
+    Row *low, *high;   /* the variables' extent since block_watch */
 
     Row *peak, *inverse_units; /* see units.h */
-    bool has_units;            /* some lane's are not all 1 */
 
     Tolerances *tolerances; /* NULL unless the solver is adaptive */
     Integrator *integrators[MAX_SCHEMES];
