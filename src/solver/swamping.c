@@ -9,6 +9,10 @@
 #define MAX_HELD_SIZE 1e-120
 #define BARELY_HELD 1e3
 
+/* A population that was held is back at this share of its peak. Short of that it may only be
+ * growing for a season, on its way out. */
+#define RETURNED 1e-12
+
 #define SUNK_SIZE 100.0 /* absolute tolerances, within which a variable may jitter */
 
 #define FOLLOWED_SHARE 1e-4 /* below which a variable would not be left to die away */
@@ -41,14 +45,19 @@ bool swamping_watch_underflow(const Tolerances *tolerances, size_t lane) {
     bool returns = false;
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
-        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]) /
-                            tolerances->held_size[lane];
-        const bool grows = own->is_population[lane] * own->rate[lane] > 0;
-        if (own->held[lane] != 0 && grows && size < NEAR_UNDERFLOW)
-            own->swamped[lane] = SWAMPING_RETURNED, returns = true;
-        own->held[lane] = !grows && size >= 1 && size < BARELY_HELD;
-        if (own->held[lane] != 0)
-            own->floor[lane] = greater(tolerances->held_size[lane], own->floor[lane]);
+        const double size = fabs(tolerances->frame[model_state_slot(model) + i][lane]);
+        const double held = tolerances->held_size[lane];
+        if (own->held[lane] != 0 &&
+            size > greater(RETURNED * own->peak[lane], NEAR_UNDERFLOW * held)) {
+            own->swamped[lane] = SWAMPING_RETURNED;
+            own->held[lane] = 0;
+            returns = true;
+        }
+        if (size >= held && size < BARELY_HELD * held &&
+            !(own->is_population[lane] * own->rate[lane] > 0)) {
+            own->held[lane] = own->is_population[lane];
+            own->floor[lane] = greater(held, own->floor[lane]);
+        }
     }
     return returns;
 }

@@ -18,7 +18,7 @@ double swamping_held_size(double spread, bool is_singular);
  * instead. This mends the `end` of an attempt. */
 void swamping_prevent_underflow(const Tolerances *tolerances, Row *end);
 
-/* Returns whether a variable that was held now grows by itself, and so comes back too soon. */
+/* Returns whether a population that was held has come back, and so too soon. */
 bool swamping_watch_underflow(const Tolerances *tolerances, size_t lane);
 
 void swamping_watch_atol(const Tolerances *tolerances, double atol, size_t lane);

@@ -149,7 +149,7 @@ LANE_KERNEL static void measure_sizes(Tolerances *tolerances, const double *due,
             const double held = tolerances->held_size[lane];
             const bool sinking = (size >= held) & (size < NEAR_UNDERFLOW * held) &
                                  (own->floor[lane] < NEAR_UNDERFLOW * held);
-            tolerances->near_underflow[lane] += sinking ? holds : 0;
+            tolerances->near_underflow[lane] += (sinking ? holds : 0) + due[lane] * own->held[lane];
             own->peak[lane] = greater(size, own->peak[lane]);
             own->depth[lane] = greater(scale > 0 ? depth : 1, passed_on * own->share[lane]);
         }

@@ -21,15 +21,15 @@ typedef struct {
 } TolerancePlan;
 
 typedef struct {
-    Row floor;                     /* the absolute tolerance */
-    Row peak, earlier_peak;        /* its largest size so far, and two windows ago */
-    Row scale;                     /* its peak, or a later and lower size that it has held to */
-    Row noise;                     /* the round-off of a step */
-    Row terms;                     /* in epsilons, when it was last found */
-    Row rate;                      /* its self_rate, when the terms were found */
-    Row held;                      /* above underflow, since it last grew */
-    Row onset;                     /* see tolerances_allow_onset */
-    Row early;                     /* its initial size, or else its largest in the first window */
+    Row floor;              /* the absolute tolerance */
+    Row peak, earlier_peak; /* its largest size so far, and two windows ago */
+    Row scale;              /* its peak, or a later and lower size that it has held to */
+    Row noise;              /* the round-off of a step */
+    Row terms;              /* in epsilons, when it was last found */
+    Row rate;               /* its self_rate, when the terms were found */
+    Row held;               /* a population that was held above underflow, and is not yet back */
+    Row onset;              /* see tolerances_allow_onset */
+    Row early;              /* its initial size, or else its largest in the first window */
     Row window_size, earlier_size; /* its largest, in this window of steps and the one before */
     Row damped;
     Row is_population; /* it stays at 0 once it is there, so near 0 it grows at its own rate */

@@ -203,3 +203,12 @@ Test(sizes, sliding_removes_one_direction_in_any_units) {
                  "init x=5e-10'");
     EXPECT_NEAR(value_of(run, "exponents", 0), 0, 1e-15);
 }
+
+/* It grows for part of each season, but its mean rate is -0.5. */
+Test(sizes, a_population_may_die_out_through_the_seasons) {
+    const char *model = "-e 'dx/dt=x*(-0.5+0.8*sin(0.7*t)-x); init x=0.5'";
+    const Computed run = computed("period %s", model);
+    EXPECT_NEAR(value_of(run, "regime", 0), REGIME_PERIODIC, 0);
+    EXPECT_NEAR(value_of(run, "swamped", 0), 0, 0);
+    EXPECT_NEAR(value_of(computed("lyapunov %s", model), "exponents", 0), -0.5, 1e-3);
+}
