@@ -8,7 +8,8 @@ static int ascending(const void *a, const void *b) {
 }
 
 void numbers_sort(double *numbers, size_t count) {
-    qsort(numbers, count, sizeof *numbers, ascending);
+    if (count > 0) /* an empty list has no array */
+        qsort(numbers, count, sizeof *numbers, ascending);
 }
 
 double numbers_quantile(double *numbers, size_t count, double share) {

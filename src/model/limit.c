@@ -363,5 +363,6 @@ double limit_value(const Operation *steps, size_t length, bool failed) {
     free(e.steps);
     free(e.values);
     free(e.states);
+    mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); /* MPFR keeps one for each thread, which may end */
     return value;
 }
