@@ -133,7 +133,8 @@ static fg_status resolve_durations(Setup *setup, Plan *plan, SetupNeeds needs,
         transient = 2000 * spec->dt, time = 10000 * spec->dt;
     } else if (sampled && spec->sampling.kind == SAMPLING_STROBE) {
         const double period = sampling_strobe_period(plan, &spec->sampling);
-        transient = 200 * period, time = (needs.trajectory ? 5000 : 800) * period;
+        transient = STROBED_TRANSIENT * period;
+        time = (needs.trajectory ? 5000 : STROBED_TIME) * period;
     }
     const bool paced = !needs.trajectory && spec->solver.method &&
                        method_is_adaptive(spec->solver.method) &&

@@ -5,6 +5,7 @@
 #include "period/search.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/packing.h"
 
 #include <math.h>
 #include <string.h>
@@ -57,8 +58,9 @@ static void take_piece(const PeriodSearch *search, double duration) {
     motion_check(block, MAX_SERIES);
 }
 
-/* Returns whether the lane has more of the span to go. */
-static bool read_piece(PeriodSearch *search, size_t lane, double start, double until) {
+/* Returns whether the lane has more of the span to go. It was `origin` before it was packed. */
+static bool read_piece(PeriodSearch *search, size_t lane, size_t origin, double start,
+                       double until) {
     const Block *block = search->block;
     const Trace *trace = search->trace;
     OrbitSeries *series = search->series;
@@ -71,8 +73,8 @@ static bool read_piece(PeriodSearch *search, size_t lane, double start, double u
     else
         for (size_t j = 0; j < series->count; j++)
             series->shares[j] = (trace->times[j][lane] - start) * per_time;
-    averages_add(&search->averages[lane], series);
-    recurrence_add(&search->recurrences[lane], series);
+    averages_add(&search->averages[origin], series);
+    recurrence_add(&search->recurrences[origin], series);
     return now < until && (is_map || series->count == FLOW_PIECE);
 }
 
@@ -81,12 +83,20 @@ static void follow_returns(PeriodSearch *search, double duration) {
     Row start, until;
     motion_goal(until, block, duration);
     memcpy(start, block->time, sizeof start);
+    Packing packing;
+    packing_init(&packing, block);
+    lane_rows_add(&packing.rows, start, 1);
+    lane_rows_add(&packing.rows, until, 1);
+    orbit_series_add_rows(&packing.rows, search->series);
+    packing_begin(&packing, block->active, block->system->schemes, duration);
     while (block_is_running(block)) {
         take_piece(search, duration);
         for (size_t lane = 0; lane < block->lanes; lane++)
-            if (block->active[lane] != 0 && !read_piece(search, lane, start[lane], until[lane]))
+            if (block->active[lane] != 0 &&
+                !read_piece(search, lane, packing_origin(&packing, lane), start[lane], until[lane]))
                 block_deselect(block, lane);
     }
+    packing_end(&packing);
 }
 
 /* A lane that escapes or fails this late is still undecided, as that lies beyond --time. */

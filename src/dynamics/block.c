@@ -1,5 +1,6 @@
 #include "dynamics/block.h"
 
+#include "solver/events.h"
 #include "solver/noise.h"
 
 #include <assert.h>
@@ -20,6 +21,7 @@ typedef struct {
     Block block;
     LaneStatus status;
     size_t open_trials;
+    size_t points; /* that were loaded, however many lanes a packing leaves */
 } WholeBlock;
 
 static WholeBlock *whole(Block *block) {
@@ -94,7 +96,7 @@ static void load_axis(double *row, const Axis *axis, size_t stride, size_t first
 
 void block_load(Block *block, const Grid *grid, size_t first_point, size_t lanes) {
     assert(lanes > 0 && lanes <= LANES);
-    block->lanes = lanes;
+    block->lanes = whole(block)->points = lanes;
     for (size_t lane = 0; lane < lanes; lane++)
         block->point[lane] = first_point + lane;
     size_t stride = 1;
@@ -204,12 +206,67 @@ void block_restore(Block *block, LaneState saved) {
     lane_state_copy(block_state(block), saved, block->lanes);
 }
 
+static void add_solver_rows(LaneRows *rows, const Block *block) {
+    const System *system = block->system;
+    lane_rows_add(rows, block->frame + system->clock_slot, CLOCK_ROWS);
+    for (size_t i = 0; i < system->scheme_count; i++) {
+        Integrator *integrator = block->integrators[i];
+        lane_rows_add(rows, integrator, ROWS_BEFORE(Integrator, start));
+        if (integrator->events)
+            lane_rows_add(rows, integrator->events, ROWS_BEFORE(Events, before_jump));
+    }
+    if (!block->tolerances)
+        return;
+    lane_rows_add(rows, block->tolerances, ROWS_BEFORE(Tolerances, variables));
+    lane_rows_add(rows, block->tolerances->variables,
+                  ROWS_IN(VariableTolerance, system->variables));
+}
+
+void block_add_rows(LaneRows *rows, Block *block, size_t tangents) {
+    const size_t n = block->system->variables;
+    LaneState state = block_state(block);
+    state.count = n * (1 + tangents);
+    lane_rows_add_state(rows, state);
+    lane_rows_add_state(rows, block->retired);
+    lane_rows_add(rows, block->frame, model_time_slot(block->system->spec.model));
+    lane_rows_add(rows, block, ROWS_BEFORE(Block, system));
+    lane_rows_add(rows, block->point, 1);
+    lane_rows_add(rows, &whole(block)->status, ROWS_BEFORE(LaneStatus, status));
+    lane_rows_add(rows, block->angle_periods, 2 * n + 1);
+    Row *const sizes[] = {block->low, block->high, block->peak, block->inverse_units};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++)
+        lane_rows_add(rows, sizes[i], n);
+    if (!block->system->is_map)
+        add_solver_rows(rows, block);
+}
+
+static void swap_bytes(uint8_t *bytes, const LaneSwaps *swaps) {
+    for (size_t k = 0; k < swaps->count; k++) {
+        const uint8_t front = bytes[swaps->front[k]];
+        bytes[swaps->front[k]] = bytes[swaps->back[k]];
+        bytes[swaps->back[k]] = front;
+    }
+}
+
+void block_swap_outcomes(Block *block, const LaneSwaps *swaps) {
+    swap_bytes(whole(block)->status.status, swaps);
+    swap_bytes(whole(block)->status.failure, swaps);
+}
+
+void block_set_lanes(Block *block, size_t lanes) {
+    block->lanes = lanes;
+    for (size_t i = 0; !block->system->is_map && i < block->system->scheme_count; i++)
+        block->integrators[i]->lanes = lanes;
+    if (block->tolerances)
+        block->tolerances->lanes = lanes;
+}
+
 bool block_is_running(Block *block) {
     const BlockMonitor monitor = block->monitor;
     const double share = block->reports_share * (block->time[0] - block->system->spec.start) /
                          greater(block->horizon[0], DBL_MIN);
     if (monitor.keep_going &&
-        !monitor.keep_going(monitor.context, lesser(share, 0.99) * (double)block->lanes))
+        !monitor.keep_going(monitor.context, lesser(share, 0.99) * (double)whole(block)->points))
         row_fill(whole(block)->status.active, 0);
     return row_any(block->active, block->lanes);
 }

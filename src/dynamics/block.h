@@ -82,6 +82,12 @@ LaneState block_state(const Block *block);
 void block_save(LaneState saved, const Block *block);
 void block_restore(Block *block, LaneState saved);
 
+/* For packing.h. The rows are all that a lane keeps from one run to the next, with `tangents`
+ * vectors, but for its outcome, which is not in rows. */
+void block_add_rows(LaneRows *rows, Block *block, size_t tangents);
+void block_swap_outcomes(Block *block, const LaneSwaps *swaps);
+void block_set_lanes(Block *block, size_t lanes);
+
 /* Whether any lane is active. After a request to stop, none is. */
 bool block_is_running(Block *block);
 

@@ -1,15 +1,14 @@
 #include "dynamics/pace.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/packing.h"
 
 #include <math.h>
 
 #define TURN_UNITS 3.0        /* so that the measured time holds some 700 turns */
 #define SLOW_TURN_UNITS 12.0  /* or 170, where each may be a burst of many steps */
 #define RESTING_UNITS 64000.0 /* where nothing goes round, a brief run confirms it */
-#define SETTLING_UNITS                                                        \
-    1000.0 /* the most that settling may take, so that measuring takes longer \
-            */
+#define SETTLING_UNITS 1000.0 /* the most for settling, so that measuring takes twice as long */
 
 /* The usual unit serves down to this share of it, and for turns up to this many of it. Beyond them
  * the unit rises with the square of the turn until it catches up, so that no cost jumps. */
@@ -151,8 +150,10 @@ static void end_window(Pace *pace, size_t lane) {
         pace->window_start[lane] = end;
         pace->window_steps[lane] = 0;
         next = 2 * end;
+        /* Few lanes go on beyond the usual transient. They pause, and are packed. */
+        pace->paused[lane] = end >= usual;
     }
-    pace->until[lane] = pace->origin[lane] + next;
+    (pace->paused[lane] != 0 ? pace->resumes_until : pace->until)[lane] = pace->origin[lane] + next;
 }
 
 LANE_KERNEL static bool count_steps(double *ended, Pace *pace, const double *moved) {
@@ -167,6 +168,27 @@ LANE_KERNEL static bool count_steps(double *ended, Pace *pace, const double *mov
     return row_any(ended, pace->block->lanes);
 }
 
+/* Runs the lanes in `moving` until each has ended its transient or paused. */
+static void run_windows(Pace *pace, const double *moving) {
+    Block *block = pace->block;
+    Packing packing;
+    packing_init(&packing, block);
+    lane_rows_add(&packing.rows, pace, ROWS_BEFORE(Pace, block));
+    settling_add_rows(&packing.rows, &pace->settling);
+    packing_begin(&packing, moving, block->system->schemes, pace->durations.transient);
+    row_fill(pace->paused, 0);
+    Integrator *integrator = motion_begin(block, block->system->schemes);
+    while (motion_step(block, integrator, pace->until)) {
+        Row ended;
+        settling_add_step(&pace->settling, integrator);
+        if (count_steps(ended, pace, integrator->moved))
+            for (size_t lane = 0; lane < block->lanes; lane++)
+                if (ended[lane] != 0)
+                    end_window(pace, lane);
+    }
+    packing_end(&packing);
+}
+
 static void settle(Pace *pace) {
     Block *block = pace->block;
     for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++) {
@@ -179,14 +201,10 @@ static void settle(Pace *pace) {
         block_set_horizon(block, lane, (USUAL_TRANSIENT + USUAL_TIME) * usual);
     }
     settling_begin(&pace->settling);
-    Integrator *integrator = motion_begin(block, block->system->schemes);
-    while (motion_step(block, integrator, pace->until)) {
-        Row ended;
-        settling_add_step(&pace->settling, integrator);
-        if (count_steps(ended, pace, integrator->moved))
-            for (size_t lane = 0; lane < block->lanes; lane++)
-                if (ended[lane] != 0)
-                    end_window(pace, lane);
+    run_windows(pace, block->active);
+    while (row_any(pace->paused, block->lanes) && block_is_running(block)) {
+        rows_copy_where(&pace->until, &pace->resumes_until, 1, pace->paused, block->lanes);
+        run_windows(pace, pace->paused);
     }
 }
 

@@ -10,7 +10,9 @@
 
 #define USUAL_TRANSIENT 500.0 /* in units */
 #define USUAL_TIME 2000.0
-#define STROBE_UNIT 0.4 /* of the period: 200 periods to settle, and 800 to measure */
+#define STROBE_UNIT 0.4                                   /* of the period */
+#define STROBED_TRANSIENT (STROBE_UNIT * USUAL_TRANSIENT) /* in periods */
+#define STROBED_TIME (STROBE_UNIT * USUAL_TIME)
 
 /* A job's --transient and --time. One that is paced is what a point of the usual pace gets. */
 typedef struct {
@@ -26,7 +28,8 @@ typedef struct {
 
     Row least_unit, unit, origin;
     Row until, window_start, settled_since; /* the last two count from the origin */
-    Row relaxed_by;                         /* the time that the slowest mode at rest needs */
+    Row paused, resumes_until;
+    Row relaxed_by; /* the time that the slowest mode at rest needs */
     Row steps, window_steps;
     Block *block;
     Durations durations;

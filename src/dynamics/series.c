@@ -26,6 +26,12 @@ void orbit_series_begin(OrbitSeries *series) {
         }
 }
 
+void orbit_series_add_rows(LaneRows *rows, const OrbitSeries *series) {
+    lane_rows_add(rows, series->centre, series->variables);
+    lane_rows_add(rows, series->scales, series->variables);
+    lane_rows_add(rows, series->radius, series->variables);
+}
+
 LANE_KERNEL void orbit_series_load(OrbitSeries *series, Row *states, size_t count, size_t lane) {
     const size_t n = series->variables;
     series->count = count;

@@ -23,6 +23,8 @@ OrbitSeries *orbit_series_new(Arena *arena, const Block *block);
 /* Takes every lane's centres and scales from the block's extent. */
 void orbit_series_begin(OrbitSeries *series);
 
+void orbit_series_add_rows(LaneRows *rows, const OrbitSeries *series);
+
 /* Takes one lane of `count` states that lie one after another. */
 void orbit_series_load(OrbitSeries *series, Row *states, size_t count, size_t lane);
 

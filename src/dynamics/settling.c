@@ -70,6 +70,11 @@ void settling_begin(const Settling *settling) {
     }
 }
 
+void settling_add_rows(LaneRows *rows, const Settling *settling) {
+    lane_rows_add(rows, settling->variables,
+                  ROWS_IN(VariableWindow, settling->block->system->variables));
+}
+
 /* A step from one event to the next, such as a ball's whole flight, may begin and end at one value.
  */
 static void add_middles(const Settling *settling, const Integrator *integrator) {

@@ -36,5 +36,7 @@ Settling settling_new(Arena *arena, Block *block);
 void settling_begin(const Settling *settling);
 void settling_add_step(const Settling *settling, const Integrator *integrator);
 
+void settling_add_rows(LaneRows *rows, const Settling *settling);
+
 /* Closes a lane's window, and opens its next. */
 WindowVerdict settling_judge(const Settling *settling, size_t lane, double duration, double steps);

@@ -1,6 +1,7 @@
 #include "dynamics/spectrum.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/packing.h"
 #include "dynamics/units.h"
 #include "model/discrete.h"
 #include "solver/events.h"
@@ -157,8 +158,22 @@ static void advance_by_steps(Spectrum *spectrum, Integrator *integrator, double 
     end_undefined(spectrum);
 }
 
+static void pack(Packing *packing, Spectrum *spectrum, double duration) {
+    packing_init(packing, spectrum->block);
+    lane_rows_add(&packing->rows, spectrum, ROWS_BEFORE(Spectrum, block));
+    lane_rows_add(&packing->rows, spectrum->growth, ROWS_IN(Growth, spectrum->count));
+    if (spectrum->stiff) {
+        lane_rows_add(&packing->rows, spectrum->stiff, ROWS_BEFORE(StiffSpectrum, block));
+        lane_rows_add(&packing->rows, spectrum->stiff->vectors,
+                      ROWS_IN(FastGrowth, spectrum->count));
+    }
+    packing_begin(packing, spectrum->block->active, spectrum->scheme, duration);
+}
+
 void spectrum_advance(Spectrum *spectrum, double duration) {
     Block *block = spectrum->block;
+    Packing packing;
+    pack(&packing, spectrum, duration);
     Integrator *integrator = motion_begin(block, spectrum->scheme);
     if (system_leaps(block->system))
         for (size_t left = motion_step_count(block, duration); left && block_is_running(block);) {
@@ -168,6 +183,7 @@ void spectrum_advance(Spectrum *spectrum, double duration) {
         }
     else
         advance_by_steps(spectrum, integrator, duration);
+    packing_end(&packing);
 }
 
 void spectrum_logarithm(double *logarithm, const Spectrum *spectrum, size_t k) {

@@ -1,6 +1,7 @@
 #include "dynamics/trace.h"
 
 #include "dynamics/motion.h"
+#include "dynamics/packing.h"
 #include "solver/events.h"
 
 #include <math.h>
@@ -105,6 +106,21 @@ LaneState trace_anchor(const Trace *trace) {
                : (LaneState){trace->times[0], trace->points, .count = system->variables};
 }
 
+static void pack(Packing *packing, Trace *trace, double duration) {
+    Block *block = trace->block;
+    const size_t n = block->system->variables;
+    LaneRows *rows = &packing->rows;
+    packing_init(packing, block);
+    lane_rows_add(rows, trace, ROWS_BEFORE(Trace, block));
+    lane_rows_add(rows, trace->points, trace->length * n);
+    lane_rows_add(rows, trace->times, trace->length);
+    lane_rows_add(rows, trace->longest_moves, n);
+    lane_rows_add_state(rows, trace->anchor);
+    if (trace->returns.crossings)
+        lane_rows_add(rows, trace->returns.crossings->covered, 2);
+    packing_begin(packing, block->active, block->system->schemes, duration);
+}
+
 static void trace_flow(Trace *trace, double duration) {
     for (size_t i = 0; i < trace->length * trace->block->system->variables; i++)
         row_fill(trace->points[i], NAN);
@@ -112,8 +128,11 @@ static void trace_flow(Trace *trace, double duration) {
         trace->found[lane] = 0, trace->anchor_step[lane] = 0;
     for (size_t i = 0; i < trace->block->system->variables; i++)
         row_fill(trace->longest_moves[i], 0);
+    Packing packing;
+    pack(&packing, trace, duration);
     returns_begin(&trace->returns);
     returns_follow(&trace->returns, duration, (Visitor){keep_return, trace, after_step});
+    packing_end(&packing);
     const LaneState first = {trace->times[0], trace->points, .count = trace->anchor.count};
     for (size_t lane = 0; !trace->block->system->events && lane < trace->block->lanes; lane++)
         if (trace->anchor_step[lane] < SPIKE_STEPS * trace->first_return_step[lane])

@@ -4,16 +4,16 @@
 #include "dynamics/returns.h"
 
 typedef struct {
+    size_t found[LANES];
+    Row anchor_step, first_return_step;
     Block *block;
     const Kernel *recorder; /* of a map */
     Returns returns;        /* of a flow */
     size_t length;
     Row *points; /* point j's variable i is points[j * variables + i]; NaN if it was not reached */
     Row *times;
-    Row *scales; /* block_scales over the run */
-    size_t found[LANES];
-    LaneState anchor; /* see trace_anchor */
-    double anchor_step[LANES], first_return_step[LANES];
+    Row *scales;        /* block_scales over the run */
+    LaneState anchor;   /* see trace_anchor */
     Row *longest_moves; /* of each variable in one step, if those are fixed */
 } Trace;
 
@@ -27,8 +27,8 @@ Trace *trace_new(Arena *arena, Block *block, const Kernel *recorder, size_t long
 void trace_run(Trace *trace, size_t length, double duration);
 
 /* Where Newton's method is to start: at the first point. With switches a return often lies on one,
- * and
- * one on a spike magnifies any error in time. It is then in the longest step before the second. */
+ * and one on a spike magnifies any error in time. It is then in the longest step before the second.
+ */
 LaneState trace_anchor(const Trace *trace);
 
 static inline Row *trace_point(const Trace *trace, size_t index) {
