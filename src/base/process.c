@@ -33,6 +33,21 @@ bool process_find(struct stat *file, const char *program) {
     }
 }
 
+/* The environment, with a request that glibc's malloc use huge pages, unless the user has tunables
+ * of their own. Page faults can take half of a short program's time. The caller frees the list. */
+static char **child_environment(void) {
+    static char huge_pages[] = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1";
+    size_t count = 0;
+    while (environ && environ[count])
+        count++;
+    char **list = calloc(count + 2, sizeof *list);
+    for (size_t i = 0; list && i < count; i++)
+        list[i] = environ[i];
+    if (list && !getenv("GLIBC_TUNABLES"))
+        list[count] = huge_pages;
+    return list;
+}
+
 /* Returns 0 or an errno value. */
 static int spawn(pid_t *child, const char *const *arguments, const char *folder, int output) {
     /* posix_spawn leaves the arguments alone, though its prototype does not say so. */
@@ -49,8 +64,11 @@ static int spawn(pid_t *child, const char *const *arguments, const char *folder,
         error = posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     if (!error && folder)
         error = posix_spawn_file_actions_addchdir_np(&actions, folder);
+    char **environment = child_environment();
     if (!error)
-        error = posix_spawnp(child, arguments[0], &actions, NULL, list, environ);
+        error = environment ? posix_spawnp(child, arguments[0], &actions, NULL, list, environment)
+                            : ENOMEM;
+    free(environment);
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
