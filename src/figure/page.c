@@ -185,3 +185,11 @@ Page page_lay_out(Arena *arena, const Figure *figure) {
     page.height = top;
     return page;
 }
+
+Box frame_view_box(const Frame *frame) {
+    const Box *box = &frame->box;
+    const double height = box->bottom - box->top, middle = (box->left + box->right) / 2 + 20;
+    const double reach = fmin(0.31 * (box->right - box->left), 0.42 * height);
+    return (Box){middle - reach, box->top + 0.17 * height, middle + reach,
+                 box->bottom - 0.25 * height};
+}

@@ -41,6 +41,15 @@ typedef struct {
 enum { BAR_GAP = 22, BAR_THICKNESS = 24, SAMPLE_WIDTH = 38 };
 #define BAND_OPACITY 0.3
 
+/* In panels. Much farther, and gnuplot's integer coordinates overflow. */
+#define FAR_OUTSIDE 100.0
+
+/* In degrees: a 3-D view is turned about z, and then tilted about the page's horizontal. */
+enum { VIEW_TURN = 38, VIEW_TILT = 68 };
+
+/* What the x-y plane of a 3-D view would cover if it were neither turned nor tilted. */
+Box frame_view_box(const Frame *frame);
+
 static inline double sample_width(const SeriesStyle *style) {
     return style->kind == SERIES_BAND || style->kind == SERIES_POINTS ? 20 : SAMPLE_WIDTH;
 }

@@ -1,13 +1,12 @@
 /* The data of a frame, and the command that plots them. */
 #include "figure/script.h"
 
-enum { MAX_MARKED_LINE = 130 };
-
-/* In panels. Much farther, and gnuplot's integer coordinates overflow. */
-#define FAR_OUTSIDE 100.0
+#define NEXT_ITEM ", \\\n     "
 
 static void put_data(Script *script, const void *bytes, size_t count) {
-    script->offset += fwrite(bytes, 1, count, script->data);
+    if (script->data)
+        fwrite_unlocked(bytes, 1, count, script->data);
+    script->offset += count;
 }
 
 static double clamp_near_panel(const Scale *scale, double value) {
@@ -43,30 +42,27 @@ const char *script_pen(Arena *arena, const SeriesStyle *style, size_t count, dou
         [MARKER_OPEN_TRIANGLE] = 8, [MARKER_OPEN_DIAMOND] = 12, [MARKER_CROSS] = 2,
         [MARKER_PLUS] = 1};
     const bool marked = style->kind == SERIES_POINTS || style->kind == SERIES_LINE_POINTS;
-    const double usual = fmin(fmax(6 / cbrt((double)count + 1), 0.22), 1.5);
-    const double size = fmax(style->weight * usual, 0.3 * grain);
-    const double width =
-        style->kind == SERIES_POINTS ? fmin(2, 1.4 * size) : fmax(2.4 * style->weight, 1.2 * grain);
+    const PenSize size = pen_size(style, count, grain);
+    const double width = size.width;
     Text pen = text_new(arena);
     text_printf(&pen, "lc rgb '#%06x' lw %.2f", style->colour, width);
     if (style->kind == SERIES_DASHED)
         text_printf(&pen, " dt (%.0f,%.0f)", ceil(34 / width), ceil(26 / width)); /* in widths */
     if (marked)
-        text_printf(&pen, " pt %d ps %.2f*marker", point_types[style->marker], size);
+        text_printf(&pen, " pt %d ps %.2f*marker", point_types[style->marker], size.marker);
     return pen.chars;
 }
 
-static void plot_series(Script *script, const Frame *frame, const Series *series) {
-    SeriesStyle style = series->style;
+static void plot_series(Script *script, const Frame *frame, const Series *series, bool shown) {
+    const SeriesStyle style = series_drawn_style(series);
     const size_t count = series->vertices.count;
     const size_t columns = style.kind == SERIES_BAND ? 3 : frame->panel->dimensions;
-    if (style.kind == SERIES_LINE_POINTS && count > MAX_MARKED_LINE)
-        style.kind = SERIES_LINE;
-    if (style.kind != SERIES_BAND && count == 1)
-        style.kind = SERIES_POINTS;
     const size_t offset = script->offset, records = put_series(script, frame, series, columns);
-    text_printf(&script->text, "data binary skip=%zu record=%zu format='%%%zufloat64' using %s ",
-                offset, records, columns, columns == 3 ? "1:2:3" : "1:2");
+    if (!shown)
+        return;
+    text_printf(&script->text,
+                NEXT_ITEM "data binary skip=%zu record=%zu format='%%%zufloat64' using %s ", offset,
+                records, columns, columns == 3 ? "1:2:3" : "1:2");
     if (style.kind == SERIES_BAND)
         text_printf(&script->text,
                     "with filledcurves fc rgb '#%06x' fs transparent solid %g noborder",
@@ -80,31 +76,25 @@ static void plot_series(Script *script, const Frame *frame, const Series *series
 }
 
 /* The image has its own even axes, x2 and y2, so it suits log axes too. */
-static void plot_image(Script *script, const Panel *panel) {
-    Arena *arena = arena_child(script->arena);
-    text_printf(&script->text,
-                "data binary skip=%zu array=(%zu,%zu) origin=(0.5,0.5) format='%%3uint8' "
-                "using 1:2:3 axes x2y2 with rgbimage",
-                script->offset, panel->size[0], panel->size[1]);
-    put_data(script, panel_image(panel, arena), 3 * panel->size[0] * panel->size[1]);
-    arena_free(arena);
+static void plot_image(Script *script, const Panel *panel, bool shown) {
+    if (shown)
+        text_printf(&script->text,
+                    NEXT_ITEM "data binary skip=%zu array=(%zu,%zu) origin=(0.5,0.5) "
+                              "format='%%3uint8' using 1:2:3 axes x2y2 with rgbimage",
+                    script->offset, panel->size[0], panel->size[1]);
+    put_data(script, panel->image, 3 * panel->size[0] * panel->size[1]);
 }
 
-void script_plot(Script *script, const Frame *frame) {
-    static const char between[] = ", \\\n     ";
+void script_plot(Script *script, const Frame *frame, const Pixmap *pixmap) {
     const Panel *panel = frame->panel;
-    Text *text = &script->text;
     /* The empty curve makes gnuplot draw the frame, and the colour bar, whatever else follows. */
-    text_printf(text, "%s NaN%s", panel->dimensions == 3 ? "splot" : "plot",
+    text_printf(&script->text, "%s NaN%s", panel->dimensions == 3 ? "splot" : "plot",
                 frame->bar.label ? " lc palette frac 0" : "");
-    if (panel->rasters.count && panel->dimensions == 2) {
-        text_printf(text, between);
-        plot_image(script, panel);
-    }
+    if (panel->image)
+        plot_image(script, panel, !pixmap);
     for (size_t i = 0; i < panel->series.count; i++)
-        if (panel->series.items[i]->vertices.count) {
-            text_printf(text, between);
-            plot_series(script, frame, panel->series.items[i]);
-        }
-    text_printf(text, "\n");
+        if (panel->series.items[i]->vertices.count)
+            plot_series(script, frame, panel->series.items[i],
+                        !pixmap || i >= pixmap->series_count);
+    text_printf(&script->text, "\n");
 }

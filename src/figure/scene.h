@@ -67,6 +67,7 @@ struct Panel {
     LIST(Raster *) rasters;
     LIST(Rule) rules;
     LIST(Note) notes;
+    const uint8_t *image; /* panel_image, once the figure is being written; NULL without rasters */
 };
 
 struct Figure {
@@ -86,6 +87,17 @@ const uint8_t *panel_image(const Panel *panel, Arena *arena);
 static inline const Scale *series_scale(const Series *series, size_t coordinate) {
     return &series->panel->scales[coordinate < series->panel->dimensions ? coordinate : 1];
 }
+
+/* The style that suits the number of its vertices. */
+SeriesStyle series_drawn_style(const Series *series);
+
+/* The width of lines and the size of markers, in gnuplot's units, for `count` points. They are
+ * broad enough to cover cells of `grain` pixels, or a filled area would show a pattern that is not
+ * in the data. */
+typedef struct {
+    double width, marker;
+} PenSize;
+PenSize pen_size(const SeriesStyle *style, size_t count, double grain);
 
 /* Stores the vertex unless it would leave no new mark, and thins the series when it is full. */
 void series_keep(Series *series, Vertex vertex);

@@ -160,17 +160,14 @@ static void set_plane(Script *script, const Frame *frame) {
 static void set_space(Script *script, const Frame *frame) {
     static const char *const axes[] = {"x", "y", "z"};
     static const char *const offsets[] = {"-1,-0.6", "1,-0.6", "0,0"};
-    const Box *box = &frame->box;
-    const double height = box->bottom - box->top, middle = (box->left + box->right) / 2;
-    const double reach = fmin(0.31 * (box->right - box->left), 0.42 * height);
+    const Box box = frame_view_box(frame);
     text_printf(&script->text,
                 "set lmargin at screen X(%g); set rmargin at screen X(%g)\n"
                 "set tmargin at screen Y(%g); set bmargin at screen Y(%g)\n"
-                "set view 68, 38\nset xyplane relative 0\n"
+                "set view %d, %d\nset xyplane relative 0\n"
                 "set border 1+2+4+8+16+32+64+256+512 back lw 1.2 lc rgb '#777777'\n"
                 "set grid xtics ytics ztics vertical back lt 1 lw 1 lc rgb '#e4e4e4'\n",
-                middle - reach + 20, middle + reach + 20, box->top + 0.17 * height,
-                box->bottom - 0.25 * height);
+                box.left, box.right, box.top, box.bottom, VIEW_TILT, VIEW_TURN);
     for (size_t i = 0; i < 3; i++) {
         set_axis(script, axes[i], &frame->scales[i], &frame->ticks[i], true);
         const char *label = frame->scales[i].label ? frame->scales[i].label : "";
@@ -183,15 +180,28 @@ static void set_space(Script *script, const Frame *frame) {
     }
 }
 
-static void draw_frame(Script *script, const Frame *frame) {
+static void set_pixmap(Script *script, const Pixmap *pixmap, size_t index) {
+    const Box *box = &pixmap->box;
+    text_printf(&script->text,
+                "set pixmap 1 folder.name.'" PIXMAP_ENDING
+                "' at %s size screen %g/width, %g/height %s\n",
+                index, on_page(script, box->left, box->bottom), box->right - box->left,
+                box->bottom - box->top,
+                script->page->frames.items[index].panel->dimensions == 3 ? "front" : "back");
+}
+
+static void draw_frame(Script *script, size_t index, const Pixmap *pixmap) {
+    const Frame *frame = &script->page->frames.items[index];
     text_printf(&script->text, "unset key\n");
     (frame->panel->dimensions == 3 ? set_space : set_plane)(script, frame);
     for (size_t i = 0; i < frame->captions.count; i++)
         set_caption(script, &frame->captions.items[i]);
     for (size_t i = 0; i < frame->samples.count; i++)
         set_sample(script, &frame->samples.items[i]);
-    script_plot(script, frame);
-    text_printf(&script->text, "reset\n");
+    if (pixmap)
+        set_pixmap(script, pixmap, index);
+    script_plot(script, frame, pixmap);
+    text_printf(&script->text, "%sreset\n", pixmap ? "unset pixmap 1\n" : "");
 }
 
 static void begin(Script *script, const char *name, FigureFormat format) {
@@ -242,18 +252,32 @@ static void begin(Script *script, const char *name, FigureFormat format) {
         "set multiplot\n");
 }
 
-const char *script_of_figure(Arena *arena, const Figure *figure, const char *name,
-                             FigureFormat format, FILE *data) {
-    const Page page = page_lay_out(arena, figure);
-    Script script = {.arena = arena, .text = text_new(arena), .data = data, .page = &page};
-    script.offset = fwrite(SCRIPT_SIGNATURE, 1, strlen(SCRIPT_SIGNATURE), data);
-    begin(&script, name, format);
-    for (size_t i = 0; i < page.captions.count; i++)
-        set_caption(&script, &page.captions.items[i]);
-    for (size_t i = 0; i < page.frames.count; i++) {
-        text_printf(&script.text, "\n# Panel %zu\n", i + 1);
-        draw_frame(&script, &page.frames.items[i]);
+static const char *draw_page(Script *script, const char *name, FigureFormat format,
+                             const Pixmap *pixmaps) {
+    const Page *page = script->page;
+    script->offset = strlen(SCRIPT_SIGNATURE);
+    begin(script, name, format);
+    for (size_t i = 0; i < page->captions.count; i++)
+        set_caption(script, &page->captions.items[i]);
+    for (size_t i = 0; i < page->frames.count; i++) {
+        text_printf(&script->text, "\n# Panel %zu\n", i + 1);
+        draw_frame(script, i, pixmaps && pixmaps[i].pixels ? &pixmaps[i] : NULL);
     }
-    text_printf(&script.text, "\nunset multiplot\nunset output\n");
-    return script.text.chars;
+    text_printf(&script->text, "\nunset multiplot\nunset output\n");
+    return script->text.chars;
+}
+
+const char *script_of_page(Arena *arena, const Page *page, const char *name, FigureFormat format,
+                           FILE *data) {
+    Script script = {.arena = arena, .text = text_new(arena), .data = data, .page = page};
+    fputs(SCRIPT_SIGNATURE, data);
+    return draw_page(&script, name, format, NULL);
+}
+
+const char *script_with_pixmaps(Arena *arena, const Page *page, const char *name,
+                                FigureFormat format, const Pixmap *pixmaps) {
+    Script script = {.arena = arena, .text = text_new(arena), .page = page};
+    text_printf(&script.text,
+                "if (!strstrt(GPVAL_COMPILE_OPTIONS, '+GD_PNG')) { exit error 'no pixmaps' }\n");
+    return draw_page(&script, name, format, pixmaps);
 }

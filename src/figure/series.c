@@ -3,6 +3,8 @@
 #include "figure/scale.h"
 #include "figure/scene.h"
 
+enum { MAX_MARKED_LINE = 130 };
+
 Series *panel_series(Panel *panel, SeriesStyle style) {
     Series *series = NEW(panel->arena, Series, 1);
     style.label = label_clean(panel->arena, style.label);
@@ -57,4 +59,21 @@ void series_add_3d(Series *series, double x, double y, double z) {
 
 void series_add_band(Series *series, double x, double low, double high) {
     add(series, (Vertex){.at = {x, low, high}}, 3);
+}
+
+SeriesStyle series_drawn_style(const Series *series) {
+    SeriesStyle style = series->style;
+    if (style.kind == SERIES_LINE_POINTS && series->vertices.count > MAX_MARKED_LINE)
+        style.kind = SERIES_LINE;
+    if (style.kind != SERIES_BAND && series->vertices.count == 1)
+        style.kind = SERIES_POINTS;
+    return style;
+}
+
+PenSize pen_size(const SeriesStyle *style, size_t count, double grain) {
+    const double usual = fmin(fmax(6 / cbrt((double)count + 1), 0.22), 1.5);
+    const double size = fmax(style->weight * usual, 0.3 * grain);
+    return (PenSize){style->kind == SERIES_POINTS ? fmin(2, 1.4 * size)
+                                                  : fmax(2.4 * style->weight, 1.2 * grain),
+                     size};
 }

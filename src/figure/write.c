@@ -113,13 +113,17 @@ static void discard(void *resource) {
     unlink(file->draft);
 }
 
-static DraftFile *draft_new(Arena *arena, const char *stem, const char *extension) {
+static DraftFile *draft_named(Arena *arena, const char *path, char *draft) {
     DraftFile *file = NEW(arena, DraftFile, 1);
-    file->path = string_format(arena, "%s.%s", stem, extension);
-    file->draft = string_format(arena, "%s" UNFINISHED, file->path);
-    unlink(file->draft);
+    *file = (DraftFile){path, draft, NULL};
+    unlink(draft);
     arena_defer(arena, discard, file);
     return file;
+}
+
+static DraftFile *draft_new(Arena *arena, const char *stem, const char *extension) {
+    const char *path = string_format(arena, "%s.%s", stem, extension);
+    return draft_named(arena, path, string_format(arena, "%s" UNFINISHED, path));
 }
 
 static fg_status cannot_write(const DraftFile *file, Diagnostic *diagnostic) {
@@ -142,25 +146,29 @@ static fg_status draft_publish(const DraftFile *file, Diagnostic *diagnostic) {
     return rename(file->draft, file->path) == 0 ? FG_OK : cannot_write(file, diagnostic);
 }
 
-static fg_status write_sources(const Figure *figure, Arena *arena, const char *stem,
+static fg_status draft_of_text(DraftFile *file, const char *text, Diagnostic *diagnostic) {
+    TRY(draft_open(file, "wx", diagnostic));
+    fputs(text, file->stream);
+    return draft_close(file, diagnostic);
+}
+
+static fg_status write_sources(const Page *page, Arena *arena, const char *stem,
                                FigureFormat format, Diagnostic *diagnostic) {
     DraftFile *data = draft_new(arena, stem, "dat"), *script = draft_new(arena, stem, "gp");
     TRY(draft_open(data, "wbx", diagnostic));
-    const char *text = script_of_figure(arena, figure, basename(stem), format, data->stream);
+    const char *text = script_of_page(arena, page, basename(stem), format, data->stream);
     TRY(draft_close(data, diagnostic));
-    TRY(draft_open(script, "wx", diagnostic));
-    fputs(text, script->stream);
-    TRY(draft_close(script, diagnostic));
+    TRY(draft_of_text(script, text, diagnostic));
     TRY(draft_publish(data, diagnostic));
     return draft_publish(script, diagnostic);
 }
 
-static fg_status render(Arena *arena, const char *stem, FigureFormat format,
-                        Diagnostic *diagnostic) {
+static fg_status run_script(Arena *arena, const char *stem, const char *script_path,
+                            FigureFormat format, Diagnostic *diagnostic) {
     DraftFile *picture = draft_new(arena, stem, figure_format_name(format));
     const char *slash = strrchr(stem, '/');
     const char *folder = slash ? string_copy(arena, stem, (size_t)(slash - stem) + 1) : NULL;
-    const char *script = string_format(arena, "./%s.gp", basename(stem));
+    const char *script = string_format(arena, "./%s", basename(script_path));
     static const char to_draft[] = "suffix = '" UNFINISHED "'";
     const char *const arguments[] = {"gnuplot", "--default-settings", "-e", to_draft, script, NULL};
     Text said = text_new(arena);
@@ -178,19 +186,63 @@ static fg_status render(Arena *arena, const char *stem, FigureFormat format,
     return draft_publish(picture, diagnostic);
 }
 
+/* The pixmaps and their script stay drafts, and so go with the arena. */
+static fg_status render_with_pixmaps(const Page *page, const Pixmap *pixmaps, Arena *arena,
+                                     const char *stem, FigureFormat format,
+                                     Diagnostic *diagnostic) {
+    for (size_t i = 0; i < page->frames.count; i++) {
+        if (!pixmaps[i].pixels)
+            continue;
+        char *path = string_format(arena, "%s" PIXMAP_ENDING, stem, i);
+        DraftFile *file = draft_named(arena, path, path);
+        TRY(draft_open(file, "wbx", diagnostic));
+        pixmap_write(&pixmaps[i], file->stream);
+        TRY(draft_close(file, diagnostic));
+    }
+    DraftFile *script = draft_new(arena, stem, "gp");
+    TRY(draft_of_text(script, script_with_pixmaps(arena, page, basename(stem), format, pixmaps),
+                      diagnostic));
+    return run_script(arena, stem, script->draft, format, diagnostic);
+}
+
+/* A gnuplot that is older than 5.4 or lacks libgd has no pixmaps, and runs the user's script. */
+static fg_status render(const Page *page, Arena *arena, const char *stem, FigureFormat format,
+                        const Reporter *reporter, Diagnostic *diagnostic) {
+    Pixmap *pixmaps = NEW(arena, Pixmap, page->frames.count);
+    bool any = false;
+    for (size_t i = 0; i < page->frames.count; i++) {
+        pixmaps[i] = pixmap_of_frame(arena, &page->frames.items[i], format);
+        any |= pixmaps[i].pixels != NULL;
+    }
+    if (any) {
+        const fg_status status =
+            render_with_pixmaps(page, pixmaps, arena, stem, format, diagnostic);
+        if (status == FG_OK || !reporter_progress(reporter, 1, 1))
+            return status;
+    }
+    return run_script(arena, stem, string_format(arena, "%s.gp", stem), format, diagnostic);
+}
+
+static void finish_panel(Panel *panel) {
+    for (size_t i = 0; i < panel->series.count; i++)
+        series_finish(panel->series.items[i]);
+    if (panel->rasters.count && panel->dimensions == 2)
+        panel->image = panel_image(panel, panel->arena);
+}
+
 fg_status figure_write(const Figure *figure, const char *stem, FigureFormat format, bool force,
                        const Reporter *reporter, Diagnostic *diagnostic) {
     if (format == FIGURE_NONE)
         return FG_OK;
     TRY(figure_check_paths(stem, format, force, diagnostic));
     for (size_t i = 0; i < figure->panels.count; i++)
-        for (size_t j = 0; j < figure->panels.items[i]->series.count; j++)
-            series_finish(figure->panels.items[i]->series.items[j]);
+        finish_panel(figure->panels.items[i]);
 
     Arena *arena = arena_child(figure->arena);
-    fg_status status = write_sources(figure, arena, stem, format, diagnostic);
+    const Page page = page_lay_out(arena, figure);
+    fg_status status = write_sources(&page, arena, stem, format, diagnostic);
     if (status == FG_OK && process_find(&(struct stat){0}, "gnuplot"))
-        status = render(arena, stem, format, diagnostic);
+        status = render(&page, arena, stem, format, reporter, diagnostic);
     else if (status == FG_OK)
         reporter_warn(
             reporter,
