@@ -212,6 +212,7 @@ fg_status range_find(double range[2], const Plan *plan, const Setup *setup, cons
                        grid,
                        setup->follow,
                        LANES,
+                       .durations = setup_durations(setup),
                        .context = &search,
                        .open = open_worker,
                        .measure = measure_columns};

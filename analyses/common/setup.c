@@ -239,6 +239,7 @@ void setup_grid_sweep(GridSweep *sweep, Plan *plan, const Setup *setup, const Sy
     sweep->system = system;
     sweep->grid = &plan->grid;
     sweep->follow = setup->follow;
+    sweep->durations = setup_durations(setup);
     sweep->max_lanes = LANES;
     sweep->records_stops |= !system->is_map;
     grid_sweep_describe(sweep, &plan->layout);

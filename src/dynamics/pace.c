@@ -36,6 +36,7 @@ Pace *pace_new(Arena *arena, Block *block, Durations durations) {
     Pace *pace = NEW(arena, Pace, 1);
     pace->block = block;
     pace->durations = durations;
+    pace->least_transient = USUAL_TRANSIENT;
     if (durations.paces_transient || durations.paces_time) {
         pace->settling = settling_new(arena, block);
         pace->trial = block_trial_new(arena, block->system, 0);
@@ -130,7 +131,7 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
         return false;
     }
     pace->at_rest[lane] = verdict.motion == MOTION_STILL && !pace->block->system->is_forced;
-    return pace->at_rest[lane] != 0 || elapsed >= USUAL_TRANSIENT * pace->unit[lane];
+    return pace->at_rest[lane] != 0 || elapsed >= pace->least_transient * pace->unit[lane];
 }
 
 /* Windows end at the usual transient times powers of 2. The first is found from the first step. */

@@ -33,6 +33,7 @@ typedef struct {
     Row steps, window_steps;
     Block *block;
     Durations durations;
+    double least_transient; /* in units, of a motion that goes round */
     Settling settling;
     BlockTrial *trial;
 } Pace;

@@ -37,8 +37,7 @@
 #define GROWING 1.2
 #define CLEAR_OF_ROUND_OFF 1e3
 
-#define DEEPEST_REST 1e-45 /* of its peak: below that it is taken to fall for ever */
-#define HELD 1e-7          /* of its size: the range of a tiny variable that has stopped falling */
+#define HELD 1e-7 /* of its size: the range of a tiny variable that has stopped falling */
 
 typedef struct {
     Row value, earlier; /* of the low or the high end, in this window and the one before */

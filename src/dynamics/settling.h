@@ -6,6 +6,7 @@
 #include "dynamics/rest.h"
 
 #define CHEAP_WINDOW 1000.0 /* steps */
+#define DEEPEST_REST 1e-45  /* of its peak: below that a variable is taken to fall for ever */
 
 /* In order of how far the flow is from having settled. */
 typedef enum {

@@ -2,24 +2,14 @@
 
 #include "base/text.h"
 #include "solver/swamping.h"
+#include "sweep/follow.h"
 
 #include <math.h>
-
-/* Where --follow has got to: all that a checkpoint has to keep. */
-typedef struct {
-    size_t first_line, step; /* the steps of the way back come after those of the way out */
-    bool carries[LANES];
-    /* Each lane's time since the start or phase of the strobe, then its state. */
-    _Alignas(64) Row carried[];
-} FollowState;
 
 typedef struct {
     const GridSweep *sweep;
     Block *block;
-    Tile *tile;
     void *worker;
-    FollowState *follow;
-    size_t follow_bytes;
 } Worker;
 
 Column grid_sweep_long_column(GridSweep *sweep, Dataset dataset) {
@@ -98,23 +88,14 @@ static void *open_worker(void *context, Arena *arena) {
     Worker *worker = NEW(arena, Worker, 1);
     worker->sweep = sweep;
     worker->block = block_new(arena, sweep->system);
-    worker->block->reports_share = sweep->follow == FOLLOW_NONE;
+    worker->block->reports_share = true;
     worker->worker = sweep->open(sweep->context, worker->block, arena);
-    worker->follow_bytes = sizeof(FollowState) + (1 + sweep->system->variables) * sizeof(Row);
-    worker->follow = arena_alloc(arena, 1, worker->follow_bytes);
     return worker;
 }
 
-static LaneState carried_state(const Worker *worker) {
-    Row *rows = worker->follow->carried;
-    return (LaneState){rows[0], rows + 1, .count = worker->sweep->system->variables};
-}
-
-static void measure(const Worker *worker, size_t pass) {
-    const GridSweep *sweep = worker->sweep;
-    const Block *block = worker->block;
-    const BlockOutput output = {worker->block, worker->tile, pass, block->point[0], block->lanes};
-    sweep->measure(worker->worker, &output);
+static void measure(const GridSweep *sweep, void *worker, Block *block, Tile *tile, size_t pass) {
+    const BlockOutput output = {block, tile, pass, block->point[0], block->lanes};
+    sweep->measure(worker, &output);
     if (!sweep->layout)
         return;
     uint8_t *status = block_output_cells(&output, sweep->status);
@@ -134,56 +115,6 @@ static void measure(const Worker *worker, size_t pass) {
     }
 }
 
-/* A driven system goes on at the phase of the drive at which its neighbour ended. A neighbour
- * that found no attractor hands nothing on. */
-static void save_end_state(const Worker *worker, size_t lane) {
-    Block *block = worker->block;
-    const System *system = block->system;
-    const LaneState carried = carried_state(worker);
-    const bool strobed = system->spec.sampling.kind == SAMPLING_STROBE;
-    if (block->active[lane] != 0)
-        block_retire(block, lane);
-    const PointStatus status = block->status[lane];
-    worker->follow->carries[lane] = status == POINT_OK || status == POINT_NO_CROSSING;
-    lane_state_move(carried, lane, block->retired, lane);
-    const double elapsed = carried.time[lane] - system->spec.start;
-    const double turns = elapsed / block->strobe_period[lane];
-    carried.time[lane] = strobed ? turns - floor(turns) : system->is_forced ? elapsed : 0;
-}
-
-static void start_from_neighbour(const Worker *worker, size_t lane) {
-    Block *block = worker->block;
-    const bool strobed = block->system->spec.sampling.kind == SAMPLING_STROBE;
-    lane_state_move(block_state(block), lane, carried_state(worker), lane);
-    block->time[lane] =
-        block->system->spec.start + block->time[lane] * (strobed ? block->strobe_period[lane] : 1);
-}
-
-/* The lanes are neighbouring lines of the grid, which go along the first axis together. */
-static void follow_lines(Worker *worker, size_t first, size_t lanes) {
-    const GridSweep *sweep = worker->sweep;
-    const Axis *axis = &sweep->grid->axes[0];
-    const size_t lines = sweep->grid->points / axis->count;
-    const bool ascends = axis_value(axis, 0) <= axis_value(axis, axis->count - 1);
-    FollowState *follow = worker->follow;
-    Tile *tile = worker->tile;
-    const size_t steps = (sweep->follow == FOLLOW_BOTH ? 2 : 1) * axis->count;
-    for (follow->first_line = first; follow->step < steps && !tile_stopped(tile); follow->step++) {
-        tile_checkpoint(tile, follow, worker->follow_bytes);
-        const size_t pass = follow->step / axis->count, i = follow->step % axis->count;
-        const bool forward = ascends == (sweep->follow != FOLLOW_DOWN && pass == 0);
-        const size_t index = forward ? i : axis->count - 1 - i;
-        block_load(worker->block, sweep->grid, index * lines + first, lanes);
-        for (size_t lane = 0; lane < lanes; lane++)
-            if (follow->step > 0 && follow->carries[lane])
-                start_from_neighbour(worker, lane);
-        measure(worker, pass);
-        for (size_t lane = 0; lane < lanes; lane++)
-            save_end_state(worker, lane);
-    }
-    follow->step = 0;
-}
-
 /* How many of `count` points from `first` on may share a block. */
 static size_t lanes_alike(const GridSweep *sweep, size_t first, size_t count) {
     size_t stride = 1;
@@ -196,31 +127,22 @@ static size_t lanes_alike(const GridSweep *sweep, size_t first, size_t count) {
 }
 
 static void compute_points(void *context, Tile *tile, size_t first, size_t count) {
-    Worker *worker = context;
+    const Worker *worker = context;
     const GridSweep *sweep = worker->sweep;
-    worker->tile = tile;
     worker->block->monitor = tile_monitor(tile);
-    if (tile_resume(tile, worker->follow, worker->follow_bytes)) {
-        count -= worker->follow->first_line - first;
-        first = worker->follow->first_line;
-    }
     for (size_t lanes; count > 0; first += lanes, count -= lanes) {
         lanes = lanes_alike(sweep, first, count);
-        if (sweep->follow != FOLLOW_NONE) {
-            follow_lines(worker, first, lanes);
-            continue;
-        }
         block_load(worker->block, sweep->grid, first, lanes);
-        measure(worker, 0);
+        measure(sweep, worker->worker, worker->block, tile, 0);
     }
 }
 
 Work grid_sweep_work(GridSweep *sweep) {
-    const Grid *grid = sweep->grid;
-    return (Work){.items = grid->points / (sweep->follow == FOLLOW_NONE ? 1 : grid->axes[0].count),
+    if (sweep->follow != FOLLOW_NONE)
+        return follow_work(sweep, measure, lanes_alike);
+    return (Work){.items = sweep->grid->points,
                   .batch = sweep->max_lanes,
                   .context = sweep,
                   .open_worker = open_worker,
-                  .compute = compute_points,
-                  .checkpoints = sweep->follow != FOLLOW_NONE};
+                  .compute = compute_points};
 }

@@ -2,7 +2,7 @@
  * state along the first axis if asked to follow, and stores what became of each point. */
 #pragma once
 
-#include "dynamics/block.h"
+#include "dynamics/pace.h"
 #include "sweep/sweep.h"
 
 typedef enum { FOLLOW_UP, FOLLOW_DOWN, FOLLOW_BOTH, FOLLOW_NONE } Follow;
@@ -24,9 +24,10 @@ typedef struct {
     const System *system;
     const Grid *grid;
     Follow follow;
-    size_t max_lanes;   /* in a block */
-    bool shares_step;   /* lanes whose dt differ are put in different blocks */
-    bool records_stops; /* adds stop_time and stop_cause */
+    size_t max_lanes;    /* in a block */
+    bool shares_step;    /* lanes whose dt differ are put in different blocks */
+    bool records_stops;  /* adds stop_time and stop_cause */
+    Durations durations; /* which --follow needs */
     void *context;
     void *(*open)(void *context, Block *block, Arena *arena);
     void (*measure)(void *worker, const BlockOutput *output);

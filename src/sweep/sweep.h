@@ -27,6 +27,9 @@ void tile_estimate(Tile *tile, double items);
  * claims must be filled by then, and they end here. */
 void tile_checkpoint(Tile *tile, const void *state, size_t size);
 
+/* Makes the next tile_checkpoint journal its state, however soon it comes. */
+void tile_hasten_checkpoint(Tile *tile);
+
 /* Called as `compute` starts. If an earlier run left a checkpoint for these very items, fills in
  * `state` and returns true; what was claimed before that checkpoint must not be claimed again. */
 bool tile_resume(Tile *tile, void *state, size_t size);

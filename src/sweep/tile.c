@@ -104,6 +104,10 @@ void tile_begin(Tile *tile, ResultBuffer state) {
     tile->checkpoint_due = clock_seconds() + CHECKPOINT_SECONDS;
 }
 
+void tile_hasten_checkpoint(Tile *tile) {
+    tile->checkpoint_due = 0;
+}
+
 void tile_checkpoint(Tile *tile, const void *state, size_t size) {
     if (!tile->checkpoint || tile->abandoned || size > MAX_CLAIM_BYTES ||
         clock_seconds() < tile->checkpoint_due)
