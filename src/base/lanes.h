@@ -8,6 +8,9 @@ enum { LANES = 64, WIDEST_VECTOR = 8 };
 /* One quantity for every lane of a block. */
 typedef double Row[LANES];
 
+/* One vector of values that all belong to one point. */
+typedef double Pack[WIDEST_VECTOR];
+
 enum { VECTOR_ALIGNMENT = 64 }; /* in bytes; a compiled kernel needs it of its frame and outputs */
 
 /* Loops over `count` lanes rounded up to whole vectors, so the spare lanes must be harmless. */

@@ -75,6 +75,7 @@ Block *block_new(Arena *arena, const System *system) {
         block->integrators[i] = integrator_new(arena, &system->schemes[i], inputs);
     if (block->tolerances) {
         block->tolerances->jacobian = system->schemes->jacobian;
+        block->tolerances->pattern = &system->schemes->pattern;
         block->tolerances->derivatives = block->integrators[0]->jacobian;
     }
     return block;

@@ -21,12 +21,13 @@ enum { MAX_ITERATIONS = 20 };
 
 Rest rest_new(Arena *arena, Block *block) {
     const size_t n = block->system->variables;
-    return (Rest){block,
-                  NEW(arena, Row, n),
-                  NEW(arena, Row, n),
-                  NEW(arena, Row, n),
-                  stability_solver_new(arena, block->system->schemes[0].jacobian ? n : 1, false),
-                  NEW(arena, Mode, n)};
+    return (Rest){
+        block,
+        NEW(arena, Row, n),
+        NEW(arena, Row, n),
+        NEW(arena, Row, n),
+        stability_solver_new(arena, block->system->schemes[0].has_dense_factors ? n : 1, false),
+        NEW(arena, Mode, n)};
 }
 
 double rest_still_distance(const Block *block, size_t variable, size_t lane, double size) {
@@ -97,8 +98,8 @@ void rest_locate(double *mask, const Rest *rest) {
     rows_copy(&unsolved, (Row *)mask, 1, block->lanes);
     rows_copy(rest->point, block->state, n, block->lanes);
     block_scales(rest->scales, block);
-    for (int iteration = 0;
-         integrator->jacobian && iteration < MAX_ITERATIONS && row_any(unsolved, block->lanes);
+    for (int iteration = 0; integrator->scheme->has_dense_factors && iteration < MAX_ITERATIONS &&
+                            row_any(unsolved, block->lanes);
          iteration++) {
         integrator_stage(integrator, block->time, rest->point);
         integrator_slope(integrator, rest->slope);
@@ -126,9 +127,13 @@ static void evaluate_jacobian(Integrator *integrator) {
 
 static void gather_jacobian(const Rest *rest, size_t lane) {
     const size_t n = rest->block->system->variables;
+    const Integrator *integrator = rest->block->integrators[0];
+    const Sparsity *pattern = &integrator->scheme->pattern;
+    double *matrix = rest->solver.eigen.matrix;
+    memset(matrix, 0, n * n * sizeof *matrix);
     for (size_t i = 0; i < n; i++)
-        lane_gather(rest->solver.eigen.matrix + i * n,
-                    rest->block->integrators[0]->jacobian + i * (1 + n) + 1, n, lane);
+        for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++)
+            matrix[i * n + pattern->columns[entry]] = integrator->jacobian[entry][lane];
 }
 
 /* A sliding flow keeps each of its levels, which gives it an eigenvalue 0 that is no mode of the
@@ -189,7 +194,7 @@ void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double
     Block *block = rest->block;
     Integrator *integrator = block->integrators[0];
     row_fill(rates, NAN);
-    if (!integrator->jacobian || !row_any(mask, block->lanes))
+    if (!integrator->scheme->has_dense_factors || !row_any(mask, block->lanes))
         return;
     integrator_stage(integrator, block->time, point);
     evaluate_jacobian(integrator);
@@ -201,7 +206,7 @@ void rest_growth_rates(double *rates, const Rest *rest, Row *point, const double
 const Mode *rest_modes(const Rest *rest, size_t lane) {
     Block *block = rest->block;
     Integrator *integrator = block->integrators[0];
-    if (!integrator->jacobian)
+    if (!integrator->scheme->has_dense_factors)
         return NULL;
     for (size_t i = 0; i < block->system->variables; i++)
         rest->scales[i][lane] = block_scale(block, i, lane, fabs(block->state[i][lane]));

@@ -22,7 +22,7 @@ enum { TRIAL_STEPS = 256 };
 
 StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
     if (scheme->tangents < size_min(2, scheme->variables) || !block->tolerances ||
-        !scheme->choice.method->rosenbrock || !scheme->jacobian)
+        !scheme_can_be_stiff(scheme))
         return NULL;
     StiffSpectrum *stiff = NEW(arena, StiffSpectrum, 1);
     *stiff = (StiffSpectrum){.block = block,

@@ -123,3 +123,13 @@ Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map) {
     lower_roots(&lowering);
     return lowering.code;
 }
+
+void bytecode_pack(Bytecode *code) {
+    InstructionList *lists[] = {&code->once, &code->each_step};
+    for (size_t k = 0; k < COUNT_OF(lists); k++)
+        for (size_t i = 0; i < lists[k]->count; i++) {
+            lists[k]->items[i].target /= LANES / WIDEST_VECTOR;
+            for (size_t j = 0; j < MAX_OPERANDS; j++)
+                lists[k]->items[i].operands[j] /= LANES / WIDEST_VECTOR;
+        }
+}

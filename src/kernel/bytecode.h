@@ -25,6 +25,12 @@ typedef struct {
 
 Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map);
 
+/* Makes the instructions work on a frame and outputs of Packs instead. */
+void bytecode_pack(Bytecode *code);
+
 /* The engine that needs no compiler: each instruction works on every lane of a block. */
 void interpreter_run(const Bytecode *code, Row *frame, Row *outputs, size_t steps, size_t lanes,
                      size_t vector_width);
+
+void interpreter_run_packed(const InstructionList *list, Pack *frame, Pack *outputs,
+                            size_t vector_width);

@@ -120,3 +120,9 @@ void interpreter_run(const Bytecode *code, Row *frame, Row *outputs, size_t step
         run(&code->each_step, (double *)frame, outputs, code->output_count, steps, lanes,
             vector_width);
 }
+
+void interpreter_run_packed(const InstructionList *list, Pack *frame, Pack *outputs,
+                            size_t vector_width) {
+    if (list->count)
+        run(list, *frame, (Row *)outputs, outputs != NULL, 1, WIDEST_VECTOR, vector_width);
+}

@@ -1,10 +1,10 @@
 #include "model/coupling.h"
 
-#include "model/derivative.h"
+#include "model/jacobian.h"
 #include "model/query.h"
 
-/* The Jacobian of more variables takes too long to derive, and they are all taken to matter. */
-enum { MAX_EXAMINED = 550 };
+/* A larger Jacobian takes too long to derive, and all the variables are then taken to matter. */
+enum { MAX_EXAMINED_ENTRIES = 550 * 550 };
 
 static bool is_polynomial_in(const Operation *step, size_t argument) {
     switch (step->op) {
@@ -45,13 +45,23 @@ static void find_polynomial(Coupling *variables, Arena *arena, const Model *mode
 }
 
 static void find_linear(Coupling *variables, Arena *arena, const Model *model,
-                        const Node *jacobian) {
-    const size_t n = model->variables.count;
+                        const SparseJacobian *jacobian) {
+    const size_t n = model->variables.count, time_slot = model_time_slot(model);
+    const Sparsity *pattern = &jacobian->pattern;
+    const Formula entries =
+        formula_new(arena, model->graph, jacobian->entries, sparsity_count(pattern));
+    bool *varies = NEW(arena, bool, entries.length);
+    for (size_t k = 0; k < entries.length; k++) {
+        const Operation *step = &entries.steps[k];
+        varies[k] = step->op == OP_INPUT && step->index - time_slot <= n;
+        for (size_t j = 0; j < op_arity(step->op); j++)
+            varies[k] |= varies[step->args[j]];
+    }
     LIST(size_t) nonlinear = {0};
     for (size_t i = 0; i < n; i++) {
-        const Formula row = formula_new(arena, model->graph, jacobian + i * n, n);
-        variables[i].is_linear =
-            model->resets.count == 0 && !formula_reads(&row, model_time_slot(model), 1 + n);
+        variables[i].is_linear = model->resets.count == 0;
+        for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++)
+            variables[i].is_linear &= !varies[entries.roots[entry]];
         if (!variables[i].is_linear)
             PUSH(arena, nonlinear, i);
     }
@@ -70,11 +80,11 @@ Couplings couplings_find(Arena *arena, const Model *model) {
     Arena *scratch = arena_child(arena);
     Coupling *variables = NEW(arena, Coupling, n);
     Node *at_zero = NEW(scratch, Node, AT_ZERO_COUNT * n);
-    if (n <= MAX_EXAMINED) {
+    const Formula rules = model_rules(scratch, model);
+    SparseJacobian jacobian;
+    if (jacobian_derive(&jacobian, scratch, &rules, first, n, MAX_EXAMINED_ENTRIES)) {
         const Node zero = graph_constant(model->graph, 0);
-        const Formula rules = model_rules(scratch, model);
-        Node *jacobian = NEW(scratch, Node, n * n);
-        derivative_jacobian(jacobian, &rules, first, n);
+        const Sparsity *pattern = &jacobian.pattern;
         Node *origin = NEW(scratch, Node, 1 + n);
         for (size_t i = 0; i <= n; i++)
             origin[i] = i == 0 ? graph_constant(model->graph, 1) : zero;
@@ -82,10 +92,11 @@ Couplings couplings_find(Arena *arena, const Model *model) {
                            1 + n);
         find_polynomial(variables, scratch, model);
         for (size_t i = 0; i < n; i++) {
-            for (size_t j = 0; j < n; j++)
-                if (j != i && jacobian[j * n + i])
-                    PUSH(arena, variables[i].readers, j);
-            variables[i].self_rate = jacobian[i * n + i];
+            for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++)
+                if (pattern->columns[entry] == i)
+                    variables[i].self_rate = jacobian.entries[entry];
+                else
+                    PUSH(arena, variables[pattern->columns[entry]].readers, i);
             const Formula rule =
                 formula_new(scratch, model->graph, &model->variables.items[i].rule, 1);
             formula_substitute(&at_zero[RULE_AT_OWN_ZERO * n + i], &rule, first + i, &zero, 1);
@@ -94,7 +105,7 @@ Couplings couplings_find(Arena *arena, const Model *model) {
             const Formula rate = formula_new(scratch, model->graph, &variables[i].self_rate, 1);
             formula_substitute(&at_zero[RATE_AT_OWN_ZERO * n + i], &rate, first + i, &zero, 1);
         }
-        find_linear(variables, scratch, model, jacobian);
+        find_linear(variables, scratch, model, &jacobian);
     }
     const Couplings couplings = {variables,
                                  formula_new(arena, model->graph, at_zero, AT_ZERO_COUNT * n)};

@@ -153,6 +153,17 @@ static Node step_change(Graph *g, const Operation *step, const Node *x, const No
     }
 }
 
+Node derivative_of_step(const Formula *formula, size_t index, const Node *changes) {
+    const Operation *step = &formula->steps[index];
+    Node x[3] = {NO_NODE}, dx[3] = {NO_NODE};
+    for (size_t j = 0; j < op_arity(step->op); j++) {
+        x[j] = formula->nodes[step->args[j]];
+        dx[j] = changes[step->args[j]];
+    }
+    return dx[0] || dx[1] || dx[2] ? step_change(formula->graph, step, x, dx, formula->nodes[index])
+                                   : NO_NODE;
+}
+
 void derivative_along(Node *changes, const Formula *formula, size_t first_slot, const Node *seeds,
                       size_t count) {
     Arena *scratch = arena_child(graph_arena(formula->graph));
@@ -161,13 +172,8 @@ void derivative_along(Node *changes, const Formula *formula, size_t first_slot, 
         const Operation *step = &formula->steps[i];
         if (step->op == OP_INPUT && step->index >= first_slot && step->index - first_slot < count)
             change[i] = seeds[step->index - first_slot];
-        Node x[3] = {NO_NODE}, dx[3] = {NO_NODE};
-        for (size_t j = 0; j < op_arity(step->op); j++) {
-            x[j] = formula->nodes[step->args[j]];
-            dx[j] = change[step->args[j]];
-        }
-        if (dx[0] || dx[1] || dx[2])
-            change[i] = step_change(formula->graph, step, x, dx, formula->nodes[i]);
+        else
+            change[i] = derivative_of_step(formula, i, change);
     }
     for (size_t i = 0; i < formula->root_count; i++)
         changes[i] = change[formula->roots[i]];

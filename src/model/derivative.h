@@ -11,6 +11,9 @@ void derivative_along(Node *changes, const Formula *formula, size_t first_slot, 
 /* A running bound on each root's round-off, in units of epsilon. */
 void derivative_round_off(Node *bounds, const Formula *formula);
 
+/* The change of one step, from the `changes` of the steps before it. */
+Node derivative_of_step(const Formula *formula, size_t index, const Node *changes);
+
 /* jacobian[root * count + i] is the root's derivative by slot `first_slot + i`. */
 void derivative_jacobian(Node *jacobian, const Formula *formula, size_t first_slot, size_t count);
 

@@ -12,8 +12,8 @@ void embedded_attempt(Integrator *it);
 void adams_attempt(Integrator *it);
 void implicit_attempt(Integrator *it);
 
-/* Writes only the lanes in `mask`. */
-void rosenbrock_attempt(Integrator *it, const double *mask);
+/* Writes only the lanes in `used_stiff`. */
+void rosenbrock_attempt(Integrator *it);
 
 /* Guesses a first step for the lanes that have none. */
 void control_first_step(Integrator *it);

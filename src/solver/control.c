@@ -149,18 +149,21 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
     enum { ROSENBROCK_ORDER = 4, ONE = 0x3ff00000, MEAN_EXCESS = 60000 };
     const Method *method = it->scheme->choice.method;
     const double explicit_power = -0.5 / method->order;
+    const bool by_radau = scheme_uses_radau(it->scheme); /* whose limit has its own safety */
+    const double stiff_power = -0.5 / (by_radau ? RADAU_STAGES + 1 : ROSENBROCK_ORDER),
+                 stiff_safety = by_radau ? 1 : ROSENBROCK_SAFETY;
     const double explicit_safety = method->tableau ? method->tableau->safety : 0;
     EACH_LANE(lane, it->lanes) {
         union {
             double value;
             uint64_t bits;
         } number = {fabs(it->error[lane])};
-        const double power = it->used_stiff[lane] != 0 ? -0.5 / ROSENBROCK_ORDER : explicit_power;
+        const double power = it->used_stiff[lane] != 0 ? stiff_power : explicit_power;
         const double logarithm = (int32_t)(number.bits >> 32) - (ONE - MEAN_EXCESS);
         number.bits = (uint64_t)(uint32_t)((int32_t)(power * logarithm) + (ONE - MEAN_EXCESS))
                       << 32;
-        growth[lane] =
-            number.value * (it->used_stiff[lane] != 0 ? ROSENBROCK_SAFETY : explicit_safety);
+        const double stiff = lesser(stiff_safety * number.value, it->growth_limit[lane]);
+        growth[lane] = it->used_stiff[lane] != 0 ? stiff : number.value * explicit_safety;
     }
 }
 
@@ -169,6 +172,7 @@ LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
 LANE_KERNEL static void limit_by_features(Integrator *it) {
     double *reach = it->inputs.frame[it->scheme->reach_slot];
     const double gives_up = !it->scheme->resolves_layers;
+    const double is_fourth_order = !scheme_uses_radau(it->scheme);
     _Alignas(VECTOR_ALIGNMENT) Row excess;
     EACH_LANE(lane, it->lanes)
         reach[lane] = it->used_stiff[lane] != 0 ? 0 : it->step[lane] / 4;
@@ -176,7 +180,8 @@ LANE_KERNEL static void limit_by_features(Integrator *it) {
     kernel_run(it->scheme->features, it->inputs.frame, &excess, 1, it->lanes);
     EACH_LANE(lane, it->lanes) {
         const double eighth = excess[lane], error = it->error[lane];
-        const double equivalent = it->used_stiff[lane] != 0 ? eighth : eighth * eighth;
+        const double equivalent =
+            it->used_stiff[lane] * is_fourth_order != 0 ? eighth : eighth * eighth;
         const bool counts = (equivalent > error) & (excess[lane] < (double)INFINITY) &
                             (it->step[lane] > gives_up * events_time_slack(it->start_time[lane]));
         it->error[lane] = counts ? equivalent : error;

@@ -2,6 +2,7 @@
 
 #include "solver/attempt.h"
 #include "solver/events.h"
+#include "solver/radau.h"
 #include "solver/swamping.h"
 
 #include <math.h>
@@ -29,10 +30,12 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
         integrator->increments = NEW(arena, Row, ROSENBROCK_STAGES * width);
     if (method_memory(method))
         integrator->history = NEW(arena, Row, (MAX_ADAMS_STEPS + 1) * width);
-    if (scheme->jacobian) {
-        integrator->jacobian = NEW(arena, Row, width * (1 + n));
+    if (scheme->jacobian)
+        integrator->jacobian = NEW(arena, Row, sparsity_count(&scheme->pattern) + width);
+    if (scheme->has_dense_factors)
         integrator->lu = lane_lu_new(arena, n);
-    }
+    if (scheme->radau)
+        integrator->radau = radau_new(arena, scheme);
     if (scheme->events)
         integrator->events = events_new(arena, integrator);
     return integrator;
@@ -43,7 +46,7 @@ void integrator_reset(Integrator *integrator, size_t lanes) {
     if (integrator->events)
         memset(integrator->events, 0, offsetof(Events, before_jump));
     integrator->lanes = lanes;
-    row_fill(integrator->stiff, integrator->scheme->choice.method->family == FAMILY_ROSENBROCK);
+    row_fill(integrator->stiff, method_is_stiff(integrator->scheme->choice.method));
     integrator_resume(integrator);
 }
 
@@ -52,7 +55,8 @@ void integrator_forget(Integrator *it, const double *mask) {
         if (mask[lane] != 0) {
             it->proposal[lane] = it->rejected[lane] = it->steps_for[lane] =
                 it->steps_against[lane] = 0;
-            it->stiff[lane] = it->scheme->choice.method->family == FAMILY_ROSENBROCK;
+            it->stiff[lane] = method_is_stiff(it->scheme->choice.method);
+            it->remembered[lane] *= !it->radau;
         }
 }
 
@@ -176,10 +180,10 @@ static void take_adaptive_step(Integrator *it, const double *until) {
         count_evaluations(it, explicit, (double)it->scheme->choice.method->tableau->stages + 1);
     }
     if (row_any(it->used_stiff, it->lanes))
-        rosenbrock_attempt(it, it->used_stiff);
+        (scheme_uses_radau(it->scheme) ? radau_attempt : rosenbrock_attempt)(it);
     control_judge(it);
     swamping_prevent_underflow(it->inputs.tolerances, it->end);
-    if (it->scheme->choice.method->family == FAMILY_SWITCHING && it->scheme->jacobian)
+    if (it->scheme->choice.method->family == FAMILY_SWITCHING && scheme_can_be_stiff(it->scheme))
         stiffness_review(it);
     if (it->events)
         events_locate(it);

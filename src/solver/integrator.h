@@ -34,6 +34,7 @@ typedef struct {
 } IntegratorInputs;
 
 typedef struct Events Events;
+typedef struct Radau Radau;
 
 typedef struct {
     /* After integrator_step, the lanes in `moved` went from `start` at `start_time` to the
@@ -50,13 +51,15 @@ typedef struct {
     Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
     Row tiny_start, tiny_count; /* steps at all but one time */
     Row stiff, used_stiff, steps_for, steps_against;
-    Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
-    Row remembered; /* earlier steps that a multistep method has */
+    Row growth_limit, squared_rate; /* from a stiff attempt: of the next step, and rho^2 */
+    Row off_grid;                   /* an event has cut a fixed step, whose rest is still to take */
+    Row remembered; /* earlier steps that a multistep method has; for `radau`, whether any */
 
     Row *start, *end, *spare;
     Row *weights; /* of each variable's error, in the last attempt */
     Row *slopes, *increments, *history, *jacobian;
     LaneLu lu;
+    Radau *radau;
     Events *events; /* NULL if it has no switch to stop for */
 
     const Scheme *scheme;

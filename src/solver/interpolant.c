@@ -2,6 +2,7 @@
 
 #include "solver/attempt.h"
 #include "solver/events.h"
+#include "solver/radau.h"
 
 #include <math.h>
 
@@ -80,9 +81,16 @@ void interpolant_refit(const Interpolant *interpolant) {
         fit_fixed(interpolant);
         return;
     }
-    if (method->tableau)
+    Row explicit;
+    EACH_LANE(lane, it->lanes)
+        explicit[lane] = it->trying[lane] - it->used_stiff[lane];
+    if (row_any(explicit, it->lanes))
         fit_embedded(interpolant);
-    if (row_any(it->used_stiff, it->lanes))
+    if (!row_any(it->used_stiff, it->lanes))
+        return;
+    if (scheme_uses_radau(it->scheme))
+        radau_fit(interpolant->terms, interpolant->degree, it);
+    else
         fit_rosenbrock(interpolant);
 }
 

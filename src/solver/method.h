@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/lanes.h"
 
 #include <stdbool.h>
 
@@ -32,6 +33,20 @@ typedef struct {
     double dense[2][ROSENBROCK_STAGES];
 } RosenbrockTable;
 
+/* Collocation at the first 7 nodes; the 8th is a point at which the error is checked. The matrices
+ * are stored by columns, and act on the stages' changes from the start. Without its last row,
+ * `slopes` is the inverse of Butcher's A. It has one real eigenvalue and three complex pairs, and
+ * a vector's modes are its coordinates along their eigenvectors. */
+enum { RADAU_STAGES = WIDEST_VECTOR - 1 };
+typedef struct {
+    _Alignas(VECTOR_ALIGNMENT) Pack nodes;
+    Pack weights;              /* of the quadrature */
+    Pack shifts;               /* four eigenvalues: their real parts, then their imaginary parts */
+    Pack slopes[RADAU_STAGES]; /* gives h u' at each node */
+    Pack terms[RADAU_STAGES];  /* gives the terms of the interpolant */
+    Pack to_modes[RADAU_STAGES], from_modes[WIDEST_VECTOR];
+} RadauTable;
+
 /* Weights of the slopes at t + h, t, t - h... The predictor does not use the first. */
 typedef struct {
     size_t steps;
@@ -45,6 +60,7 @@ typedef enum {
     FAMILY_BDF2,
     FAMILY_EMBEDDED,
     FAMILY_ROSENBROCK,
+    FAMILY_RADAU,
     FAMILY_SWITCHING
 } Family;
 
@@ -54,11 +70,13 @@ typedef struct {
     int order;
     const Tableau *tableau; /* for an Adams method, the one that starts it */
     const RosenbrockTable *rosenbrock;
+    const RadauTable *radau;
     const AdamsTable *adams;
     double theta; /* y1 = y0 + h ((1 - theta) f0 + theta f1) */
 } Method;
 
 extern const Tableau dop853_tableau;
+extern const RadauTable radau_table;
 extern const Method method_table[];
 extern const size_t method_count;
 
@@ -69,8 +87,15 @@ static inline bool method_is_adaptive(const Method *method) {
     return method->family >= FAMILY_EMBEDDED;
 }
 
+/* Whether it is adaptive and has no explicit part. */
+static inline bool method_is_stiff(const Method *method) {
+    return method->family == FAMILY_ROSENBROCK || method->family == FAMILY_RADAU;
+}
+
 /* The terms of its dense output, which is at least a cubic. */
 static inline size_t method_dense_terms(const Method *method) {
+    if (method->radau)
+        return RADAU_STAGES;
     return 3 + (method->tableau ? method->tableau->dense_terms : 0);
 }
 

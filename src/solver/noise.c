@@ -73,8 +73,9 @@ static void pass_noise_on(const Tolerances *tolerances, const double *due, const
         evaluated = true;
         for (size_t r = 0; r < coupling->readers.count; r++) {
             VariableTolerance *own = &tolerances->variables[coupling->readers.items[r]];
-            const double *gain =
-                tolerances->derivatives[coupling->readers.items[r] * (1 + n) + 1 + source];
+            const uint32_t entry =
+                sparsity_find(tolerances->pattern, coupling->readers.items[r], source);
+            const double *gain = entry == NO_ENTRY ? zero_row : tolerances->derivatives[entry];
             const double *noise = tolerances->variables[source].noise;
             EACH_LANE(lane, tolerances->lanes) {
                 const double span = lesser(1 / fabs(own->rate[lane]), step[lane]),

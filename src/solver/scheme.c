@@ -6,9 +6,7 @@
 #include "model/turns.h"
 #include "solver/narrow_features.h"
 #include "solver/stages.h"
-
-/* Each entry of a Jacobian or a tangent vector takes a row of 512 bytes on every thread. */
-enum { MAX_MATRIX_ENTRIES = 300000 };
+#include "solver/stiff_kernels.h"
 
 /* The operations beyond which an unrolled adaptive step takes too long to compile. */
 enum { LARGEST_UNROLLED = 1600 };
@@ -229,40 +227,17 @@ static void add_features(const Builder *builder, const Model *model) {
         scheme->tangents > 0 && features.excess && !features.reads_time && !section.reads_time;
 }
 
-static bool jacobian_fits(size_t variables, size_t tangents) {
-    return variables * (1 + tangents) * (1 + variables) <= MAX_MATRIX_ENTRIES;
-}
-
-static bool needs_jacobian(const Method *method) {
-    return !method->tableau;
-}
-
 static void add_slope_kernels(const Builder *builder) {
     Scheme *scheme = builder->scheme;
     const Method *method = scheme->choice.method;
-    const size_t width = scheme->width, columns = 1 + scheme->variables;
+    const size_t width = scheme->width;
     scheme->stage_slot = kernels_add_slots(builder->kernels, 1 + width);
     const Node *slope = rules_at(builder, inputs_from(builder, scheme->stage_slot, 1 + width));
     scheme->slope =
         kernels_add(builder->kernels, (KernelSpec){.outputs = slope,
                                                    .output_count = width,
                                                    .seldom = method->family == FAMILY_EXPLICIT});
-
-    /* Without tangents the Jacobian also serves to judge equilibria. */
-    const bool implicit = needs_jacobian(method) || method->rosenbrock;
-    if (!jacobian_fits(scheme->variables, scheme->tangents) || (!implicit && scheme->tangents))
-        return;
-    const Formula formula = formula_new(builder->arena, builder->graph, slope, width);
-    Node *jacobian = NEW(builder->arena, Node, width * columns);
-    derivative_jacobian(jacobian, &formula, scheme->stage_slot, columns);
-    /* A large one is slow to compile and cheap beside its factoring. A switching method may never
-     * need it. */
-    enum { CHEAP_ENTRIES = 64, AFFORDABLE_ENTRIES = 512 };
-    const bool hot = implicit && width * columns <=
-                                     (needs_jacobian(method) ? AFFORDABLE_ENTRIES : CHEAP_ENTRIES);
-    scheme->jacobian = kernels_add(
-        builder->kernels,
-        (KernelSpec){.outputs = jacobian, .output_count = width * columns, .seldom = !hot});
+    stiff_kernels_add(scheme, builder->kernels, builder->arena, builder->graph, slope);
 }
 
 fg_status scheme_check(const Model *model, const Method *method, size_t tangents,
@@ -272,12 +247,7 @@ fg_status scheme_check(const Model *model, const Method *method, size_t tangents
         return REFUSE(diagnostic,
                       "%zu tangent vectors of %zu variables are too many: the limit is %d entries",
                       tangents, n, MAX_MATRIX_ENTRIES);
-    if (method && needs_jacobian(method) && !jacobian_fits(n, tangents))
-        return REFUSE(diagnostic,
-                      "--solver %s: the Jacobian of %zu variables and %zu tangent vectors has over "
-                      "%d entries; choose an explicit solver",
-                      method->name, n, tangents, MAX_MATRIX_ENTRIES);
-    return FG_OK;
+    return method ? stiff_kernels_check(model, method, tangents, diagnostic) : FG_OK;
 }
 
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,

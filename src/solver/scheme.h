@@ -5,6 +5,7 @@
 #pragma once
 
 #include "solver/event_kernels.h"
+#include "solver/radau_step.h"
 
 typedef struct {
     const Method *method; /* NULL for a map */
@@ -27,10 +28,14 @@ typedef struct {
     size_t clock_slot;
 
     /* For a flow, these read the time at `stage_slot` and the `width` rows after it. `slope`
-     * gives their derivatives. `jacobian` gives, for each of those, its derivatives by time and
-     * then by each variable; it is NULL if it would be too large. */
+     * gives their derivatives. `jacobian` gives the entries of `pattern`, which are those
+     * rows' derivatives by the variables, and then for `rosenbrock` each row's derivative by time.
+     * It is NULL if it would be too large, or if nothing needs it. */
     const Kernel *slope, *jacobian;
     size_t stage_slot;
+    Sparsity pattern;
+    bool has_dense_factors; /* solver/shifted.h can be used */
+    const RadauPlan *radau; /* for `radau`; or NULL */
 
     /* A small model's embedded method is also unrolled, which keeps its stages in registers; else
      * these are NULL. `attempt` steps from the state by CLOCK_STEP, and gives the parts that
@@ -76,6 +81,12 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
 /* Refuses a model that is too large for the method. */
 fg_status scheme_check(const Model *model, const Method *method, size_t tangents,
                        Diagnostic *diagnostic);
+
+/* Whether a stiff lane steps by `radau` rather than by `rosenbrock`. */
+bool scheme_uses_radau(const Scheme *scheme);
+
+/* Whether it has the kernels for either. */
+bool scheme_can_be_stiff(const Scheme *scheme);
 
 /* The operations in one step, roughly. */
 double scheme_step_cost(const Scheme *scheme);

@@ -8,11 +8,15 @@
 
 LANE_KERNEL static void fill_matrix(const Integrator *it, const double *shift) {
     const size_t n = it->scheme->variables;
+    const Sparsity *pattern = &it->scheme->pattern;
     for (size_t i = 0; i < n; i++) {
-        Row *to = it->lu.matrix + i * n, *from = it->jacobian + i * (1 + n) + 1;
-        for (size_t j = 0; j < n; j++)
+        Row *to = it->lu.matrix + i * n;
+        for (size_t j = 0, entry = pattern->starts[i]; j < n; j++) {
+            const bool is_stored = entry < pattern->starts[i + 1] && pattern->columns[entry] == j;
+            const double *from = is_stored ? it->jacobian[entry++] : zero_row;
             EACH_LANE(lane, it->lanes)
-                to[j][lane] = -from[j][lane];
+                to[j][lane] = -from[lane];
+        }
         EACH_LANE(lane, it->lanes)
             to[i][lane] += shift[lane];
     }
@@ -40,12 +44,12 @@ void shifted_factor(Integrator *it, const double *shift) {
 }
 
 LANE_KERNEL static void add_coupling(const Integrator *it, Row *vector) {
-    const size_t n = it->scheme->variables;
-    for (size_t i = n; i < it->scheme->width; i++)
-        for (size_t j = 0; j < n; j++) {
-            const double *coupling = it->jacobian[i * (1 + n) + 1 + j];
+    const Sparsity *pattern = &it->scheme->pattern;
+    for (size_t i = it->scheme->variables; i < it->scheme->width; i++)
+        for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++) {
+            const double *coupling = it->jacobian[entry], *source = vector[pattern->columns[entry]];
             EACH_LANE(lane, it->lanes)
-                vector[i][lane] = fma(coupling[lane], vector[j][lane], vector[i][lane]);
+                vector[i][lane] = fma(coupling[lane], source[lane], vector[i][lane]);
         }
 }
 

@@ -34,21 +34,10 @@ LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it, size
         reach[lane] = greater(change[lane] / distance[lane], reach[lane]);
 }
 
-/* The largest row of sum_j |J_ij J_ji| stands for rho^2; the variables' units cancel in it. */
 LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
-    const size_t n = it->scheme->variables;
-    Row largest = {0};
-    for (size_t i = 0; i < n; i++) {
-        Row sum = {0};
-        for (size_t j = 0; j < n; j++)
-            EACH_LANE(lane, it->lanes)
-                sum[lane] += fabs(it->jacobian[i * (1 + n) + 1 + j][lane] *
-                                  it->jacobian[j * (1 + n) + 1 + i][lane]);
-        EACH_LANE(lane, it->lanes)
-            largest[lane] = greater(sum[lane], largest[lane]);
-    }
     EACH_LANE(lane, it->lanes) {
-        const double own = it->step[lane] * it->step[lane] * largest[lane], other = reach[lane];
+        const double own = it->step[lane] * it->step[lane] * it->squared_rate[lane],
+                     other = reach[lane];
         reach[lane] = it->used_stiff[lane] != 0 ? own : other;
     }
 }
@@ -73,16 +62,24 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, double 
     }
 }
 
+static double stiff_cost(const Scheme *scheme) {
+    const double n = (double)scheme->variables;
+    if (!scheme_uses_radau(scheme))
+        return 1 + n * n / 200;
+    return 1 + scheme->radau->refresh_cost / (20 * scheme->radau->iteration_cost);
+}
+
 void stiffness_review(Integrator *it) {
-    const double n = (double)it->scheme->variables;
-    Row reach;
+    Row reach, explicit;
     EACH_LANE(lane, it->lanes)
-        reach[lane] = 0;
-    explicit_reach(reach, it, 0, it->weights);
+        reach[lane] = 0, explicit[lane] = it->trying[lane] - it->used_stiff[lane];
+    const bool any_explicit = row_any(explicit, it->lanes);
+    if (any_explicit)
+        explicit_reach(reach, it, 0, it->weights);
     /* A fast variable that is exactly at rest shows only in a tangent. */
-    if (it->scheme->tangents > 0)
+    if (any_explicit && it->scheme->tangents > 0)
         explicit_reach(reach, it, it->scheme->variables, it->inputs.inverse_units);
     if (row_any(it->used_stiff, it->lanes))
         stiff_reach(reach, it);
-    count_votes(it, reach, 1 + n * n / 200);
+    count_votes(it, reach, stiff_cost(it->scheme));
 }

@@ -53,6 +53,7 @@ typedef struct {
     size_t lanes;
     const Kernel *jacobian; /* at the stage rows, and room for its values; or NULL */
     Row *derivatives;
+    const Sparsity *pattern;
     bool forbids_underflow; /* since the reset, as it would spoil what is being measured */
 } Tolerances;
 

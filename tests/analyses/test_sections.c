@@ -17,7 +17,7 @@ static void expect_times(Computed run, const double *expected, size_t count, dou
 
 /* y = (s + 6)(s + 2)(s - 2) with s = t - 8. Every solver of order 3 is exact on it. */
 Test(sections, three_crossings_within_one_step_are_all_found) {
-    const char *const solvers[] = {"auto", "dopri5", "rosenbrock", "rk4 --dt 12"};
+    const char *const solvers[] = {"auto", "dopri5", "radau", "rosenbrock", "rk4 --dt 12"};
     for (size_t i = 0; i < COUNT_OF(solvers); i++) {
         expect_times(computed("orbit -e 'dy/dt = 3*(t-8)^2 + 12*(t-8) - 4; init y=-120' --section "
                               "y=0 --direction both "

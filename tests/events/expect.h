@@ -10,7 +10,7 @@
 
 #define VALUES(...) (const double[]){__VA_ARGS__}, COUNT_OF(((const double[]){__VA_ARGS__}))
 
-static const char *const adaptive_solvers[] = {"auto", "dopri5", "rosenbrock"};
+static const char *const adaptive_solvers[] = {"auto", "dopri5", "radau", "rosenbrock"};
 
 /* The dataset must end with these values. */
 static inline void expect_last(Computed run, const char *dataset, double tolerance,

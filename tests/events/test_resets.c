@@ -15,7 +15,7 @@ Test(resets, a_ball_bounces_on_time_with_every_solver_that_is_exact_on_a_parabol
 }
 
 Test(resets, bounces_that_pile_up_end_the_point_wherever_the_floor_is) {
-    const char *const solvers[] = {"auto", "dopri5", "rosenbrock", "rk4"};
+    const char *const solvers[] = {"auto", "dopri5", "radau", "rosenbrock", "rk4"};
     const double floors[] = {0, 0.3, -1000};
     for (size_t i = 0; i < COUNT_OF(solvers); i++)
         for (size_t j = 0; j < COUNT_OF(floors); j++) {

@@ -199,7 +199,7 @@ Test(finite_formulas, only_a_formula_that_can_fail_is_watched) {
     "-e 'dv/dt=1-(v+40)/10/(1-exp(-(v+40)/10)); ds/dt=exp(-30*v)/(1+exp(-30*v))-s; init v=-40'"
 
 Test(finite_formulas, every_kind_of_solver_rests_on_a_singularity) {
-    static const char *const solvers[] = {"auto", "dopri5", "rosenbrock", "rk4 --dt 0.05"};
+    static const char *const solvers[] = {"auto", "dopri5", "radau", "rosenbrock", "rk4 --dt 0.05"};
     for (size_t i = 0; i < COUNT_OF(solvers); i++) {
         const Computed run =
             computed("lyapunov " NEURON " --transient 100 --time 200 --solver %s", solvers[i]);

@@ -47,7 +47,7 @@ static const struct {
 
 /* Our own names that XPPAUT would take, by their first letter, for another method or for none. */
 static const char *const own_solvers[] = {"heun",   "midpoint", "ab2",        "trapezoid", "bdf2",
-                                          "dopri5", "dop853",   "rosenbrock", "auto"};
+                                          "dopri5", "dop853",   "rosenbrock", "radau",     "auto"};
 
 void reader_suggest(const Reader *reader, const char *option, const char *value) {
     PUSH(reader->scope->arena, reader->model->defaults, (ModelDefault){option, value});
