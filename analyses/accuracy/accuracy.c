@@ -204,10 +204,15 @@ static double doubtful_step(const Accuracy *accuracy) {
     return step;
 }
 
+static fg_status sweep_trials(const Work *work, const Plan *plan, Diagnostic *diagnostic) {
+    reporter_begin(plan->reporter, "running the solvers");
+    return sweep_locally(work, plan->threads, plan->arena, plan->reporter, diagnostic);
+}
+
 static fg_status run_trials(Accuracy *accuracy, const Plan *plan, Diagnostic *diagnostic) {
     Trials *trials = &accuracy->trials;
     const Work work = trials_work(trials);
-    TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    TRY(sweep_trials(&work, plan, diagnostic));
     if (trials->atol * SWAMPED_SIZE > trials->truth.size && trials->truth.size > 0)
         reporter_warn(plan->reporter,
                       "--atol %g swamps a solution of size %.3g, so the adaptive solvers' errors "
@@ -218,8 +223,7 @@ static fg_status run_trials(Accuracy *accuracy, const Plan *plan, Diagnostic *di
     if (isfinite(step))
         TRY(truth_confirm_reference(&trials->truth, &replaced, plan, accuracy->reference,
                                     trials->end, step, diagnostic));
-    return replaced ? sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic)
-                    : FG_OK;
+    return replaced ? sweep_trials(&work, plan, diagnostic) : FG_OK;
 }
 
 static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
@@ -232,8 +236,10 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
         formula_new(plan->arena, model->graph, conserved, model->conserved.count);
     if (accuracy->needs_reference)
         TRY(find_reference(accuracy, plan, diagnostic));
+    reporter_begin(plan->reporter, "preparing the solvers");
     build_systems(accuracy, plan);
     TRY(run_trials(accuracy, plan, diagnostic));
+    reporter_begin(plan->reporter, "fitting the errors");
     tables_describe(plan, accuracy);
     return FG_OK;
 }

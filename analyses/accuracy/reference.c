@@ -60,6 +60,7 @@ static const char *why_it_stopped(const Block *block) {
 static fg_status run(Truth *truth, const Plan *plan, System system, double end, bool fine,
                      Diagnostic *diagnostic) {
     const double tolerance = fine ? FINE_TOLERANCE : COARSE_TOLERANCE;
+    reporter_begin(plan->reporter, fine ? "computing the reference" : "checking the reference");
     system_set_tolerances(&system, tolerance, ABSOLUTE_SHARE * tolerance, true);
     Block *block = block_new(plan->arena, &system);
     block_load(block, system.spec.grid, 0, 1);

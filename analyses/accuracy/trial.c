@@ -125,6 +125,7 @@ static void run_trial(const TrialWorker *worker, Trial *trial, Tile *tile) {
                               trials->atol > 0 ? trials->atol : 1e-3 * trial->setting,
                               trials->atol == 0);
     solver->block->monitor = tile_monitor(tile);
+    solver->block->reports_share = true;
     *trial = (Trial){trial->solver, trial->setting, .drift = NAN};
     for (size_t span = 0; span < HISTORY_POINTS; span++) {
         trial->history[span] = trial->times[span] = NAN;

@@ -29,7 +29,10 @@ const Grid *pilot_grid(Arena *arena, const Grid *grid, size_t max_points) {
 fg_status pilot_run(GridSweep *sweep, const Plan *plan, Diagnostic *diagnostic) {
     sweep->layout = NULL;
     const Work work = grid_sweep_work(sweep);
-    return sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic);
+    const Phase before = reporter_begin(plan->reporter, "making a pilot run");
+    TRY(sweep_locally(&work, plan->threads, plan->arena, plan->reporter, diagnostic));
+    reporter_return(plan->reporter, before);
+    return FG_OK;
 }
 
 void pilot_round_range(double range[2], double margin) {

@@ -1,7 +1,7 @@
 #include "feigenbaum/parallel.h"
 
 fg_status parallel_cancelled(Diagnostic *diagnostic) {
-    return CANCEL(diagnostic, "stopped; feigenbaum keeps no checkpoint, so it would start afresh");
+    return CANCEL(diagnostic, "stopped");
 }
 
 static bool report_whole(void *progress, double done, double total) {

@@ -34,11 +34,17 @@ FG_API fg_status fg_job_set_model_text(fg_job *job, const char *text);
 FG_API fg_status fg_job_set_from_result(fg_job *job, const char *path);
 
 /* Callbacks may come on any of the job's threads, but never on two at once. A run has one or more
- * phases, and in each `done` rises to `total`. Returning false stops the run with FG_CANCELLED. */
+ * phases, and in each `done` rises towards `total`. It stays 0 in a phase that has no measure, in
+ * which the callback still comes several times a second. Returning false stops the run with
+ * FG_CANCELLED. */
 typedef bool fg_progress_callback(void *context, double done, double total);
 typedef void fg_warning_callback(void *context, const char *message);
 FG_API void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress,
                                  fg_warning_callback *warning, void *context);
+
+/* For the progress callback: what the run is doing, such as "compiling". The text is meant for
+ * people, and may change between versions. */
+FG_API const char *fg_job_phase(const fg_job *job);
 
 /* Runs the job, and writes its result file and figure. It may be changed and run again. */
 FG_API fg_status fg_job_run(fg_job *job);

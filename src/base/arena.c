@@ -35,7 +35,7 @@ struct Arena {
     jmp_buf *guard;
 };
 
-static _Noreturn void exhausted(const Arena *arena) {
+void arena_leave(const Arena *arena) {
     while (arena && !arena->guard)
         arena = arena->parent;
     assert(arena && "memory ran out outside a guard");
@@ -49,7 +49,7 @@ Arena *arena_new(void) {
 Arena *arena_child(Arena *parent) {
     Arena *child = arena_new();
     if (!child)
-        exhausted(parent);
+        arena_leave(parent);
     child->parent = parent;
     child->next_sibling = parent->first_child;
     parent->first_child = child;
@@ -99,7 +99,7 @@ fg_status arena_guard(Arena *arena, fg_status (*body)(void *context), void *cont
 static char *add_chunk(Arena *arena, size_t bytes) {
     ArenaChunk *chunk = calloc(1, sizeof(ArenaChunk) + bytes);
     if (!chunk)
-        exhausted(arena);
+        arena_leave(arena);
     chunk->next = arena->chunks;
     arena->chunks = chunk;
     return (char *)(chunk + 1);
@@ -112,7 +112,7 @@ static size_t padding(const char *address, size_t alignment) {
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
     size_t bytes;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 2)
-        exhausted(arena);
+        arena_leave(arena);
     const size_t alignment = bytes >= VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : SCALAR_ALIGNMENT;
     const size_t padded = bytes + alignment;
     if (padded > CHUNK_BYTES / 4) {

@@ -21,6 +21,9 @@ void arena_free(Arena *arena);
 fg_status arena_guard(Arena *arena, fg_status (*body)(void *context), void *context,
                       Diagnostic *diagnostic);
 
+/* Goes back to the guard, as when memory runs out. */
+_Noreturn void arena_leave(const Arena *arena);
+
 /* Zeroed memory for `count` items. Arrays of 64 bytes or more are aligned for any vector. */
 __attribute__((returns_nonnull)) void *arena_alloc(Arena *arena, size_t count, size_t size);
 

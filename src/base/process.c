@@ -1,8 +1,12 @@
 #include "base/process.h"
 
+#include "base/cancel.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_OUTPUT_BYTES = 1 << 24 };
+enum { MAX_OUTPUT_BYTES = 1 << 24, GRACE_MILLISECONDS = 200 };
 
 static bool is_executable(struct stat *file, const char *path) {
     return stat(path, file) == 0 && S_ISREG(file->st_mode) && access(path, X_OK) == 0;
@@ -48,6 +52,20 @@ static char **child_environment(void) {
     return list;
 }
 
+/* In a process group of its own, so that whatever it starts can be ended with it. */
+static int spawn_leader(pid_t *child, char *const *arguments, char *const *environment,
+                        const posix_spawn_file_actions_t *actions) {
+    posix_spawnattr_t attributes;
+    int error = posix_spawnattr_init(&attributes);
+    if (error)
+        return error;
+    error = posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+    if (!error)
+        error = posix_spawnp(child, arguments[0], actions, &attributes, arguments, environment);
+    posix_spawnattr_destroy(&attributes);
+    return error;
+}
+
 /* Returns 0 or an errno value. */
 static int spawn(pid_t *child, const char *const *arguments, const char *folder, int output) {
     /* posix_spawn leaves the arguments alone, though its prototype does not say so. */
@@ -66,21 +84,32 @@ static int spawn(pid_t *child, const char *const *arguments, const char *folder,
         error = posix_spawn_file_actions_addchdir_np(&actions, folder);
     char **environment = child_environment();
     if (!error)
-        error = environment ? posix_spawnp(child, arguments[0], &actions, NULL, list, environment)
-                            : ENOMEM;
+        error = environment ? spawn_leader(child, list, environment, &actions) : ENOMEM;
     free(environment);
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
 
-static void drain(int source, Text *output) {
+/* Reads until every writer has ended. Returns false if a stop is wanted first. */
+static bool drain(int source, Text *output) {
     char buffer[4096];
-    for (ssize_t count; (count = read(source, buffer, sizeof buffer)) != 0;) {
-        if (count < 0 && errno != EINTR)
-            return;
+    while (!cancel_is_wanted()) {
+        if (poll(&(struct pollfd){source, POLLIN, 0}, 1, (int)(1000 * CANCEL_WAIT_SECONDS)) <= 0)
+            continue;
+        const ssize_t count = read(source, buffer, sizeof buffer);
+        if (count == 0 || (count < 0 && errno != EINTR))
+            return true;
         if (count > 0 && output && output->length < MAX_OUTPUT_BYTES)
             text_append(output, buffer, (size_t)count);
     }
+    return false;
+}
+
+/* SIGTERM lets a compiler remove its temporary files. The pipe hangs up once all have ended. */
+static void end_group(pid_t leader, int source) {
+    kill(-leader, SIGTERM);
+    poll(&(struct pollfd){.fd = source}, 1, GRACE_MILLISECONDS);
+    kill(-leader, SIGKILL);
 }
 
 static fg_status await(pid_t child, const char *program, Diagnostic *diagnostic) {
@@ -104,10 +133,14 @@ fg_status process_run(const char *const *arguments, const char *folder, Text *ou
     pid_t child = 0;
     const int error = spawn(&child, arguments, folder, ends[1]);
     close(ends[1]);
-    if (!error)
-        drain(ends[0], output);
+    const bool stopped = !error && !drain(ends[0], output);
+    if (stopped)
+        end_group(child, ends[0]);
     close(ends[0]);
     if (error)
         return FAIL(diagnostic, "cannot run %s: %s", arguments[0], strerror(error));
-    return await(child, arguments[0], diagnostic);
+    const fg_status status = await(child, arguments[0], diagnostic);
+    if (stopped)
+        cancel_now();
+    return status;
 }

@@ -8,7 +8,7 @@
 /* Runs arguments[0], found on PATH, in `folder` (NULL for the present one), and waits for it.
  * The arguments end with NULL. The program gets no input, and what it writes to stdout and stderr
  * is appended to `output`, which may be NULL. Fails if the program is missing, is killed or exits
- * with a status other than 0. */
+ * with a status other than 0. It is a cancellation point, which ends the program and its own. */
 fg_status process_run(const char *const *arguments, const char *folder, Text *output,
                       Diagnostic *diagnostic);
 

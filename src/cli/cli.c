@@ -54,7 +54,7 @@ int cli_main(int argc, char **argv, Cluster *cluster) {
                        .arena = arena_new(),
                        .job = fg_job_new(),
                        .diagnostic = &diagnostic};
-    terminal_open(&call.terminal, cluster_is_coordinator(cluster));
+    terminal_open(&call.terminal, call.job, cluster_is_coordinator(cluster));
     fg_status status = FAIL(&diagnostic, "out of memory");
     if (call.job) {
         call.job->cluster = cluster;

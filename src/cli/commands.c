@@ -97,6 +97,7 @@ static fg_status show_info(Invocation *call, const char *path) {
 
 static fg_status plot_result(Invocation *call, const char *path) {
     TRY(give_options(call));
+    terminal_catch_signals();
     TRY(forward_error(call, fg_job_plot(call->job, path)));
     print_summary(call, fg_job_summary_text(call->job), fg_job_summary_json(call->job));
     return FG_OK;

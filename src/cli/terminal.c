@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <time.h>
@@ -11,13 +12,19 @@
 #define FIRST_DRAW_SECONDS 0.3
 #define REDRAW_SECONDS 0.1
 
-enum { BAR_WIDTH = 30 };
+/* The time left is guessed once a phase has shown its rate, and if it is under some years. */
+#define FIRST_GUESS_SECONDS 1.0
+#define MAX_GUESS_SECONDS 1e8
+
+enum { BAR_WIDTH = 20 };
 
 static volatile sig_atomic_t interrupted;
 
-void terminal_open(Terminal *terminal, bool speaks) {
-    *terminal =
-        (Terminal){.speaks = speaks, .interactive = isatty(STDERR_FILENO), .last_total = -1};
+void terminal_open(Terminal *terminal, const fg_job *job, bool speaks) {
+    *terminal = (Terminal){.speaks = speaks,
+                           .interactive = isatty(STDERR_FILENO),
+                           .job = job,
+                           .opened = clock_seconds()};
 }
 
 /* timeout and schedulers send their signal twice at once, so only a later one kills. */
@@ -47,15 +54,27 @@ void terminal_clear_bar(Terminal *terminal) {
     terminal->bar_shown = false;
 }
 
-static void draw_bar(Terminal *terminal, double share, double rate, double seconds_left) {
-    char bar[BAR_WIDTH + 1] = {0};
-    for (int i = 0; i < BAR_WIDTH; i++)
-        bar[i] = i < (int)(share * BAR_WIDTH) ? '#' : '.';
-    fprintf(stderr, "\r[%s] %3.0f%%", bar, 100 * share);
-    if (rate > 0 && seconds_left < 1e9) {
-        const long left = (long)(seconds_left + 0.5);
-        fprintf(stderr, "  %.3g/s  %ld:%02ld:%02ld left", rate, left / 3600, left / 60 % 60,
-                left % 60);
+static void print_duration(double seconds) {
+    const long whole = (long)seconds;
+    fprintf(stderr, "  %ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+/* The share is rounded down, and a phase that is still shown is not complete. One that has no
+ * measure shows its name and its time. */
+static void draw_bar(Terminal *terminal, double share, double seconds) {
+    fprintf(stderr, "\r%s", terminal->phase);
+    print_duration(seconds);
+    if (share > 0) {
+        const double tenths = fmin(floor(1000 * share), 999);
+        char bar[BAR_WIDTH + 1] = {0};
+        for (int i = 0; i < BAR_WIDTH; i++)
+            bar[i] = i < (int)tenths * BAR_WIDTH / 1000 ? '#' : '.';
+        fprintf(stderr, "  [%s] %4.1f%%", bar, tenths / 10);
+    }
+    const double left = seconds * (1 - share) / (share - terminal->first_share);
+    if (seconds > FIRST_GUESS_SECONDS && left > 0 && left < MAX_GUESS_SECONDS) {
+        print_duration(ceil(left));
+        fputs(" left", stderr);
     }
     fputs("\033[K", stderr);
     terminal->bar_shown = true;
@@ -63,19 +82,21 @@ static void draw_bar(Terminal *terminal, double share, double rate, double secon
 
 bool terminal_progress(void *context, double done, double total) {
     Terminal *terminal = context;
-    if (!terminal->speaks || !terminal->interactive || terminal->quiet || !(total > 0))
+    if (!terminal->speaks || !terminal->interactive || terminal->quiet)
         return !interrupted;
-    const double now = clock_seconds();
-    if (done < terminal->last_done || total != terminal->last_total) {
+    const double now = clock_seconds(), share = total > 0 ? done / total : 0;
+    const char *phase = fg_job_phase(terminal->job);
+    if (phase != terminal->phase || share < terminal->last_share) {
+        terminal->phase = phase;
         terminal->phase_began = now;
-        terminal->first_done = done;
     }
-    terminal->last_done = done;
-    terminal->last_total = total;
-    if (now - terminal->phase_began > FIRST_DRAW_SECONDS &&
+    /* A resumed sweep begins with the work that was kept. */
+    if (now - terminal->phase_began < REDRAW_SECONDS)
+        terminal->first_share = share;
+    terminal->last_share = share;
+    if (now - terminal->opened > FIRST_DRAW_SECONDS &&
         now - terminal->last_drawn > REDRAW_SECONDS) {
-        const double rate = (done - terminal->first_done) / (now - terminal->phase_began);
-        draw_bar(terminal, done / total, rate, (total - done) / rate);
+        draw_bar(terminal, share, now - terminal->phase_began);
         terminal->last_drawn = now;
     }
     return !interrupted;

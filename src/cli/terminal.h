@@ -1,15 +1,19 @@
 /* What the command line says on stderr: progress, warnings and errors. */
 #pragma once
 
+#include "feigen/job.h"
+
 #include <stdbool.h>
 
 typedef struct {
     bool speaks; /* only one rank of a cluster does */
     bool quiet, interactive, bar_shown;
-    double phase_began, first_done, last_done, last_total, last_drawn;
+    const fg_job *job; /* which names the phase */
+    const char *phase;
+    double opened, phase_began, first_share, last_share, last_drawn;
 } Terminal;
 
-void terminal_open(Terminal *terminal, bool speaks);
+void terminal_open(Terminal *terminal, const fg_job *job, bool speaks);
 
 /* From now on SIGINT and SIGTERM make terminal_progress ask for a stop. Another, later, kills. */
 void terminal_catch_signals(void);

@@ -224,13 +224,20 @@ static bool closes(Continuation *run, Branch *branch, const Solution *last, cons
     return branch->closed;
 }
 
+/* Folds and switches add points that nobody can foresee. So beyond half of those expected, the
+ * share only tends to 1, with the same slope at first. */
+static double share_done(const Continuation *run) {
+    const double share = (double)run->points / run->expected_points;
+    return share < 0.5 ? share : 1 - 0.25 / share;
+}
+
 /* Extends a branch from its last point, until the branch ends or runs into what is known. */
 static fg_status extend(Continuation *run, Branch *branch, Diagnostic *diagnostic) {
     SolutionList *points = &branch->points;
     const size_t n = run->work->problem->n, first = points->count;
     for (double length = run->max_parameter_step / 4;;) {
         const Solution last = points->items[points->count - 1];
-        if (!reporter_progress(run->search->reporter, run->done, 1))
+        if (!reporter_progress(run->search->reporter, share_done(run), 1))
             return CANCEL(diagnostic, "the continuation was interrupted");
         if (points->count - first >= MAX_POINTS_EACH_WAY || run->points >= MAX_POINTS) {
             run->cut_short = true;

@@ -21,9 +21,9 @@ typedef struct {
     SolutionList bifurcations; /* each once, however many branches pass through it */
     FoundRoots singular_seeds; /* which gave no direction to follow */
     size_t points;
-    double done;    /* of the progress bar */
-    bool cut_short; /* by the limit on points */
-    bool stalled;   /* a branch ended with no border to explain it */
+    double expected_points; /* for the progress bar */
+    bool cut_short;         /* by the limit on points */
+    bool stalled;           /* a branch ended with no border to explain it */
 } Continuation;
 
 /* Adds the branch through a root, unless it is known. */

@@ -14,6 +14,8 @@
 #define MIN_SCALE 1e-4     /* of that origin, which leaves 12 digits for the steps */
 #define EDGE_WIDTH 1e-6    /* of the way from the edge of a continuum to a point inside it */
 
+#define FIXED_SHARE 0.9 /* of the search for seeds, which holds the parameter fixed */
+
 enum {
     STARTS = 3000,
     SEED_SEARCHES = 32, /* along the sweep */
@@ -99,7 +101,10 @@ static fg_status add_points(BranchSet *set, Multistart *search, Diagnostic *diag
     const SearchBudget budget = {starts_for(set->work->problem), MAX_OPERATIONS, .share = 1};
     FoundRoots roots;
     TRY(find_roots(&roots, set, search, 0, budget, diagnostic));
+    reporter_begin(set->reporter, "finding eigenvalues");
     for (size_t i = 0; i < roots.count; i++) {
+        if (!reporter_progress(set->reporter, (double)i, (double)roots.count))
+            return CANCEL(diagnostic, "stopped");
         add_lone_point(set, &roots.items[i]);
         if (roots.items[i].hits == 1)
             add_caveat(set, INCOMPLETE_RARE_ROOTS);
@@ -146,7 +151,8 @@ static fg_status gather_seeds(FoundRoots *seeds, BranchSet *set, Multistart *sea
     for (size_t k = 0; k < SEED_SEARCHES; k++) {
         const double place = 1.3e-4 + 0.99971 * (double)k / (SEED_SEARCHES - 1);
         const SearchBudget budget = {starts, MAX_OPERATIONS / SEED_SEARCHES,
-                                     0.5 * (double)k / SEED_SEARCHES, 0.5 / SEED_SEARCHES};
+                                     FIXED_SHARE * (double)k / SEED_SEARCHES,
+                                     FIXED_SHARE / SEED_SEARCHES};
         FoundRoots roots;
         TRY(find_roots(&roots, set, search, place, budget, diagnostic));
         for (size_t i = 0; i < roots.count; i++)
@@ -167,12 +173,16 @@ static fg_status add_branches(BranchSet *set, Multistart *search, Diagnostic *di
     Continuation run = {set->work, search, 1 / steps,
                         .reach = NEW(set->arena, double, set->work->problem->n)};
     adopt_scales(&run, &seeds);
-    TRY(multistart_free(&seeds, search,
-                        (SearchBudget){STARTS / 10, MAX_OPERATIONS / 10, .done = 0.5}, diagnostic));
+    TRY(multistart_free(
+        &seeds, search,
+        (SearchBudget){STARTS / 10, MAX_OPERATIONS / 10, FIXED_SHARE, 1 - FIXED_SHARE},
+        diagnostic));
     drop_prior_roots(&seeds, set);
+    reporter_begin(set->reporter, "following branches");
+    /* A branch across the whole sweep has a seed from each search. */
+    run.expected_points = steps * fmax((double)seeds.count / SEED_SEARCHES, 1);
     size_t switched = 0, followed = 0;
     for (; followed < seeds.count && run.branches.count < MAX_BRANCHES; followed++) {
-        run.done = fmax(run.done, 0.5 + 0.5 * (double)followed / (double)seeds.count);
         if (multistart_contains(search, seeds.items[followed].u))
             TRY(continuation_follow(&run, seeds.items[followed].u, diagnostic));
         for (; switched < run.bifurcations.count; switched++)
@@ -199,6 +209,7 @@ fg_status branch_set_add(BranchSet *set, Problem *problem, Diagnostic *diagnosti
         else if (problem->turns[j] == 0)
             problem->scales[j] = fmin(problem->scales[j], fmax(-range->low, range->high));
     }
+    reporter_begin(set->reporter, "searching for roots");
     set->work = workspace_new(set->arena, problem);
     Multistart search = {set->work, set->region, .reporter = set->reporter};
     TRY((set->sweep_points ? add_branches : add_points)(set, &search, diagnostic));

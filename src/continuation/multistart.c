@@ -351,7 +351,8 @@ fg_status multistart_at(FoundRoots *roots, Multistart *search, double place, Sea
                                   (double)index / (double)wanted);
         if (spent >= 1 && index >= MIN_STARTS)
             break;
-        if (!reporter_progress(search->reporter, budget.done + budget.share * fmin(spent, 1), 1))
+        const double share = fmin(spent, (double)index / MIN_STARTS);
+        if (!reporter_progress(search->reporter, budget.done + budget.share * share, 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");
         choose_start(&pass, index);
         if (newton_solve(&search->work->newton, pass.u, FIXED_PARAMETER, NEWTON_FROM_AFAR))
@@ -372,7 +373,9 @@ fg_status multistart_free(FoundRoots *roots, Multistart *search, SearchBudget bu
     const Problem *problem = work->problem;
     const double limit = problem->operations + budget.max_operations;
     for (size_t index = 0; index < budget.starts && problem->operations < limit; index++) {
-        if (!reporter_progress(search->reporter, budget.done, 1))
+        const double share = fmax((double)index / (double)budget.starts,
+                                  1 - (limit - problem->operations) / budget.max_operations);
+        if (!reporter_progress(search->reporter, budget.done + budget.share * share, 1))
             return CANCEL(diagnostic, "the search for equilibria was interrupted");
         double *u = NEW(work->arena, double, problem->n + 1);
         for (size_t j = 0; j < problem->n; j++)

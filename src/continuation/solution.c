@@ -9,8 +9,6 @@
 #define SLOPE_JUMP 1e-3   /* of its terms: no smooth slope changes so much over a shift */
 #define RESIDUAL_JUMP 1e3 /* times the change that the slopes predict */
 
-enum { EIGEN_OPERATIONS = 15 }; /* for each n^3 */
-
 /* Between 1/2 and 1 in size, of either sign. */
 static double jitter(uint64_t stream, uint64_t index) {
     const double share = random_uniform(stream, index);

@@ -1,5 +1,6 @@
 #include "dynamics/block.h"
 
+#include "base/cancel.h"
 #include "solver/events.h"
 #include "solver/noise.h"
 
@@ -15,6 +16,8 @@
  * that is more than this, the default bound rises with it. */
 #define USUAL_SPREAD 1e10
 #define MAX_BOUND 1e300
+
+#define MAX_SHARE_DONE 0.99 /* of a block that is still running */
 
 /* A block with the parts that only this file may change. */
 typedef struct {
@@ -262,12 +265,23 @@ void block_set_lanes(Block *block, size_t lanes) {
         block->tolerances->lanes = lanes;
 }
 
+/* Of the slowest lane, where each takes its own steps; else of the first. */
+static double share_done(const Block *block) {
+    double share = MAX_SHARE_DONE;
+    for (size_t lane = 0; lane < (block->tolerances ? block->lanes : 1); lane++)
+        if (block->active[lane] != 0 || !block->tolerances)
+            share = lesser((block->time[lane] - block->system->spec.start) /
+                               greater(block->horizon[lane], DBL_MIN),
+                           share);
+    return block->tolerances && !row_any(block->active, block->lanes) ? 0 : share;
+}
+
 bool block_is_running(Block *block) {
     const BlockMonitor monitor = block->monitor;
-    const double share = block->reports_share * (block->time[0] - block->system->spec.start) /
-                         greater(block->horizon[0], DBL_MIN);
-    if (monitor.keep_going &&
-        !monitor.keep_going(monitor.context, lesser(share, 0.99) * (double)whole(block)->points))
+    const double points = block->reports_share ? share_done(block) * (double)block->lanes : 0;
+    if (!monitor.keep_going)
+        cancel_point(OPERATIONS_BETWEEN_POLLS / 16);
+    else if (!monitor.keep_going(monitor.context, points))
         row_fill(whole(block)->status.active, 0);
     return row_any(block->active, block->lanes);
 }

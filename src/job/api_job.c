@@ -69,7 +69,11 @@ fg_status fg_job_set_from_result(fg_job *job, const char *path) {
 
 void fg_job_set_callbacks(fg_job *job, fg_progress_callback *progress, fg_warning_callback *warning,
                           void *context) {
-    job->reporter = (Reporter){warning, progress, context};
+    job->reporter = (Reporter){warning, progress, context, &job->state};
+}
+
+const char *fg_job_phase(const fg_job *job) {
+    return job->state.phase.name ? job->state.phase.name : "";
 }
 
 /* Runs the job, or else presents the result at the call's path, and keeps what that leaves. */
@@ -80,6 +84,7 @@ static fg_status replace_output(JobCall *call, bool runs) {
     arena_free(handle->output_arena);
     handle->result_path = handle->summary_text = handle->summary_json = NULL;
     handle->output_arena = NULL;
+    handle->state = (RunState){0};
     JobOutput output;
     if (runs)
         TRY(job_run(&output, &handle->job, scratch, handle->cluster, &handle->reporter,

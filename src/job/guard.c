@@ -1,6 +1,8 @@
 /* What every entry into the library needs around it. */
 #include "job/handle.h"
 
+#include "base/cancel.h"
+
 #include <locale.h>
 
 fg_status guard_entry(Arena *arena, fg_status (*body)(void *context), void *context,
@@ -9,7 +11,7 @@ fg_status guard_entry(Arena *arena, fg_status (*body)(void *context), void *cont
     if (!plain)
         return FAIL(diagnostic, "out of memory");
     locale_t callers = uselocale(plain);
-    const fg_status status = arena_guard(arena, body, context, diagnostic);
+    const fg_status status = cancel_scope(arena, (StopSource){0}, body, context, diagnostic);
     uselocale(callers);
     freelocale(plain);
     return status;

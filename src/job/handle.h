@@ -7,6 +7,7 @@ struct fg_job {
     Arena *arena;
     Job job;
     Reporter reporter;
+    RunState state;
     Cluster *cluster; /* set by feigen-mpi */
     Diagnostic diagnostic;
     Arena *output_arena;

@@ -100,6 +100,29 @@ static fg_status load_model(Plan *plan, const Job *job, Diagnostic *diagnostic) 
         job->analysis->name);
 }
 
+typedef struct {
+    Plan *plan;
+    const Job *job;
+    Diagnostic *diagnostic;
+} Resolution;
+
+static fg_status resolve(void *context) {
+    const Resolution *resolution = context;
+    Plan *plan = resolution->plan;
+    const Job *job = resolution->job;
+    Diagnostic *diagnostic = resolution->diagnostic;
+    TRY(load_model(plan, job, diagnostic));
+    TRY(axes_resolve(plan, job->analysis, diagnostic));
+    /* A result that was made with nothing inferred or reduced repeats that way. */
+    if (job->source != SOURCE_STORED || settings_has(plan->settings, OPTION_INFER))
+        TRY(inference_apply(plan, job->analysis->inference, diagnostic));
+    settings_text(plan->settings, OPTION_OUTPUT,
+                  string_format(plan->arena, "results/%s-%s.h5",
+                                plan->model ? plan->model->name : "universal",
+                                job->analysis->name));
+    return job->analysis->check(plan, diagnostic);
+}
+
 fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter *reporter,
                     Diagnostic *diagnostic) {
     const Analysis *analysis = job->analysis;
@@ -114,15 +137,8 @@ fg_status job_check(Plan **checked, const Job *job, Arena *arena, const Reporter
     plan->settings = settings_copy(arena, &job->settings);
     plan->threads = settings_count(plan->settings, OPTION_THREADS, 0);
     plan->reporter = reporter;
-    TRY(load_model(plan, job, diagnostic));
-    TRY(axes_resolve(plan, analysis, diagnostic));
-    /* A result that was made with nothing inferred or reduced repeats that way. */
-    if (job->source != SOURCE_STORED || settings_has(plan->settings, OPTION_INFER))
-        TRY(inference_apply(plan, analysis->inference, diagnostic));
-    settings_text(plan->settings, OPTION_OUTPUT,
-                  string_format(arena, "results/%s-%s.h5",
-                                plan->model ? plan->model->name : "universal", analysis->name));
-    return analysis->check(plan, diagnostic);
+    return reporter_run(reporter, "reading the model", arena, resolve,
+                        &(Resolution){plan, job, diagnostic}, diagnostic);
 }
 
 const char *plan_settings_text(const Plan *plan, const Analysis *analysis) {

@@ -43,6 +43,7 @@ static fg_status draw(JobOutput *output, const Analysis *analysis, const Result 
     const FigureFormat format = figure_format(settings);
     if (format == FIGURE_NONE)
         return FG_OK;
+    reporter_begin(reporter, "drawing");
     const char *stem = job_stem(arena, settings_text(settings, OPTION_OUTPUT, result_path(result)));
     Figure *figure = figure_new(arena, result_text_or(result, "title", analysis->name));
     TRY(analysis->draw(figure, result, arena, diagnostic));
@@ -54,11 +55,24 @@ static fg_status draw(JobOutput *output, const Analysis *analysis, const Result 
     return FG_OK;
 }
 
-fg_status job_present(JobOutput *output, const char *path, Settings *settings, Arena *arena,
-                      const Reporter *reporter, Diagnostic *diagnostic) {
+typedef struct {
+    JobOutput *output;
+    const char *path;
+    Settings *settings;
+    Arena *arena;
+    const Reporter *reporter;
+    Diagnostic *diagnostic;
+} Presentation;
+
+static fg_status present(void *context) {
+    const Presentation *call = context;
+    JobOutput *output = call->output;
+    Arena *arena = call->arena;
+    const Reporter *reporter = call->reporter;
+    Diagnostic *diagnostic = call->diagnostic;
     Result *result;
     const Analysis *analysis;
-    TRY(result_open(&result, arena, path, diagnostic));
+    TRY(result_open(&result, arena, call->path, diagnostic));
     result_watch(result, reporter);
     TRY(analysis_find(&analysis, arena, result_text_or(result, "analysis", ""), diagnostic));
     *output = (JobOutput){.result_path = result_path(result), .summary = summary_new(arena)};
@@ -67,11 +81,22 @@ fg_status job_present(JobOutput *output, const char *path, Settings *settings, A
     const StringList warnings = summary_warnings(output->summary);
     for (size_t i = 0; i < warnings.count; i++)
         reporter_warn(reporter, "%s", warnings.items[i]);
-    TRY(draw(output, analysis, result, settings, arena, reporter, diagnostic));
-    summary_text(output->summary, "result", "%s", path);
+    TRY(draw(output, analysis, result, call->settings, arena, reporter, diagnostic));
+    summary_text(output->summary, "result", "%s", call->path);
     if (output->figure_path)
         summary_text(output->summary, "figure", "%s", output->figure_path);
     return FG_OK;
+}
+
+fg_status job_present(JobOutput *output, const char *path, Settings *settings, Arena *arena,
+                      const Reporter *reporter, Diagnostic *diagnostic) {
+    Presentation call = {output, path, settings, arena, reporter, diagnostic};
+    const fg_status status =
+        reporter_run(reporter, "summarising", arena, present, &call, diagnostic);
+    if (status == FG_CANCELLED)
+        return CANCEL(diagnostic, "stopped. %s is complete; `feigen plot` summarises and draws it.",
+                      path);
+    return status;
 }
 
 static void describe_job(Plan *plan, const Analysis *analysis) {
@@ -122,9 +147,30 @@ fg_status plan_check_output(const Plan *plan, Diagnostic *diagnostic) {
     return output_check(plan->arena, path, force, diagnostic);
 }
 
+typedef struct {
+    const Analysis *analysis;
+    Plan *plan;
+    Diagnostic *diagnostic;
+} Preparation;
+
+static fg_status prepare(void *context) {
+    const Preparation *call = context;
+    return call->analysis->prepare(call->plan, call->diagnostic);
+}
+
+/* Nothing before the sweep is journaled. */
+static fg_status explain_early_stop(fg_status status, const Reporter *reporter,
+                                    Diagnostic *diagnostic) {
+    if (status != FG_CANCELLED || !reporter || !reporter->state)
+        return status;
+    return CANCEL(diagnostic, "stopped while %s, which keeps no checkpoint; no result was changed",
+                  reporter->state->phase.name);
+}
+
 static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *cluster,
                          const Reporter *reporter, Diagnostic *diagnostic) {
-    TRY(job_check(checked, job, arena, reporter, diagnostic));
+    TRY(explain_early_stop(job_check(checked, job, arena, reporter, diagnostic), reporter,
+                           diagnostic));
     Plan *plan = *checked;
     const char *path = settings_text(plan->settings, OPTION_OUTPUT, NULL);
     const bool force = settings_flag(plan->settings, OPTION_FORCE);
@@ -137,7 +183,10 @@ static fg_status compute(Plan **checked, const Job *job, Arena *arena, Cluster *
                       job->stored_version, fg_version());
     Output *output;
     TRY(output_claim(&output, arena, path, force, cluster, diagnostic));
-    TRY(job->analysis->prepare(plan, diagnostic));
+    const fg_status prepared =
+        reporter_run(reporter, "preparing the model", arena, prepare,
+                     &(Preparation){job->analysis, plan, diagnostic}, diagnostic);
+    TRY(explain_early_stop(prepared, reporter, diagnostic));
     plan->work.reduce = job->analysis->reduce;
     plan->work.reduce_context = plan->state;
     plan->layout.reserved_names = job->analysis->reduced_names;

@@ -31,13 +31,15 @@ static bool pass_progress(void *context, double done, double total) {
     return reporter_progress(((const JobRun *)context)->outer, done, total);
 }
 
-static bool is_up_to_date(const StudyJob *job, Arena *scratch) {
+static bool is_up_to_date(const StudyJob *job, Arena *scratch, const Reporter *reporter) {
+    Reporter without_warnings = reporter ? *reporter : (Reporter){0};
+    without_warnings.warn = NULL;
     Arena *arena = arena_child(scratch);
     Plan *plan;
     Result *result;
     Diagnostic ignored;
     const bool matches = result_open(&result, arena, job->output, &ignored) == FG_OK &&
-                         job_check(&plan, &job->job, arena, NULL, &ignored) == FG_OK &&
+                         job_check(&plan, &job->job, arena, &without_warnings, &ignored) == FG_OK &&
                          plan_matches(plan, job->job.analysis, result);
     arena_free(arena);
     return matches;
@@ -72,9 +74,10 @@ static fg_status present_again(JobOutput *output, const StudyJob *job, Arena *sc
 /* The ranks agree on whether to stop, and all learn from the coordinator whether there is work. */
 static fg_status agree_on_job(bool *needed, const StudyJob *job, Arena *scratch, Cluster *cluster,
                               const Reporter *reporter, Diagnostic *diagnostic) {
-    const fg_status status =
-        reporter_progress(reporter, 0, 0) ? FG_OK : CANCEL(diagnostic, "interrupted");
-    RankInfo wanting = {.threads = cluster_is_coordinator(cluster) && !is_up_to_date(job, scratch)};
+    reporter_begin(reporter, "looking for an earlier result");
+    RankInfo wanting = {.threads = cluster_is_coordinator(cluster) &&
+                                   !is_up_to_date(job, scratch, reporter)};
+    const fg_status status = reporter_poll(reporter) ? FG_OK : CANCEL(diagnostic, "interrupted");
     const fg_status agreed = cluster_agree(cluster, status, &wanting, diagnostic);
     *needed = wanting.threads > 0;
     return agreed == FG_OK ? FG_OK : cluster_end_job(cluster, agreed, diagnostic);
@@ -83,7 +86,8 @@ static fg_status agree_on_job(bool *needed, const StudyJob *job, Arena *scratch,
 static fg_status run_if_needed(void *context) {
     JobRun *run = context;
     StudyJob *job = run->job;
-    const Reporter reporter = {keep_warning, pass_progress, run};
+    const Reporter reporter = {keep_warning, pass_progress, run,
+                               run->outer ? run->outer->state : NULL};
     JobOutput output = {0};
     TRY(agree_on_job(&run->needed, job, run->scratch, run->cluster, run->outer, &run->diagnostic));
     if (run->needed)
@@ -102,9 +106,9 @@ static void run_job(Study *study, StudyJob *job, Cluster *cluster, const Reporte
     const double began = clock_seconds();
     /* A job that runs out of memory fails alone, but a rank that does has lost step with
      * the rest. */
-    const fg_status status = cluster
-                                 ? run_if_needed(&run)
-                                 : arena_guard(run.scratch, run_if_needed, &run, &run.diagnostic);
+    const fg_status status =
+        cluster ? run_if_needed(&run)
+                : cancel_scope(run.scratch, (StopSource){0}, run_if_needed, &run, &run.diagnostic);
     arena_free(run.scratch);
     job->seconds = clock_seconds() - began;
     job->outcome = status == FG_CANCELLED ? JOB_INTERRUPTED

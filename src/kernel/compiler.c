@@ -105,7 +105,9 @@ fg_status compiler_load(void **library, Arena *arena, const Text *source, size_t
         reporter_warn(reporter, "the cached kernel %s is damaged, and is not used", path);
     if (state != CACHE_SOUND) {
         Arena *scratch = arena_child(arena);
+        const Phase before = reporter_begin(reporter, "compiling");
         const fg_status status = compile(scratch, path, command, source, diagnostic);
+        reporter_return(reporter, before);
         arena_free(scratch);
         TRY(status);
     }

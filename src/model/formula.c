@@ -1,10 +1,12 @@
 #include "model/formula.h"
 
+#include "base/cancel.h"
 #include "model/fallback.h"
 
 Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
     const Node zero = graph_constant(graph, 0);
     const size_t size = graph_size(graph);
+    cancel_point(size);
     Arena *scratch = arena_child(arena);
     bool *needed = NEW(scratch, bool, size);
     Node *position = NEW(scratch, Node, size);
@@ -30,6 +32,7 @@ Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_c
         Operation operation = graph_operation(graph, node);
         for (size_t i = 0; i < COUNT_OF(operation.args); i++)
             operation.args[i] = position[operation.args[i]];
+        cancel_point(sizeof operation);
         formula.steps[step] = operation;
         formula.nodes[step] = node;
         position[node] = step++;
@@ -48,6 +51,7 @@ void formula_evaluate(double *values, const Formula *formula, const double *inpu
 
 void formula_evaluate_with(double *values, const Formula *formula, const double *inputs,
                            double *scratch, Fallback *fallback) {
+    cancel_point(formula->length);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
         if (step->op == OP_INPUT && inputs)

@@ -1,10 +1,13 @@
 #include "model/graph.h"
 
+#include "base/cancel.h"
 #include "base/text.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { INTERN_OPERATIONS = 100 }; /* a look-up, and the work that leads to one */
 
 struct Graph {
     Arena *arena;
@@ -91,11 +94,14 @@ static Node *find_bucket(const Graph *graph, const Operation *operation) {
 static void grow_buckets(Graph *graph) {
     graph->bucket_count = graph->bucket_count ? 4 * graph->bucket_count : 256;
     graph->buckets = NEW(graph->arena, Node, graph->bucket_count);
-    for (Node node = 1; node < graph->nodes.count; node++)
+    for (Node node = 1; node < graph->nodes.count; node++) {
+        cancel_point(INTERN_OPERATIONS);
         *find_bucket(graph, &graph->nodes.items[node]) = node;
+    }
 }
 
 Node graph_intern(Graph *graph, Operation operation) {
+    cancel_point(INTERN_OPERATIONS);
     const Op op = operation.op;
     const Node a = operation.args[0], b = operation.args[1];
     if ((op == OP_ADD || op == OP_MUL || op == OP_FMA) && b < a)

@@ -6,7 +6,7 @@
 
 #define SINGULAR 1e-13 /* entries are at most 1, so a smaller pivot or value is round-off */
 
-enum { CALL_OPERATIONS = 1000, SVD_OPERATIONS = 25 }; /* to call LAPACK, and for each size^3 */
+enum { CALL_OPERATIONS = 1000 }; /* to call LAPACK */
 
 Bordered *bordered_new(Arena *arena, Problem *problem) {
     const size_t size = problem->n + 1;

@@ -1,5 +1,7 @@
 #include "numerics/dense.h"
 
+#include "numerics/lapack_call.h"
+
 #include <lapacke.h>
 
 enum {
@@ -11,11 +13,19 @@ DenseLu dense_lu_new(Arena *arena, size_t size) {
     return (DenseLu){size, NEW(arena, double, size *size), NEW(arena, int, size)};
 }
 
+static int factor_lu(void *const *arrays, int n) {
+    return n <= MAX_UNBLOCKED
+               ? LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n, n, arrays[0], n, arrays[1])
+               : LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, arrays[0], n, arrays[1]);
+}
+
 bool dense_lu_factor(const DenseLu *lu) {
-    const lapack_int n = (lapack_int)lu->size;
-    if (n <= MAX_UNBLOCKED)
-        return LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n, n, lu->matrix, n, lu->pivots) == 0;
-    return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, lu->matrix, n, lu->pivots) == 0;
+    const size_t n = lu->size;
+    return lapack_call(&(LapackCall){factor_lu,
+                                     n,
+                                     1,
+                                     {lu->matrix, lu->pivots},
+                                     {n * n * sizeof(double), n * sizeof(int)}}) == 0;
 }
 
 static void substitute(const DenseLu *lu, char transpose, double *vector) {
@@ -40,11 +50,19 @@ DenseSvd dense_svd_new(Arena *arena, size_t size) {
                       NEW(arena, double, SVD_WORK_PER_ROW *size)};
 }
 
+static int factor_svd(void *const *arrays, int n) {
+    return LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'A', 'A', n, n, arrays[0], n, arrays[1], arrays[2],
+                               n, arrays[3], n, arrays[4], SVD_WORK_PER_ROW * n);
+}
+
 bool dense_svd_factor(const DenseSvd *svd) {
-    const lapack_int n = (lapack_int)svd->size;
-    return LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'A', 'A', n, n, svd->matrix, n, svd->values,
-                               svd->u, n, svd->v_transposed, n, svd->work,
-                               SVD_WORK_PER_ROW * n) == 0;
+    const size_t column = svd->size * sizeof(double), square = svd->size * column;
+    return lapack_call(
+               &(LapackCall){factor_svd,
+                             svd->size,
+                             SVD_OPERATIONS,
+                             {svd->matrix, svd->values, svd->u, svd->v_transposed, svd->work},
+                             {square, column, square, square, SVD_WORK_PER_ROW * column}}) == 0;
 }
 
 void dense_svd_solve(const DenseSvd *svd, double *vector, double cutoff) {

@@ -18,6 +18,8 @@ bool dense_lu_factor(const DenseLu *lu);
 void dense_lu_solve(const DenseLu *lu, double *vector);
 void dense_lu_solve_transposed(const DenseLu *lu, double *vector);
 
+enum { SVD_OPERATIONS = 25 }; /* for each size^3 */
+
 /* The singular value decomposition A = U S V^T, with the values in falling order. */
 typedef struct {
     size_t size;

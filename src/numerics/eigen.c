@@ -1,16 +1,15 @@
 #include "numerics/eigen.h"
 
+#include "numerics/lapack_call.h"
+
 #include <lapacke.h>
 #include <math.h>
 
+enum { WORK_PER_ROW = 64 };
+
 Eigen eigen_new(Arena *arena, size_t size) {
-    const size_t work_size = 64 * size;
-    return (Eigen){size,
-                   work_size,
-                   NEW(arena, double, size *size),
-                   NEW(arena, double, size),
-                   NEW(arena, double, size),
-                   NEW(arena, double, work_size)};
+    return (Eigen){size, NEW(arena, double, size *size), NEW(arena, double, size),
+                   NEW(arena, double, size), NEW(arena, double, WORK_PER_ROW *size)};
 }
 
 /* The smaller real root comes from the determinant, which avoids cancellation. */
@@ -26,6 +25,11 @@ static void solve_quadratic(const Eigen *eigen) {
     eigen->imaginary[1] = real ? 0 : -root;
 }
 
+static int solve_by_qr(void *const *arrays, int n) {
+    return LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, arrays[0], n, arrays[1], arrays[2],
+                              NULL, 1, NULL, 1, arrays[3], WORK_PER_ROW * n);
+}
+
 bool eigen_solve(const Eigen *eigen) {
     for (size_t i = 0; i < eigen->size * eigen->size; i++)
         if (!isfinite(eigen->matrix[i]))
@@ -39,10 +43,13 @@ bool eigen_solve(const Eigen *eigen) {
         solve_quadratic(eigen);
         return true;
     }
-    const lapack_int n = (lapack_int)eigen->size;
-    return LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, eigen->matrix, n, eigen->real,
-                              eigen->imaginary, NULL, 1, NULL, 1, eigen->work,
-                              (lapack_int)eigen->work_size) == 0;
+    const size_t column = eigen->size * sizeof(double);
+    return lapack_call(
+               &(LapackCall){solve_by_qr,
+                             eigen->size,
+                             EIGEN_OPERATIONS,
+                             {eigen->matrix, eigen->real, eigen->imaginary, eigen->work},
+                             {eigen->size * column, column, column, WORK_PER_ROW * column}}) == 0;
 }
 
 double eigen_modulus(const Eigen *eigen, size_t index) {

@@ -3,8 +3,10 @@
 
 #include "base/arena.h"
 
+enum { EIGEN_OPERATIONS = 15 }; /* for each size^3 */
+
 typedef struct {
-    size_t size, work_size;
+    size_t size;
     double *matrix; /* the caller fills it, by rows or by columns; eigen_solve overwrites it */
     double *real, *imaginary, *work;
 } Eigen;

@@ -1,5 +1,7 @@
 #include "numerics/graded_eigen.h"
 
+#include "base/cancel.h"
+
 #include <complex.h>
 #include <float.h>
 #include <lapacke.h>
@@ -164,6 +166,7 @@ static void choose_starts(const GradedEigen *work, const Eigen *block, double ra
 static double correct(const GradedEigen *work, size_t n, size_t index, double least) {
     Complex *z = &work->roots[index];
     double noise;
+    cancel_point(n * n * n);
     factor(work, n, *z, least);
     Complex slope = logarithmic_slope(&noise, work, n, *z);
     const double distance = 1 / magnitude(slope); /* from the nearest root, roughly */
@@ -253,9 +256,8 @@ bool graded_eigen_solve(double *errors, const Eigen *eigen, const GradedEigen *w
         for (size_t i = 0; i < size; i++)
             for (size_t j = 0; j < size; j++)
                 work->block[i * size + j] = eigen->matrix[members[i] * n + members[j]];
-        const Eigen block = {
-            size,       eigen->work_size, work->block, eigen->real + done, eigen->imaginary + done,
-            eigen->work};
+        const Eigen block = {size, work->block, eigen->real + done, eigen->imaginary + done,
+                             eigen->work};
         if (!solve_block(errors + done, &block, work, unit))
             return false;
         done += size;

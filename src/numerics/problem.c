@@ -1,5 +1,7 @@
 #include "numerics/problem.h"
 
+#include "base/cancel.h"
+
 #include <assert.h>
 #include <float.h>
 #include <math.h>
@@ -28,6 +30,7 @@ Problem problem_new(Arena *arena, size_t n) {
 }
 
 bool problem_evaluate(Problem *problem, const double *u, ProblemParts parts) {
+    cancel_point(parts == PROBLEM_RESIDUAL ? problem->n : problem->n * problem->n);
     problem->evaluate(problem, u, parts);
     for (size_t i = 0; i < problem->n; i++)
         if (!isfinite(problem->residual[i]))

@@ -20,10 +20,9 @@ static fg_status poll_reporter(const Result *result, Diagnostic *diagnostic) {
     if (!result->next_report || clock_seconds() < *result->next_report)
         return FG_OK;
     *result->next_report = clock_seconds() + REPORT_SECONDS;
-    if (reporter_progress(result->reporter, 1, 1))
+    if (reporter_poll(result->reporter))
         return FG_OK;
-    return CANCEL(diagnostic, "stopped. %s is complete; `feigen plot` summarises and draws it.",
-                  result->path);
+    return CANCEL(diagnostic, "stopped");
 }
 
 const ResultGrid *result_grid(const Result *result) {

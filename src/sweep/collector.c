@@ -42,7 +42,8 @@ fg_status collector_report(Collector *collector, double items_underway, Diagnost
     /* What has been stored shows the progress inside long items too. */
     const double items = (double)collector->work->items;
     const double share = (double)collector->elements_stored / fmax(collector->elements_due, 1);
-    collector->shown = fmax(collector->shown, fmin(fmax(share * items, items_underway), items));
+    const double done = items - (double)schedule_unfinished(collector->schedule) + items_underway;
+    collector->shown = fmax(collector->shown, fmin(fmax(share * items, done), items));
     if (reporter_progress(collector->reporter, collector->shown, items))
         return FG_OK;
     return CANCEL(diagnostic, "stopped");
@@ -71,6 +72,7 @@ static fg_status resume(Collector *collector, uint64_t identity, Diagnostic *dia
     TRY(journal_open(&collector->journal, collector->arena, collector->output->path, identity,
                      diagnostic));
     Journal *journal = collector->journal;
+    reporter_begin(collector->reporter, "reading the journal");
     collector->replay =
         (Replay){.schedule = collector->schedule, .restore = restore, .context = collector};
     const fg_status status = journal_replay(journal, &collector->replay, diagnostic);
@@ -173,14 +175,15 @@ static fg_status reduce(const Collector *collector, Diagnostic *diagnostic) {
     result_watch(stored, collector->reporter);
     Layout extended = *collector->layout;
     memset(&extended.attributes, 0, sizeof extended.attributes); /* those are written */
-    const fg_status status = work->reduce(&extended, stored, work->reduce_context, diagnostic);
-    if (status == FG_CANCELLED) /* the reader's message would call the result complete */
-        return CANCEL(diagnostic, "stopped");
-    TRY(status);
+    TRY(work->reduce(&extended, stored, work->reduce_context, diagnostic));
     return writer_extend(collector->writer, &extended, NULL, diagnostic);
 }
 
 static fg_status publish(Collector *collector, Diagnostic *diagnostic) {
+    if (collector->work->items > 0)
+        reporter_progress(collector->reporter, (double)collector->work->items,
+                          (double)collector->work->items);
+    reporter_begin(collector->reporter, "finishing the result");
     if (collector->work->reduce)
         TRY(reduce(collector, diagnostic));
     TRY(writer_finish(collector->writer, diagnostic));
@@ -190,9 +193,6 @@ static fg_status publish(Collector *collector, Diagnostic *diagnostic) {
         journal_remove(collector->journal);
     overhead_add(&collector->journaling, 0, 0, started);
     overhead_report(&collector->journaling, "journal", collector->reporter);
-    if (collector->work->items > 0)
-        reporter_progress(collector->reporter, (double)collector->work->items,
-                          (double)collector->work->items);
     return FG_OK;
 }
 

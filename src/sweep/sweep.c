@@ -29,9 +29,9 @@ static fg_status watch_locally(double *pause, void *context, double underway,
                                Diagnostic *diagnostic) {
     const LocalSweep *local = context;
     const size_t done = local->items - schedule_unfinished(local->schedule);
-    (void)underway;
     *pause = WATCH_SECONDS;
-    if (reporter_progress(local->reporter, (double)done, (double)local->items))
+    if (reporter_progress(local->reporter, fmin((double)done + underway, (double)local->items),
+                          (double)local->items))
         return FG_OK;
     return CANCEL(diagnostic, "stopped");
 }
@@ -60,6 +60,7 @@ static fg_status coordinate(Arena *arena, const Output *output, const Layout *la
         collector_open(&collector, arena, output, layout, work, reporter, diagnostic);
     TileServer *server = tile_server_new(arena, cluster, collector, ranks);
     TRY(cluster_agree(cluster, status, NULL, diagnostic));
+    reporter_begin(reporter, "computing");
     status =
         tile_server_run(server, pool, tile_seconds(cluster, ranks->threads), reporter, diagnostic);
     return collector_close(collector, status, diagnostic);
@@ -67,6 +68,7 @@ static fg_status coordinate(Arena *arena, const Output *output, const Layout *la
 
 fg_status sweep_to_output(Output *output, const Layout *layout, const Work *work, size_t threads,
                           const Reporter *reporter, Diagnostic *diagnostic) {
+    reporter_begin(reporter, "setting up the result");
     Cluster *cluster = output->cluster;
     Arena *arena = arena_child(output->arena);
     const size_t size = thread_pool_size(threads, work);

@@ -1,5 +1,6 @@
 #include "sweep/thread_pool.h"
 
+#include "base/cancel.h"
 #include "base/clock.h"
 #include "sweep/tile.h"
 
@@ -17,6 +18,7 @@ static const double IDLE_SECONDS = 0.01;
 typedef struct {
     ThreadPool *pool;
     size_t thread;
+    Arena *arena;
     void *state;
     Tile *tile;
     TileRequest underway; /* as it would be at a checkpoint */
@@ -114,6 +116,7 @@ static TileRequest compute_tile(PoolThread *worker, TileAssignment assignment) {
         tile_begin(worker->tile, done == assignment.done ? assignment.state : (ResultBuffer){0});
         pool->work->compute(worker->state, worker->tile, lease.first + done, count);
         done += count;
+        tile_estimate(worker->tile, 0);
         seconds = clock_seconds() - started;
         fullness = fmax(seconds / pool->source.tile_seconds,
                         (double)tile_bytes(worker->tile) / TILE_BYTES);
@@ -127,7 +130,8 @@ static TileRequest compute_tile(PoolThread *worker, TileAssignment assignment) {
     return (TileRequest){.lease = lease, .done = done, .wanted = (size_t)wanted};
 }
 
-static void run_worker(PoolThread *worker) {
+static fg_status compute_tiles(void *context) {
+    PoolThread *worker = context;
     ThreadPool *pool = worker->pool;
     const TileSource *source = &pool->source;
     Diagnostic diagnostic;
@@ -147,6 +151,20 @@ static void run_worker(PoolThread *worker) {
         else
             request = (TileRequest){0};
     }
+    return FG_OK;
+}
+
+static bool wants_stop(void *tile) {
+    return tile_stopped(tile);
+}
+
+/* A tile that is left at a cancellation point counts as abandoned. The pool knows why. */
+static void run_worker(PoolThread *worker) {
+    Diagnostic diagnostic;
+    const fg_status status = cancel_scope(worker->arena, (StopSource){wants_stop, worker->tile},
+                                          compute_tiles, worker, &diagnostic);
+    if (status != FG_CANCELLED)
+        succeeded(worker->pool, status, &diagnostic);
 }
 
 static void *run_team(void *context) {
@@ -182,6 +200,7 @@ ThreadPool *thread_pool_new(Arena *arena, const Work *work, const Layout *layout
         *worker = (PoolThread){
             .pool = pool,
             .thread = thread,
+            .arena = own,
             .state = work->open_worker(work->context, own),
             .tile = tile_new(own, layout, (TileOwner){deliver, pause_tile, worker, &pool->stop})};
     }

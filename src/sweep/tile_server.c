@@ -19,6 +19,7 @@ typedef struct {
     bool stopping, journaled;
     size_t thread, size;
     TileRequest request;
+    double underway; /* at a heartbeat */
 } Message;
 
 typedef struct {
@@ -68,10 +69,10 @@ static fg_status assign_remotely(TileAssignment *assignment, void *context, size
 /* A stop passes both ways, even while every worker is deep in one item. */
 static fg_status send_heartbeat(double *pause, void *context, double underway,
                                 Diagnostic *diagnostic) {
-    (void)underway;
     const TileClient *client = context;
     const Message message = {.kind = MESSAGE_HEARTBEAT,
-                             .stopping = !reporter_progress(client->reporter, 0, 1)};
+                             .stopping = !reporter_poll(client->reporter),
+                             .underway = underway};
     TileAssignment unused;
     *pause = HEARTBEAT_SECONDS;
     return ask(&unused, client, message, CHANNEL_WATCH, diagnostic);
@@ -97,6 +98,7 @@ struct TileServer {
     Collector *collector;
     size_t slots_per_rank, working_ranks;
     void *bytes;
+    double *underway; /* on each rank */
     double last_message;
     Overhead overhead;
     fg_status status;
@@ -113,6 +115,7 @@ TileServer *tile_server_new(Arena *arena, Cluster *cluster, Collector *collector
                            .slots_per_rank = ranks->max_threads,
                            .working_ranks = size - 1,
                            .bytes = cluster ? result_buffer_room(arena) : NULL,
+                           .underway = NEW(arena, double, size),
                            .last_message = clock_seconds()};
     return server;
 }
@@ -145,6 +148,7 @@ static void answer(TileServer *server, size_t rank, const Message *message) {
                           &diagnostic);
         return;
     case MESSAGE_ASSIGN:
+        server->underway[rank] = 0; /* or finished items would count twice */
         if (accepts_tiles(server))
             record_status(server,
                           collector_assign(&reply.assignment, server->collector, slot,
@@ -152,6 +156,7 @@ static void answer(TileServer *server, size_t rank, const Message *message) {
                           &diagnostic);
         break;
     case MESSAGE_HEARTBEAT:
+        server->underway[rank] = message->underway;
         if (message->stopping)
             record_status(server, CANCEL(&diagnostic, "stopped"), &diagnostic);
         channel = CHANNEL_WATCH;
@@ -200,6 +205,8 @@ static fg_status assign_here(TileAssignment *assignment, void *server, size_t th
 
 static fg_status watch_here(double *pause, void *context, double underway, Diagnostic *diagnostic) {
     TileServer *server = context;
+    for (size_t rank = 1; server->cluster && rank < server->cluster->size; rank++)
+        underway += server->underway[rank];
     const fg_status status = collector_report(server->collector, underway, diagnostic);
     *pause = WATCH_SECONDS;
     return server->cluster ? serve(pause, server, status, diagnostic) : status;
@@ -211,7 +218,8 @@ fg_status tile_server_run(TileServer *server, ThreadPool *pool, double tile_seco
     fg_status status = thread_pool_run(pool, source, diagnostic);
     for (double pause = 0; server->working_ranks > 0;) {
         clock_sleep(pause);
-        status = serve(&pause, server, status, diagnostic);
+        status = status == FG_OK ? watch_here(&pause, server, 0, diagnostic)
+                                 : serve(&pause, server, status, diagnostic);
     }
     if (server->cluster)
         overhead_report(&server->overhead, "relay", reporter);

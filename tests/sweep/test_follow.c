@@ -1,4 +1,5 @@
 /* --follow with an adaptive solver, where only the chain of transients runs in order. */
+#include "base/text.h"
 #include "feigen/feigen.h"
 #include "support/run.h"
 
@@ -77,25 +78,36 @@ Test(follow, a_line_alone_has_the_bits_that_it_has_among_others) {
 
 static bool stop_midway(void *recovered, double done, double total) {
     (void)recovered;
-    return total < 1000 || done < total / 4;
+    return total < 1000 || done < total / 4 || done > total * 3 / 4;
 }
 
 static void note_recovery(void *recovered, const char *message) {
     *(bool *)recovered |= strstr(message, "recovered") != NULL;
 }
 
+/* The job is made longer until the callback catches it under way. */
 Test(follow, a_resumed_chain_has_the_bits_of_an_unbroken_one) {
-    const char *const settings[][2] = {
-        {"analysis", "lyapunov"},  {"model", "rossler"}, {"sweep", "c=4:6:1000"},
-        {"follow", "both"},        {"transient", "20"},  {"time", "20"},
-        {"engine", "interpreted"}, {"rtol", "1e-5"},     {"exponents", "1"},
-        {"threads", "1"},          {"figure", "none"},   {"output", scratch_path("out.h5")}};
+    const char *const settings[][2] = {{"analysis", "lyapunov"},
+                                       {"model", "rossler"},
+                                       {"sweep", "c=4:6:500"},
+                                       {"follow", "both"},
+                                       {"time", "10"},
+                                       {"engine", "interpreted"},
+                                       {"rtol", "1e-5"},
+                                       {"exponents", "1"},
+                                       {"threads", "1"},
+                                       {"figure", "none"},
+                                       {"output", scratch_path("out.h5")}};
     fg_job *job = fg_job_new();
     for (size_t i = 0; i < COUNT_OF(settings); i++)
         cr_assert_eq(fg_job_set(job, settings[i][0], settings[i][1]), FG_OK);
     bool recovered = false;
     fg_job_set_callbacks(job, stop_midway, note_recovery, &recovered);
-    cr_assert_eq(fg_job_run(job), FG_CANCELLED);
+    int transient = 5;
+    for (fg_status status = FG_OK; status != FG_CANCELLED; status = fg_job_run(job)) {
+        cr_assert(status == FG_OK && transient < 10000, "%s", fg_job_error(job));
+        fg_job_set(job, "transient", string_format(scratch_arena, "%d", transient *= 2));
+    }
     fg_job_set_callbacks(job, NULL, note_recovery, &recovered);
     cr_assert_eq(fg_job_set(job, "threads", "2"), FG_OK);
     cr_assert_eq(fg_job_run(job), FG_OK, "%s", fg_job_error(job));
@@ -104,8 +116,8 @@ Test(follow, a_resumed_chain_has_the_bits_of_an_unbroken_one) {
     Result *result;
     Diagnostic diagnostic;
     ASSERT_OK(result_open(&result, scratch_arena, scratch_path("out.h5"), &diagnostic));
-    expect_same_datasets(
-        computed("lyapunov rossler --sweep c=4:6:1000 --follow both --transient 20 "
-                 "--time 20 --rtol 1e-5 --exponents 1"),
-        (Computed){result, "out.h5", .out = "", .err = ""});
+    expect_same_datasets(computed("lyapunov rossler --sweep c=4:6:500 --follow both --transient %d "
+                                  "--time 10 --rtol 1e-5 --exponents 1",
+                                  transient),
+                         (Computed){result, "out.h5", .out = "", .err = ""});
 }

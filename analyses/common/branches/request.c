@@ -91,6 +91,7 @@ fg_status branch_request_resolve(BranchRequest **resolved, Plan *plan, const cha
 fg_status branch_request_solve(BranchRequest *request, size_t period, Diagnostic *diagnostic) {
     Arena *arena = request->plan->arena;
     const Model *model = &request->flow.model;
+    reporter_begin(request->plan->reporter, "preparing the model");
     const SlidingFlows sliding = sliding_flows(arena, model);
     request->may_miss_rests = !sliding.is_complete;
     for (size_t i = 0; i < sliding.flows.count; i++) {

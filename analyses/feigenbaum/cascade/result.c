@@ -57,17 +57,18 @@ static bool contradicts(Estimate estimate, Estimate universal) {
 
 /* Ratios can dwell for many levels on a value that is not their limit, as when a maximum is almost
  * quartic. The constants of its true order expose that. They never improve an estimate. */
-static fg_status check_universality(CascadeResult *result, size_t threads, Arena *arena,
+static fg_status check_universality(CascadeResult *result, Parallel parallel, Arena *arena,
                                     Diagnostic *diagnostic) {
     const bool measured = !isnan(result->superstable.order);
     const double order = measured ? result->superstable.order : 2;
     if (!result->limits.delta.value ||
         universal_check(order, COMPARISON_DECIMALS, diagnostic) != FG_OK)
         return FG_OK;
+    reporter_begin(parallel.progress.reporter, "checking universality");
     Universal universal;
     Graph *graph = graph_new(arena);
     TRY(universal_solve(&universal, arena, graph, graph_constant(graph, order), COMPARISON_DECIMALS,
-                        (Parallel){threads, {0}}, diagnostic));
+                        parallel, diagnostic));
     if (!contradicts(result->limits.delta, universal.delta) &&
         !contradicts(result->limits.alpha, universal.alpha))
         return FG_OK;
@@ -92,6 +93,9 @@ static fg_status check_universality(CascadeResult *result, size_t threads, Arena
 
 fg_status cascade_result_find(CascadeResult *result, MapFamily *family, MapFamily *finer,
                               size_t threads, Arena *arena, Diagnostic *diagnostic) {
+    Progress *progress = family->progress;
+    reporter_begin(progress->reporter, "solving the cascade");
+    progress->done = 0;
     result->cascade = cascade_find(family, &result->request, arena);
     const Cascade *cascade = &result->cascade;
     result->superstable = superstable_find(family, cascade, arena);
@@ -107,9 +111,10 @@ fg_status cascade_result_find(CascadeResult *result, MapFamily *family, MapFamil
                                       result->superstable.limits, arena);
     if (!result->limits.delta.value)
         result->limits.alpha = (Estimate){0};
-    if (family->progress->stopped)
+    if (progress->stopped)
         return parallel_cancelled(diagnostic);
-    TRY(check_universality(result, threads, arena, diagnostic));
+    TRY(check_universality(result, (Parallel){threads, {.reporter = progress->reporter}}, arena,
+                           diagnostic));
     const long wanted = (long)result->request.decimals;
     if (wanted > 0 && result->limits.delta.value &&
         estimate_decimal(arena, result->limits.delta, wanted).decimals < wanted)

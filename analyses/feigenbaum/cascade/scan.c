@@ -26,6 +26,7 @@ static void *open_worker(void *context, Arena *arena) {
     *worker = *(const ScanWorker *)context;
     const ScanSetup *setup = worker->setup;
     Block *block = block_new(arena, setup->system);
+    block->reports_share = true;
     worker->trace = trace_new(arena, block, setup->recorder, worker->length);
     worker->pace = pace_new(arena, block, setup->durations);
     worker->observer = observer_new(arena, block, &setup->shown);
@@ -114,7 +115,9 @@ fg_status scan_run(Scan *scan, const ScanSetup *setup, Axis axis, Arena *arena,
                                       .scales = NEW(arena, double, n),
                                       .angle_periods = NEW(arena, double, n)};
     const Work work = {axis.count, LANES, &worker, open_worker, .compute = scan_block};
-    return parallel_run(setup->parallel, &work, arena, diagnostic);
+    const Reporter *reporter = setup->parallel->progress.reporter;
+    reporter_begin(reporter, "scanning the parameter");
+    return sweep_locally(&work, setup->parallel->threads, arena, reporter, diagnostic);
 }
 
 /* The range of all but a few orbits, as one that is about to escape would flatten the rest. */

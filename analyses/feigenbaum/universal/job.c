@@ -66,9 +66,11 @@ fg_status universal_job_run(Plan *plan, Diagnostic *diagnostic) {
     Node order;
     TRY(model_constant(&order, graph, settings_text(plan->settings, OPTION_ORDER, NULL), "--order",
                        diagnostic));
+    reporter_begin(plan->reporter, "solving the renormalisation equation");
     Universal universal;
     TRY(universal_solve(&universal, plan->arena, graph, order, decimals,
                         (Parallel){plan->threads, {.reporter = plan->reporter}}, diagnostic));
+    reporter_begin(plan->reporter, "tabulating the function");
     record_universal(&plan->layout, &universal, decimals);
     return FG_OK;
 }
