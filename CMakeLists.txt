@@ -18,11 +18,10 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(PkgConfig REQUIRED)
-find_package(OpenMP REQUIRED)
 set(IS_PROGRAM $<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>)
+include(scripts/cmake/archives.cmake)
 include(scripts/cmake/hdf5.cmake)
 include(scripts/cmake/lapack.cmake)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET sleef mpfr inih libxxhash zlib)
 
 # Results must not depend on the compiler's choices, so it may not contract or reorder arithmetic.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math)
@@ -43,8 +42,8 @@ add_library(feigen_interface INTERFACE)
 target_include_directories(feigen_interface INTERFACE include src analyses)
 target_compile_definitions(feigen_interface INTERFACE _GNU_SOURCE
     FEIGEN_VERSION="${PROJECT_VERSION}" FEIGEN_AVX512=$<BOOL:${FEIGEN_AVX512}>)
-target_link_libraries(feigen_interface INTERFACE OpenMP::OpenMP_C feigen_hdf5 feigen_lapack
-    PkgConfig::LIBRARIES ${CMAKE_DL_LIBS} m)
+target_link_libraries(feigen_interface INTERFACE feigen_hdf5 feigen_lapack feigen_libraries
+    ${CMAKE_DL_LIBS} m)
 
 file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS src/*.c analyses/*.c)
 list(FILTER CORE_SOURCES EXCLUDE REGEX "/src/(cli|sweep/mpi)/[^/]*$")

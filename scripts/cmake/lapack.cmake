@@ -12,16 +12,17 @@ find_library(LAPACK_ARCHIVE liblapack.a PATH_SUFFIXES lapack)
 find_library(BLAS_ARCHIVE libblas.a PATH_SUFFIXES blas)
 find_library(FORTRAN_RUNTIME libgfortran.so.5)
 if(FEIGEN_STATIC_LAPACK AND LAPACKE_ARCHIVE AND LAPACK_ARCHIVE AND BLAS_ARCHIVE AND FORTRAN_RUNTIME)
-  set(ARCHIVES ${LAPACKE_ARCHIVE} ${LAPACK_ARCHIVE} ${BLAS_ARCHIVE} ${FORTRAN_RUNTIME} m)
-  include(CheckCSourceCompiles)
-  include(CMakePushCheckState)
-  cmake_push_check_state(RESET)
-  set(CMAKE_REQUIRED_LIBRARIES ${ARCHIVES})
-  check_c_source_compiles([[
+  prefer_archives(RUNTIME gfortran)
+  if(RUNTIME STREQUAL "gfortran") # The link's name comes only with the Fortran compiler.
+    set(RUNTIME ${FORTRAN_RUNTIME})
+  elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    prefer_archives(RUNTIME gfortran quadmath)
+  endif()
+  set(ARCHIVES ${LAPACKE_ARCHIVE} ${LAPACK_ARCHIVE} ${BLAS_ARCHIVE} ${RUNTIME} m)
+  try_link(LAPACK_LINKS_STATICALLY [[
     #include <lapacke.h>
     int main(void) { return LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', 0, 0, 1, 0, 0, 0, 1, 0, 1); }
-  ]] LAPACK_LINKS_STATICALLY)
-  cmake_pop_check_state()
+  ]] ${ARCHIVES})
   if(LAPACK_LINKS_STATICALLY)
     set(LAPACK_FOR_PROGRAMS ${ARCHIVES})
   endif()
