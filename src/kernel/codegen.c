@@ -1,5 +1,8 @@
 #include "kernel/codegen.h"
 
+#include "base/elementary.h"
+#include "kernel/inline_exp.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -41,6 +44,7 @@ void codegen_prelude(Text *source, size_t width) {
         "BY_LANE(root, __builtin_sqrt)\n"
         "BY_LANE(whole, __builtin_floor)\n",
         width, LANES, fma_definition(width));
+    inline_exp_define(source, width);
 }
 
 /* One loop over groups of `copies` vectors, which are worked on side by side to hide latency. */
@@ -48,6 +52,7 @@ typedef struct {
     Text *source;
     const Program *program;
     size_t copies;
+    bool inlines_exp;
 } Group;
 
 typedef struct {
@@ -113,7 +118,12 @@ static void write_value(const Group *group, const Operation *step, size_t copy) 
     case OP_MUL: text_printf(source, "%s * %s", a, b); break;
     case OP_DIV: text_printf(source, "%s / %s", a, b); break;
     case OP_FMA: write_fma(group, step, copy); break;
-    case OP_UNARY: text_printf(source, "((V (*)(V))calls[%" PRIu32 "])(%s)", step->index, a); break;
+    case OP_UNARY:
+        if (group->inlines_exp && step->index == ELEMENTARY_EXP)
+            text_printf(source, "exponential(%s)", a);
+        else
+            text_printf(source, "((V (*)(V))calls[%" PRIu32 "])(%s)", step->index, a);
+        break;
     case OP_BINARY:
         text_printf(source, "((V (*)(V, V))calls[%" PRIu32 "])(%s, %s)", step->index, a, b);
         break;
@@ -219,6 +229,6 @@ void codegen_kernel(Text *source, const char *name, const Program *program, size
                 "void (*const *calls)(void)) {\n size lane = 0;\n",
                 name);
     for (size_t copies = codegen_vectors_in_flight(program, width); copies > 0; copies /= 2)
-        write_group(&(Group){source, program, copies});
+        write_group(&(Group){source, program, copies, inline_exp_suits(program, copies)});
     text_printf(source, "}\n");
 }
