@@ -1,5 +1,6 @@
 /* The spectrum and what it means, or over a grid the span of the largest exponent. */
 
+#include "base/rows.h"
 #include "common/outcomes.h"
 #include "lyapunov/clocks.h"
 #include "lyapunov/lyapunov.h"
@@ -99,16 +100,23 @@ static void widen_range(void *context, const double *values, size_t first, size_
     ExponentRange *range = context;
     const double duration = result_number_attribute(range->result, "duration");
     const bool paced = result_find(range->result, "measured_time") != NULL;
-    for (size_t i = (range->width - first % range->width) % range->width; i < count;
-         i += range->width) {
-        range->least = values[i] < range->least || isnan(range->least) ? values[i] : range->least;
-        range->greatest =
-            values[i] > range->greatest || isnan(range->greatest) ? values[i] : range->greatest;
-        if (values[i] > 0)
-            range->positive +=
-                values[i] * (paced ? measured_time(range, (first + i) / range->width) : duration) >
-                DECISIVE_GROWTH;
+    const size_t width = range->width, start = (width - first % width) % width;
+    double least = INFINITY, greatest = -INFINITY;
+    size_t positive = 0;
+#pragma omp simd reduction(min : least) reduction(max : greatest) reduction(+ : positive)
+    for (size_t i = start; i < count; i += width) {
+        least = lesser(isnan(values[i]) ? INFINITY : values[i], least);
+        greatest = greater(isnan(values[i]) ? -INFINITY : values[i], greatest);
+        positive += values[i] * duration > DECISIVE_GROWTH;
     }
+    if (least <= greatest) {
+        range->least = fmin(least, range->least);
+        range->greatest = fmax(greatest, range->greatest);
+    }
+    range->positive += paced ? 0 : positive;
+    for (size_t i = start; paced && i < count; i += width)
+        range->positive += values[i] > 0 &&
+                           values[i] * measured_time(range, (first + i) / width) > DECISIVE_GROWTH;
 }
 
 fg_status lyapunov_summarise(Summary *summary, const Result *result, Arena *arena,

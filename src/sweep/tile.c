@@ -11,8 +11,8 @@ enum { FULL_BUFFER_BYTES = 2 << 20 };
 static const double CHECKPOINT_SECONDS = 1;
 
 typedef struct {
-    char *bytes;
-    size_t size, width, max_claim;
+    char *bytes, *largest; /* it starts on the heap, and moves to `largest` if it outgrows that */
+    size_t size, capacity, width, max_claim;
     SliceHeader *last; /* NULL while it is empty */
 } DatasetClaims;
 
@@ -27,12 +27,23 @@ struct Tile {
     bool in_journal, abandoned;
 };
 
+static double dataset_bytes(const Layout *layout, DatasetId id) {
+    const Dataset *dataset = &layout->datasets.items[id];
+    return dataset->data
+               ? 0
+               : (double)layout_element_count(layout, id) * (double)element_size(dataset->element);
+}
+
 Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
     Tile *tile = NEW(arena, Tile, 1);
     tile->owner = owner;
     tile->dataset_count = layout ? layout->datasets.count : 0;
     tile->datasets = NEW(arena, DatasetClaims, tile->dataset_count);
     tile->checkpoint = layout ? result_buffer_room(arena) : NULL;
+    double total = 0;
+    for (DatasetId id = 0; id < tile->dataset_count; id++)
+        total += dataset_bytes(layout, id);
+    const double share = total > FULL_BUFFER_BYTES ? FULL_BUFFER_BYTES / total : 1;
     for (DatasetId id = 0; id < tile->dataset_count; id++) {
         const Dataset *dataset = &layout->datasets.items[id];
         if (dataset->data)
@@ -40,7 +51,9 @@ Tile *tile_new(Arena *arena, const Layout *layout, TileOwner owner) {
         DatasetClaims *claims = &tile->datasets[id];
         claims->width = element_size(dataset->element);
         claims->max_claim = MAX_CLAIM_BYTES / claims->width;
-        claims->bytes = result_buffer_room(arena);
+        claims->largest = result_buffer_room(arena);
+        claims->capacity = (size_t)(share * dataset_bytes(layout, id)) + 4 * sizeof(SliceHeader);
+        claims->bytes = NEW(arena, char, claims->capacity);
     }
     return tile;
 }
@@ -61,6 +74,13 @@ static void deliver(const Tile *tile, DatasetClaims *claims, bool journaled) {
     claims->last = NULL;
 }
 
+static void move_to_largest(DatasetClaims *claims) {
+    memcpy(claims->largest, claims->bytes, claims->size);
+    if (claims->last)
+        claims->last = (SliceHeader *)(claims->largest + ((char *)claims->last - claims->bytes));
+    claims->bytes = claims->largest;
+}
+
 void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count) {
     assert(dataset < tile->dataset_count);
     DatasetClaims *claims = &tile->datasets[dataset];
@@ -72,6 +92,10 @@ void *tile_claim(Tile *tile, DatasetId dataset, size_t first, size_t count) {
         tile->in_journal = true;
         deliver(tile, claims, true);
     }
+    /* A claim may add a header, and padding at both ends. */
+    if (claims->bytes != claims->largest &&
+        claims->size + size + 2 * sizeof(SliceHeader) > claims->capacity)
+        move_to_largest(claims);
     if (!claims->last || claims->last->first + claims->last->count != first) {
         pad(claims);
         claims->last = (SliceHeader *)(claims->bytes + claims->size);
