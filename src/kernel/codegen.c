@@ -118,12 +118,7 @@ static void write_value(const Group *group, const Operation *step, size_t copy) 
     case OP_MUL: text_printf(source, "%s * %s", a, b); break;
     case OP_DIV: text_printf(source, "%s / %s", a, b); break;
     case OP_FMA: write_fma(group, step, copy); break;
-    case OP_UNARY:
-        if (group->inlines_exp && step->index == ELEMENTARY_EXP)
-            text_printf(source, "exponential(%s)", a);
-        else
-            text_printf(source, "((V (*)(V))calls[%" PRIu32 "])(%s)", step->index, a);
-        break;
+    case OP_UNARY: text_printf(source, "((V (*)(V))calls[%" PRIu32 "])(%s)", step->index, a); break;
     case OP_BINARY:
         text_printf(source, "((V (*)(V, V))calls[%" PRIu32 "])(%s, %s)", step->index, a, b);
         break;
@@ -149,6 +144,14 @@ static void write_outputs_of(const Group *group, size_t step) {
                         program->output_count, i, copy, name_of(group, step, copy).chars);
 }
 
+static void write_exponentials(const Group *group, size_t step) {
+    const size_t argument = group->program->formula.steps[step].args[0];
+    text_printf(group->source, "  V e%zu[] = {", step);
+    for (size_t copy = 0; copy < group->copies; copy++)
+        text_printf(group->source, "%s, ", name_of(group, argument, copy).chars);
+    text_printf(group->source, "};\n  exponentials(e%zu, %zu);\n", step, group->copies);
+}
+
 /* Defines the values that are computed inside the loop over steps, or those before it. An output is
  * stored as soon as it is known, which frees its register. */
 static void write_steps(const Group *group, bool inside) {
@@ -157,9 +160,16 @@ static void write_steps(const Group *group, bool inside) {
         const Operation *step = &program->formula.steps[i];
         const bool carried = step->op == OP_INPUT && program->repeats;
         const bool here = (program->varies[i] && !carried) == inside;
+        const bool inlined =
+            group->inlines_exp && step->op == OP_UNARY && step->index == ELEMENTARY_EXP;
+        if (here && inlined)
+            write_exponentials(group, i);
         for (size_t copy = 0; here && copy < (is_constant(step) ? 1 : group->copies); copy++) {
             text_printf(group->source, "  V %s = ", name_of(group, i, copy).chars);
-            write_value(group, step, copy);
+            if (inlined)
+                text_printf(group->source, "e%zu[%zu]", i, copy);
+            else
+                write_value(group, step, copy);
             text_printf(group->source, ";\n");
         }
         if (inside)
@@ -212,10 +222,14 @@ static void write_group(const Group *group) {
 }
 
 /* As many vectors as keep their carried values in registers. A long step has enough independent
- * work of its own, and so has a kernel that takes one step. */
+ * work of its own, and so has a kernel that takes one step. An elementary function takes so long
+ * that values may as well wait in memory. */
 size_t codegen_vectors_in_flight(const Program *program, size_t width) {
     enum { MAX_COPIES = 8, MAX_OPERATIONS = 320 };
-    const size_t spare_registers = width == 4 ? 10 : 20;
+    size_t spare_registers = width == 4 ? 10 : 20;
+    for (size_t i = 0; i < program->formula.length; i++)
+        if (program->varies[i] && program->formula.steps[i].op == OP_UNARY)
+            spare_registers = SIZE_MAX;
     size_t copies = program->repeats ? MAX_COPIES : 1;
     while (copies > 1 && (copies * program->assignment_count > spare_registers ||
                           copies * program->cost > MAX_OPERATIONS))
@@ -228,7 +242,9 @@ void codegen_kernel(Text *source, const char *name, const Program *program, size
                 "void %s(double *frame, double *outputs, size steps, size lanes, "
                 "void (*const *calls)(void)) {\n size lane = 0;\n",
                 name);
-    for (size_t copies = codegen_vectors_in_flight(program, width); copies > 0; copies /= 2)
-        write_group(&(Group){source, program, copies, inline_exp_suits(program, copies)});
+    const size_t most = codegen_vectors_in_flight(program, width);
+    for (size_t copies = most; copies > 0; copies /= 2)
+        write_group(
+            &(Group){source, program, copies, copies == most && inline_exp_suits(program, copies)});
     text_printf(source, "}\n");
 }

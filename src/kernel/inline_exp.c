@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-/* Each takes the compiler a few milliseconds. */
+/* Each takes the compiler a few milliseconds, which only a kernel of many steps repays. */
 enum { MAX_INLINED = 32 };
 
 /* Adding SHIFT rounds to a whole number, and leaves k + 2 * 1023 in the low bits. Half of that is
@@ -17,26 +17,34 @@ void inline_exp_define(Text *source, size_t width) {
     text_printf(
         source,
         "#define ALL(a) ((V){0} + (a))\n"
-        "#define LINEAR(slope, base) FMA(s, ALL(slope), ALL(base))\n"
+        "#define LINEAR(slope, base) FMA(s[i], ALL(slope), ALL(base))\n"
         "#define SHIFT (0x1.8p52 + 2046)\n"
-        "HELPER exponential(V x) {\n"
-        "  x = blend((M)(x > 709.78271114955743), ALL(710.0), x, (M){0});\n"
-        "  x = blend((M)(x < -1000.0), ALL(-1000.0), x, (M){0});\n"
-        "  V shifted = x * 1.4426950408889634 + SHIFT, k = shifted - SHIFT;\n"
-        "  V s = FMA(k, ALL(-2.8235290563031577e-13), FMA(k, ALL(-0.69314718055966296), x));\n"
-        "  V s2 = s * s, s4 = s2 * s2;\n"
+        "#define STAGE _Pragma(\"GCC unroll 8\") for (int i = 0; i < count; i++)\n"
+        "static inline __attribute__((always_inline)) void exponentials(V *x, int count) {\n"
+        " V shifted[8], s[8];\n"
+        " STAGE x[i] = blend((M)(x[i] > 709.78271114955743), ALL(710.0), x[i], (M){0});\n"
+        " STAGE x[i] = blend((M)(x[i] < -1000.0), ALL(-1000.0), x[i], (M){0});\n"
+        " STAGE shifted[i] = x[i] * 1.4426950408889634 + SHIFT;\n"
+        " STAGE s[i] = FMA(shifted[i] - SHIFT, ALL(-0.69314718055966296), x[i]);\n"
+        " STAGE s[i] = FMA(shifted[i] - SHIFT, ALL(-2.8235290563031577e-13), s[i]);\n"
+        " STAGE {\n"
+        "  V s2 = s[i] * s[i], s4 = s2 * s2;\n"
         "  V low = FMA(s2, LINEAR(1.388888888914497797e-3, 8.333333333314938210e-3),\n"
         "              LINEAR(4.166666666666602598e-2, 1.666666666666669072e-1));\n"
         "  V middle = FMA(s2, LINEAR(2.755762628169491192e-7, 2.755723402025388239e-6),\n"
         "                 LINEAR(2.480158687479686264e-5, 1.984126989855865850e-4));\n"
-        "  V tail = FMA(s4 * s4, LINEAR(2.081276378237164457e-9, 2.511210703042288022e-8),\n"
-        "               FMA(s4, middle, low));\n"
-        "  V value = FMA(FMA(FMA(tail, s, ALL(0.5)), s, ALL(1.0)), s, ALL(1.0));\n"
-        "%s}\n",
-        width == 8 ? "  return __builtin_ia32_scalefpd512_mask(value, k, value, 255, 4);\n"
-                   : "  typedef unsigned long long U __attribute__((vector_size(8 * WIDTH)));\n"
-                     "  U half = (U)shifted >> 1;\n"
-                     "  return value * (V)(half << 52) * (V)(((U)shifted - half) << 52);\n");
+        "  x[i] = FMA(s4 * s4, LINEAR(2.081276378237164457e-9, 2.511210703042288022e-8),\n"
+        "             FMA(s4, middle, low));\n"
+        " }\n"
+        " STAGE x[i] = FMA(x[i], s[i], ALL(0.5));\n"
+        " STAGE x[i] = FMA(x[i], s[i], ALL(1.0));\n"
+        " STAGE x[i] = FMA(x[i], s[i], ALL(1.0));\n"
+        " STAGE %s\n}\n",
+        width == 8
+            ? "x[i] = __builtin_ia32_scalefpd512_mask(x[i], shifted[i] - SHIFT, x[i], 255, 4);"
+            : "{\n  typedef unsigned long long U __attribute__((vector_size(8 * WIDTH)));\n"
+              "  U whole = (U)shifted[i], half = whole >> 1;\n"
+              "  x[i] = x[i] * (V)(half << 52) * (V)((whole - half) << 52);\n }");
 }
 
 /* Another release of SLEEF may round differently. This is the sum of 3.5's bits at the probes. */
@@ -59,5 +67,5 @@ bool inline_exp_suits(const Program *program, size_t copies) {
     for (size_t i = 0; i < program->formula.length; i++)
         count += program->formula.steps[i].op == OP_UNARY &&
                  program->formula.steps[i].index == ELEMENTARY_EXP;
-    return count > 0 && count * copies <= MAX_INLINED && library_agrees();
+    return program->repeats && count > 0 && count * copies <= MAX_INLINED && library_agrees();
 }

@@ -5,7 +5,8 @@
 #include "base/text.h"
 #include "kernel/program.h"
 
-/* Defines `V exponential(V)`. It follows the kernel's prelude. */
+/* Defines `exponentials(V *x, int count)`, which replaces up to 8 vectors with their exp. It takes
+ * them through each stage together, to hide latency. It follows the kernel's prelude. */
 void inline_exp_define(Text *source, size_t width);
 
 /* Whether to use it in a loop that holds `copies` of the program. */

@@ -29,18 +29,19 @@ static void expect_the_librarys_bits(void) {
     Graph *graph = graph_new(scratch_arena);
     const Node value = graph_call(graph, ELEMENTARY_EXP, graph_input(graph, 0), NO_NODE);
     KernelSet *set = kernels_new(scratch_arena, graph, 1);
-    const Kernel *kernel = kernels_add(set, (KernelSpec){.outputs = &value, .output_count = 1});
+    const Kernel *kernel =
+        kernels_add(set, (KernelSpec){&(Assignment){0, value}, .assignment_count = 1});
     cr_assert_eq(kernels_build(set, ENGINE_COMPILED, 1, NULL), ENGINE_COMPILED);
-    Row *frame = kernels_frame(set, scratch_arena), *found = NEW(scratch_arena, Row, 1);
+    Row *frame = kernels_frame(set, scratch_arena), given;
     unsigned short seed[3] = {2, 7, 1};
     for (size_t round = 0; round < ROUNDS; round++) {
         for (size_t lane = 0; lane < LANES; lane++)
-            frame[0][lane] = argument(round, lane, seed);
-        kernel_run(kernel, frame, found, 1, LANES);
+            frame[0][lane] = given[lane] = argument(round, lane, seed);
+        kernel_run(kernel, frame, NULL, 1, LANES);
         for (size_t lane = 0; lane < LANES; lane++) {
-            const double wanted = elementary_unary(ELEMENTARY_EXP, frame[0][lane]);
-            if ((*found)[lane] != wanted && !(isnan(wanted) && isnan((*found)[lane])))
-                cr_assert_fail("exp(%a) is %a, not %a", frame[0][lane], (*found)[lane], wanted);
+            const double wanted = elementary_unary(ELEMENTARY_EXP, given[lane]);
+            if (frame[0][lane] != wanted && !(isnan(wanted) && isnan(frame[0][lane])))
+                cr_assert_fail("exp(%a) is %a, not %a", given[lane], frame[0][lane], wanted);
         }
     }
 }
