@@ -9,6 +9,9 @@
 #define SLOPE_JUMP 1e-3   /* of its terms: no smooth slope changes so much over a shift */
 #define RESIDUAL_JUMP 1e3 /* times the change that the slopes predict */
 
+/* Beyond this many variables, one random perturbation moves the eigenvalues about as far as any. */
+enum { MAX_RESAMPLED_SIZE = 128 };
+
 /* Between 1/2 and 1 in size, of either sign. */
 static double jitter(uint64_t stream, uint64_t index) {
     const double share = random_uniform(stream, index);
@@ -71,6 +74,7 @@ static bool has_jumped(const Workspace *work, const double *u, const double *shi
 static bool widen_margins(Mode *modes, const Workspace *work, const double *u) {
     Problem *problem = work->problem;
     find_shifts(work, u);
+    bool is_enough = false;
     for (size_t k = 0; k < ROOT_SHIFTS; k++)
         for (int side = 1; side >= -1; side -= 2) {
             const double *shift = work->shifts + k * (problem->n + 1);
@@ -78,10 +82,13 @@ static bool widen_margins(Mode *modes, const Workspace *work, const double *u) {
             if (!problem_evaluate(problem, work->probe, PROBLEM_ERRORS))
                 continue;
             load_jacobian(work, side * ROUND_OFF_SAFETY, k);
-            if (!problem->is_piecewise || !has_jumped(work, u, shift))
-                stability_widen(modes, &work->stability);
-            else if (stability_modes(work->stability.perturbed, &work->stability))
-                return false;
+            if (problem->is_piecewise && has_jumped(work, u, shift)) {
+                if (stability_modes(work->stability.perturbed, &work->stability))
+                    return false;
+            } else if (!is_enough) {
+                is_enough =
+                    stability_widen(modes, &work->stability) && problem->n > MAX_RESAMPLED_SIZE;
+            }
         }
     return true;
 }

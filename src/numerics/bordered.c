@@ -1,5 +1,7 @@
 #include "numerics/bordered.h"
 
+#include "numerics/random.h"
+
 #include <assert.h>
 #include <math.h>
 #include <string.h>
@@ -8,11 +10,18 @@
 
 enum { CALL_OPERATIONS = 1000 }; /* to call LAPACK */
 
+enum { LARGE_SIZE = 32 }; /* from here on, an SVD is made only for a null space */
+
+/* Eight solves find the least
+ * singular value to a factor of 100, unless the start has under 1e-16 of its direction. */
+enum { INVERSE_SOLVES = 8, ESTIMATE_SAFETY = 100 };
+
 Bordered *bordered_new(Arena *arena, Problem *problem) {
     const size_t size = problem->n + 1;
     Bordered *system = NEW(arena, Bordered, 1);
     *system = (Bordered){problem, .units = NEW(arena, double, size), NEW(arena, double, size),
                          dense_lu_new(arena, size), dense_svd_new(arena, size)};
+    system->least_norm = least_norm_new(arena, system->svd.matrix, size);
     return system;
 }
 
@@ -53,10 +62,15 @@ static bool assemble(Bordered *system, const double *u, Constraint constraint,
     return true;
 }
 
-static bool decompose(const Bordered *system) {
+/* Whatever stands in for an SVD counts as one, which keeps a search for large roots short. */
+static void count_decomposition(const Bordered *system) {
     const size_t size = system->svd.size;
     system->problem->operations +=
         SVD_OPERATIONS * ((double)(size * size * size) + CALL_OPERATIONS / 4.0);
+}
+
+static bool decompose(const Bordered *system) {
+    count_decomposition(system);
     return dense_svd_factor(&system->svd);
 }
 
@@ -69,7 +83,11 @@ bool bordered_factor(Bordered *system, const double *u, Constraint constraint) {
     system->singular = !dense_lu_factor(&system->lu);
     for (size_t i = 0; i < size; i++)
         system->singular |= !(fabs(system->lu.matrix[i * size + i]) > SINGULAR);
-    return !system->singular || decompose(system);
+    if (!system->singular || size < LARGE_SIZE)
+        return !system->singular || decompose(system);
+    count_decomposition(system);
+    least_norm_factor(&system->least_norm, SINGULAR);
+    return true;
 }
 
 double bordered_solve(double *change, const Bordered *system, const double *wanted, double along) {
@@ -78,7 +96,9 @@ double bordered_solve(double *change, const Bordered *system, const double *want
         change[i] = wanted ? wanted[i] / system->row_sizes[i] : 0;
     change[n] = along;
     system->problem->operations += (double)(2 * n * n) + CALL_OPERATIONS / 4.0;
-    if (system->singular)
+    if (system->singular && n + 1 >= LARGE_SIZE)
+        least_norm_solve(&system->least_norm, change);
+    else if (system->singular)
         dense_svd_solve(&system->svd, change, SINGULAR);
     else
         dense_lu_solve(&system->lu, change);
@@ -92,12 +112,40 @@ double bordered_solve(double *change, const Bordered *system, const double *want
     return sqrt(sum);
 }
 
+/* Inverse iteration on A^T A. Each solve lengthens a unit vector by more than the last, and by no
+ * more than the reciprocal of the least singular value. */
+static bool is_clearly_regular(const Bordered *system, double tolerance) {
+    const size_t size = system->lu.size;
+    memcpy(system->lu.matrix, system->svd.matrix, size * size * sizeof(double));
+    if (!dense_lu_factor(&system->lu))
+        return false;
+    double *vector = system->svd.work, length = sqrt((double)size);
+    for (size_t i = 0; i < size; i++)
+        vector[i] = 2 * random_uniform(0, i) - 1;
+    for (int solve = 0; solve < INVERSE_SOLVES; solve++) {
+        for (size_t i = 0; i < size; i++)
+            vector[i] /= length;
+        (solve % 2 ? dense_lu_solve_transposed : dense_lu_solve)(&system->lu, vector);
+        double sum = 0;
+        for (size_t i = 0; i < size; i++)
+            sum += vector[i] * vector[i];
+        length = sqrt(sum);
+    }
+    return ESTIMATE_SAFETY * tolerance * length < 1;
+}
+
 size_t bordered_nullity(Bordered *system, const double *u, Constraint constraint,
                         double tolerance) {
     if (!problem_evaluate(system->problem, u, PROBLEM_ERRORS) ||
-        !assemble(system, u, constraint, true) || !decompose(system))
+        !assemble(system, u, constraint, true))
         return 0;
     const size_t size = system->svd.size;
+    if (size >= LARGE_SIZE && is_clearly_regular(system, tolerance)) {
+        count_decomposition(system);
+        return 0;
+    }
+    if (!decompose(system))
+        return 0;
     size_t count = 0;
     while (count < size && system->svd.values[size - 1 - count] < tolerance)
         count++;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "numerics/dense.h"
+#include "numerics/least_norm.h"
 #include "numerics/problem.h"
 
 /* The bordering row. With both members or neither, the solution is by least squares. */
@@ -19,6 +20,7 @@ typedef struct {
     double *units, *row_sizes;
     DenseLu lu;
     DenseSvd svd;
+    LeastNorm least_norm; /* on the SVD's matrix, and in its place if that is large */
 } Bordered;
 
 Bordered *bordered_new(Arena *arena, Problem *problem);

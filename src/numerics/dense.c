@@ -6,6 +6,7 @@
 
 enum {
     MAX_UNBLOCKED = 32,   /* up to this size, dgetrf's recursion costs more than it saves */
+    SPARSE_RATIO = 8,     /* a matrix with fewer than one entry in so many is sparse */
     SVD_WORK_PER_ROW = 72 /* enough for the blocked algorithm */
 };
 
@@ -13,15 +14,25 @@ DenseLu dense_lu_new(Arena *arena, size_t size) {
     return (DenseLu){size, NEW(arena, double, size *size), NEW(arena, int, size)};
 }
 
-static int factor_lu(void *const *arrays, int n) {
-    return n <= MAX_UNBLOCKED
-               ? LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, n, n, arrays[0], n, arrays[1])
-               : LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, arrays[0], n, arrays[1]);
+/* The unblocked LU passes over the zeros of each pivot's row, so a band costs n^2 and not n^3. */
+static bool is_sparse(const double *matrix, size_t n) {
+    size_t entries = 0;
+    for (size_t i = 0; i < n * n; i++)
+        entries += matrix[i] != 0;
+    return entries * SPARSE_RATIO < n * n;
+}
+
+static int factor_blocked(void *const *arrays, int n) {
+    return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, arrays[0], n, arrays[1]);
 }
 
 bool dense_lu_factor(const DenseLu *lu) {
     const size_t n = lu->size;
-    return lapack_call(&(LapackCall){factor_lu,
+    const lapack_int order = (lapack_int)n;
+    if (n <= MAX_UNBLOCKED || is_sparse(lu->matrix, n))
+        return LAPACKE_dgetf2_work(LAPACK_COL_MAJOR, order, order, lu->matrix, order, lu->pivots) ==
+               0;
+    return lapack_call(&(LapackCall){factor_blocked,
                                      n,
                                      1,
                                      {lu->matrix, lu->pivots},
