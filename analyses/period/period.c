@@ -81,6 +81,8 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     period->recorder = trace_kernel(system);
     period->tangent_scheme = system_scheme(system, 1);
     period->monodromy_scheme = system_scheme(system, n);
+    if (system->is_forced && system->tolerances)
+        period->drive_periods = early_drive_periods(system);
     period->has_jumps = has_jumps(system);
     period->can_be_quasiperiodic = can_be_quasiperiodic(system);
     setup_build(plan, system,

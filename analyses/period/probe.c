@@ -1,6 +1,7 @@
 #include "period/search.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A fixed-step solver meets a section at a different part of its step on each turn, which scatters
  * the returns by about the error of one step: (20 dt / turn)^(order + 1) / 10, at most to the 4th
@@ -23,13 +24,14 @@ static double scatter_of_fixed_steps(const PeriodSearch *search, size_t lane) {
     return lesser(greater(scatter, MIN_FIXED_RESOLUTION), MAX_RESOLUTION);
 }
 
+static double adaptive_resolution(const System *system) {
+    return lesser(RESOLUTION_PER_RTOL * system->spec.solver.rtol + MAP_RESOLUTION, MAX_RESOLUTION);
+}
+
 static void find_resolution(PeriodSearch *search) {
     const System *system = search->block->system;
-    const bool adaptive = !system->is_map && !system_has_fixed_step(system);
-    row_fill(search->resolution,
-             adaptive ? lesser(RESOLUTION_PER_RTOL * system->spec.solver.rtol + MAP_RESOLUTION,
-                               MAX_RESOLUTION)
-                      : MAP_RESOLUTION);
+    const bool adaptive = system->tolerances != NULL;
+    row_fill(search->resolution, adaptive ? adaptive_resolution(system) : MAP_RESOLUTION);
     for (size_t lane = 0; !adaptive &&
                           (system_has_free_period(system) ||
                            (system->events && system->spec.sampling.kind != SAMPLING_STEP)) &&
@@ -58,6 +60,19 @@ void probe_closure(PeriodSearch *search, size_t longest, double duration) {
                      trace_point(trace, 1), longest);
     find_resolution(search);
     choose_period(search, longest);
+}
+
+void probe_until_closed(PeriodSearch *search, size_t longest, double duration) {
+    const Block *block = search->block;
+    Trace *trace = search->trace;
+    Row probed;
+    memcpy(probed, block->active, sizeof probed);
+    trace->closing_miss = block->tolerances ? adaptive_resolution(block->system) : 0;
+    probe_closure(search, longest, duration);
+    trace->closing_miss = 0;
+    if (trace->returns.crossings)
+        rows_copy_where(search->covered, trace->returns.crossings->covered, 2, probed,
+                        block->lanes);
 }
 
 static bool keeps_sign(const Block *block, size_t variable, size_t lane) {
@@ -150,23 +165,32 @@ static bool is_leaving(const PeriodSearch *search, size_t lane) {
     return false;
 }
 
-void probe_settle(PeriodSearch *search) {
-    Block *block = search->block;
+/* Refines the clear closures, and marks those whose orbit has reached its cycle. */
+static void find_reached(double *reached, PeriodSearch *search) {
+    const Block *block = search->block;
     const Cycles *cycles = search->cycles;
-    const Closure *closure = &search->closure;
     Row gate, distance;
     EACH_LANE(lane, block->lanes)
-        gate[lane] = closure->earlier[lane] > DISTINCT * search->resolution[lane]
+        gate[lane] = search->closure.earlier[lane] > DISTINCT * search->resolution[lane]
                          ? search->resolution[lane]
                          : 0;
     probe_refine(search, gate, NEAR_ITERATIONS);
     block_distance(distance, block, cycles->start.values, trace_anchor(search->trace).values,
                    cycles->scales);
-    for (size_t lane = 0; lane < block->lanes; lane++) {
-        const CycleOutcome outcome = cycles->outcome[lane];
-        if (outcome == CYCLE_NONE || !(distance[lane] <= REACHED * search->resolution[lane])) {
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        reached[lane] = cycles->outcome[lane] != CYCLE_NONE &&
+                        distance[lane] <= REACHED * search->resolution[lane];
+}
+
+void probe_settle(PeriodSearch *search) {
+    const Cycles *cycles = search->cycles;
+    const Closure *closure = &search->closure;
+    Row reached;
+    find_reached(reached, search);
+    for (size_t lane = 0; lane < search->block->lanes; lane++) {
+        if (reached[lane] == 0) {
             search->on_unstable[lane] = 0;
-        } else if (outcome == CYCLE_NEUTRAL ||
+        } else if (cycles->outcome[lane] == CYCLE_NEUTRAL ||
                    cycles_stability(cycles, lane, 0) == STABILITY_STABLE) {
             probe_accept(search, lane, closure->miss[lane]);
         } else {
@@ -176,4 +200,14 @@ void probe_settle(PeriodSearch *search) {
                 probe_collapse(search, lane, cycles->multiplier[lane]);
         }
     }
+}
+
+void probe_settle_stable(PeriodSearch *search) {
+    const Cycles *cycles = search->cycles;
+    Row reached;
+    find_reached(reached, search);
+    for (size_t lane = 0; lane < search->block->lanes; lane++)
+        if (reached[lane] != 0 && cycles->outcome[lane] == CYCLE_SOLVED &&
+            cycles_stability(cycles, lane, cycles->resolution[lane]) == STABILITY_STABLE)
+            probe_accept(search, lane, search->closure.miss[lane]);
 }

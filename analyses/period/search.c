@@ -2,18 +2,20 @@
 
 #include "common/sampling.h"
 #include "dynamics/angle_reduction.h"
+#include "dynamics/packing.h"
 #include "dynamics/units.h"
 
 #include <math.h>
 #include <string.h>
-
-enum { SHORT_PROBE = 8 };
 
 void *search_open(void *context, Block *block, Arena *arena) {
     const PeriodPlan *plan = context;
     PeriodSearch *search = NEW(arena, PeriodSearch, 1);
     search->plan = plan;
     search->pace = pace_new(arena, block, setup_durations(&plan->setup));
+    search->pace->watcher = (PaceWatcher){early_look, search};
+    if (plan->drive_periods.root_count > 0)
+        search->drive = observer_new(arena, block, &plan->drive_periods);
     search->block = block;
     search->trace =
         trace_new(arena, block, plan->recorder, size_max(2 * plan->longest + 1, MAX_SERIES));
@@ -61,20 +63,18 @@ static bool can_rest(const System *system) {
     return !system->is_map && !system->is_forced && system->spec.sampling.kind != SAMPLING_STEP;
 }
 
-/* Leaves the orbit and its tangent where they were, but keeps what became of the lanes. */
-static void probe(PeriodSearch *search, size_t longest) {
-    Block *block = search->block;
-    Row probed;
-    memcpy(probed, block->active, sizeof probed);
-    block_save(search->before_probe, block);
-    probe_closure(search, longest, search->plan->setup.time);
-    if (search->trace->returns.crossings)
-        rows_copy_where(search->covered, search->trace->returns.crossings->covered, 2, probed,
-                        block->lanes);
-    if (can_rest(block->system))
+static void probe_onwards(PeriodSearch *search, size_t longest) {
+    probe_until_closed(search, longest, search->plan->setup.time);
+    if (can_rest(search->block->system))
         settle_rest(search);
     probe_settle(search);
-    block_restore(block, search->before_probe);
+}
+
+/* Leaves the orbit and its tangent where they were, but keeps what became of the lanes. */
+static void probe(PeriodSearch *search, size_t longest) {
+    block_save(search->before_probe, search->block);
+    probe_onwards(search, longest);
+    block_restore(search->block, search->before_probe);
 }
 
 /* Compares the last probe's extents with the widest before it. */
@@ -91,34 +91,10 @@ static void measure_widening(PeriodSearch *search) {
         }
 }
 
-static void run_with_probes(PeriodSearch *search) {
-    static const double shares[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2, 1};
-    Block *block = search->block;
-    const double time = search->plan->setup.time;
-    /* Most cycles are short, and a short probe finds them for less. */
-    if (search->plan->longest > SHORT_PROBE && !is_forced_map(block->system))
-        probe(search, SHORT_PROBE);
-    if (block_is_running(block))
-        probe(search, search->plan->longest);
-    spectrum_start(search->spectrum);
-    memset(search->widths, 0, block->system->variables * sizeof(Row));
-    for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
-        spectrum_clear(search->spectrum);
-        spectrum_advance(search->spectrum, time * (shares[i] - (i ? shares[i - 1] : 0)));
-        double *growth = search->growth[shares[i] == 1];
-        spectrum_logarithm(growth, search->spectrum, 0);
-        for (size_t lane = 0; lane < block->lanes; lane++)
-            if (spectrum_is_degenerate(search->spectrum, 0, lane))
-                growth[lane] = -INFINITY;
-        probe(search, search->plan->longest);
-        measure_widening(search);
-    }
-}
-
 /* A tangent also grows along an unstable cycle or torus, where a symmetry or an invariant plane can
  * hold the orbit for ever. Chaos does not lie on a cycle at two probes in a row. Nor do a flow's
  * returns repeat, whatever a tangent made of a spike that is too sharp for it. */
-static void settle_chaos(double *confined, PeriodSearch *search) {
+static void settle_chaos(PeriodSearch *search) {
     Block *block = search->block;
     for (size_t lane = 0; lane < block->lanes; lane++) {
         if (block->active[lane] == 0 || search->trace->found[lane] == 0 ||
@@ -129,9 +105,80 @@ static void settle_chaos(double *confined, PeriodSearch *search) {
             probe_collapse(search, lane, search->cycles->multiplier[lane]);
         } else if (block->system->is_map || search->closure.miss[lane] > search->resolution[lane]) {
             search->regime[lane] = REGIME_CHAOTIC;
-            confined[lane] = regime_is_confined(block, lane);
+            search->confined[lane] = regime_is_confined(block, lane);
             block_retire(block, lane);
         }
+    }
+}
+
+/* Gives ln of the tangent's growth in this share of --time. */
+static void follow_tangent(double *growth, PeriodSearch *search, double share) {
+    spectrum_clear(search->spectrum);
+    spectrum_advance(search->spectrum, search->plan->setup.time * share);
+    spectrum_logarithm(growth, search->spectrum, 0);
+    for (size_t lane = 0; lane < search->block->lanes; lane++)
+        if (spectrum_is_degenerate(search->spectrum, 0, lane))
+            growth[lane] = -INFINITY;
+}
+
+/* For a map or a fixed step. The tangent goes all the way. */
+static void search_in_steps(PeriodSearch *search) {
+    static const double shares[] = {1.0 / 64, 1.0 / 16, 1.0 / 4, 1.0 / 2, 1};
+    Block *block = search->block;
+    if (search->plan->longest > SHORT_PROBE && !is_forced_map(block->system))
+        probe(search, SHORT_PROBE);
+    if (block_is_running(block))
+        probe(search, search->plan->longest);
+    spectrum_start(search->spectrum);
+    for (size_t i = 0; i < COUNT_OF(shares) && block_is_running(block); i++) {
+        follow_tangent(search->growth[shares[i] == 1], search, shares[i] - (i ? shares[i - 1] : 0));
+        probe(search, search->plan->longest);
+        measure_widening(search);
+    }
+    settle_chaos(search);
+}
+
+/* Moves on to this share of --time after `start`, unless a probe has gone further. */
+static void advance_to(PeriodSearch *search, const double *start, double share) {
+    Block *block = search->block;
+    Row until;
+    EACH_LANE(lane, block->lanes)
+        until[lane] = start[lane] + share * search->plan->setup.time * block->time_unit[lane];
+    packing_advance_until(block, block->system->schemes, until);
+}
+
+/* With an adaptive solver a probe or a tangent costs as much as the orbit. So the first probes are
+ * part of its way, and the tangent joins it for the last quarter. That shows all but weak chaos,
+ * and the other lanes go on for half as long again. */
+static void search_adaptively(PeriodSearch *search) {
+    static const double SHORT_PROBES_AT[] = {1.0 / 4, 1.0 / 2}, ALIGNING = 1.0 / 32;
+    Block *block = search->block;
+    const size_t longest = search->plan->longest, shorter = size_min(SHORT_PROBE, longest);
+    Row start;
+    memcpy(start, block->time, sizeof start);
+    if (shorter < longest)
+        probe_onwards(search, shorter);
+    probe_onwards(search, longest);
+    measure_widening(search);
+    for (size_t i = 0; i < COUNT_OF(SHORT_PROBES_AT) && block_is_running(block); i++) {
+        advance_to(search, start, SHORT_PROBES_AT[i]);
+        probe_onwards(search, shorter);
+        measure_widening(search);
+    }
+    if (!block_is_running(block))
+        return;
+    advance_to(search, start, 3.0 / 4 - ALIGNING);
+    spectrum_start(search->spectrum);
+    follow_tangent(search->growth[0], search, ALIGNING);
+    follow_tangent(search->growth[0], search, 1.0 / 8);
+    for (int round = 0; round < 2 && block_is_running(block); round++) {
+        if (round > 0)
+            EACH_LANE(lane, block->lanes)
+                search->growth[0][lane] += search->growth[1][lane];
+        follow_tangent(search->growth[1], search, round > 0 ? 1.0 / 2 : 1.0 / 8);
+        probe(search, longest);
+        measure_widening(search);
+        settle_chaos(search);
     }
 }
 
@@ -205,6 +252,8 @@ void search_measure(void *worker, const BlockOutput *output) {
     row_fill(search->long_period, 0);
     row_fill(search->on_unstable, 0);
     row_fill(search->doubtful, 0);
+    row_fill(search->confined, 0);
+    memset(search->widths, 0, block->system->variables * sizeof(Row));
     search->allows_for_spikes = false;
     row_fill(search->multiplier, NAN);
     row_fill(search->period_time, NAN);
@@ -213,14 +262,12 @@ void search_measure(void *worker, const BlockOutput *output) {
     pace_discard_transient(search->pace, 0);
     units_choose(block);
     if (block_is_running(block))
-        run_with_probes(search);
-    Row confined = {0};
-    settle_chaos(confined, search);
+        (block->tolerances ? search_adaptively : search_in_steps)(search);
     if (block_is_running(block))
         look_closer(search);
     if (is_forced_map(block->system))
         slow_watch_forced_cycles(search);
-    classify_confined(search, confined);
+    classify_confined(search, search->confined);
     classify_aperiodic(search);
     least_period_find(search);
     store(search, output);

@@ -1,13 +1,14 @@
 /* The search for each point's period and regime.
  *
- * The orbit runs on with one tangent, and is probed a few times on the way. A probe that nearly
- * closes is handed to Newton's method, and the lane retires if that gives a stable cycle which the
- * orbit has reached. The lanes that are left at the end get a closer look. */
+ * The orbit is probed a few times on its way, and a tangent tells chaos. A probe that nearly closes
+ * is handed to Newton's method, and the lane retires if that gives a stable cycle which the orbit
+ * has reached. The lanes that are left at the end get a closer look. */
 #pragma once
 
 #include "common/own_scales.h"
 #include "dynamics/averages.h"
 #include "dynamics/cycle.h"
+#include "dynamics/observer.h"
 #include "dynamics/regime.h"
 #include "dynamics/rest.h"
 #include "dynamics/spectrum.h"
@@ -20,6 +21,7 @@ typedef struct {
     const Kernel *recorder;
     const Scheme *tangent_scheme, *monodromy_scheme;
     bool has_jumps, can_be_quasiperiodic;
+    Formula drive_periods;
     GridSweep sweep;
     Column period, regime, multiplier, period_time, cause, long_period, covered, points;
     PaceColumns pace;
@@ -28,9 +30,10 @@ typedef struct {
 typedef struct {
     Closure closure;
     Row resolution;  /* the least distance between returns that means anything */
-    Row growth[2];   /* ln of the tangent's growth in the second quarter, and in the second half */
-    Row widening;    /* the most by which any variable's extent grew in that half */
+    Row growth[2];   /* ln of the tangent's growth in its last two stretches */
+    Row widening;    /* the most by which any variable's extent grew up to the last probe */
     Row on_unstable; /* the probes in a row that found the orbit on an unstable cycle */
+    Row confined;    /* retired as chaotic, but where something unstable could hold it */
     Row covered[2];  /* in each lane's last probe */
     Row period, regime, multiplier, period_time, cause, long_period;
     Row doubtful;     /* an accepted cycle that may be a shorter one, gone round several times */
@@ -44,6 +47,7 @@ typedef struct {
     Cycles *cycles;
     Spectrum *spectrum;
     Rest rest;
+    Observer drive; /* of the plan's drive_periods */
     LaneState before_probe, before_span;
     BlockTrial *trial, *inner_trial;
     Row *distances;
@@ -63,6 +67,9 @@ void search_measure(void *worker, const BlockOutput *output);
 /* Traces the active lanes, and finds how nearly they close. */
 void probe_closure(PeriodSearch *search, size_t longest, double duration);
 
+/* The same, but an adaptive solver stops each lane as it closes. Notes what the lanes covered. */
+void probe_until_closed(PeriodSearch *search, size_t longest, double duration);
+
 /* Refines the closures that miss by no more than `gate`, from the start of the trace. */
 void probe_refine(PeriodSearch *search, const double *gate, int max_iterations);
 
@@ -78,8 +85,16 @@ void probe_collapse(PeriodSearch *search, size_t lane, double multiplier);
 /* Accepts the stable cycles that the last closure shows the orbit to have reached. */
 void probe_settle(PeriodSearch *search);
 
+/* The same, but leaves a neutral or unstable cycle for later. */
+void probe_settle_stable(PeriodSearch *search);
+
 /* How far off an accepted cycle's points may be, over the scales. */
 double probe_uncertainty(const PeriodSearch *search, size_t lane);
+
+/* early.c: a PaceWatcher's look, with the search as its context; and for a forced flow, the periods
+ * of its drive's waves, of which one is NaN if the time enters in another way. */
+void early_look(void *context, const double *offered);
+Formula early_drive_periods(const System *system);
 
 /* least_period.c: gives each doubtful cycle its least period. */
 void least_period_find(PeriodSearch *search);

@@ -35,3 +35,6 @@
 #define FLOW_MULTIPLIER_STEPS 1e4
 
 enum { NEAR_ITERATIONS = 6, FAR_ITERATIONS = 40 }; /* of Newton's method */
+
+/* Most cycles have no longer a period, and a probe this short finds them for less. */
+enum { SHORT_PROBE = 8 };

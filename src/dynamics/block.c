@@ -278,7 +278,8 @@ static double share_done(const Block *block) {
 
 bool block_is_running(Block *block) {
     const BlockMonitor monitor = block->monitor;
-    const double points = block->reports_share ? share_done(block) * (double)block->lanes : 0;
+    const double points =
+        block->reports_share ? share_done(block) * (double)whole(block)->points : 0;
     if (!monitor.keep_going)
         cancel_point(OPERATIONS_BETWEEN_POLLS / 16);
     else if (!monitor.keep_going(monitor.context, points))

@@ -60,14 +60,9 @@ static void shoot_flow(Cycles *cycles) {
     Row until;
     EACH_LANE(lane, block->lanes)
         until[lane] = cycles->start.time[lane] + cycles->duration[lane];
-    Packing packing;
-    packing_init(&packing, block);
-    lane_rows_add(&packing.rows, until, 1);
-    packing_begin(&packing, block->active, cycles->scheme, INFINITY);
     /* Every shot starts with the same step, so that its end is a smooth function of its start. */
     integrator_forget(motion_begin(block, cycles->scheme), block->active);
-    motion_advance_until(block, cycles->scheme, until);
-    packing_end(&packing);
+    packing_advance_until(block, cycles->scheme, until);
     rows_copy_where(cycles->end, block->state, cycles->scheme->width, block->active, block->lanes);
     integrator_stage(block->integrators[0], block->time, block->state);
     integrator_slope(block->integrators[0], cycles->velocity);

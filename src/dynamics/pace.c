@@ -29,6 +29,8 @@
 
 #define RELAXING 16.0 /* e-folds, which bring a mode to what counts as still */
 
+#define LOOK_SHARE 0.5 /* of the transient so far, for a watcher's look */
+
 #define FIRST_WINDOW_STEPS 4.0
 #define FIRST_STROBED_WINDOW (1.0 / 32) /* of the usual transient: some six periods */
 
@@ -130,6 +132,7 @@ static bool judge_window(Pace *pace, size_t lane, double elapsed) {
         pace->settled_since[lane] = 0;
         return false;
     }
+    pace->offered[lane] = verdict.turn > 0 && pace->watcher.look && pace->durations.paces_transient;
     pace->at_rest[lane] = verdict.motion == MOTION_STILL && !pace->block->system->is_forced;
     return pace->at_rest[lane] != 0 || elapsed >= pace->least_transient * pace->unit[lane];
 }
@@ -146,13 +149,14 @@ static void end_window(Pace *pace, size_t lane) {
         const double end = round_up(0.75 * elapsed, usual); /* without the round-off of the time */
         if (judge_window(pace, lane, end)) {
             pace->window_start[lane] = INFINITY;
+            pace->offered[lane] = 0;
             return;
         }
         pace->window_start[lane] = end;
         pace->window_steps[lane] = 0;
         next = 2 * end;
         /* Few lanes go on beyond the usual transient. They pause, and are packed. */
-        pace->paused[lane] = end >= usual;
+        pace->paused[lane] = end >= usual || pace->offered[lane] != 0;
     }
     (pace->paused[lane] != 0 ? pace->resumes_until : pace->until)[lane] = pace->origin[lane] + next;
 }
@@ -178,6 +182,7 @@ static void run_windows(Pace *pace, const double *moving) {
     settling_add_rows(&packing.rows, &pace->settling);
     packing_begin(&packing, moving, block->system->schemes, pace->durations.transient);
     row_fill(pace->paused, 0);
+    row_fill(pace->offered, 0);
     Integrator *integrator = motion_begin(block, block->system->schemes);
     while (motion_step(block, integrator, pace->until)) {
         Row ended;
@@ -190,6 +195,22 @@ static void run_windows(Pace *pace, const double *moving) {
     packing_end(&packing);
 }
 
+/* A lane that closes has the rest of its transient counted as run. */
+static void offer(Pace *pace) {
+    Block *block = pace->block;
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (pace->offered[lane] != 0)
+            block->time_unit[lane] = LOOK_SHARE * pace->window_start[lane];
+    pace->watcher.look(pace->watcher.context, pace->offered);
+    row_fill(block->time_unit, 1);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (pace->offered[lane] != 0 && block->active[lane] == 0) {
+            pace->paused[lane] = 0;
+            pace->skipped[lane] =
+                pace->least_transient * pace->unit[lane] - pace->window_start[lane];
+        }
+}
+
 static void settle(Pace *pace) {
     Block *block = pace->block;
     for (size_t lane = 0; lane < lanes_padded(block->lanes); lane++) {
@@ -197,13 +218,15 @@ static void settle(Pace *pace) {
         pace->least_unit[lane] = pace->unit[lane] = usual;
         pace->until[lane] = block->time[lane] + FIRST_STROBED_WINDOW * USUAL_TRANSIENT * usual;
         pace->window_start[lane] = -1;
-        pace->relaxed_by[lane] = 0;
+        pace->relaxed_by[lane] = pace->skipped[lane] = 0;
         pace->steps[lane] = pace->window_steps[lane] = pace->settled_since[lane] = 0;
         block_set_horizon(block, lane, (USUAL_TRANSIENT + USUAL_TIME) * usual);
     }
     settling_begin(&pace->settling);
     run_windows(pace, block->active);
     while (row_any(pace->paused, block->lanes) && block_is_running(block)) {
+        if (row_any(pace->offered, block->lanes))
+            offer(pace);
         rows_copy_where(&pace->until, &pace->resumes_until, 1, pace->paused, block->lanes);
         run_windows(pace, pace->paused);
     }
@@ -237,7 +260,7 @@ void pace_discard_transient(Pace *pace, double spared) {
     const double least_time = durations->time_is_least ? durations->time : 0;
     for (size_t lane = 0; pace->trial && lane < block->lanes; lane++) {
         if (durations->paces_transient)
-            pace->transient[lane] = block->time[lane] - pace->origin[lane];
+            pace->transient[lane] = block->time[lane] - pace->origin[lane] + pace->skipped[lane];
         if (durations->paces_time)
             time_unit[lane] = greater(USUAL_TIME * pace->unit[lane], least_time) / durations->time;
         block_set_horizon(block, lane, pace->transient[lane] + time_unit[lane] * durations->time);
@@ -245,7 +268,7 @@ void pace_discard_transient(Pace *pace, double spared) {
     if (!durations->paces_transient)
         motion_advance(block, durations->transient - spared);
     for (size_t lane = 0; lane < block->lanes; lane++)
-        pace->failed[lane] = block->active[lane] == 0;
+        pace->failed[lane] = block->active[lane] == 0 && pace->skipped[lane] == 0;
     if (block->tolerances)
         block->tolerances->forbids_underflow = true;
     rows_copy(&block->time_unit, &time_unit, 1, block->lanes);

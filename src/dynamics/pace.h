@@ -22,18 +22,27 @@ typedef struct {
     bool time_is_least;    /* the model asked for it, so no point gets less */
 } Durations;
 
+/* Is offered the lanes that go round steadily before their transient is over, and may retire those
+ * whose orbit has closed. Meanwhile their time_unit is the time that a look is worth. */
+typedef struct {
+    void (*look)(void *context, const double *offered);
+    void *context;
+} PaceWatcher;
+
 typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row transient; /* what each lane has discarded */
     Row at_rest, unsettled, failed;           /* as far as its transient has shown */
 
     Row least_unit, unit, origin;
     Row until, window_start, settled_since; /* the last two count from the origin */
-    Row paused, resumes_until;
+    Row paused, offered, resumes_until;
     Row relaxed_by; /* the time that the slowest mode at rest needs */
+    Row skipped;    /* the rest of the transient, if the watcher retired the lane */
     Row steps, window_steps;
     Block *block;
     Durations durations;
     double least_transient; /* in units, of a motion that goes round */
+    PaceWatcher watcher;    /* may be empty */
     Settling settling;
     BlockTrial *trial;
 } Pace;

@@ -1,5 +1,9 @@
 #include "dynamics/packing.h"
 
+#include "dynamics/motion.h"
+
+#include <math.h>
+
 /* Swapping two lanes of a row, there and back, takes as long as this many vector operations. */
 #define SWAP_COST 16.0
 
@@ -74,4 +78,13 @@ size_t packing_origin(const Packing *packing, size_t lane) {
         if (packing->swaps.front[k] == lane)
             return packing->swaps.back[k];
     return lane;
+}
+
+void packing_advance_until(Block *block, const Scheme *scheme, double *until) {
+    Packing packing;
+    packing_init(&packing, block);
+    lane_rows_add(&packing.rows, until, 1);
+    packing_begin(&packing, block->active, scheme, INFINITY);
+    motion_advance_until(block, scheme, until);
+    packing_end(&packing);
 }

@@ -26,3 +26,6 @@ void packing_end(Packing *packing);
 
 /* The lane in which a point was before the packing. */
 size_t packing_origin(const Packing *packing, size_t lane);
+
+/* motion_advance_until, with the active lanes packed. */
+void packing_advance_until(Block *block, const Scheme *scheme, double *until);

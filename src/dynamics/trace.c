@@ -9,6 +9,9 @@
 /* A return is on a spike if the longest step is this many times as long as its own. */
 #define SPIKE_STEPS 100.0
 
+/* An orbit that closes has first gone this many times as far as it may miss by. */
+#define CLEAR_EXTENT 1e3
+
 const Kernel *trace_kernel(System *system) {
     if (!system->is_map)
         return NULL;
@@ -48,6 +51,25 @@ static void trace_map(Trace *trace) {
     block_widen(block, trace->points, trace->length);
 }
 
+static bool has_closed(const Trace *trace, size_t lane, const double *state) {
+    const Block *block = trace->block;
+    const Variable *variables = block->system->spec.model->variables.items;
+    bool went_round = false;
+    for (size_t i = 0; i < block->system->variables; i++) {
+        if (variables[i].is_passive)
+            continue;
+        const double low = block->low[i][lane], high = block->high[i][lane];
+        const double allowed =
+            trace->closing_miss * block_scale(block, i, lane, greater(-low, high));
+        const double gap =
+            wrapped_difference(state[i], trace->points[i][lane], block->angle_periods[i][lane]);
+        if (!(fabs(gap) <= allowed))
+            return false;
+        went_round |= high - low > CLEAR_EXTENT * allowed;
+    }
+    return went_round;
+}
+
 static bool keep_return(void *context, size_t lane, double time, const double *state) {
     Trace *trace = context;
     const size_t index = trace->found[lane]++;
@@ -55,7 +77,8 @@ static bool keep_return(void *context, size_t lane, double time, const double *s
     if (index == 0)
         trace->first_return_step[lane] = trace->block->integrators[0]->step[lane];
     lane_scatter(trace_point(trace, index), state, trace->block->system->variables, lane);
-    return index + 1 < trace->length;
+    return index + 1 < trace->length &&
+           !(index > 0 && trace->closing_miss > 0 && has_closed(trace, lane, state));
 }
 
 static void keep_anchor(Trace *trace) {

@@ -10,6 +10,7 @@ typedef struct {
     const Kernel *recorder; /* of a map */
     Returns returns;        /* of a flow */
     size_t length;
+    double closing_miss; /* if not 0, a flow's trace ends at a return this near to its first */
     Row *points; /* point j's variable i is points[j * variables + i]; NaN if it was not reached */
     Row *times;
     Row *scales;        /* block_scales over the run */
