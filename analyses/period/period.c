@@ -22,7 +22,7 @@ static fg_status check(Plan *plan, Diagnostic *diagnostic) {
     if (2 * period->longest * n > MAX_TRACE_ROWS)
         return REFUSE(diagnostic, "--max-period %zu: for %zu variables the limit is %zu",
                       period->longest, n, MAX_TRACE_ROWS / 2 / n);
-    return scheme_check(model, spec->solver.method, n, diagnostic);
+    return scheme_check(model, spec->solver.method, cycles_tangents(n), diagnostic);
 }
 
 static bool has_jumps(const System *system) {
@@ -77,10 +77,10 @@ static fg_status prepare(Plan *plan, Diagnostic *diagnostic) {
     (void)diagnostic;
     PeriodPlan *period = plan->state;
     const size_t n = plan->model->variables.count;
-    System *system = system_new(plan->arena, period->setup.spec, n);
+    System *system = system_new(plan->arena, period->setup.spec, cycles_tangents(n));
     period->recorder = trace_kernel(system);
     period->tangent_scheme = system_scheme(system, 1);
-    period->monodromy_scheme = system_scheme(system, n);
+    period->monodromy_scheme = system_scheme(system, cycles_tangents(n));
     if (system->is_forced && system->tolerances)
         period->drive_periods = early_drive_periods(system);
     period->has_jumps = has_jumps(system);

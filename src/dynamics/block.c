@@ -265,6 +265,18 @@ void block_set_lanes(Block *block, size_t lanes) {
         block->tolerances->lanes = lanes;
 }
 
+void block_repeat_lane(Block *block, size_t lanes, Block *source, size_t lane) {
+    LaneRows to = {0}, from = {0};
+    block_add_rows(&to, block, 0);
+    block_add_rows(&from, source, 0);
+    lane_rows_repeat(&to, &from, lane);
+    block_set_lanes(block, lanes);
+    block->monitor = source->monitor;
+    block->has_units = source->has_units;
+    if (block->tolerances)
+        block->tolerances->forbids_underflow = source->tolerances->forbids_underflow;
+}
+
 /* Of the slowest lane, where each takes its own steps; else of the first. */
 static double share_done(const Block *block) {
     double share = MAX_SHARE_DONE;

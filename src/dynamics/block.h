@@ -88,6 +88,9 @@ void block_add_rows(LaneRows *rows, Block *block, size_t tangents);
 void block_swap_outcomes(Block *block, const LaneSwaps *swaps);
 void block_set_lanes(Block *block, size_t lanes);
 
+/* Fills a block with `lanes` copies of an active lane of another, without its tangents. */
+void block_repeat_lane(Block *block, size_t lanes, Block *source, size_t lane);
+
 /* Whether any lane is active. After a request to stop, none is. */
 bool block_is_running(Block *block);
 

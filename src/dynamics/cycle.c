@@ -6,6 +6,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* No correction moves a variable by more than this share of its scale. */
 #define LONGEST_CORRECTION 0.25
@@ -18,10 +19,25 @@
 #define TINY_TURN 1e-2
 #define SPIRAL_SHARE 0.2
 
+/* Up to here the matrices of a block take some 15 MB. */
+enum { MAX_SMALL_MODEL = 32 };
+
+size_t cycles_tangents(size_t variables) {
+    return variables <= MAX_SMALL_MODEL ? variables : 1;
+}
+
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents) {
     const size_t n = scheme->variables;
     Cycles *cycles = NEW(arena, Cycles, 1);
     cycles->block = block;
+    if (scheme->tangents < n) {
+        cycles->single = monodromy_new(arena, block, scheme);
+        cycles->single_lu = dense_lu_new(arena, n);
+        cycles->single_correction = NEW(arena, double, n);
+        scheme = block->system->schemes;
+    } else {
+        cycles->lu = lane_lu_new(arena, n);
+    }
     cycles->scheme = scheme;
     cycles->trial = block_trial_new(arena, block->system, kept_tangents);
     cycles->start = lane_state_new(arena, n, 0);
@@ -31,7 +47,6 @@ Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept
     cycles->correction = NEW(arena, Row, n);
     cycles->velocity = NEW(arena, Row, n);
     cycles->along = NEW(arena, Row, n);
-    cycles->lu = lane_lu_new(arena, n);
     cycles->eigen = eigen_new(arena, n);
     return cycles;
 }
@@ -70,41 +85,45 @@ static void shoot_flow(Cycles *cycles) {
 
 static void shoot(Cycles *cycles) {
     Block *block = cycles->block;
-    const size_t n = cycles->scheme->variables;
+    const size_t n = cycles->scheme->variables, tangents = cycles->scheme->tangents;
     block_restore(block, cycles->start);
-    for (size_t i = 0; i < n * n; i++)
+    for (size_t i = 0; i < n * tangents; i++)
         row_fill(block->state[n + i], i % (n + 1) == 0);
-    units_restore(block, block->state + n, n);
+    units_restore(block, block->state + n, tangents);
     if (block->system->is_map)
         shoot_map(cycles);
     else
         shoot_flow(cycles);
-    for (size_t i = 0; block->has_units && i < n * n; i++)
+    for (size_t i = 0; block->has_units && i < n * tangents; i++)
         EACH_LANE(lane, block->lanes)
             cycles->monodromy[i][lane] *= block->inverse_units[i / n][lane];
 }
 
-/* Takes the part along the velocity out of `vector`, and gives it as a time. */
-static void project(double *along, const Cycles *cycles, Row *vector) {
+/* Takes the part along a lane's velocity out of a vector, whose components are `stride` doubles
+ * apart, and gives it as a time. */
+static double project_lane(double *vector, size_t stride, const Cycles *cycles, size_t lane) {
     const size_t n = cycles->scheme->variables;
-    for (size_t lane = 0; lane < cycles->block->lanes; lane++) {
-        if (cycles->block->active[lane] == 0)
-            continue;
-        double overlap = 0, speed = 0;
-        for (size_t i = 0; i < n; i++) {
-            const double scale = cycles->scales[i][lane];
-            const double weighted = cycles->velocity[i][lane] / (scale * scale);
-            overlap += weighted * vector[i][lane];
-            speed += weighted * cycles->velocity[i][lane];
-        }
-        along[lane] = overlap / speed;
-        for (size_t i = 0; i < n; i++)
-            vector[i][lane] -= along[lane] * cycles->velocity[i][lane];
+    double overlap = 0, speed = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double scale = cycles->scales[i][lane];
+        const double weighted = cycles->velocity[i][lane] / (scale * scale);
+        overlap += weighted * vector[i * stride];
+        speed += weighted * cycles->velocity[i][lane];
     }
+    const double along = overlap / speed;
+    for (size_t i = 0; i < n; i++)
+        vector[i * stride] -= along * cycles->velocity[i][lane];
+    return along;
+}
+
+static void project(double *along, const Cycles *cycles, Row *vector) {
+    for (size_t lane = 0; lane < cycles->block->lanes; lane++)
+        if (cycles->block->active[lane] != 0)
+            along[lane] = project_lane((double *)vector + lane, LANES, cycles, lane);
 }
 
 /* Solves (1 - M) correction = end - point. With a free period both sides are first projected across
- * the flow, and `delay` is what the duration must lose. */
+ * the flow, and `delay` is what the duration must lose. A large model gets only the right side. */
 static void find_correction(double *delay, Cycles *cycles) {
     Row *along = cycles->along;
     const Block *block = cycles->block;
@@ -117,6 +136,8 @@ static void find_correction(double *delay, Cycles *cycles) {
     row_fill(delay, 0);
     if (free_period)
         project(delay, cycles, cycles->correction);
+    if (cycles->single)
+        return;
     for (size_t j = 0; j < n; j++) {
         if (free_period)
             project(along[j], cycles, cycles->monodromy + j * n);
@@ -136,9 +157,38 @@ static void find_correction(double *delay, Cycles *cycles) {
             delay[lane] += along[j][lane] * cycles->correction[j][lane];
 }
 
+/* The rest of that, for one lane of a large model. Returns false if its orbit fails. */
+static bool correct_single(double *delay, Cycles *cycles, size_t lane) {
+    const size_t n = cycles->scheme->variables;
+    const bool free_period = system_has_free_period(cycles->block->system);
+    double *matrix = cycles->single->matrix, *correction = cycles->single_correction;
+    if (!monodromy_find(cycles->single, lane, cycles->start, cycles->duration[lane]))
+        return false;
+    for (size_t j = 0; free_period && j < n; j++)
+        cycles->along[j][lane] = project_lane(matrix + j * n, 1, cycles, lane);
+    for (size_t i = 0; i < n; i++) {
+        const double scale = cycles->scales[i][lane], weight = isinf(scale) ? 1 : 1 / scale;
+        correction[i] = weight * cycles->correction[i][lane];
+        for (size_t j = 0; j < n; j++)
+            cycles->single_lu.matrix[j * n + i] = weight * ((i == j) - matrix[j * n + i]);
+    }
+    const bool is_regular = dense_lu_factor(&cycles->single_lu);
+    if (is_regular)
+        dense_lu_solve(&cycles->single_lu, correction);
+    for (size_t j = 0; j < n; j++) {
+        cycles->correction[j][lane] = is_regular ? correction[j] : (double)NAN;
+        *delay += free_period ? cycles->along[j][lane] * cycles->correction[j][lane] : 0;
+    }
+    return true;
+}
+
 static bool find_multiplier(Cycles *cycles, size_t lane) {
     const Eigen *eigen = &cycles->eigen;
-    lane_gather(eigen->matrix, cycles->monodromy, eigen->size * eigen->size, lane);
+    const size_t entries = eigen->size * eigen->size;
+    if (cycles->single)
+        memcpy(eigen->matrix, cycles->single->matrix, entries * sizeof(double));
+    else
+        lane_gather(eigen->matrix, cycles->monodromy, entries, lane);
     if (!eigen_solve(eigen))
         return false;
     const size_t leading = eigen_dominant(eigen);
@@ -229,7 +279,8 @@ void cycles_refine(Cycles *cycles, int max_iterations) {
         find_correction(delay, cycles);
         for (size_t lane = 0; lane < block->lanes; lane++)
             if (block->active[lane] != 0 &&
-                !iterate_lane(cycles, lane, miss[lane], delay[lane], iteration == 0))
+                ((cycles->single && !correct_single(&delay[lane], cycles, lane)) ||
+                 !iterate_lane(cycles, lane, miss[lane], delay[lane], iteration == 0)))
                 block_deselect(block, lane);
     }
     block_trial_end(cycles->trial, block);

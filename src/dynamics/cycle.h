@@ -5,8 +5,9 @@
  * are made across the flow, and the multiplier 1 along the flow is left out. */
 #pragma once
 
-#include "dynamics/block.h"
+#include "dynamics/monodromy.h"
 #include "dynamics/stability.h"
+#include "numerics/dense.h"
 
 typedef enum {
     CYCLE_NONE,
@@ -25,17 +26,25 @@ typedef struct {
     /* The leading multiplier is signed if it is real, and is its modulus if it is complex. */
     Row multiplier;
     CycleOutcome outcome[LANES];
-    Row *monodromy; /* entry [j * variables + i] is d end_i / d start_j */
 
     Block *block;
     const Scheme *scheme;
     BlockTrial *trial;
     Row *end, *correction, *velocity, *along;
-    LaneLu lu;
     Eigen eigen;
+
+    /* A small model has all its lanes' matrices at once, and a large one has one at a time. */
+    Row *monodromy; /* entry [j * variables + i] is d end_i / d start_j */
+    LaneLu lu;
+    Monodromy *single; /* or NULL */
+    DenseLu single_lu;
+    double *single_correction;
 } Cycles;
 
-/* `scheme` has a tangent for each variable. The block's first `kept_tangents` are preserved. */
+/* The tangents that a model's cycles need: one for each variable, or if those are many, one. */
+size_t cycles_tangents(size_t variables);
+
+/* `scheme` has that many tangents. The block's first `kept_tangents` are preserved. */
 Cycles *cycles_new(Arena *arena, Block *block, const Scheme *scheme, size_t kept_tangents);
 
 /* Of a refined cycle, whose multiplier is known to within `margin`. */

@@ -68,3 +68,11 @@ void lane_rows_swap(const LaneRows *list, const LaneSwaps *swaps) {
             }
         }
 }
+
+void lane_rows_repeat(const LaneRows *to, const LaneRows *from, size_t lane) {
+    for (size_t range = 0; range < to->count; range++)
+        for (size_t row = 0; row < to->ranges[range].rows; row++)
+            for (size_t k = 0; k < LANES; k++)
+                memcpy(cell(to, range, k) + row * sizeof(Row),
+                       cell(from, range, lane) + row * sizeof(Row), sizeof(double));
+}

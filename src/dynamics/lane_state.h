@@ -50,3 +50,6 @@ typedef struct {
 } LaneSwaps;
 
 void lane_rows_swap(const LaneRows *list, const LaneSwaps *swaps);
+
+/* Copies one lane of `from` to every lane of `to`, which lists the same kinds of rows. */
+void lane_rows_repeat(const LaneRows *to, const LaneRows *from, size_t lane);
