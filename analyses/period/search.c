@@ -12,6 +12,7 @@ void *search_open(void *context, Block *block, Arena *arena) {
     const PeriodPlan *plan = context;
     PeriodSearch *search = NEW(arena, PeriodSearch, 1);
     search->plan = plan;
+    block->is_open_ended = true;
     search->pace = pace_new(arena, block, setup_durations(&plan->setup));
     search->pace->watcher = (PaceWatcher){early_look, search};
     if (plan->drive_periods.root_count > 0)

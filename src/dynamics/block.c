@@ -279,13 +279,15 @@ void block_repeat_lane(Block *block, size_t lanes, Block *source, size_t lane) {
 
 /* Of the slowest lane, where each takes its own steps; else of the first. */
 static double share_done(const Block *block) {
-    double share = MAX_SHARE_DONE;
+    double share = INFINITY;
     for (size_t lane = 0; lane < (block->tolerances ? block->lanes : 1); lane++)
         if (block->active[lane] != 0 || !block->tolerances)
             share = lesser((block->time[lane] - block->system->spec.start) /
                                greater(block->horizon[lane], DBL_MIN),
                            share);
-    return block->tolerances && !row_any(block->active, block->lanes) ? 0 : share;
+    if (block->is_open_ended && isfinite(share))
+        share = share < 1 ? share / 2 : 1 - 0.5 / share;
+    return isfinite(share) ? lesser(share, MAX_SHARE_DONE) : 0;
 }
 
 bool block_is_running(Block *block) {

@@ -38,6 +38,7 @@ typedef struct {
 
     BlockMonitor monitor; /* may be empty */
     bool reports_share;   /* of a point, by its time over its horizon */
+    bool is_open_ended;   /* much of the work may come after the horizon */
     bool has_units;       /* some lane's inverse_units are not all 1 */
 
     Row *frame;

@@ -1,5 +1,6 @@
 #include "dynamics/growth.h"
 
+#include "base/cancel.h"
 #include "base/elementary.h"
 #include "dynamics/units.h"
 
@@ -166,6 +167,7 @@ LANE_KERNEL void growth_orthonormalise(Growth *growth, QrConditioning *condition
     for (size_t k = 0; k < count; k++) {
         Row *vector = vectors + k * n;
         Row before, after, extreme;
+        cancel_point(k * n * lanes);
         dot(before, vector, vector, n, lanes);
         for (size_t j = 0; j < k; j++)
             project_out(vector, vectors + j * n, due, n, lanes);

@@ -1,5 +1,7 @@
 #include "kernel/bytecode.h"
 
+#include "base/cancel.h"
+
 #define FOREVER SIZE_MAX
 
 typedef struct {
@@ -114,6 +116,7 @@ Bytecode bytecode_new(Arena *arena, const Program *program, RowMap map) {
     find_uses(&lowering);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
+        cancel_point(sizeof(Instruction));
         if (lowering.recipes[i].needed)
             lower_step(&lowering, i);
         else if (!is_computed(step))

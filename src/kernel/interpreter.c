@@ -1,5 +1,7 @@
 #include "kernel/bytecode.h"
 
+#include "base/cancel.h"
+
 #include <math.h>
 
 LANE_INLINE double head_value(Head head, double a, double b, double c) {
@@ -116,9 +118,16 @@ void interpreter_run(const Bytecode *code, Row *frame, Row *outputs, size_t step
                      size_t vector_width) {
     if (code->once.count)
         run(&code->once, (double *)frame, NULL, 0, 1, lanes, vector_width);
-    if (code->each_step.count)
-        run(&code->each_step, (double *)frame, outputs, code->output_count, steps, lanes,
+    const size_t cost = code->each_step.count * lanes;
+    const size_t at_once =
+        cost * steps > OPERATIONS_BETWEEN_POLLS ? 1 + OPERATIONS_BETWEEN_POLLS / cost : steps;
+    for (size_t taken = 0; cost > 0 && taken < steps; taken += at_once) {
+        const size_t count = size_min(at_once, steps - taken);
+        cancel_point(cost * count);
+        run(&code->each_step, (double *)frame,
+            outputs ? outputs + taken * code->output_count : NULL, code->output_count, count, lanes,
             vector_width);
+    }
 }
 
 void interpreter_run_packed(const InstructionList *list, Pack *frame, Pack *outputs,

@@ -1,5 +1,7 @@
 #include "kernel/pairing.h"
 
+#include "base/cancel.h"
+
 static bool strip_negation(size_t *step, const Formula *formula) {
     const bool negated = formula->steps[*step].op == OP_NEG;
     if (negated)
@@ -62,6 +64,7 @@ const Recipe *pairing_find(Arena *arena, const Program *program) {
     for (size_t i = 0; i < formula->root_count; i++)
         uses[formula->roots[i]]++;
     for (size_t i = formula->length; i-- > 0;) {
+        cancel_point(sizeof(Recipe));
         recipes[i] = recipe_alone(formula, i);
         recipes[i].needed = uses[i] > 0 && recipes[i].operands[0] != NO_OPERAND;
         for (size_t j = 0; recipes[i].needed && j < op_arity(formula->steps[i].op); j++)

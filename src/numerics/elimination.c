@@ -1,5 +1,7 @@
 #include "numerics/elimination.h"
 
+#include "base/cancel.h"
+
 typedef LIST(uint32_t) Indices;
 
 typedef struct {
@@ -60,6 +62,7 @@ static void mark_neighbours(Ordering *ordering, Vertex *vertex) {
 /* Joins each pair of the vertices. The one of the highest degree goes last and is not scanned, so
  * a variable that all others read costs no more than they do. */
 static void join_all(Ordering *ordering, Indices clique) {
+    cancel_point(clique.count * clique.count);
     Vertex *vertices = ordering->vertices;
     for (size_t k = 0; k + 1 < clique.count; k++) {
         const uint32_t own = clique.items[k], last = clique.items[clique.count - 1];

@@ -1,5 +1,6 @@
 #include "numerics/lane_lu.h"
 
+#include "base/cancel.h"
 #include "base/rows.h"
 
 #include <math.h>
@@ -46,6 +47,8 @@ LANE_KERNEL void lane_lu_factor(const LaneLu *lu, size_t lanes) {
     for (size_t k = 0; k < n; k++) {
         double *pivot = pivots[k], *diagonal = a[k * n + k];
         Row largest;
+        if (n > SMALL_MATRIX)
+            cancel_point((n - k) * (n - k) * lanes);
         EACH_LANE(lane, lanes)
             largest[lane] = fabs(diagonal[lane]) * weights[k][lane], pivot[lane] = (double)k;
         for (size_t i = k + 1; i < n; i++)

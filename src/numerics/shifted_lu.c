@@ -1,5 +1,9 @@
 #include "numerics/shifted_lu.h"
 
+#include "base/cancel.h"
+
+enum { SHORT_ROW = 32 }; /* entries: a matrix of such rows is factored without a pause */
+
 typedef double Parts __attribute__((vector_size(SHIFT_COUNT * sizeof(double)), may_alias));
 
 typedef struct __attribute__((may_alias)) {
@@ -33,6 +37,8 @@ void shifted_lu_factor(ShiftedLu lu, const double *shifts, double h, const doubl
     for (size_t k = 0; k < plan.size; k++) {
         const size_t i = plan.pivots[k], first = plan.starts[k], diagonal = plan.diagonals[k],
                      end = plan.starts[k + 1];
+        if (end - first > SHORT_ROW)
+            cancel_point((end - first) * (end - first));
         for (size_t entry = first; entry < end; entry++)
             assign(&row[plan.columns[entry]], &zero);
         assign(&row[i], shift);

@@ -168,7 +168,7 @@ static fg_status write_known(Writer *writer, Target *target, const Dimension *sc
     const size_t total = target->array->count;
     void *block = NEW(writer->objects, double, size_min(total, BLOCK_ELEMENTS));
     for (size_t first = target->written; first < total; first += BLOCK_ELEMENTS) {
-        if (first > 0 && !reporter_poll(reporter))
+        if (first > 0 && !reporter_progress(reporter, (double)first, (double)total))
             return CANCEL(diagnostic, "stopped; run the same command to go on");
         const size_t count = size_min(total - first, BLOCK_ELEMENTS);
         fill_block(block, target->array, scale, data, first, count);
