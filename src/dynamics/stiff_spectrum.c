@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "dynamics/motion.h"
+#include "solver/events.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,6 +14,14 @@ enum { TRIAL_STEPS = 256 };
 #define MAX_EXACT_STEPS 5e5
 #define MAX_SLOWDOWN 10.0
 
+/* A step costs in proportion to its rows, so beyond this many the limit falls, down to the least.
+ */
+#define USUAL_WIDTH 20.0
+#define LEAST_EXACT_STEPS 2e4
+
+/* The eigenvalues of a larger Jacobian cost more than the steps that they save. */
+enum { MAX_VARIABLES = 200 };
+
 /* A step resolves a decay by up to this many e-folds, to about 1e-5 of it. */
 #define RESOLVED 0.2
 
@@ -22,7 +31,8 @@ enum { TRIAL_STEPS = 256 };
 
 StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *scheme) {
     if (scheme->tangents < size_min(2, scheme->variables) || !block->tolerances ||
-        !scheme_can_be_stiff(scheme))
+        !scheme_can_be_stiff(scheme) ||
+        (scheme_uses_radau(scheme) && scheme->variables > MAX_VARIABLES))
         return NULL;
     StiffSpectrum *stiff = NEW(arena, StiffSpectrum, 1);
     *stiff = (StiffSpectrum){.block = block,
@@ -30,6 +40,7 @@ StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *sche
                              .vectors = NEW(arena, FastGrowth, scheme->tangents),
                              .before = NEW(arena, Growth, scheme->tangents),
                              .slopes = NEW(arena, Row, scheme->width),
+                             .modes = fast_modes_new(arena, scheme->radau ? scheme->variables : 1),
                              .count = scheme->tangents};
     return stiff;
 }
@@ -93,12 +104,14 @@ static void skip_more(const StiffSpectrum *stiff, Integrator *it, size_t lane) {
 
 void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *growth) {
     const bool any_due = count_steps(stiff, it);
+    const double share = lesser(USUAL_WIDTH / (double)it->scheme->width, 1);
+    const double most = greater(share * MAX_EXACT_STEPS, LEAST_EXACT_STEPS);
     for (size_t lane = 0; any_due && lane < it->lanes; lane++) {
         if (stiff->steps[lane] < REVIEW_STEPS)
             continue;
         const double step = stiff->time[lane] / stiff->steps[lane];
         const bool is_slowed = stiff->plain_step[lane] > MAX_SLOWDOWN * step;
-        if (is_slowed && stiff->block->horizon[lane] > MAX_EXACT_STEPS * step)
+        if (is_slowed && stiff->block->horizon[lane] > most * step)
             skip_more(stiff, it, lane);
         stiff->steps[lane] = stiff->time[lane] = 0;
     }
@@ -130,6 +143,40 @@ static double speed_of(const StiffSpectrum *stiff, size_t k, size_t lane) {
     return sqrt(square);
 }
 
+static void take_back(const StiffSpectrum *stiff, Growth *growth, size_t k, size_t lane) {
+    growth[k].mantissa[lane] = stiff->before[k].mantissa[lane];
+    growth[k].exponent[lane] = stiff->before[k].exponent[lane];
+    growth[k].lost[lane] = stiff->before[k].lost[lane];
+}
+
+/* ln of the last step's growth of the first `count` vectors; NaN if it was not by the flow alone.
+ */
+static double smooth_growth(const StiffSpectrum *stiff, const Integrator *it, const Growth *growth,
+                            size_t count, size_t lane) {
+    double ratio = 1, doublings = 0;
+    bool is_smooth = !it->events || it->events->passed[lane] + it->events->sliding[lane] == 0;
+    for (size_t k = 0; k < count; k++) {
+        ratio *= growth[k].mantissa[lane] / stiff->before[k].mantissa[lane];
+        doublings += growth[k].exponent[lane] - stiff->before[k].exponent[lane];
+        is_smooth &= growth[k].lost[lane] == stiff->before[k].lost[lane];
+    }
+    return is_smooth ? elementary_unary(ELEMENTARY_LOG, ratio) + M_LN2 * doublings : (double)NAN;
+}
+
+static void integrate_modes(StiffSpectrum *stiff, const Integrator *it, Growth *growth, size_t lane,
+                            size_t first_skipped) {
+    const size_t first = fast_modes_find(&stiff->modes, it, lane, first_skipped);
+    if (first == stiff->count ||
+        !fast_modes_integrate(&stiff->modes, it, lane, first,
+                              smooth_growth(stiff, it, growth, first, lane)))
+        return;
+    for (size_t k = first; k < stiff->count; k++) {
+        stiff->vectors[k].integral[lane] += stiff->modes.growths[k];
+        stiff->vectors[k].disorder[lane] += stiff->modes.errors[k];
+        take_back(stiff, growth, k, lane);
+    }
+}
+
 static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t lane, double step,
                            size_t first) {
     double above = INFINITY;
@@ -142,9 +189,7 @@ static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t la
             !(first == 0 && speed_of(stiff, k, lane) * step > RESOLVED))
             continue;
         own->integral[lane] += mean * step;
-        growth[k].mantissa[lane] = stiff->before[k].mantissa[lane];
-        growth[k].exponent[lane] = stiff->before[k].exponent[lane];
-        growth[k].lost[lane] = stiff->before[k].lost[lane];
+        take_back(stiff, growth, k, lane);
         if (mean > above) {
             own->disorder[lane] += (mean - above) * step;
             own[-1].disorder[lane] += (mean - above) * step;
@@ -153,15 +198,23 @@ static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t la
     }
 }
 
-void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *it, Growth *growth) {
+void stiff_spectrum_integrate(StiffSpectrum *stiff, Integrator *it, Growth *growth) {
     if (!row_any(it->skipped_tangents, it->lanes))
         return;
-    integrator_stage(it, it->time, it->state);
-    integrator_slope(it, stiff->slopes);
-    for (size_t lane = 0; lane < it->lanes; lane++)
-        if (it->skipped_tangents[lane] * it->moved[lane] != 0)
-            integrate_lane(stiff, growth, lane, it->step[lane],
-                           stiff->count - (size_t)it->skipped_tangents[lane]);
+    const bool by_radau = scheme_uses_radau(it->scheme);
+    if (!by_radau) {
+        integrator_stage(it, it->time, it->state);
+        integrator_slope(it, stiff->slopes);
+    }
+    for (size_t lane = 0; lane < it->lanes; lane++) {
+        if (it->skipped_tangents[lane] * it->moved[lane] == 0)
+            continue;
+        const size_t first = stiff->count - (size_t)it->skipped_tangents[lane];
+        if (!by_radau)
+            integrate_lane(stiff, growth, lane, it->step[lane], first);
+        else if (it->used_stiff[lane] != 0)
+            integrate_modes(stiff, it, growth, lane, first);
+    }
 }
 
 double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane) {

@@ -4,15 +4,16 @@
  * keeps to the stiff solver, and only its state and first tangent steer the step, or if that is
  * fast too, its state alone. The fast vectors still span the right spaces, so each one's rate is q
  * . J q, which is integrated by the trapezoid rule: the continuous QR method of Dieci, Russell and
- * Van Vleck (1997). */
+ * Van Vleck (1997). The steps of `radau` are too long for that; see fast_modes.h. */
 #pragma once
 
+#include "dynamics/fast_modes.h"
 #include "dynamics/growth.h"
 
 typedef struct {
     Row rate;     /* q . J q after the last step; NaN if it was not taken */
     Row integral; /* ln of the growth in the steps that did not resolve it */
-    Row disorder; /* the integral of how far its rate was out of order with its neighbours' */
+    Row disorder; /* a bound on what it may have exchanged with its neighbours */
 } FastGrowth;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     FastGrowth *vectors;
     Growth *before;
     Row *slopes;
+    FastModes modes;
     size_t count;
 } StiffSpectrum;
 
@@ -35,7 +37,7 @@ void stiff_spectrum_clear(const StiffSpectrum *stiff);
 
 /* These two come on either side of growth_orthonormalise, after a step. */
 void stiff_spectrum_review(StiffSpectrum *stiff, Integrator *it, const Growth *growth);
-void stiff_spectrum_integrate(const StiffSpectrum *stiff, Integrator *it, Growth *growth);
+void stiff_spectrum_integrate(StiffSpectrum *stiff, Integrator *it, Growth *growth);
 
 /* A bound on the error of vector k's integral. */
 double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane);

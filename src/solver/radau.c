@@ -143,8 +143,7 @@ static NewtonOutcome step_vector(Integrator *it, size_t lane, size_t first) {
     return outcome;
 }
 
-/* Their equations are linear, with the Jacobian at the state's stages. One that steers no step need
- * only keep its direction. */
+/* Their equations are linear, with the Jacobian at the state's stages. */
 static NewtonOutcome step_tangents(Integrator *it, size_t lane) {
     RadauStep *step = &it->radau->step;
     const size_t n = it->scheme->variables, count = it->scheme->tangents;
@@ -235,6 +234,19 @@ void radau_attempt(Integrator *it) {
                 ? growth_after(&it->radau->lanes[lane], it->radau->step.plan, error[lane])
                 : FAILED_GROWTH;
     }
+}
+
+Pack *radau_jacobians(const Integrator *it, size_t lane) {
+    RadauStep *step = &it->radau->step;
+    const LaneMemory *own = &it->radau->lanes[lane];
+    step->step = it->step[lane];
+    step->changes = it->radau->changes;
+    for (size_t i = 0; i < it->scheme->variables; i++)
+        step->components[i].start = it->start[i][lane];
+    radau_step_begin(step, it->inputs.frame, lane, it->start_time[lane], it->end_time[lane]);
+    radau_step_predict(step, own->terms, 0, step->step / own->step);
+    radau_step_evaluate_jacobian(step, it->inputs.frame, lane);
+    return step->entries;
 }
 
 void radau_fit(Row *terms, size_t degree, const Integrator *it) {
