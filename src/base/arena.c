@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SCALAR_ALIGNMENT = 16 };
+enum { SCALAR_ALIGNMENT = 16, FIRST_CHUNK_BYTES = 8 * 1024 };
 
 /* Under AddressSanitizer each allocation stands alone, so that overruns are seen. */
 #ifdef __SANITIZE_ADDRESS__
@@ -120,8 +120,12 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
         return memory + padding(memory, alignment);
     }
     if (padded > arena->free_bytes) {
-        arena->free_space = add_chunk(arena, CHUNK_BYTES);
-        arena->free_bytes = CHUNK_BYTES;
+        /* Most arenas are brief and small, and clearing a whole chunk would be most of their cost.
+         */
+        const size_t size_of_chunk =
+            arena->chunks || padded > FIRST_CHUNK_BYTES ? CHUNK_BYTES : FIRST_CHUNK_BYTES;
+        arena->free_space = add_chunk(arena, size_of_chunk);
+        arena->free_bytes = size_of_chunk;
     }
     const size_t skipped = padding(arena->free_space, alignment);
     char *memory = arena->free_space + skipped;

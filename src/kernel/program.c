@@ -1,5 +1,7 @@
 #include "kernel/program.h"
 
+#include "model/hazard.h"
+
 /* Finishes each root before starting on the next, which keeps few values alive at once: a tangent
  * vector goes through all its stages before the next one begins. */
 static void order_depth_first(Formula *formula, Arena *arena, size_t first_root) {
@@ -35,7 +37,6 @@ static void order_depth_first(Formula *formula, Arena *arena, size_t first_root)
     }
     formula->steps = steps;
     formula->nodes = nodes;
-    formula->hazards = NULL;
 }
 
 static void mark_varying(Program *program, Arena *arena) {
@@ -58,18 +59,24 @@ static void mark_varying(Program *program, Arena *arena) {
     }
 }
 
-Formula program_formula(Arena *arena, Graph *graph, KernelSpec spec) {
+static Formula symbolic_formula(Arena *arena, Graph *graph, KernelSpec spec) {
     const size_t root_count = spec.assignment_count + spec.output_count;
     Node *roots = NEW(arena, Node, root_count);
     for (size_t i = 0; i < spec.assignment_count; i++)
         roots[i] = spec.assignments[i].value;
     for (size_t i = 0; i < spec.output_count; i++)
         roots[spec.assignment_count + i] = spec.outputs[i];
-    return formula_new(arena, graph, roots, root_count);
+    return formula_symbolic(arena, graph, roots, root_count);
+}
+
+Formula program_formula(Arena *arena, Graph *graph, KernelSpec spec) {
+    Formula formula = symbolic_formula(arena, graph, spec);
+    formula.hazards = hazards_find(arena, &formula);
+    return formula;
 }
 
 static Program build(Arena *arena, Graph *graph, KernelSpec spec, bool repeats, size_t first_root) {
-    Program program = {.formula = program_formula(arena, graph, spec),
+    Program program = {.formula = symbolic_formula(arena, graph, spec),
                        .assignment_count = spec.assignment_count,
                        .output_count = spec.output_count,
                        .repeats = repeats,

@@ -31,7 +31,7 @@ static void find_polynomial(Coupling *variables, Arena *arena, const Model *mode
         PUSH(arena, roots, model->variables.items[i].rule);
         variables[i].is_polynomial = true;
     }
-    const Formula formula = formula_new(arena, model->graph, roots.items, roots.count);
+    const Formula formula = formula_symbolic(arena, model->graph, roots.items, roots.count);
     bool *magnified = NEW(arena, bool, formula.length);
     for (size_t r = 0; r < model->resets.count; r++)
         magnified[formula.roots[r]] = true;
@@ -49,7 +49,7 @@ static void find_linear(Coupling *variables, Arena *arena, const Model *model,
     const size_t n = model->variables.count, time_slot = model_time_slot(model);
     const Sparsity *pattern = &jacobian->pattern;
     const Formula entries =
-        formula_new(arena, model->graph, jacobian->entries, sparsity_count(pattern));
+        formula_symbolic(arena, model->graph, jacobian->entries, sparsity_count(pattern));
     bool *varies = NEW(arena, bool, entries.length);
     for (size_t k = 0; k < entries.length; k++) {
         const Operation *step = &entries.steps[k];
@@ -98,17 +98,18 @@ Couplings couplings_find(Arena *arena, const Model *model) {
                 else
                     PUSH(arena, variables[pattern->columns[entry]].readers, i);
             const Formula rule =
-                formula_new(scratch, model->graph, &model->variables.items[i].rule, 1);
+                formula_symbolic(scratch, model->graph, &model->variables.items[i].rule, 1);
             formula_substitute(&at_zero[RULE_AT_OWN_ZERO * n + i], &rule, first + i, &zero, 1);
             if (!variables[i].is_polynomial)
                 continue;
-            const Formula rate = formula_new(scratch, model->graph, &variables[i].self_rate, 1);
+            const Formula rate =
+                formula_symbolic(scratch, model->graph, &variables[i].self_rate, 1);
             formula_substitute(&at_zero[RATE_AT_OWN_ZERO * n + i], &rate, first + i, &zero, 1);
         }
         find_linear(variables, scratch, model, &jacobian);
     }
     const Couplings couplings = {variables,
-                                 formula_new(arena, model->graph, at_zero, AT_ZERO_COUNT * n)};
+                                 formula_symbolic(arena, model->graph, at_zero, AT_ZERO_COUNT * n)};
     arena_free(scratch);
     return couplings;
 }

@@ -1,45 +1,92 @@
 #include "model/formula.h"
 
 #include "base/cancel.h"
+#include "base/order.h"
 #include "model/fallback.h"
 
-Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
+/* Nodes and a number for each, by open addressing. Where the set would be a large part of the
+ * graph, it has a place for every node instead. So a formula costs in proportion to its own length.
+ */
+typedef struct {
+    Arena *arena;
+    size_t graph_size, capacity; /* a power of 2, or the graph's size */
+    Node *keys;                  /* NULL if there is a place for every node */
+    uint32_t *numbers;           /* 0 for a node that is not in the set */
+    NodeList members;
+} NodeSet;
+
+static uint32_t *number_of(const NodeSet *set, Node node) {
+    if (!set->keys)
+        return &set->numbers[node];
+    size_t place = node * 0x9e3779b97f4a7c15U >> 32 & (set->capacity - 1);
+    while (set->keys[place] != NO_NODE && set->keys[place] != node)
+        place = (place + 1) & (set->capacity - 1);
+    set->keys[place] = node;
+    return &set->numbers[place];
+}
+
+static void add_member(NodeSet *set, Node node) {
+    enum { FIRST_CAPACITY = 256, GROWTH = 8 };
+    if (set->capacity < set->graph_size && 2 * set->members.count >= set->capacity) {
+        const size_t wanted = size_max(GROWTH * set->capacity, FIRST_CAPACITY);
+        const bool is_hashed = GROWTH * wanted < set->graph_size;
+        set->capacity = is_hashed ? wanted : set->graph_size;
+        set->keys = is_hashed ? NEW(set->arena, Node, wanted) : NULL;
+        set->numbers = NEW(set->arena, uint32_t, set->capacity);
+        for (size_t k = 0; k < set->members.count; k++)
+            *number_of(set, set->members.items[k]) = 1;
+    }
+    uint32_t *number = number_of(set, node);
+    if (*number == 0)
+        PUSH(set->arena, set->members, node);
+    *number = 1;
+}
+
+static void sort_members(const NodeSet *set) {
+    if (set->keys)
+        indices_sort(set->members.items, set->members.count);
+    for (Node node = 1, k = 0; !set->keys && k < set->members.count; node++)
+        if (set->numbers[node])
+            set->members.items[k++] = node;
+}
+
+Formula formula_symbolic(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
     const Node zero = graph_constant(graph, 0);
-    const size_t size = graph_size(graph);
-    cancel_point(size);
-    Arena *scratch = arena_child(arena);
-    bool *needed = NEW(scratch, bool, size);
-    Node *position = NEW(scratch, Node, size);
-    Formula formula = {.graph = graph, .root_count = root_count};
-
+    NodeSet needed = {arena_child(arena), .graph_size = graph_size(graph)};
     for (size_t i = 0; i < root_count; i++)
-        needed[roots[i] == NO_NODE ? zero : roots[i]] = true;
-    for (Node node = (Node)size - 1; node > NO_NODE; node--) {
-        if (!needed[node])
-            continue;
-        const Operation operation = graph_operation(graph, node);
+        add_member(&needed, roots[i] == NO_NODE ? zero : roots[i]);
+    for (size_t k = 0; k < needed.members.count; k++) {
+        const Operation operation = graph_operation(graph, needed.members.items[k]);
         for (size_t i = 0; i < op_arity(operation.op); i++)
-            needed[operation.args[i]] = true;
-        formula.length++;
+            add_member(&needed, operation.args[i]);
     }
+    sort_members(&needed);
 
-    formula.steps = NEW(arena, Operation, formula.length);
-    formula.nodes = NEW(arena, Node, formula.length);
-    formula.roots = NEW(arena, size_t, root_count);
-    for (Node node = 1, step = 0; node < size; node++) {
-        if (!needed[node])
-            continue;
+    const size_t length = needed.members.count;
+    cancel_point(length);
+    Formula formula = {graph,
+                       length,
+                       NEW(arena, Operation, length),
+                       NEW(arena, Node, length),
+                       root_count,
+                       NEW(arena, size_t, root_count),
+                       NULL};
+    for (uint32_t step = 0; step < length; step++) {
+        const Node node = formula.nodes[step] = needed.members.items[step];
         Operation operation = graph_operation(graph, node);
-        for (size_t i = 0; i < COUNT_OF(operation.args); i++)
-            operation.args[i] = position[operation.args[i]];
-        cancel_point(sizeof operation);
+        for (size_t i = 0; i < op_arity(operation.op); i++)
+            operation.args[i] = *number_of(&needed, operation.args[i]);
         formula.steps[step] = operation;
-        formula.nodes[step] = node;
-        position[node] = step++;
+        *number_of(&needed, node) = step;
     }
     for (size_t i = 0; i < root_count; i++)
-        formula.roots[i] = position[roots[i] == NO_NODE ? zero : roots[i]];
-    arena_free(scratch);
+        formula.roots[i] = *number_of(&needed, roots[i] == NO_NODE ? zero : roots[i]);
+    arena_free(needed.arena);
+    return formula;
+}
+
+Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count) {
+    Formula formula = formula_symbolic(arena, graph, roots, root_count);
     formula.hazards = hazards_find(arena, &formula);
     return formula;
 }
@@ -51,7 +98,6 @@ void formula_evaluate(double *values, const Formula *formula, const double *inpu
 
 void formula_evaluate_with(double *values, const Formula *formula, const double *inputs,
                            double *scratch, Fallback *fallback) {
-    cancel_point(formula->length);
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
         if (step->op == OP_INPUT && inputs)

@@ -18,6 +18,9 @@ typedef struct {
 /* A root that is NO_NODE stands for zero. */
 Formula formula_new(Arena *arena, Graph *graph, const Node *roots, size_t root_count);
 
+/* The same without its hazards, which take far longer to find. It is not to be evaluated. */
+Formula formula_symbolic(Arena *arena, Graph *graph, const Node *roots, size_t root_count);
+
 /* The roots' values. `inputs` is indexed by slot, and `scratch` holds `length` doubles. Overflow
  * and 0/0 on the way to a finite value are made good. */
 void formula_evaluate(double *values, const Formula *formula, const double *inputs,

@@ -45,13 +45,13 @@ const TolerancePlan *tolerance_plan_new(Arena *arena, KernelSet *kernels, const 
     TolerancePlan *plan = NEW(arena, TolerancePlan, 1);
     *plan = (TolerancePlan){model, couplings_find(arena, model), .stage_slot = stage_slot};
     Node *outputs = NEW(arena, Node, 2 * n);
-    const Formula rules = scheme->events
-                              ? formula_new(arena, model->graph, scheme->events->switching.rules, n)
-                              : model_rules(arena, model);
+    const Formula rules =
+        scheme->events ? formula_symbolic(arena, model->graph, scheme->events->switching.rules, n)
+                       : model_rules(arena, model);
     derivative_round_off(outputs, &rules);
     for (size_t i = 0; i < n; i++)
         outputs[n + i] = plan->couplings.variables[i].self_rate;
-    const Formula terms = formula_new(arena, model->graph, outputs, 2 * n);
+    const Formula terms = formula_symbolic(arena, model->graph, outputs, 2 * n);
     formula_substitute(outputs, &terms, model_time_slot(model),
                        graph_inputs(arena, model->graph, stage_slot, 1 + n), 1 + n);
     plan->terms = kernels_add(
