@@ -130,9 +130,9 @@ def chart(bench: Bench) -> Iterator[Row]:
 
 
 def matched(bench: Bench, peer: Command, error_of: Callable[[Any], float],
-            error: float) -> tuple[Command, str]:
+            error: float, tightest: float = -12) -> tuple[Command, str]:
     """The peer at a tolerance that leaves it just less accurate than feigen, found by bisection."""
-    chosen, loose, tight = None, -4.0, -12.0
+    chosen, loose, tight = None, -4.0, tightest
     for _ in range(7):
         power = (loose + tight) / 2
         command = [*peer, f"{10 ** power:.3g}"]
@@ -141,7 +141,7 @@ def matched(bench: Bench, peer: Command, error_of: Callable[[Any], float],
             tight = power
         else:
             loose, chosen = power, (command, f"errors {error:.1e} and {own:.1e}")
-    if not chosen or tight == -12:
+    if not chosen or tight == tightest:
         sys.exit(f"{peer[0]} cannot be brought to the error {error}")
     return chosen
 

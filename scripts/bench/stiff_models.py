@@ -13,10 +13,6 @@ class Model:
     time: float
 
     @property
-    def variables(self) -> int:
-        return sum("'=" in line for line in self.lines)
-
-    @property
     def text(self) -> str:
         return "\n".join(self.lines) + "\n"
 
@@ -54,12 +50,12 @@ def scheme(moves: list[tuple[str, str, str, str]], first: str) -> list[str]:
 
 def markov_neuron() -> Model:
     """The squid's channels as 13 states, and a fast flickering block of the open sodium channel."""
-    sodium = [(f"s{i}{j}", f"s{i + 1}{j}", f"{3 - i}*ram", f"{i + 1}*rbm")
+    sodium = [(f"s{i}{j}", f"s{i + 1}{j}", f"{3 - i}*qam", f"{i + 1}*qbm")
               for i in range(3) for j in range(2)]
-    sodium += [(f"s{i}0", f"s{i}1", "rah", "rbh") for i in range(4)]
+    sodium += [(f"s{i}0", f"s{i}1", "qah", "qbh") for i in range(4)]
     sodium += [("s31", "blocked", "200", "4000")]
-    potassium = [(f"k{i}", f"k{i + 1}", f"{4 - i}*ran", f"{i + 1}*rbn") for i in range(4)]
-    rates = [f"r{x}{gate}={x}{gate}(v)" for x in "ab" for gate in "mhn"]
+    potassium = [(f"k{i}", f"k{i + 1}", f"{4 - i}*qan", f"{i + 1}*qbn") for i in range(4)]
+    rates = [f"q{x}{gate}={x}{gate}(v)" for x in "ab" for gate in "mhn"]
     return Model("Markov neuron", [
         *GATES, *rates, *scheme(sodium, "s00"), *scheme(potassium, "k0"),
         "v'=12-120*s31*(v-50)-36*k4*(v+77)-0.3*(v+54.4)", "init v=-65"], 1000)
@@ -104,10 +100,10 @@ def synaptic_network(count: int) -> Model:
 
 
 def enzyme_loop(stages: int) -> Model:
-    """A cascade of kinases and phosphatases by mass action, whose end inhibits its start."""
+    """A driven cascade of kinases and phosphatases by mass action, whose end inhibits its start."""
     lines = []
     for k in range(stages):
-        kinase = f"p{k - 1}" if k else f"0.6/(1+(p{stages - 1}/0.2)^4)"
+        kinase = f"p{k - 1}" if k else f"(0.6+0.5*sin(t/10))/(1+(p{stages - 1}/0.2)^4)"
         lines += [f"f{k}=3000*{kinase}*(1-p{k}-a{k}-d{k})-3000*a{k}",
                   f"g{k}=3000*p{k}*(0.3-d{k})-900*d{k}",
                   f"a{k}'=f{k}-2*a{k}", f"d{k}'=g{k}-2*d{k}", f"p{k}'=2*a{k}-g{k}",
