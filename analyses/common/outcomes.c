@@ -96,10 +96,10 @@ static fg_status explain_stop(const char **text, const Case *example, PointStatu
                               "root of a negative number",
         [FAILURE_TINY_STEP] =
             "the step shrank to the round-off of time, as it does at a singularity. If there is "
-            "none, try a larger --rtol or --solver rosenbrock",
+            "none, try a larger --rtol or --solver radau",
         [FAILURE_STALLED] = "at this pace the run would pass --max-steps; shorten --time, or raise "
                             "that if the run is "
-                            "just long. Otherwise the model is stiff (try --solver rosenbrock) or "
+                            "just long. Otherwise the model is stiff (try --solver radau) or "
                             "switches back and forth very fast",
         [FAILURE_SLOWING] = "the solution has grown a millionfold and moves ever faster",
         [FAILURE_ZENO] =

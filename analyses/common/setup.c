@@ -247,14 +247,19 @@ void setup_grid_sweep(GridSweep *sweep, Plan *plan, const Setup *setup, const Sy
 }
 
 void setup_build(Plan *plan, System *system, double operations) {
-    /* A vector costs the same however few of its lanes are used, and the interpreter spends as
-     * much again on reading each instruction. */
-    const double points = fmax((double)plan->grid.points, 4 * WIDEST_VECTOR);
+    const double points = fmax((double)plan->grid.points, FEWEST_PAID_LANES);
     const double idle = settings_has(plan->settings, OPTION_FOLLOW) ? 4 * WIDEST_VECTOR : 1;
     const Engine wanted = (Engine)settings_choice(plan->settings, OPTION_ENGINE, ENGINE_AUTO);
-    const Engine engine =
-        kernels_build(system->kernels, wanted, operations * points * idle, plan->reporter);
+    /* Only the run can tell how many steps one trajectory takes, and whether they are those of
+     * `radau`, which needs no compiler. */
+    const bool defers = wanted == ENGINE_AUTO && plan->grid.axis_count == 0 && !system->is_map &&
+                        !system_has_fixed_step(system);
+    const bool waits = defers && scheme_always_uses_radau(system->schemes);
+    const Engine engine = kernels_build(system->kernels, wanted,
+                                        waits ? 0 : operations * points * idle, plan->reporter);
     plan->engine = engine_name(engine);
+    if (defers && engine == ENGINE_INTERPRETED)
+        kernels_defer_compiling(system->kernels, &plan->engine);
 }
 
 DimensionId setup_variable_dimension(Plan *plan) {

@@ -25,6 +25,7 @@ struct Kernel {
     CompiledKernel compiled;
     size_t width, lanes_in_flight;
     const VectorFunction *functions;
+    KernelSet *set;
 };
 
 struct KernelSet {
@@ -32,7 +33,9 @@ struct KernelSet {
     Graph *graph;
     size_t slot_count, row_count, width;
     LIST(Kernel *) kernels;
-    LIST(double) constants; /* their rows follow the slots */
+    LIST(double) constants;       /* their rows follow the slots */
+    double work_before_compiling; /* 0 unless compiling is deferred */
+    const char **engine;
 };
 
 KernelSet *kernels_new(Arena *arena, Graph *graph, size_t slot_count) {
@@ -55,6 +58,7 @@ const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
                                     : program_new(set->arena, set->graph, spec);
     kernel->seldom = spec.seldom || kernel->program.formula.length > MAX_COMPILED ||
                      spec.output_count > MAX_COMPILED;
+    kernel->set = set;
     kernel->width = set->width;
     kernel->lanes_in_flight = set->width * codegen_vectors_in_flight(&kernel->program, set->width);
     kernel->functions = elementary_table(set->width);
@@ -122,16 +126,52 @@ static Engine compile_kernels(KernelSet *set, bool may_compile, const Reporter *
     return ENGINE_COMPILED;
 }
 
-Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter) {
-    lower_kernels(set);
+/* The interpreter's operations that take as long as compiling; 0 if there is nothing to compile. */
+static double compiling_cost(const KernelSet *set) {
     size_t length = 0;
     for (size_t k = 0; k < set->kernels.count; k++)
         if (!set->kernels.items[k]->seldom)
             length += set->kernels.items[k]->program.formula.length;
-    if (wanted == ENGINE_INTERPRETED || length == 0)
+    return length == 0 ? 0 : OPERATIONS_WORTH_COMPILING * (1 + (double)length / 40);
+}
+
+Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter) {
+    lower_kernels(set);
+    const double cost = compiling_cost(set);
+    if (wanted == ENGINE_INTERPRETED || cost == 0)
         return ENGINE_INTERPRETED;
-    const bool pays = operations > OPERATIONS_WORTH_COMPILING * (1 + (double)length / 40);
-    return compile_kernels(set, wanted == ENGINE_COMPILED || pays, reporter);
+    return compile_kernels(set, wanted == ENGINE_COMPILED || operations > cost, reporter);
+}
+
+static void free_arena(void *arena) {
+    arena_free(arena);
+}
+
+/* The thread that runs the kernels may not hold the job's arena, so the set gets its own. */
+void kernels_defer_compiling(KernelSet *set, const char **engine) {
+    Arena *own = arena_new();
+    if (!own)
+        return;
+    arena_defer(set->arena, free_arena, own);
+    set->arena = own;
+    set->work_before_compiling = compiling_cost(set);
+    set->engine = engine;
+}
+
+static fg_status compile_deferred(void *context) {
+    KernelSet *set = context;
+    *set->engine = engine_name(compile_kernels(set, true, &(Reporter){0}));
+    return FG_OK;
+}
+
+/* If compiling fails, the interpreter goes on. */
+static void count_work(const Kernel *kernel, size_t steps) {
+    KernelSet *set = kernel->set;
+    if (set->work_before_compiling <= 0 || kernel->seldom)
+        return;
+    set->work_before_compiling -= (double)(FEWEST_PAID_LANES * steps * kernel_cost(kernel));
+    if (set->work_before_compiling <= 0)
+        (void)arena_guard(set->arena, compile_deferred, set, &(Diagnostic){0});
 }
 
 Row *kernels_frame(const KernelSet *set, Arena *arena) {
@@ -169,6 +209,7 @@ void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t s
                         size_t end) {
     if (steps == 0 || first >= end)
         return;
+    count_work(kernel, steps);
     assert(!kernel->compiled || ((uintptr_t)frame | (uintptr_t)outputs) % VECTOR_ALIGNMENT == 0);
     const KernelRun run = {frame, outputs, steps, first, end};
     if (kernel->guard)

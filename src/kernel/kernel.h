@@ -26,6 +26,10 @@ typedef struct {
     bool seldom; /* run too rarely to be worth compiling */
 } KernelSpec;
 
+/* A vector costs the same however few of its lanes are used, and the interpreter spends as much
+ * again on reading each instruction. */
+enum { FEWEST_PAID_LANES = 4 * WIDEST_VECTOR };
+
 typedef struct Kernel Kernel;
 
 /* The kernels of one job. They share a frame, in which row i is the graph's input slot i. */
@@ -45,6 +49,10 @@ size_t kernel_cost(const Kernel *kernel);
  * guess at the whole job's work, by which ENGINE_AUTO chooses. If compiling fails, this warns and
  * the interpreter takes over. */
 Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter);
+
+/* For built kernels that are interpreted, and that one thread at a time will run: compiles them
+ * once interpreting has cost as much as that would, and then updates the name in `engine`. */
+void kernels_defer_compiling(KernelSet *set, const char **engine);
 
 /* A frame for one thread. The kernels must have been built. */
 Row *kernels_frame(const KernelSet *set, Arena *arena);

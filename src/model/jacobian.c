@@ -1,5 +1,6 @@
 #include "model/jacobian.h"
 
+#include "base/cancel.h"
 #include "base/order.h"
 #include "model/derivative.h"
 
@@ -72,6 +73,7 @@ bool jacobian_derive(SparseJacobian *jacobian, Arena *arena, const Formula *form
             continue;
         reached[0] = inputs[column] - 1;
         const size_t length = reach(reached, links, column);
+        cancel_point(length);
         changes[reached[0]] = graph_constant(formula->graph, 1);
         for (size_t k = 1; k < length; k++)
             changes[reached[k]] = derivative_of_step(formula, reached[k], changes);

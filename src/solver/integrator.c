@@ -57,6 +57,7 @@ void integrator_forget(Integrator *it, const double *mask) {
                 it->steps_against[lane] = 0;
             it->stiff[lane] = method_is_stiff(it->scheme->choice.method);
             it->remembered[lane] *= !it->radau;
+            it->extra_waits[lane] = 0;
         }
 }
 

@@ -51,8 +51,9 @@ typedef struct {
     Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
     Row tiny_start, tiny_count; /* steps at all but one time */
     Row stiff, used_stiff, steps_for, steps_against;
-    Row growth_limit, squared_rate; /* from a stiff attempt: of the next step, and rho^2 */
-    Row off_grid;                   /* an event has cut a fixed step, whose rest is still to take */
+    Row explicit_reach, extra_waits; /* see stiffness.c */
+    Row growth_limit, squared_rate;  /* from a stiff attempt: of the next step, and rho^2 */
+    Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
     Row remembered; /* earlier steps that a multistep method has; for `radau`, whether any */
 
     Row *start, *end, *spare;

@@ -36,11 +36,11 @@ static Formula rules_with_tangents(const Builder *builder, const Model *model) {
     for (size_t i = 0; i < n; i++)
         roots[i] =
             scheme->events ? scheme->events->filippov.rules[i] : model->variables.items[i].rule;
-    const Formula rules = formula_new(builder->arena, builder->graph, roots, n);
+    const Formula rules = formula_symbolic(builder->arena, builder->graph, roots, n);
     derivative_tangents(roots + n, &rules, state_slot,
                         inputs_from(builder, state_slot + n, scheme->width - n), n,
                         scheme->tangents);
-    return formula_new(builder->arena, builder->graph, roots, scheme->width);
+    return formula_symbolic(builder->arena, builder->graph, roots, scheme->width);
 }
 
 /* The rules at `point`: a time, then a state with its tangents. */
@@ -236,7 +236,8 @@ static void add_slope_kernels(const Builder *builder) {
     scheme->slope =
         kernels_add(builder->kernels, (KernelSpec){.outputs = slope,
                                                    .output_count = width,
-                                                   .seldom = method->family == FAMILY_EXPLICIT});
+                                                   .seldom = method->family == FAMILY_EXPLICIT ||
+                                                             method->family == FAMILY_RADAU});
     stiff_kernels_add(scheme, builder->kernels, builder->arena, builder->graph, slope);
 }
 

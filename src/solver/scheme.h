@@ -84,6 +84,7 @@ fg_status scheme_check(const Model *model, const Method *method, size_t tangents
 
 /* Whether a stiff lane steps by `radau` rather than by `rosenbrock`. */
 bool scheme_uses_radau(const Scheme *scheme);
+bool scheme_always_uses_radau(const Scheme *scheme); /* at any tolerance */
 
 /* Whether it has the kernels for either. */
 bool scheme_can_be_stiff(const Scheme *scheme);

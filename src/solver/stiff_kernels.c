@@ -28,9 +28,13 @@ static bool may_use_rosenbrock(const Scheme *scheme) {
     return method->rosenbrock && (!method->radau || scheme->variables <= MAX_ROSENBROCK_VARIABLES);
 }
 
+bool scheme_always_uses_radau(const Scheme *scheme) {
+    return scheme->radau && !may_use_rosenbrock(scheme);
+}
+
 bool scheme_uses_radau(const Scheme *scheme) {
-    return scheme->radau &&
-           (!may_use_rosenbrock(scheme) || scheme->choice.rtol < LEAST_ROSENBROCK_RTOL);
+    return scheme_always_uses_radau(scheme) ||
+           (scheme->radau && scheme->choice.rtol < LEAST_ROSENBROCK_RTOL);
 }
 
 bool scheme_can_be_stiff(const Scheme *scheme) {
@@ -63,7 +67,7 @@ void stiff_kernels_add(Scheme *scheme, KernelSet *kernels, Arena *scratch, Graph
     const bool in_rows = scheme->tangents == 0 || needs_dense(method) || may_use_rosenbrock(scheme);
     if (!in_rows && !method->radau)
         return;
-    const Formula rules = formula_new(scratch, graph, slope, in_rows ? scheme->width : n);
+    const Formula rules = formula_symbolic(scratch, graph, slope, in_rows ? scheme->width : n);
     Node *by_time = NULL;
     if (may_use_rosenbrock(scheme)) {
         by_time = NEW(scratch, Node, scheme->width);

@@ -7,6 +7,18 @@
 
 #define STIFF_REACH 3.0 /* the h rho beyond which a step counts as stiff */
 
+/* At a tight tolerance a fast variable that others drive holds the explicit step down to about this
+ * h rho, so `radau` is given a trial from here on. */
+#define TRIAL_REACH 1.0
+#define CLEAR_GAIN 4.0
+#define MAX_EXTRA_WAITS 255.0
+
+/* A step of `radau` costs this many explicit ones in a sweep, and more for the operations that each
+ * lane spends on control and on factoring. */
+#define RADAU_COST 2.0
+#define RADAU_OVERHEAD 600.0
+#define STEPS_PER_REFRESH 8.0
+
 /* Hysteresis: a lane switches after this many steps that favour the other method. This many in a
  * row that do not reset the count. */
 #define STEPS_TO_SWITCH 15.0
@@ -42,31 +54,51 @@ LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
     }
 }
 
-/* `reach` is (h rho)^2. Factoring makes a stiff step dearer by `cost`, so it must go that much
- * farther to be worth it. */
-LANE_KERNEL static void count_votes(Integrator *it, const double *reach, double cost) {
+/* How a lane chooses between the methods. */
+typedef struct {
+    double entry;    /* the h rho beyond which an explicit step speaks for the stiff method */
+    double cost;     /* of a stiff step, in explicit ones, so it must go that much farther */
+    double patience; /* the steps that must speak for the stiff method */
+    bool is_trial; /* the stiff method must beat the explicit steps as they were, not their limit */
+} Policy;
+
+static Policy policy_of(const Scheme *scheme) {
+    const double n = (double)scheme->variables, dense = 1 + n * n / 200;
+    if (!scheme_uses_radau(scheme))
+        return (Policy){STIFF_REACH, dense, STEPS_TO_SWITCH * dense, false};
+    const RadauPlan *plan = scheme->radau;
+    const double cost = RADAU_COST + (RADAU_OVERHEAD + plan->refresh_cost / STEPS_PER_REFRESH) /
+                                         plan->iteration_cost;
+    return (Policy){TRIAL_REACH, cost, STEPS_TO_SWITCH * cost, true};
+}
+
+/* `reach` is (h rho)^2. A trial of the stiff method that gains little doubles the wait for the
+ * next. */
+LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy policy) {
+    const double limit = STIFF_REACH * STIFF_REACH, is_trial = policy.is_trial;
     EACH_LANE(lane, it->lanes) {
         const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane] *
                                                        (1 - lesser(it->skipped_tangents[lane], 1));
-        const double to_explicit =
-            reach[lane] < STIFF_REACH * STIFF_REACH * cost * cost ? counts : 0;
-        const double to_stiff = reach[lane] > STIFF_REACH * STIFF_REACH ? counts : 0;
+        const double rival = it->explicit_reach[lane], waits = it->extra_waits[lane];
+        const double needed = (is_trial != 0 ? rival : limit) * policy.cost * policy.cost;
+        const double to_explicit = reach[lane] < needed ? counts : 0;
+        const double to_stiff = reach[lane] > policy.entry * policy.entry ? counts : 0;
         const double favours = stiff != 0 ? to_explicit : to_stiff;
         const double steps_against = (it->steps_against[lane] + counts) * (1 - favours);
         const double steps_for =
             steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + favours;
-        const bool changes = steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : STEPS_TO_SWITCH * cost);
+        const bool changes =
+            steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : policy.patience * (1 + waits));
+        const bool enters = changes & (stiff == 0);
+        const bool gains = (stiff * counts != 0) & (reach[lane] > CLEAR_GAIN * CLEAR_GAIN * needed);
+        it->explicit_reach[lane] = enters ? lesser(reach[lane], limit) : rival;
+        it->extra_waits[lane] = gains    ? 0
+                                : enters ? is_trial * lesser(2 * waits + 1, MAX_EXTRA_WAITS)
+                                         : waits;
         it->steps_against[lane] = steps_against;
         it->steps_for[lane] = changes ? 0 : steps_for;
         it->stiff[lane] = changes ? 1 - stiff : stiff;
     }
-}
-
-static double stiff_cost(const Scheme *scheme) {
-    const double n = (double)scheme->variables;
-    if (!scheme_uses_radau(scheme))
-        return 1 + n * n / 200;
-    return 1 + scheme->radau->refresh_cost / (20 * scheme->radau->iteration_cost);
 }
 
 void stiffness_review(Integrator *it) {
@@ -81,5 +113,5 @@ void stiffness_review(Integrator *it) {
         explicit_reach(reach, it, it->scheme->variables, it->inputs.inverse_units);
     if (row_any(it->used_stiff, it->lanes))
         stiff_reach(reach, it);
-    count_votes(it, reach, stiff_cost(it->scheme));
+    count_votes(it, reach, policy_of(it->scheme));
 }

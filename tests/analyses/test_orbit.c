@@ -99,8 +99,8 @@ Test(orbit, arenstorfs_orbit_closes) {
 
 /* u = 1 / (1 - t) */
 Test(orbit, a_blow_up_stops_near_its_time_and_says_why) {
-    const char *const solvers[] = {"auto", "dopri5", "rosenbrock", "rk4 --dt 1e-4",
-                                   "trapezoid --dt 1e-4"};
+    const char *const solvers[] = {"auto",  "dopri5",        "rosenbrock",
+                                   "radau", "rk4 --dt 1e-4", "trapezoid --dt 1e-4"};
     for (size_t i = 0; i < COUNT_OF(solvers); i++) {
         const Computed run =
             computed("orbit -e 'du/dt = u^2; init u=1' --time 2 --solver %s", solvers[i]);
@@ -119,7 +119,7 @@ Test(orbit, a_solver_that_cannot_go_on_gives_up) {
     EXPECT_NEAR(value_of(ball, "stop_time", 0), 2, 1e-9);
     const Computed stiff = computed("orbit robertson --solver dopri5 --time 1e11 --dt 1e10");
     cr_expect_eq(value_of(stiff, "stop_cause", 0), FAILURE_STALLED);
-    expect_text(stiff.err, "rosenbrock");
+    expect_text(stiff.err, "radau");
     const Computed root = computed("orbit -e 'dx/dt = -1; dy/dt = sqrt(x); init x=1' --time 2");
     cr_expect_eq(value_of(root, "status", 0), POINT_UNDEFINED);
     EXPECT_NEAR(value_of(root, "stop_time", 0), 1, 1e-6);

@@ -38,11 +38,11 @@ Test(defaults, a_map_has_no_step) {
 
 Test(defaults, a_method_goes_by_its_first_letter) {
     static const char *const cases[][2] = {
-        {"euler", "euler"},      {"modeuler", "heun"},   {"Runge-Kutta", "rk4"},
-        {"rk4", "rk4"},          {"adams", "abm4"},      {"backeul", "backward-euler"},
-        {"qualrk", "dopri5"},    {"5dp", "dopri5"},      {"83dp", "dop853"},
-        {"8", "dop853"},         {"gear", "rosenbrock"}, {"stiff", "rosenbrock"},
-        {"cvode", "rosenbrock"}, {"2rb", "rosenbrock"}};
+        {"euler", "euler"},   {"modeuler", "heun"}, {"Runge-Kutta", "rk4"},
+        {"rk4", "rk4"},       {"adams", "abm4"},    {"backeul", "backward-euler"},
+        {"qualrk", "dopri5"}, {"5dp", "dopri5"},    {"83dp", "dop853"},
+        {"8", "dop853"},      {"gear", "radau"},    {"stiff", "radau"},
+        {"cvode", "radau"},   {"2rb", "rosenbrock"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         expect_default(loaded(string_format(reading_arena(), "x'=1\n@ meth=%s", cases[i][0])),
                        "solver", cases[i][1]);

@@ -39,11 +39,11 @@ static const char *const passed_over[] = {
 static const struct {
     char letter;
     const char *solver;
-} methods[] = {{'e', "euler"},      {'m', "heun"},           {'r', "rk4"},
-               {'a', "abm4"},       {'b', "backward-euler"}, {'q', "dopri5"},
-               {'5', "dopri5"},     {'8', "dop853"},         {'g', "rosenbrock"},
-               {'s', "rosenbrock"}, {'c', "rosenbrock"},     {'2', "rosenbrock"},
-               {'y', "rk4"},        {'d', "discrete"}};
+} methods[] = {{'e', "euler"},  {'m', "heun"},           {'r', "rk4"},
+               {'a', "abm4"},   {'b', "backward-euler"}, {'q', "dopri5"},
+               {'5', "dopri5"}, {'8', "dop853"},         {'g', "radau"},
+               {'s', "radau"},  {'c', "radau"},          {'2', "rosenbrock"},
+               {'y', "rk4"},    {'d', "discrete"}};
 
 /* Our own names that XPPAUT would take, by their first letter, for another method or for none. */
 static const char *const own_solvers[] = {"heun",   "midpoint", "ab2",        "trapezoid", "bdf2",
