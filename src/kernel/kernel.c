@@ -16,6 +16,10 @@ enum { MAX_COMPILED = 4000 };
  * many again for each forty operations compiled. */
 #define OPERATIONS_WORTH_COMPILING 1e8
 
+/* A run that has taken this many times as long as compiling is likely to go on long enough to
+ * repay it, though the solver's own work gets no faster. */
+#define DEFERRED_SHARE 3.0
+
 struct Kernel {
     Program program;
     const Guard *guard; /* or NULL */
@@ -154,7 +158,7 @@ void kernels_defer_compiling(KernelSet *set, const char **engine) {
         return;
     arena_defer(set->arena, free_arena, own);
     set->arena = own;
-    set->work_before_compiling = compiling_cost(set);
+    set->work_before_compiling = DEFERRED_SHARE * compiling_cost(set);
     set->engine = engine;
 }
 

@@ -51,7 +51,7 @@ size_t kernel_cost(const Kernel *kernel);
 Engine kernels_build(KernelSet *set, Engine wanted, double operations, const Reporter *reporter);
 
 /* For built kernels that are interpreted, and that one thread at a time will run: compiles them
- * once interpreting has cost as much as that would, and then updates the name in `engine`. */
+ * once interpreting has cost more than that would, and then updates the name in `engine`. */
 void kernels_defer_compiling(KernelSet *set, const char **engine);
 
 /* A frame for one thread. The kernels must have been built. */

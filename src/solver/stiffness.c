@@ -76,6 +76,8 @@ static Policy policy_of(const Scheme *scheme) {
  * next. */
 LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy policy) {
     const double limit = STIFF_REACH * STIFF_REACH, is_trial = policy.is_trial;
+    const double urgency =
+        policy.is_trial ? policy.cost : 1; /* at the limit a trial need not wait */
     EACH_LANE(lane, it->lanes) {
         const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane] *
                                                        (1 - lesser(it->skipped_tangents[lane], 1));
@@ -84,9 +86,9 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy 
         const double to_explicit = reach[lane] < needed ? counts : 0;
         const double to_stiff = reach[lane] > policy.entry * policy.entry ? counts : 0;
         const double favours = stiff != 0 ? to_explicit : to_stiff;
+        const double votes = ((stiff == 0) & (reach[lane] > limit)) ? urgency * favours : favours;
         const double steps_against = (it->steps_against[lane] + counts) * (1 - favours);
-        const double steps_for =
-            steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + favours;
+        const double steps_for = steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + votes;
         const bool changes =
             steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : policy.patience * (1 + waits));
         const bool enters = changes & (stiff == 0);

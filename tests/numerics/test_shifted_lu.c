@@ -55,7 +55,8 @@ Test(shifted_lu, solutions_satisfy_their_systems) {
     shifted_lu_solve(lu, x);
     for (size_t k = 0, imaginary = SHIFT_COUNT; k < SHIFT_COUNT; k++, imaginary++)
         for (size_t i = 0; i < N; i++) {
-            double complex sum = CMPLX(shifts[k], shifts[imaginary]) * CMPLX(x[i][k], x[i][imaginary]);
+            double complex sum =
+                CMPLX(shifts[k], shifts[imaginary]) * CMPLX(x[i][k], x[i][imaginary]);
             for (size_t entry = pattern.starts[i]; entry < pattern.starts[i + 1]; entry++) {
                 const double *other = x[pattern.columns[entry]];
                 sum -= h * matrix[entry] * CMPLX(other[k], other[imaginary]);

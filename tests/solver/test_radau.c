@@ -78,8 +78,8 @@ Test(radau, auto_follows_a_long_stiff_rod) {
 
 /* With r^2 = x^2 + y^2 the cycle has the exponents 0 and -2. The fast variables do not act on it,
  * and the mean of cos^2 is a half. */
-#define SLAVED                                                                              \
-    "-e 'dx/dt = x*(1 - x^2 - y^2) - y; dy/dt = y*(1 - x^2 - y^2) + x; "                    \
+#define SLAVED                                                           \
+    "-e 'dx/dt = x*(1 - x^2 - y^2) - y; dy/dt = y*(1 - x^2 - y^2) + x; " \
     "du/dt = k*(1 + x^2)*(y - u); dv/dt = 5*k*(1 + y^2)*(u - v); par k=1e4; init x=1'"
 
 Test(radau, fast_exponents_are_the_means_of_their_rates) {
