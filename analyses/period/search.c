@@ -206,18 +206,48 @@ static void look_closer(PeriodSearch *search) {
     }
 }
 
+typedef struct {
+    double *next, *end;
+    size_t variables;
+} PointList;
+
+static bool list_return(void *context, size_t lane, double time, const double *state) {
+    PointList *list = context;
+    (void)lane, (void)time;
+    memcpy(list->next, state, list->variables * sizeof *state);
+    list->next += list->variables;
+    return list->next < list->end;
+}
+
+/* A flow's points go straight to the list, as a trace would take LANES times the memory. */
+static void list_points(PointList *list, PeriodSearch *search, size_t count) {
+    Trace *trace = search->trace;
+    if (trace->recorder) {
+        trace_run(trace, count, search->plan->setup.time);
+        lane_gather(list->next, trace->points, count * list->variables, 0);
+        return;
+    }
+    block_watch(search->block);
+    returns_begin(&trace->returns);
+    returns_follow(&trace->returns, search->plan->setup.time,
+                   (Visitor){list_return, .context = list});
+}
+
 /* With nothing swept: the returns from where the search ended. */
 static void store_points(PeriodSearch *search, const BlockOutput *output) {
     Block *block = search->block;
     const size_t n = block->system->variables, count = search->plan->points.cells / n;
     const bool sound = isnan(block->stop_time[0]);
-    block_trial_begin(search->trial, block, (Row){sound});
-    block_restore(block, block->retired);
-    trace_run(search->trace, count, search->plan->setup.time);
-    block_trial_end(search->trial, block);
     double *cells = block_output_cells(output, search->plan->points);
     for (size_t i = 0; i < count * n; i++)
-        cells[i] = sound ? angles_shown(block, i % n, 0, search->trace->points[i][0]) : (double)NAN;
+        cells[i] = NAN;
+    block_trial_begin(search->trial, block, (Row){sound});
+    block_restore(block, block->retired);
+    if (sound)
+        list_points(&(PointList){cells, cells + count * n, n}, search, count);
+    block_trial_end(search->trial, block);
+    for (size_t i = 0; sound && i < count * n; i++)
+        cells[i] = angles_shown(block, i % n, 0, cells[i]);
     if (!block->system->is_map && search->regime[0] == REGIME_EQUILIBRIUM)
         for (size_t i = 0; i < count * n; i++)
             cells[i] = i < n ? block->retired.values[i][0] : (double)NAN;

@@ -410,14 +410,23 @@ void block_watch(Block *block) {
     rows_copy(block->high, block->state, block->system->variables, block->lanes);
 }
 
+/* A vector's extent stays in registers through all the states. */
 LANE_KERNEL static void widen(Row *low, Row *high, Row *states, size_t n, size_t count,
                               size_t lanes) {
-    for (size_t j = 0; j < count; j++)
-        for (size_t i = 0; i < n; i++)
-            EACH_LANE(lane, lanes) {
-                low[i][lane] = lesser(states[j * n + i][lane], low[i][lane]);
-                high[i][lane] = greater(states[j * n + i][lane], high[i][lane]);
-            }
+    for (size_t i = 0; i < n; i++)
+        for (size_t first = 0; first < lanes; first += WIDEST_VECTOR) {
+            double least[WIDEST_VECTOR], most[WIDEST_VECTOR];
+            EACH_LANE(k, WIDEST_VECTOR)
+                least[k] = low[i][first + k], most[k] = high[i][first + k];
+            for (size_t j = 0; j < count; j++)
+                EACH_LANE(k, WIDEST_VECTOR) {
+                    const double value = states[j * n + i][first + k];
+                    least[k] = lesser(value, least[k]);
+                    most[k] = greater(value, most[k]);
+                }
+            EACH_LANE(k, WIDEST_VECTOR)
+                low[i][first + k] = least[k], high[i][first + k] = most[k];
+        }
 }
 
 void block_widen(Block *block, Row *states, size_t count) {

@@ -14,6 +14,10 @@
 /* A cycle is this many resolutions long or more, and is solved to as small a share of one. */
 #define CLEAR_OF_NOISE 10.0
 
+/* A long cycle's multiplier changes far faster than its points. So an adaptive solver takes it
+ * again after a last correction of more than this share of a resolution. */
+#define POLISHED 1e-3
+
 /* A turn may be a spiral's if it is below this share of every variable's peak. It is one if it
  * shrinks along the flow by this share of what it does across. */
 #define TINY_TURN 1e-2
@@ -251,6 +255,8 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
         cycles->outcome[lane] = CYCLE_NEUTRAL;
         return false;
     }
+    const bool polishes = cycles->block->tolerances && cycles->outcome[lane] == CYCLE_NONE &&
+                          size > POLISHED * resolution;
     /* An orbit that repeats exactly is a cycle even if 1 - M is singular. */
     if (converged || miss == 0)
         cycles->outcome[lane] = converged || closed ? CYCLE_SOLVED : CYCLE_NONE;
@@ -262,7 +268,7 @@ static bool iterate_lane(Cycles *cycles, size_t lane, double miss, double delay,
     const double change = damping * delay;
     const bool sane = fabs(change) < LONGEST_CORRECTION * cycles->duration[lane];
     cycles->duration[lane] -= change;
-    return !converged && sane;
+    return (!converged || polishes) && sane;
 }
 
 void cycles_refine(Cycles *cycles, int max_iterations) {
