@@ -46,6 +46,7 @@ static double follow_span(const BehaviourCheck *check, double duration, double s
         }
         block_widen(block, check->states, PIECE);
         orbit_series_load(check->series, check->states, PIECE, 0);
+        orbit_series_select(check->series, PIECE, 0);
         averages_add(&check->averages, check->series);
     }
     return averages_compare(&check->averages,

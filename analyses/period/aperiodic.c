@@ -66,7 +66,7 @@ static bool read_piece(PeriodSearch *search, size_t lane, size_t origin, double 
     OrbitSeries *series = search->series;
     const bool is_map = block->system->is_map;
     const double per_time = 1 / (until - start), now = block->time[lane];
-    orbit_series_load(series, trace->points, is_map ? MAX_SERIES : trace->found[lane], lane);
+    orbit_series_select(series, is_map ? MAX_SERIES : trace->found[lane], lane);
     if (is_map)
         for (int j = 0; j < MAX_SERIES; j++)
             series->shares[j] = (now - start + (j + 1 - MAX_SERIES)) * per_time;
@@ -91,10 +91,14 @@ static void follow_returns(PeriodSearch *search, double duration) {
     packing_begin(&packing, block->active, block->system->schemes, duration);
     while (block_is_running(block)) {
         take_piece(search, duration);
-        for (size_t lane = 0; lane < block->lanes; lane++)
+        for (size_t lane = 0; lane < block->lanes; lane++) {
+            if (lane % WIDEST_VECTOR == 0)
+                orbit_series_load(search->series, search->trace->points,
+                                  block->system->is_map ? MAX_SERIES : FLOW_PIECE, lane);
             if (block->active[lane] != 0 &&
                 !read_piece(search, lane, packing_origin(&packing, lane), start[lane], until[lane]))
                 block_deselect(block, lane);
+        }
     }
     packing_end(&packing);
 }

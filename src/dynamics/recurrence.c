@@ -53,34 +53,76 @@ LANE_KERNEL static void measure(double *distances, const double *origin,
     }
 }
 
+/* Takes a return that is no record. Returns false if an orbit that had closed has left its cycle.
+ */
+static inline bool take_multiple(Recurrence *own, double distance) {
+    if (own->nearest <= own->resolution && distance > HELD * own->resolution)
+        return false;
+    own->multiple += own->record, own->at_multiple = distance;
+    return true;
+}
+
+/* These two return how many returns they took before the orbit left its cycle, or else `count`. */
+static inline size_t scan_each(Recurrence *own, const double *distances, size_t count) {
+    for (size_t j = 0; j < count; j++) {
+        const double distance = distances[j], number = own->returns + 1;
+        if (distance < own->nearest && own->nearest > own->resolution) {
+            own->previous = own->record, own->next_nearest = own->nearest;
+            own->record = own->multiple = number;
+            own->nearest = own->at_multiple = distance;
+        } else if (number == own->multiple + own->record && !take_multiple(own, distance)) {
+            return j;
+        }
+        own->returns = number;
+    }
+    return count;
+}
+
+/* Among returns that hold no record, only the multiples of the last one matter. */
+static inline size_t scan_multiples(Recurrence *own, const double *distances, size_t count) {
+    size_t taken = count;
+    while (own->record > 0 && own->multiple + own->record <= own->returns + (double)count) {
+        const size_t j = (size_t)(own->multiple + own->record - own->returns - 1);
+        if (!take_multiple(own, distances[j])) {
+            taken = j;
+            break;
+        }
+    }
+    own->returns += (double)taken;
+    return taken;
+}
+
 /* Returns the index at which an orbit that had closed left its cycle, or else the count. */
-static size_t scan(Recurrence *recurrence, const double *distances, size_t first, size_t count) {
+LANE_KERNEL static size_t scan(Recurrence *recurrence, const double *distances, size_t first,
+                               size_t count) {
+    enum { STRETCH = 16 };
     Recurrence own = *recurrence;
     size_t j = first;
-    for (; j < count; j++) {
-        const double distance = distances[j], number = own.returns + 1;
-        if (distance < own.nearest && own.nearest > own.resolution) {
-            own.previous = own.record, own.next_nearest = own.nearest;
-            own.record = own.multiple = number;
-            own.nearest = own.at_multiple = distance;
-        } else if (number == own.multiple + own.record) {
-            if (own.nearest <= own.resolution && distance > HELD * own.resolution)
-                break;
-            own.multiple = number, own.at_multiple = distance;
-        }
-        own.returns = number;
-        own.reach = greater(distance, own.reach);
+    for (bool stays = true; stays && j < count;) {
+        const size_t length = size_min(count - j, STRETCH - j % STRETCH);
+        int64_t nearer = length < STRETCH, farther = nearer;
+        if (length == STRETCH)
+            for (size_t k = 0; k < STRETCH; k++) {
+                nearer |= distances[j + k] < own.nearest;
+                farther |= distances[j + k] > own.reach;
+            }
+        for (size_t k = 0; farther && k < length; k++)
+            own.reach = greater(distances[j + k], own.reach);
+        const size_t taken = nearer && own.nearest > own.resolution
+                                 ? scan_each(&own, distances + j, length)
+                                 : scan_multiples(&own, distances + j, length);
+        stays = taken == length;
+        j += taken;
     }
     *recurrence = own;
     return j;
 }
 
-/* Most pieces hold no record, no multiple of one and no new reach, and need only be counted. */
+/* Most pieces hold no record and no new reach. */
 LANE_KERNEL static bool is_uneventful(const Recurrence *recurrence, const double *distances,
                                       size_t count) {
     const double nearest = recurrence->nearest, reach = recurrence->reach;
-    int64_t events =
-        recurrence->returns + (double)count >= recurrence->multiple + recurrence->record;
+    int64_t events = 0;
     for (size_t j = 0; j < count; j++)
         events += (distances[j] < nearest) | (distances[j] > reach);
     return events == 0;
@@ -95,11 +137,9 @@ void recurrence_add(Recurrence *recurrence, const OrbitSeries *series) {
         if (restart)
             start_at(recurrence, series, next++);
         measure(distances, recurrence->origin, series);
-        if (!restart && is_uneventful(recurrence, distances, series->count)) {
-            recurrence->returns += (double)series->count;
-            return;
-        }
-        next = scan(recurrence, distances, next, series->count);
+        next = !restart && is_uneventful(recurrence, distances, series->count)
+                   ? scan_multiples(recurrence, distances, series->count)
+                   : scan(recurrence, distances, next, series->count);
     }
 }
 
