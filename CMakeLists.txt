@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(feigen VERSION 0.3.0 LANGUAGES C
+project(feigen VERSION 0.4.0 LANGUAGES C
         DESCRIPTION "Bifurcation and chaos analysis of maps and differential equations")
 
 option(FEIGEN_TESTS "Build the tests" ON)

@@ -160,6 +160,7 @@ static fg_status find_reference(Accuracy *accuracy, Plan *plan, Diagnostic *diag
     SystemSpec spec = accuracy->spec;
     TRY(method_find(&spec.solver.method, plan->arena, "auto", diagnostic));
     spec.solver.max_steps = 1e9;
+    spec.solver.avoids_series = true; /* whose dense output is not in the stored form */
     spec.dt = spec.solver.horizon / 100;
     System *system = system_new(plan->arena, spec, 0);
     kernels_build(system->kernels, ENGINE_INTERPRETED, 0, plan->reporter);

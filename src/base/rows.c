@@ -32,6 +32,17 @@ LANE_KERNEL bool row_any(const double *mask, size_t lanes) {
     return found != 0;
 }
 
+LANE_KERNEL uint64_t row_bits(const double *mask, size_t lanes) {
+    uint64_t bits = 0;
+    if (lanes == LANES)
+        for (uint64_t lane = 0; lane < LANES; lane++)
+            bits |= (uint64_t)(mask[lane] != 0) << lane;
+    else
+        for (uint64_t lane = 0; lane < lanes; lane++)
+            bits |= (uint64_t)(mask[lane] != 0) << lane;
+    return bits;
+}
+
 LANE_KERNEL void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {
     for (size_t i = 0; i < count; i++)
         for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)

@@ -4,6 +4,7 @@
 #include "base/lanes.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 enum { MAX_TERMS = 16 };
 
@@ -11,6 +12,44 @@ extern const Row zero_row;
 
 void row_fill(double *row, double value);
 bool row_any(const double *mask, size_t lanes);
+
+/* Bit i is set if lane i is. */
+uint64_t row_bits(const double *mask, size_t lanes);
+
+/* Takes the lowest lane out of bits that are not 0. */
+static inline size_t bits_take_lane(uint64_t *bits) {
+    const size_t lane = (size_t)__builtin_ctzll(*bits);
+    *bits &= *bits - 1;
+    return lane;
+}
+
+/* Consecutive vectors, each of which has a lane in a mask. Start from {0}. */
+typedef struct {
+    size_t first, end;
+} LaneRun;
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declared name cannot be bracketed. */
+#define EACH_LANE_OF(lane, run)                         \
+    _Pragma("omp simd") for (size_t lane = (run).first; \
+                             lane < (run).first + lanes_padded((run).end - (run).first); lane++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static inline bool vector_any(const double *mask) {
+    for (size_t lane = 0; lane < WIDEST_VECTOR; lane++)
+        if (mask[lane] != 0)
+            return true;
+    return false;
+}
+
+static inline bool lane_run_next(LaneRun *run, const double *mask, size_t lanes) {
+    run->first = run->end;
+    while (run->first < lanes && !vector_any(mask + run->first))
+        run->first += WIDEST_VECTOR;
+    run->end = run->first + WIDEST_VECTOR;
+    while (run->end < lanes && vector_any(mask + run->end))
+        run->end += WIDEST_VECTOR;
+    return run->first < lanes;
+}
 
 /* The rows are not const only because C11 does not convert Row * to const Row *. */
 void rows_copy(Row *to, Row *from, size_t count, size_t lanes);

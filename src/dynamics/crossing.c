@@ -1,9 +1,7 @@
 #include "dynamics/crossing.h"
 
-#include "model/algebra.h"
-#include "model/derivative.h"
-#include "model/respell.h"
 #include "solver/events.h"
+#include "solver/taylor_dense.h"
 
 #include <math.h>
 #include <string.h>
@@ -23,81 +21,12 @@
 #define JITTER 100.0
 #define MAX_JITTER 1e-6
 
-/* What the section kernel gives. The function is 0 on the section, and rises through it where the
- * orientation is positive and the crossing is upward. */
-enum { SECTION_FUNCTION, SECTION_ORIENTATION, SECTION_LEFT, SECTION_OUTPUTS };
-
-static bool reads_only_angles(const Model *model, const Formula *formula) {
-    for (size_t i = 0; i < model->variables.count; i++)
-        if (!model->variables.items[i].angle_period &&
-            formula_reads(formula, model_state_slot(model) + i, 1))
-            return false;
-    return true;
-}
-
-/* The period of an angle that stands alone in the difference, as in theta = 1; or NO_NODE. Beside
- * other variables, as in x = v, an inferred angle is a number like them. */
-static Node angle_period_in(const Model *model, Node difference) {
-    Graph *graph = model->graph;
-    const Node one = graph_constant(graph, 1);
-    const Formula formula = formula_new(graph_arena(graph), graph, &difference, 1);
-    const bool is_angular = reads_only_angles(model, &formula);
-    for (size_t i = 0; i < model->variables.count; i++) {
-        Node slope = NO_NODE;
-        if (model->variables.items[i].angle_period &&
-            (is_angular || !model->variables.items[i].is_inferred_angle))
-            derivative_along(&slope, &formula, model_state_slot(model) + i, &one, 1);
-        if (slope == one || slope == algebra_negate(graph, one))
-            return model->variables.items[i].angle_period;
-    }
-    return NO_NODE;
-}
-
-/* mod(a, b) = c is a section in the angle a, which is never met if c is not between 0 and b. */
-static void section_outputs(Node *outputs, const Model *model, const Sampling *sampling) {
-    Graph *graph = model->graph;
-    Node angle;
-    const Node modulus = respell_modulus(&angle, graph, sampling->left), value = sampling->right;
-    const Node difference = graph_op2(graph, OP_SUB, modulus ? angle : sampling->left, value);
-    const Node period =
-        modulus ? graph_op1(graph, OP_ABS, modulus) : angle_period_in(model, difference);
-    outputs[SECTION_FUNCTION] = difference;
-    outputs[SECTION_ORIENTATION] = graph_constant(graph, 1);
-    outputs[SECTION_LEFT] = sampling->left;
-    if (!period)
-        return;
-    /* sin(pi d / period) is 0 once on every turn */
-    const Node phase =
-        algebra_divide(graph, algebra_multiply(graph, graph_pi(graph), difference), period);
-    outputs[SECTION_FUNCTION] = graph_call(graph, ELEMENTARY_SIN, phase, NO_NODE);
-    outputs[SECTION_ORIENTATION] = graph_call(graph, ELEMENTARY_COS, phase, NO_NODE);
-    if (!modulus)
-        return;
-    const Node inside = graph_op2(graph, OP_MUL, value, graph_op2(graph, OP_SUB, modulus, value));
-    outputs[SECTION_FUNCTION] =
-        graph_op3(graph, OP_SELECT, graph_op2(graph, OP_LESS, inside, graph_constant(graph, 0)),
-                  graph_constant(graph, 1), outputs[SECTION_FUNCTION]);
-}
-
-Node crossing_function(const Model *model, const Sampling *sampling) {
-    Node outputs[SECTION_OUTPUTS];
-    section_outputs(outputs, model, sampling);
-    return outputs[SECTION_FUNCTION];
-}
-
-const Kernel *crossing_kernel(KernelSet *kernels, const Model *model, const Sampling *sampling,
-                              const Scheme *scheme) {
-    Graph *graph = model->graph;
-    Arena *arena = graph_arena(graph);
-    Node outputs[SECTION_OUTPUTS];
-    section_outputs(outputs, model, sampling);
-    Node *stage = NEW(arena, Node, 1 + scheme->variables);
-    for (size_t i = 0; i <= scheme->variables; i++)
-        stage[i] = graph_input(graph, scheme->stage_slot + i);
-    const Formula formula = formula_new(arena, graph, outputs, SECTION_OUTPUTS);
-    formula_substitute(outputs, &formula, scheme->time_slot, stage, 1 + scheme->variables);
-    return kernels_add(kernels, (KernelSpec){.outputs = outputs, .output_count = SECTION_OUTPUTS});
-}
+/* In fractions of a step. The secant method's error is about the product of its last two changes.
+ */
+#define FIRST_SECANT 1e-6
+#define LAST_SECANT 1e-9
+#define MAX_POLISH 0.05 /* beyond which it would find some other root */
+enum { MAX_SECANTS = 6 };
 
 /* For maxima the function is the interpolant's own derivative, which is of one degree less, and
  * `basis` turns the interpolant's terms straight into its coefficients. For a section, `basis`
@@ -110,9 +39,11 @@ Crossings *crossings_new(Arena *arena, Block *block) {
     const size_t first = model_state_slot(spec->model);
     const Node function = maxima ? graph_input(spec->model->graph, first + spec->sampling.variable)
                                  : spec->solver.section;
-    const Formula formula = formula_new(arena, spec->model->graph, &function, 1);
+    crossings->function = formula_new(arena, spec->model->graph, &function, 1);
+    crossings->observer = observer_new(arena, block, &crossings->function);
+    crossings->state = NEW(arena, double, block->system->variables + 1);
     for (size_t i = 0; i < block->system->variables; i++)
-        if (formula_reads(&formula, first + i, 1))
+        if (formula_reads(&crossings->function, first + i, 1))
             PUSH(arena, crossings->watched, i);
     crossings->interpolant = interpolant_new(arena, block->integrators[0]);
     const size_t terms = crossings->interpolant.degree, degree = terms - maxima;
@@ -174,8 +105,11 @@ static void fit_slope(Crossings *crossings) {
     const Interpolant *interpolant = &crossings->interpolant;
     const Integrator *it = interpolant->integrator;
     const size_t variable = crossings->block->system->spec.sampling.variable;
-    find_coefficients(crossings, crossings->basis, interpolant->terms + variable,
-                      interpolant->degree, it->scheme->variables);
+    if (!it->any_series || it->any_pair || it->any_stiff)
+        find_coefficients(crossings, crossings->basis, interpolant->terms + variable,
+                          interpolant->degree, it->scheme->variables);
+    if (it->any_series)
+        taylor_dense_slope(crossings->coefficients, it, variable);
     cover(crossings, it->start[variable], it->moved);
     cover(crossings, it->end[variable], it->moved);
 }
@@ -184,6 +118,8 @@ static void fit_section(Crossings *crossings) {
     const Interpolant *interpolant = &crossings->interpolant;
     Integrator *it = interpolant->integrator;
     const size_t n = it->scheme->variables, degree = crossings->degree;
+    for (size_t j = 0; j < crossings->watched.count; j++)
+        interpolant_fit_variable(interpolant, crossings->watched.items[j]);
     for (size_t node = 0; node <= degree; node++) {
         const double fraction = (double)node / (double)degree;
         if (node == degree) {
@@ -191,9 +127,13 @@ static void fit_section(Crossings *crossings) {
         } else {
             EACH_LANE(lane, it->lanes)
                 it->stage_time[lane] = fma(fraction, it->step[lane], it->start_time[lane]);
-            rows_combine(it->stage, it->start, NULL,
-                         (Combination){crossings->basis[node], interpolant->terms, degree, n}, n,
-                         it->lanes);
+            for (size_t j = 0; j < crossings->watched.count; j++) {
+                const size_t i = crossings->watched.items[j];
+                rows_combine(
+                    it->stage + i, it->start + i, NULL,
+                    (Combination){crossings->basis[node], interpolant->terms + i, degree, n}, 1,
+                    it->lanes);
+            }
         }
         kernel_run(crossings->block->system->section, it->inputs.frame, crossings->values[node], 1,
                    it->lanes);
@@ -336,7 +276,34 @@ LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
             mend_lane(crossings, lane, varies[lane] == 0, size[lane], noise[lane]);
 }
 
-bool crossings_scan(Crossings *crossings) {
+/* A slope that falls through 0 once does so near where its control polygon does. One that only
+ * rises has a minimum, and is no candidate. */
+LANE_KERNEL static void find_only_maxima(Crossings *crossings) {
+    enum { DEGREE = MAX_INTERPOLANT_TERMS - 1 };
+    const Integrator *it = crossings->interpolant.integrator;
+    Row *c = crossings->coefficients;
+    double *fraction = crossings->only_maximum;
+    Row plain;
+    EACH_LANE(lane, it->lanes) {
+        double falls = 0, index = 0, above = 0, below = 0;
+#pragma GCC unroll 8
+        for (int k = 0; k < DEGREE; k++) {
+            const double before = c[k][lane], after = c[k + 1][lane];
+            const bool here = (before > 0) & (after <= 0);
+            falls = here ? falls + 1 : falls, index = here ? k : index;
+            above = here ? before : above, below = here ? after : below;
+        }
+        const double candidate = crossings->candidates[lane];
+        const bool once = (falls == 1) & (c[0][lane] > 0) & (c[DEGREE][lane] < 0);
+        crossings->candidates[lane] = falls > 0 ? candidate : 0;
+        plain[lane] = once ? candidate * it->used_series[lane] : 0;
+        const double guess = (index + above / (above - below)) * (1.0 / DEGREE);
+        fraction[lane] = plain[lane] != 0 ? guess : (double)NAN;
+    }
+    taylor_dense_extrema(fraction, it, crossings->block->system->spec.sampling.variable, plain);
+}
+
+void crossings_scan(Crossings *crossings) {
     const Integrator *it = crossings->interpolant.integrator;
     interpolant_fit(&crossings->interpolant);
     if (crossings->block->system->section)
@@ -352,13 +319,50 @@ bool crossings_scan(Crossings *crossings) {
     find_candidates(crossings, it->events ? varies : it->moved, it->lanes);
     if (may_ripple)
         drop_ripples(crossings);
+    if (may_ripple && it->any_series)
+        find_only_maxima(crossings);
     for (size_t lane = 0; it->events && lane < it->lanes; lane++)
         crossings->candidates[lane] += crossings->corner[lane] != CORNER_NONE;
-    return row_any(crossings->candidates, it->lanes);
+}
+
+static double function_on_series(const Crossings *crossings, size_t lane, double fraction) {
+    const Integrator *it = crossings->interpolant.integrator;
+    const System *system = crossings->block->system;
+    if (!system->section)
+        return taylor_dense_derivative(it, system->spec.sampling.variable, lane, fraction);
+    for (size_t j = 0; j < crossings->watched.count; j++) {
+        const size_t i = crossings->watched.items[j];
+        crossings->state[i] = taylor_dense_value(it, i, lane, fraction);
+    }
+    return *observer_evaluate(&crossings->observer, lane,
+                              fma(fraction, it->step[lane], it->start_time[lane]),
+                              crossings->state);
+}
+
+/* A Taylor series' step is too long for the fit to place a root. The secant method does. */
+static double polish(const Crossings *crossings, size_t lane, double guess) {
+    const Integrator *it = crossings->interpolant.integrator;
+    if (it->used_series[lane] == 0 || guess == 1)
+        return guess;
+    double at = guess, change = FIRST_SECANT,
+           earlier = function_on_series(crossings, lane, at - change);
+    for (int round = 0; round < MAX_SECANTS && fabs(change) > LAST_SECANT; round++) {
+        const double value = function_on_series(crossings, lane, at);
+        change *= value / (earlier - value);
+        if (!(fabs(at + change - guess) < MAX_POLISH))
+            break;
+        at += change, earlier = value;
+    }
+    return lesser(greater(at, 0), 1);
 }
 
 size_t crossings_locate(double *fractions, const Crossings *crossings, size_t lane) {
     const System *system = crossings->block->system;
+    if (!system->section && crossings->interpolant.integrator->used_series[lane] != 0 &&
+        crossings->only_maximum[lane] > 0 && crossings->only_maximum[lane] <= 1) {
+        *fractions = crossings->only_maximum[lane];
+        return 1;
+    }
     const Direction wanted = system->section ? system->spec.sampling.direction : DIRECTION_DOWN;
     Bernstein polynomial = {.degree = crossings->degree};
     bool falls = false;
@@ -376,7 +380,7 @@ size_t crossings_locate(double *fractions, const Crossings *crossings, size_t la
         const bool reversed =
             system->section && crossings->values[node][SECTION_ORIENTATION][lane] < 0;
         if (wanted == DIRECTION_BOTH || (roots[i].rising != reversed) == (wanted == DIRECTION_UP))
-            fractions[count++] = roots[i].at;
+            fractions[count++] = polish(crossings, lane, roots[i].at);
     }
     return crossings->jitter[lane] > 0 ? size_min(count, 1) : count;
 }

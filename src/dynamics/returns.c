@@ -104,11 +104,10 @@ void returns_follow(Returns *returns, double duration, Visitor visitor) {
     Row until;
     motion_goal(until, block, duration);
     while (take_step(block, until, visitor)) {
-        if (crossings && !crossings_scan(crossings))
-            continue;
-        for (size_t lane = 0; lane < block->lanes; lane++) {
-            if (due[lane] == 0)
-                continue;
+        if (crossings)
+            crossings_scan(crossings);
+        for (uint64_t left = row_bits(due, block->lanes); left != 0;) {
+            const size_t lane = bits_take_lane(&left);
             const bool goes_on =
                 crossings   ? visit_crossings(returns, lane, visitor)
                 : at_resets ? it->events->jumped[lane] == 0 ||

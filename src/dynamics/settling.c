@@ -1,6 +1,7 @@
 #include "dynamics/settling.h"
 
 #include "solver/events.h"
+#include "solver/taylor_dense.h"
 
 #include <float.h>
 #include <math.h>
@@ -81,7 +82,8 @@ static void add_middles(const Settling *settling, const Integrator *integrator) 
     const Events *events = integrator->events;
     bool fitted = false;
     for (size_t lane = 0; lane < block->lanes; lane++) {
-        if (integrator->moved[lane] * events->passed[lane] * events->cut[lane] == 0)
+        if (integrator->moved[lane] * events->passed[lane] * events->cut[lane] == 0 ||
+            integrator->used_series[lane] != 0)
             continue;
         if (!fitted)
             interpolant_fit(&events->interpolant);
@@ -107,7 +109,10 @@ LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *i
     for (size_t i = 0; i < block->system->variables; i++) {
         VariableWindow *own = &settling->variables[i];
         const double *start = integrator->start[i], *end = integrator->end[i];
-        const double *period = block->angle_periods[i];
+        const double *period = block->angle_periods[i], *inner = start;
+        Row within;
+        if (integrator->any_series) /* whose step may span a third of a turn */
+            taylor_dense_inner(within, integrator, i), inner = within;
         EACH_LANE(lane, block->lanes) {
             /* A reset lies between the last step's end and this one's start. */
             const double before = own->position[lane], from = start[lane], to = end[lane];
@@ -115,10 +120,13 @@ LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *i
                        turns = period[lane] < (double)INFINITY;
             const double first = (moved & !turns) ? from : before;
             const double last = moved ? (turns ? before + (to - from) : to) : before;
-            own->travel[lane] += fabs(first - before) + fabs(last - first);
+            const double between = inner[lane], middle = (moved & !turns) ? between : first;
+            own->travel[lane] += fabs(first - before) + fabs(middle - first) + fabs(last - middle);
             own->position[lane] = last;
-            own->low.value[lane] = lesser(lesser(first, last), own->low.value[lane]);
-            own->high.value[lane] = greater(greater(first, last), own->high.value[lane]);
+            own->low.value[lane] =
+                lesser(lesser(lesser(first, middle), last), own->low.value[lane]);
+            own->high.value[lane] =
+                greater(greater(greater(first, middle), last), own->high.value[lane]);
         }
     }
 }

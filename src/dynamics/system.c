@@ -1,6 +1,6 @@
 #include "dynamics/system.h"
 
-#include "dynamics/crossing.h"
+#include "dynamics/section.h"
 #include "model/algebra.h"
 #include "model/discrete.h"
 #include "model/periodicity.h"
@@ -57,7 +57,7 @@ static void add_setup(System *system, const Formula *dynamics) {
         periods[n] = system->spec.sampling.left;
     system->setup =
         kernels_add(system->kernels, (KernelSpec){assignments, 2 * n, periods,
-                                                  is_adaptive ? 2 * n + 1 : n + 1, true});
+                                                  is_adaptive ? 2 * n + 1 : n + 1, .seldom = true});
 }
 
 static void find_read(System *system, const Formula *dynamics) {
@@ -102,7 +102,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     const size_t n = model->variables.count;
     spec.solver.blind |= spec.sampling.kind == SAMPLING_STEP;
     if (spec.sampling.kind == SAMPLING_SECTION)
-        spec.solver.section = crossing_function(model, &spec.sampling);
+        spec.solver.section = section_function(model, &spec.sampling);
     System *system = NEW(arena, System, 1);
     *system = (System){
         .spec = spec,
@@ -128,7 +128,7 @@ System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents) {
     if (!system->is_map && !system_has_fixed_step(system))
         system->tolerances = tolerance_plan_new(arena, system->kernels, model, system->schemes);
     if (spec.sampling.kind == SAMPLING_SECTION)
-        system->section = crossing_kernel(system->kernels, model, &spec.sampling, system->schemes);
+        system->section = section_kernel(system->kernels, model, &spec.sampling, system->schemes);
     return system;
 }
 
@@ -168,7 +168,7 @@ const Kernel *system_recorder(System *system, const Node *outputs, size_t count)
     formula_substitute(recorded, &formula, 0, updated, slots);
     const size_t timeless = !system->is_forced && !formula_reads(&formula, time_slot, 1);
     return kernels_add(system->kernels, (KernelSpec){assignments + timeless, assigned - timeless,
-                                                     recorded, count, false});
+                                                     recorded, .output_count = count});
 }
 
 Node system_unreduced(const System *system, Node node) {

@@ -62,7 +62,7 @@ typedef struct {
     size_t scheme_count, clock_slot, turn_slot;
     const Kernel *setup; /* sets the initial state; gives the angles' periods, the strobe's, and for
                             an adaptive solver the phases' */
-    const Kernel *section; /* at the stage rows; see crossing.c */
+    const Kernel *section; /* at the stage rows; see section.h */
 } System;
 
 System *system_new(Arena *arena, SystemSpec spec, size_t max_tangents);

@@ -21,7 +21,7 @@ const Option option_table[OPTION_COUNT] = {
     [OPTION_FOLLOW] = {"follow", "up|down|both",
                        "start from the neighbour's last state on the first axis",
                        .kind = VALUE_CHOICE},
-    [OPTION_SOLVER] = {"solver", "NAME", "auto, euler, rk4, dop853, radau and others",
+    [OPTION_SOLVER] = {"solver", "NAME", "auto, euler, rk4, taylor, radau and others",
                        .kind = VALUE_TEXT},
     [OPTION_DT] = {"dt", "H", "the step of a fixed-step solver", VALUE_POSITIVE, 0, MAX_SIZE},
     [OPTION_RTOL] = {"rtol", "R", "an adaptive solver's relative tolerance", VALUE_NUMBER, 1e-15,

@@ -134,6 +134,10 @@ static void write_value(const Group *group, const Operation *step, size_t copy) 
     }
 }
 
+void codegen_value(Text *source, const Program *program, size_t step) {
+    write_value(&(Group){source, program, .copies = 1}, &program->formula.steps[step], 0);
+}
+
 static void write_outputs_of(const Group *group, size_t step) {
     const Program *program = group->program;
     for (size_t i = 0; i < program->output_count; i++)

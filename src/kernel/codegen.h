@@ -14,6 +14,9 @@ void codegen_prelude(Text *source, size_t width);
 /* How many vectors the kernel works on side by side: a power of 2. */
 size_t codegen_vectors_in_flight(const Program *program, size_t width);
 
+/* The expression for one step of a program, in which step i is named vi_0. */
+void codegen_value(Text *source, const Program *program, size_t step);
+
 /* A CompiledKernel named `name`. */
 void codegen_kernel(Text *source, const char *name, const Program *program, size_t width);
 

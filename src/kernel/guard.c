@@ -82,6 +82,15 @@ static Node alarm_of(Arena *scratch, const Formula *formula, Node alarm) {
     return alarm;
 }
 
+Node guard_window_alarm(Arena *scratch, const Formula *formula) {
+    if (!formula->hazards || formula->hazards->windows.count == 0)
+        return NO_NODE;
+    const Hazards windows = {formula->hazards->traits, .windows = formula->hazards->windows};
+    Formula watched = *formula;
+    watched.hazards = &windows;
+    return alarm_of(scratch, &watched, graph_constant(formula->graph, 0));
+}
+
 Guard *guard_new(Assignment *alarm, Arena *arena, Graph *graph, KernelSpec spec,
                  size_t *slot_count) {
     Arena *own = arena_child(arena);

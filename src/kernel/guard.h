@@ -12,6 +12,10 @@ typedef struct Guard Guard;
 Guard *guard_new(Assignment *alarm, Arena *arena, Graph *graph, KernelSpec spec,
                  size_t *slot_count);
 
+/* A node that is infinite beside a removable singularity of the formula, and else 0. It is NO_NODE
+ * if the formula has none. */
+Node guard_window_alarm(Arena *scratch, const Formula *formula);
+
 /* The rows in which the guard works. The guards of a frame share them, and they start as 0. */
 size_t guard_row_count(const Guard *guard);
 

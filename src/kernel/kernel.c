@@ -3,6 +3,7 @@
 #include "kernel/bytecode.h"
 #include "kernel/codegen.h"
 #include "kernel/guard.h"
+#include "kernel/taylor_kernel.h"
 
 #include <assert.h>
 #include <dlfcn.h>
@@ -24,6 +25,8 @@ struct Kernel {
     Program program;
     const Guard *guard; /* or NULL */
     size_t guard_row;   /* the first in the frame that it works in */
+    const TaylorRules *taylor;
+    size_t taylor_scratch;
     bool seldom;
     Bytecode bytecode;
     CompiledKernel compiled;
@@ -57,7 +60,11 @@ size_t kernels_add_slots(KernelSet *set, size_t count) {
 const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
     Kernel *kernel = NEW(set->arena, Kernel, 1);
     Assignment alarm;
-    kernel->guard = guard_new(&alarm, set->arena, set->graph, spec, &set->slot_count);
+    if (!spec.unguarded)
+        kernel->guard = guard_new(&alarm, set->arena, set->graph, spec, &set->slot_count);
+    kernel->taylor = spec.taylor;
+    if (spec.taylor)
+        kernel->taylor_scratch = kernels_add_slots(set, taylor_kernel_scratch_rows(spec.taylor));
     kernel->program = kernel->guard ? program_with_alarm(set->arena, set->graph, spec, alarm)
                                     : program_new(set->arena, set->graph, spec);
     kernel->seldom = spec.seldom || kernel->program.formula.length > MAX_COMPILED ||
@@ -71,7 +78,8 @@ const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
 }
 
 size_t kernel_cost(const Kernel *kernel) {
-    return kernel->program.cost;
+    return kernel->taylor ? taylor_kernel_cost(kernel->taylor, kernel->program.cost)
+                          : kernel->program.cost;
 }
 
 static void lower_kernels(KernelSet *set) {
@@ -109,10 +117,13 @@ static const char *kernel_name(const KernelSet *set, size_t index) {
 static Engine compile_kernels(KernelSet *set, bool may_compile, const Reporter *reporter) {
     Text source = text_new(set->arena);
     codegen_prelude(&source, set->width);
-    for (size_t k = 0; k < set->kernels.count; k++)
-        if (!set->kernels.items[k]->seldom)
-            codegen_kernel(&source, kernel_name(set, k), &set->kernels.items[k]->program,
-                           set->width);
+    for (size_t k = 0; k < set->kernels.count; k++) {
+        const Kernel *kernel = set->kernels.items[k];
+        if (!kernel->seldom && kernel->taylor)
+            taylor_kernel_write(&source, kernel_name(set, k), kernel->taylor, &kernel->program);
+        else if (!kernel->seldom)
+            codegen_kernel(&source, kernel_name(set, k), &kernel->program, set->width);
+    }
     void *library;
     Diagnostic cause;
     const fg_status status =
@@ -224,4 +235,14 @@ void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t s
 
 void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t lanes) {
     kernel_run_between(kernel, frame, outputs, steps, 0, lanes);
+}
+
+void kernel_expand(const Kernel *kernel, Row *frame, TaylorSeries *series, size_t first,
+                   size_t end) {
+    Row *own = (Row *)(*frame + first);
+    if (kernel->compiled)
+        kernel->compiled(own, (Row *)series, 1, end - first, kernel->functions);
+    else
+        taylor_kernel_interpret(kernel->taylor, &kernel->bytecode, own,
+                                own + kernel->taylor_scratch, series, end - first, kernel->width);
 }

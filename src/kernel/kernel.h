@@ -4,7 +4,7 @@
 
 #include "base/lanes.h"
 #include "base/reporter.h"
-#include "model/graph.h"
+#include "model/taylor_rules.h"
 
 typedef enum { ENGINE_AUTO, ENGINE_COMPILED, ENGINE_INTERPRETED } Engine;
 
@@ -23,7 +23,9 @@ typedef struct {
     size_t assignment_count;
     const Node *outputs;
     size_t output_count;
-    bool seldom; /* run too rarely to be worth compiling */
+    bool seldom;               /* run too rarely to be worth compiling */
+    bool unguarded;            /* overflow and 0/0 are left for the caller to notice */
+    const TaylorRules *taylor; /* which the outputs belong to (see kernel_expand); or NULL */
 } KernelSpec;
 
 /* A vector costs the same however few of its lanes are used, and the interpreter spends as much
@@ -64,3 +66,17 @@ void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, si
 /* The same for the lanes from `first` to `end` - 1. Lanes on either side may move too. */
 void kernel_run_between(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, size_t first,
                         size_t end);
+
+/* The work per unit of time hardly depends on the order between 12 and 20, at any tolerance from
+ * 1e-6 to round-off. */
+enum { TAYLOR_ORDER = 16 };
+
+/* Coefficients 1 to TAYLOR_ORDER of one row, in one vector of lanes. */
+typedef struct {
+    _Alignas(VECTOR_ALIGNMENT) double terms[TAYLOR_ORDER][WIDEST_VECTOR];
+} TaylorSeries;
+
+/* Runs a kernel of TaylorRules on whole vectors of lanes. It writes the series of every row for the
+ * first vector, then for the next. */
+void kernel_expand(const Kernel *kernel, Row *frame, TaylorSeries *series, size_t first,
+                   size_t end);

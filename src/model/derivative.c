@@ -6,8 +6,7 @@
  * each direction. Beyond it a dense Jacobian would grow with the square of the model's size. */
 enum { SMALL_JACOBIAN = 8 };
 
-/* d/da of value = function(a). */
-static Node slope(Graph *g, Elementary function, Node a, Node value) {
+Node derivative_of_function(Graph *g, Elementary function, Node a, Node value) {
     const Node one = graph_constant(g, 1), two = graph_constant(g, 2);
     const Node square = algebra_multiply(g, a, a);
     const Node complement = /* 1 - a^2, without cancellation */
@@ -136,7 +135,8 @@ static Node step_change(Graph *g, const Operation *step, const Node *x, const No
                          algebra_negate(g, dx[0]), dx[0]);
     case OP_SQRT: return algebra_divide(g, dx[0], algebra_add(g, value, value));
     case OP_UNARY:
-        return algebra_multiply(g, slope(g, (Elementary)step->index, x[0], value), dx[0]);
+        return algebra_multiply(g, derivative_of_function(g, (Elementary)step->index, x[0], value),
+                                dx[0]);
     case OP_ADD: return algebra_add(g, dx[0], dx[1]);
     case OP_SUB: return algebra_subtract(g, dx[0], dx[1]);
     case OP_MUL:

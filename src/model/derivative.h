@@ -4,6 +4,9 @@
 
 #include "model/formula.h"
 
+/* d/da of value = function(a), for a function of one argument. */
+Node derivative_of_function(Graph *g, Elementary function, Node a, Node value);
+
 /* The roots' change when `count` slots from `first_slot` on change by `seeds`. */
 void derivative_along(Node *changes, const Formula *formula, size_t first_slot, const Node *seeds,
                       size_t count);

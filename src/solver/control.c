@@ -1,4 +1,5 @@
 /* Step control for the adaptive methods. */
+#include "base/rough.h"
 #include "solver/attempt.h"
 #include "solver/events.h"
 
@@ -142,28 +143,20 @@ static void review_trouble(Integrator *it, size_t lane) {
         it->failure[lane] = isnan(it->error[lane]) ? FAILURE_UNDEFINED : FAILURE_TINY_STEP;
 }
 
-/* safety * error^(-1 / (2 order)), as the error is squared. The high word of a double is nearly
- * linear in its logarithm, and a step need not be chosen to better than a few percent. NaN counts
- * as huge. */
+/* safety * error^(-1 / (2 order)), as the error is squared. */
 LANE_KERNEL static void find_growth(double *growth, const Integrator *it) {
-    enum { ROSENBROCK_ORDER = 4, ONE = 0x3ff00000, MEAN_EXCESS = 60000 };
-    const Method *method = it->scheme->choice.method;
-    const double explicit_power = -0.5 / method->order;
+    enum { ROSENBROCK_ORDER = 4 };
+    const Tableau *tableau = it->scheme->choice.method->tableau;
     const bool by_radau = scheme_uses_radau(it->scheme); /* whose limit has its own safety */
     const double stiff_power = -0.5 / (by_radau ? RADAU_STAGES + 1 : ROSENBROCK_ORDER),
                  stiff_safety = by_radau ? 1 : ROSENBROCK_SAFETY;
-    const double explicit_safety = method->tableau ? method->tableau->safety : 0;
+    const double explicit_power = tableau ? -0.5 / tableau->order : 0;
+    const double explicit_safety = tableau ? tableau->safety : 0;
     EACH_LANE(lane, it->lanes) {
-        union {
-            double value;
-            uint64_t bits;
-        } number = {fabs(it->error[lane])};
         const double power = it->used_stiff[lane] != 0 ? stiff_power : explicit_power;
-        const double logarithm = (int32_t)(number.bits >> 32) - (ONE - MEAN_EXCESS);
-        number.bits = (uint64_t)(uint32_t)((int32_t)(power * logarithm) + (ONE - MEAN_EXCESS))
-                      << 32;
-        const double stiff = lesser(stiff_safety * number.value, it->growth_limit[lane]);
-        growth[lane] = it->used_stiff[lane] != 0 ? stiff : number.value * explicit_safety;
+        const double factor = rough_exp2(power * rough_log2(it->error[lane]));
+        const double stiff = lesser(stiff_safety * factor, it->growth_limit[lane]);
+        growth[lane] = it->used_stiff[lane] != 0 ? stiff : factor * explicit_safety;
     }
 }
 

@@ -3,6 +3,7 @@
 #include "model/algebra.h"
 #include "model/derivative.h"
 #include "solver/step_curve.h"
+#include "solver/taylor_dense.h"
 
 typedef struct {
     Arena *arena;
@@ -129,7 +130,8 @@ static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t s
     for (size_t i = 0; i < n; i++)
         if (formula_reads(&fitted, model_state_slot(builder->model) + i, 1))
             PUSH(builder->arena, events->watched, i);
-    events->term_slot = kernels_add_slots(builder->kernels, terms * events->watched.count);
+    events->term_slot =
+        kernels_add_slots(builder->kernels, events->term_count * events->watched.count);
     Node *offsets = NEW(builder->arena, Node, LEVEL_DEGREE * (1 + n));
     for (size_t k = 1; k <= LEVEL_DEGREE; k++) {
         Node *point = offsets + (k - 1) * (1 + n);
@@ -139,30 +141,51 @@ static StepCurve dense_curve(const EventBuilder *builder, size_t terms, size_t s
             for (size_t term = 0; term < terms; term++) {
                 Node *sum = &point[1 + events->watched.items[i]];
                 const double weight = term_coefficient(term, k);
-                *sum = algebra_multiply_add(g, weight == 0 ? NO_NODE : graph_constant(g, weight),
-                                            graph_input(g, events->term_slot + i * terms + term),
-                                            *sum);
+                *sum = algebra_multiply_add(
+                    g, weight == 0 ? NO_NODE : graph_constant(g, weight),
+                    graph_input(g, events->term_slot + i * events->term_count + term), *sum);
             }
     }
-    return (StepCurve){builder->arena, builder->model, LEVEL_DEGREE, offsets};
+    return (StepCurve){builder->arena, builder->model, LEVEL_DEGREE, offsets, NO_NODE};
+}
+
+/* What the terms after the fitted ones add to a root's error, at the middle of the step. */
+static void add_truncation(const EventBuilder *builder, Node *fits, const Node *roots,
+                           size_t count) {
+    const EventKernels *events = builder->events;
+    Graph *g = builder->graph;
+    Node *seeds = NEW(builder->arena, Node, 1 + builder->model->variables.count);
+    for (size_t term = LEVEL_DEGREE; term < events->term_count; term++) {
+        for (size_t i = 0; i < events->watched.count; i++)
+            seeds[1 + events->watched.items[i]] =
+                graph_input(g, events->term_slot + i * events->term_count + term);
+        const Node *changes = changes_along(builder, roots, count, seeds);
+        const Node weight = graph_constant(g, ldexp(1, -(int)term - 1));
+        for (size_t k = 0; k < count; k++) {
+            Node *error = &fits[k * LEVEL_ROUND_OFF + LEVEL_ERROR];
+            *error = algebra_multiply_add(
+                g, weight, changes[k] ? graph_op1(g, OP_ABS, changes[k]) : NO_NODE, *error);
+        }
+    }
 }
 
 /* The round-off matters only to a fit that is not exact, in sliding, and to the height of a bounce.
  */
 static void output_fits(EventBuilder *builder, const StepCurve *curve, const Node *roots,
                         size_t count, SwitchTraits *traits) {
-    const Node *fits = step_curve_fit(curve, roots, count);
+    Node *fits = step_curve_fit(curve, roots, count);
+    for (size_t k = 0; traits && k < count; k++)
+        traits[k].is_affine = fits[k * LEVEL_ROUND_OFF + LEVEL_ERROR] == NO_NODE;
+    add_truncation(builder, fits, roots, count);
     const Formula formula = formula_new(builder->arena, builder->graph, roots, count);
     Node *round_off = NEW(builder->arena, Node, count);
     derivative_round_off(round_off, &formula);
     const bool slides = builder->events->filippov.sliders.count > 0;
     for (size_t k = 0; k < count; k++, fits += LEVEL_ROUND_OFF) {
-        const bool is_affine = fits[LEVEL_ERROR] == NO_NODE;
+        const bool is_exact = fits[LEVEL_ERROR] == NO_NODE;
         output(builder, fits, LEVEL_ROUND_OFF);
         PUSH(builder->arena, builder->outputs,
-             !is_affine || slides || (traits && traits[k].has_resets) ? round_off[k] : NO_NODE);
-        if (traits)
-            traits[k].is_affine = is_affine;
+             !is_exact || slides || (traits && traits[k].has_resets) ? round_off[k] : NO_NODE);
     }
 }
 
@@ -236,6 +259,7 @@ const EventKernels *event_kernels_new(Arena *arena, KernelSet *kernels, const Mo
         return NULL;
     EventKernels *events = NEW(arena, EventKernels, 1);
     events->switching = switching;
+    events->term_count = method->has_series ? TAYLOR_DENSE_TERMS : method_dense_terms(method);
     events->count = switching.switches.count;
     events->phase_slot = phase_slot;
     events->mode_rows = 1 + SWITCH_ROWS * events->count;

@@ -49,6 +49,7 @@ typedef struct {
     size_t seed_slot;             /* a change of the time and the state */
     size_t fire_slot;             /* for each reset, whether to apply it */
     size_t term_slot;             /* the interpolant's terms, of the `watched` variables */
+    size_t term_count; /* for each; with a Taylor series, two more tell the error of the others */
     LIST(size_t) watched;
 
     /* The levels, their rates, the slope, the sliders' pushes, ambiguity, the levels' round-off. */

@@ -2,6 +2,7 @@
  * as a polynomial along the step, whose Bernstein form lets no root be missed. */
 #include "solver/events.h"
 #include "solver/norm.h"
+#include "solver/taylor_dense.h"
 
 #include <math.h>
 
@@ -229,11 +230,17 @@ static void scan(double *any, Integrator *it) {
     const EventKernels *kernels = events->kernels;
     const size_t terms = events->interpolant.degree;
     interpolant_refit(&events->interpolant);
-    for (size_t i = 0; i < kernels->watched.count * terms; i++)
-        rows_copy(it->inputs.frame + kernels->term_slot + i,
-                  events->interpolant.terms + i % terms * it->scheme->width +
-                      kernels->watched.items[i / terms],
-                  1, it->lanes);
+    for (size_t i = 0; i < kernels->watched.count; i++) {
+        const size_t variable = kernels->watched.items[i];
+        Row *own = it->inputs.frame + kernels->term_slot + i * kernels->term_count;
+        for (size_t k = 0; k < terms; k++)
+            rows_copy(own + k, events->interpolant.terms + k * it->scheme->width + variable, 1,
+                      it->lanes);
+        for (size_t k = terms; k < kernels->term_count; k++)
+            row_fill(own[k], 0);
+        if (it->any_series)
+            taylor_dense_terms(own, 1, kernels->term_count, it, variable);
+    }
     rows_copy(&it->clock[CLOCK_STEP], &it->step, 1, it->lanes);
     kernel_run(kernels->scan, it->inputs.frame, events->fits, 1, it->lanes);
     if (kernels->scan_pushes && row_any(events->sliding, it->lanes))
@@ -248,10 +255,15 @@ LANE_KERNEL static void states_at(Row *state, const Integrator *it, size_t count
                                   const double *fraction, const double *mask) {
     const Interpolant *interpolant = &it->events->interpolant;
     const size_t lanes = it->lanes;
-    Row factors[2];
-    EACH_LANE(lane, lanes)
+    Row factors[2], by_series, by_terms;
+    EACH_LANE(lane, lanes) {
         factors[0][lane] = fraction[lane], factors[1][lane] = 1 - fraction[lane];
-    for (size_t i = 0; i < count; i++) {
+        by_series[lane] = mask[lane] * it->used_series[lane];
+        by_terms[lane] = mask[lane] - by_series[lane];
+    }
+    if (it->any_series)
+        taylor_dense_rows(state, it, count, fraction, by_series);
+    for (size_t i = 0; i < count && row_any(by_terms, lanes); i++) {
         Row sum = {0};
         for (size_t k = interpolant->degree; k-- > 0;) {
             const double *term = interpolant->terms[k * it->scheme->width + i],
@@ -262,7 +274,7 @@ LANE_KERNEL static void states_at(Row *state, const Integrator *it, size_t count
         const double *start = it->start[i];
         EACH_LANE(lane, lanes) {
             const double kept = state[i][lane], moved = start[lane] + sum[lane];
-            state[i][lane] = mask[lane] != 0 ? moved : kept;
+            state[i][lane] = by_terms[lane] != 0 ? moved : kept;
         }
     }
 }
@@ -405,13 +417,15 @@ void events_locate(Integrator *it) {
         if (candidates[lane] == 0)
             continue;
         *exit = search_lane(events, lane);
-        if (exit->fraction < 1 && interpolant_is_unstable(it, lane))
+        if (exit->fraction < 1 && it->used_series[lane] == 0 && interpolant_is_unstable(it, lane))
             exit->retry = lesser(exit->retry, 0.5);
         if (!review_exit(it, lane, exit))
             exit->fraction = INFINITY;
-        rough[lane] = exit->fraction > 0 && exit->fraction <= 1 &&
-                      !events->kernels->traits[exit->index].is_affine &&
-                      events_row(events, exit->index, SWITCH_SLIDING)[lane] == 0;
+        rough[lane] =
+            exit->fraction > 0 && exit->fraction <= 1 &&
+            (!events->kernels->traits[exit->index].is_affine ||
+             (it->used_series[lane] != 0 && events->kernels->traits[exit->index].reads_state)) &&
+            events_row(events, exit->index, SWITCH_SLIDING)[lane] == 0;
     }
     if (row_any(rough, it->lanes))
         polish(exits, it, rough);
@@ -424,8 +438,11 @@ void events_locate(Integrator *it) {
             it->moved[lane] = 0;
             it->failure[lane] = FAILURE_UNDEFINED;
         }
-    if (events->fit_is_too_long)
+    if (events->fit_is_too_long) {
         states_at(it->end, it, it->scheme->width, events->fraction, events->cut);
+        EACH_LANE(lane, it->lanes)
+            it->series_theta[lane] *= events->fraction[lane];
+    }
     for (size_t k = 0; k < events->kernels->count; k++)
         leave_edge(it, k);
 }

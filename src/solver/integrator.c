@@ -4,6 +4,7 @@
 #include "solver/events.h"
 #include "solver/radau.h"
 #include "solver/swamping.h"
+#include "solver/taylor.h"
 
 #include <math.h>
 #include <string.h>
@@ -36,6 +37,8 @@ Integrator *integrator_new(Arena *arena, const Scheme *scheme, IntegratorInputs 
         integrator->lu = lane_lu_new(arena, n);
     if (scheme->radau)
         integrator->radau = radau_new(arena, scheme);
+    if (scheme->taylor)
+        integrator->series = taylor_series_new(arena, scheme);
     if (scheme->events)
         integrator->events = events_new(arena, integrator);
     return integrator;
@@ -53,6 +56,7 @@ void integrator_reset(Integrator *integrator, size_t lanes) {
 void integrator_forget(Integrator *it, const double *mask) {
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (mask[lane] != 0) {
+            it->series_step[lane] = it->series_failures[lane] = 0;
             it->proposal[lane] = it->rejected[lane] = it->steps_for[lane] =
                 it->steps_against[lane] = 0;
             it->stiff[lane] = method_is_stiff(it->scheme->choice.method);
@@ -88,15 +92,9 @@ LANE_KERNEL static void plan_fixed_step(Integrator *it, const double *until) {
     }
 }
 
-/* The step is a difference of two doubles, so the times are exact. */
 LANE_KERNEL static void plan_adaptive_step(Integrator *it, const double *until) {
-    EACH_LANE(lane, it->lanes) {
-        const double now = it->start_time[lane], goal = until[lane];
-        const double wanted = lesser(it->proposal[lane], it->inputs.dt[lane]);
-        it->regular[lane] = now + 1.01 * wanted < goal;
-        it->end_time[lane] = now + 1.01 * wanted < goal ? now + wanted : goal;
-        it->step[lane] = it->end_time[lane] - now;
-    }
+    EACH_LANE(lane, it->lanes)
+        plan_adaptive_lane(it, lane, until[lane], true);
 }
 
 /* A step that is shorter than the time can show moves the state alone. */
@@ -163,25 +161,40 @@ static void take_fixed_step(Integrator *it, const double *until) {
     tick_clock(it, arrived);
 }
 
+LANE_KERNEL static void choose_methods(Integrator *it) {
+    if (it->scheme->taylor)
+        taylor_choose_lanes(it);
+    Row others;
+    EACH_LANE(lane, it->lanes) {
+        others[lane] = it->trying[lane] - it->used_series[lane];
+        it->used_stiff[lane] = others[lane] * it->stiff[lane];
+        it->used_pair[lane] = others[lane] - it->used_stiff[lane];
+    }
+    const bool any_other = row_any(others, it->lanes);
+    it->any_series = it->scheme->taylor && (!any_other || row_any(it->used_series, it->lanes));
+    it->any_pair = any_other && row_any(it->used_pair, it->lanes);
+    it->any_stiff = any_other && row_any(it->used_stiff, it->lanes);
+}
+
 static void take_adaptive_step(Integrator *it, const double *until) {
     control_first_step(it);
     tolerances_review(it->inputs.tolerances, &it->scheme->choice, it->trying, it->proposal,
                       it->rejected, it->failure);
-    plan_adaptive_step(it, until);
-    if (it->scheme->takes_tiny_steps)
-        plan_tiny_step(it);
-    Row explicit;
-    EACH_LANE(lane, it->lanes) {
-        it->used_stiff[lane] = it->trying[lane] * it->stiff[lane];
-        explicit[lane] = it->trying[lane] - it->used_stiff[lane];
+    choose_methods(it);
+    if (it->any_pair || it->any_stiff) {
+        plan_adaptive_step(it, until);
+        if (it->scheme->takes_tiny_steps)
+            plan_tiny_step(it);
     }
-
-    if (row_any(explicit, it->lanes)) {
+    if (it->any_pair) {
         embedded_attempt(it);
-        count_evaluations(it, explicit, (double)it->scheme->choice.method->tableau->stages + 1);
+        count_evaluations(it, it->used_pair,
+                          (double)it->scheme->choice.method->tableau->stages + 1);
     }
-    if (row_any(it->used_stiff, it->lanes))
+    if (it->any_stiff)
         (scheme_uses_radau(it->scheme) ? radau_attempt : rosenbrock_attempt)(it);
+    if (it->any_series)
+        taylor_attempt(it, until);
     control_judge(it);
     swamping_prevent_underflow(it->inputs.tolerances, it->end);
     if (it->scheme->choice.method->family == FAMILY_SWITCHING && scheme_can_be_stiff(it->scheme))

@@ -51,14 +51,19 @@ typedef struct {
     Row attempts, window_start, window_time, pace, slowing, switchings; /* the watch on its pace */
     Row tiny_start, tiny_count; /* steps at all but one time */
     Row stiff, used_stiff, steps_for, steps_against;
-    Row explicit_reach, extra_waits; /* see stiffness.c */
-    Row growth_limit, squared_rate;  /* from a stiff attempt: of the next step, and rho^2 */
+    Row used_pair, used_series;       /* as `used_stiff`: the method of the last attempt */
+    Row series_step, series_failures; /* the last step that a Taylor series allowed; see taylor.c */
+    Row series_theta, series_stiff;   /* at the step's end; whether its stability held it back */
+    Row explicit_reach, extra_waits;  /* see stiffness.c */
+    Row growth_limit, squared_rate;   /* from a stiff attempt: of the next step, and rho^2 */
     Row off_grid;   /* an event has cut a fixed step, whose rest is still to take */
     Row remembered; /* earlier steps that a multistep method has; for `radau`, whether any */
 
     Row *start, *end, *spare;
     Row *weights; /* of each variable's error, in the last attempt */
     Row *slopes, *increments, *history, *jacobian;
+    TaylorSeries *series;
+    bool any_pair, any_series, any_stiff; /* in the last attempt */
     LaneLu lu;
     Radau *radau;
     Events *events; /* NULL if it has no switch to stop for */

@@ -3,6 +3,7 @@
 #include "solver/attempt.h"
 #include "solver/events.h"
 #include "solver/radau.h"
+#include "solver/taylor_dense.h"
 
 #include <math.h>
 
@@ -81,16 +82,11 @@ void interpolant_refit(const Interpolant *interpolant) {
         fit_fixed(interpolant);
         return;
     }
-    Row explicit;
-    EACH_LANE(lane, it->lanes)
-        explicit[lane] = it->trying[lane] - it->used_stiff[lane];
-    if (row_any(explicit, it->lanes))
+    if (it->any_pair)
         fit_embedded(interpolant);
-    if (!row_any(it->used_stiff, it->lanes))
-        return;
-    if (scheme_uses_radau(it->scheme))
+    if (it->any_stiff && scheme_uses_radau(it->scheme))
         radau_fit(interpolant->terms, interpolant->degree, it);
-    else
+    else if (it->any_stiff)
         fit_rosenbrock(interpolant);
 }
 
@@ -143,13 +139,30 @@ double interpolant_change(const double *terms, size_t stride, size_t degree, dou
     return sum;
 }
 
+void interpolant_fit_variable(const Interpolant *interpolant, size_t variable) {
+    const Integrator *it = interpolant->integrator;
+    if (it->any_series)
+        taylor_dense_terms(interpolant->terms + variable, it->scheme->width, interpolant->degree,
+                           it, variable);
+}
+
+double interpolant_value(const Interpolant *interpolant, size_t variable, size_t lane,
+                         double fraction) {
+    const Integrator *it = interpolant->integrator;
+    if (fraction >= 1)
+        return it->end[variable][lane];
+    if (it->used_series[lane] != 0)
+        return taylor_dense_value(it, variable, lane, fraction);
+    return it->start[variable][lane] + interpolant_change(&interpolant->terms[variable][lane],
+                                                          it->scheme->width * LANES,
+                                                          interpolant->degree, fraction);
+}
+
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction) {
     const Integrator *it = interpolant->integrator;
     const size_t n = it->scheme->variables;
     for (size_t i = 0; i < n; i++) {
-        const double change = interpolant_change(
-            &interpolant->terms[i][lane], it->scheme->width * LANES, interpolant->degree, fraction);
-        state[i] = fraction >= 1 ? it->end[i][lane] : it->start[i][lane] + change;
+        state[i] = interpolant_value(interpolant, i, lane, fraction);
     }
 }
 

@@ -22,7 +22,13 @@ void interpolant_fit(const Interpolant *interpolant);
 /* The same, even if it was done before. */
 void interpolant_refit(const Interpolant *interpolant);
 
-/* The variables of one lane at `fraction` of its step. */
+/* A lane that stepped by a Taylor series has no terms until this gives it those of one variable.
+ * They then show where a root is, and the series gives the values. */
+void interpolant_fit_variable(const Interpolant *interpolant, size_t variable);
+
+/* One variable of one lane at `fraction` of its step, and all of them. */
+double interpolant_value(const Interpolant *interpolant, size_t variable, size_t lane,
+                         double fraction);
 void interpolant_lane(double *state, const Interpolant *interpolant, size_t lane, double fraction);
 
 /* y(s) - y0 of one variable, whose terms are `stride` doubles apart. */

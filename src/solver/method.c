@@ -1,6 +1,7 @@
 #include "solver/method.h"
 
 #include "base/text.h"
+#include "kernel/kernel.h"
 
 #include <strings.h>
 
@@ -15,6 +16,7 @@ static const Tableau rk4 = {
 /* Dormand and Prince (1980) with Shampine's dense output (1986), as SciPy's RK45 lists them. */
 static const Tableau dopri5 = {
     .stages = 6,
+    .order = 5,
     .c = {0, 0.2, 0.3, 0.8, 8.0 / 9, 1, 1},
     .a = {{0},
           {0.2},
@@ -60,21 +62,23 @@ static const AdamsTable abm4 = {.steps = 4,
                                 .predictor = {0, 55.0 / 24, -59.0 / 24, 37.0 / 24, -9.0 / 24},
                                 .corrector = {9.0 / 24, 19.0 / 24, -5.0 / 24, 1.0 / 24}};
 
-const Method method_table[] = {{"euler", FAMILY_EXPLICIT, 1, .tableau = &euler},
-                               {"heun", FAMILY_EXPLICIT, 2, .tableau = &heun},
-                               {"midpoint", FAMILY_EXPLICIT, 2, .tableau = &midpoint},
-                               {"rk4", FAMILY_EXPLICIT, 4, .tableau = &rk4},
-                               {"ab2", FAMILY_ADAMS, 2, .tableau = &rk4, .adams = &ab2},
-                               {"abm4", FAMILY_ADAMS, 4, .tableau = &rk4, .adams = &abm4},
-                               {"backward-euler", FAMILY_THETA, 1, .theta = 1},
-                               {"trapezoid", FAMILY_THETA, 2, .theta = 0.5},
-                               {"bdf2", FAMILY_BDF2, 2, .theta = 1},
-                               {"dopri5", FAMILY_EMBEDDED, 5, .tableau = &dopri5},
-                               {"dop853", FAMILY_EMBEDDED, 8, .tableau = &dop853_tableau},
-                               {"rosenbrock", FAMILY_ROSENBROCK, 4, .rosenbrock = &rodas},
-                               {"radau", FAMILY_RADAU, 13, .radau = &radau_table},
-                               {"auto", FAMILY_SWITCHING, 8, .tableau = &dop853_tableau,
-                                .rosenbrock = &rodas, .radau = &radau_table}};
+const Method method_table[] = {
+    {"euler", FAMILY_EXPLICIT, 1, .tableau = &euler},
+    {"heun", FAMILY_EXPLICIT, 2, .tableau = &heun},
+    {"midpoint", FAMILY_EXPLICIT, 2, .tableau = &midpoint},
+    {"rk4", FAMILY_EXPLICIT, 4, .tableau = &rk4},
+    {"ab2", FAMILY_ADAMS, 2, .tableau = &rk4, .adams = &ab2},
+    {"abm4", FAMILY_ADAMS, 4, .tableau = &rk4, .adams = &abm4},
+    {"backward-euler", FAMILY_THETA, 1, .theta = 1},
+    {"trapezoid", FAMILY_THETA, 2, .theta = 0.5},
+    {"bdf2", FAMILY_BDF2, 2, .theta = 1},
+    {"dopri5", FAMILY_EMBEDDED, 5, .tableau = &dopri5},
+    {"dop853", FAMILY_EMBEDDED, 8, .tableau = &dop853_tableau},
+    {"taylor", FAMILY_EMBEDDED, TAYLOR_ORDER, .tableau = &dop853_tableau, .has_series = true},
+    {"rosenbrock", FAMILY_ROSENBROCK, 4, .rosenbrock = &rodas},
+    {"radau", FAMILY_RADAU, 13, .radau = &radau_table},
+    {"auto", FAMILY_SWITCHING, 8, .tableau = &dop853_tableau, .rosenbrock = &rodas,
+     .radau = &radau_table, .has_series = true}};
 const size_t method_count = COUNT_OF(method_table);
 
 fg_status method_find(const Method **method, Arena *arena, const char *name,

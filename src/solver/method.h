@@ -12,6 +12,7 @@ enum { MAX_STAGES = 16, ROSENBROCK_STAGES = 6, MAX_ADAMS_STEPS = 4 };
  * number is the slope at the step's end. Rows after it serve dense output only. */
 typedef struct {
     size_t stages;
+    int order; /* of an embedded pair */
     double c[MAX_STAGES], a[MAX_STAGES][MAX_STAGES];
     /* b minus the embedded weights. With `coarse_error` too, the estimate is
      * fine^2 / sqrt(fine^2 + coarse^2 / 100). */
@@ -72,7 +73,8 @@ typedef struct {
     const RosenbrockTable *rosenbrock;
     const RadauTable *radau;
     const AdamsTable *adams;
-    double theta; /* y1 = y0 + h ((1 - theta) f0 + theta f1) */
+    double theta;    /* y1 = y0 + h ((1 - theta) f0 + theta f1) */
+    bool has_series; /* it steps by a Taylor series, and by its tableau where that fails */
 } Method;
 
 extern const Tableau dop853_tableau;

@@ -19,8 +19,14 @@
  * times too long. */
 #define DIP_EXCESS 2.0
 
+/* A Taylor series sees a feature whose argument starts within this range. Beyond it, a curved
+ * argument is like a parabola only over this share of the step that the series would allow. */
+#define SERIES_RANGE 15.0
+#define MAX_SERIES_SHARE 0.25
+
 typedef enum {
     FEATURE_SATURATION,
+    FEATURE_CURVED, /* the argument of a saturation that is not linear in the state */
     FEATURE_POWER,
     FEATURE_PHASE,
     FEATURE_DIP,
@@ -75,16 +81,27 @@ static Features find_features(const StepCurve *curve, const Formula *formula, si
     bool *has_feature = NEW(curve->arena, bool, formula->length);
     bool *has_curvature = NEW(curve->arena, bool, formula->length);
     bool *is_fitted = NEW(curve->arena, bool, formula->length);
+    bool *reads_state = NEW(curve->arena, bool, formula->length);
     Features features = {0};
     for (size_t i = 0; i < formula->length; i++) {
         const Operation *step = &formula->steps[i];
         const Node a = step->args[0], b = step->args[1];
-        for (size_t j = 0; j < op_arity(step->op); j++)
-            has_feature[i] |= has_feature[step->args[j]],
-                has_curvature[i] |= has_curvature[step->args[j]];
+        reads_state[i] =
+            step->op == OP_INPUT && along[i] && step->index != model_time_slot(curve->model);
+        for (size_t j = 0; j < op_arity(step->op); j++) {
+            has_feature[i] |= has_feature[step->args[j]];
+            has_curvature[i] |= has_curvature[step->args[j]];
+            reads_state[i] |= reads_state[step->args[j]];
+        }
+        /* The root of a square has a corner, which its series continues straight through. */
+        if (curve->series_share && (step->op == OP_SQRT || is_call(step, ELEMENTARY_POW)) &&
+            has_curvature[a])
+            add_feature(&features, curve->arena, FEATURE_DIP, formula->nodes[a]);
         has_curvature[i] |= along[i] == ALONG_STEP_NONLINEAR && !has_feature[i];
         if (along[i] && saturates(step)) {
             add_feature(&features, curve->arena, FEATURE_SATURATION, formula->nodes[a]);
+            if (curve->series_share && has_curvature[a] && reads_state[a])
+                add_feature(&features, curve->arena, FEATURE_CURVED, formula->nodes[a]);
             has_feature[i] = is_fitted[a] = true;
             has_curvature[i] = false;
         } else if (along[i] && is_call(step, ELEMENTARY_POW)) {
@@ -134,7 +151,11 @@ static Node scaled_sum(Graph *g, double weight, Node a, Node b) {
 /* The argument stays within `reach` of its chord's middle: half its change, and its control point's
  * distance from the chord, which is twice the parabola's own. A comparison is 1 or 0, so a product
  * with one is a condition. */
-static Node excess_of(Graph *g, FeatureKind kind, const Node *fit) {
+static Node excess_of(const StepCurve *curve, FeatureKind kind, const Node *fit) {
+    Graph *g = curve->model->graph;
+    if (kind == FEATURE_CURVED)
+        return algebra_multiply(g, is_below(g, graph_constant(g, SERIES_RANGE), size_of(g, fit[0])),
+                                scaled_sum(g, 1 / MAX_SERIES_SHARE, curve->series_share, NO_NODE));
     const Node change = fit[FEATURE_DEGREE], end = algebra_add(g, fit[0], change);
     const Node bulge = size_of(g, scaled_sum(g, -0.5, change, fit[1]));
     const Node reach = algebra_or_zero(g, scaled_sum(g, 0.5, size_of(g, change), bulge));
@@ -173,7 +194,7 @@ NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, s
     const Node *fits = step_curve_fit(curve, features.arguments.items, features.kinds.count);
     Node sum = NO_NODE;
     for (size_t i = 0; i < features.kinds.count; i++) {
-        Node own = excess_of(g, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2));
+        Node own = excess_of(curve, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2));
         for (int squaring = 0; squaring < 2; squaring++)
             own = algebra_multiply(g, own, own);
         sum = algebra_multiply_add(g, own, own, sum);

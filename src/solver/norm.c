@@ -36,7 +36,7 @@ LANE_INLINE void measure_tangents(Row *errors, const Integrator *it, Row *estima
     for (size_t first = n; first < width; first += n) {
         Row missed[MAX_ESTIMATES], length;
         EACH_LANE(lane, lanes)
-            missed[0][lane] = missed[1][lane] = 0, length[lane] = 1e-24;
+            missed[0][lane] = missed[1][lane] = 0, length[lane] = LEAST_TANGENT * LEAST_TANGENT;
         for (size_t i = first; i < first + n; i++)
             EACH_LANE(lane, lanes) {
                 const double per_unit = it->inputs.inverse_units[i - first][lane];

@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* A tangent's error counts against at least this length. */
+#define LEAST_TANGENT 1e-12
+
 /* An angle's error counts against its period, however many turns it has made. */
 LANE_INLINE double allowed_error(double rtol, double size, double angle_period, double floor) {
     return fma(rtol, lesser(size, angle_period), floor);

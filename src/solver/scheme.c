@@ -7,6 +7,7 @@
 #include "solver/narrow_features.h"
 #include "solver/stages.h"
 #include "solver/stiff_kernels.h"
+#include "solver/taylor_scheme.h"
 
 /* The operations beyond which an unrolled adaptive step takes too long to compile. */
 enum { LARGEST_UNROLLED = 1600 };
@@ -181,7 +182,8 @@ static StepCurve attempt_curve(const Builder *builder, const Model *model) {
         offsets[i] = algebra_multiply_add(g, graph_constant(g, 0.5), change, bulge);
         offsets[1 + n + i] = change;
     }
-    return (StepCurve){builder->arena, model, FEATURE_DEGREE, offsets};
+    return (StepCurve){builder->arena, model, FEATURE_DEGREE, offsets,
+                       scheme->taylor ? graph_input(g, scheme->taylor->share_slot) : NO_NODE};
 }
 
 /* A section's roots are taken from its fit as they are, so its steps are shorter than a level's. */
@@ -271,7 +273,8 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
         const size_t slopes = tableau ? tableau->stages + 4 : 1;
         scheme->attempt_slot =
             kernels_add_slots(kernels, (ATTEMPT_SLOPES + slopes) * scheme->width);
-        if (tableau && method_is_adaptive(choice.method))
+        scheme->taylor = taylor_scheme_new(builder.arena, kernels, scheme, &builder.rules);
+        if (tableau && method_is_adaptive(choice.method) && !scheme->taylor)
             add_embedded_kernels(&builder, tableau);
         if (method_is_adaptive(choice.method))
             add_features(&builder, model);
@@ -297,6 +300,8 @@ void attempt_weights(double *weights, const Tableau *tableau, AttemptPart part) 
 double scheme_step_cost(const Scheme *scheme) {
     if (scheme->step)
         return (double)kernel_cost(scheme->step) + 1;
+    if (scheme->taylor)
+        return (double)(kernel_cost(scheme->taylor->start) + kernel_cost(scheme->taylor->orders));
     if (scheme->attempt)
         return (double)kernel_cost(scheme->attempt);
     const Tableau *tableau = scheme->choice.method->tableau;

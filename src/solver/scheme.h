@@ -10,12 +10,15 @@
 typedef struct {
     const Method *method; /* NULL for a map */
     double rtol, atol;
-    bool scales_atol; /* `atol` is a share of each variable's own scale; see tolerance.h */
-    double horizon;   /* the time that the whole run covers */
-    double max_steps; /* an adaptive solver gives up at a pace that would need more */
-    bool blind;       /* a fixed step passes over switches, and stops only for resets */
-    Node section;     /* a function that an adaptive step must resolve; or NO_NODE */
+    bool scales_atol;   /* `atol` is a share of each variable's own scale; see tolerance.h */
+    double horizon;     /* the time that the whole run covers */
+    double max_steps;   /* an adaptive solver gives up at a pace that would need more */
+    bool blind;         /* a fixed step passes over switches, and stops only for resets */
+    bool avoids_series; /* `auto` keeps to its Runge-Kutta pair */
+    Node section;       /* a function that an adaptive step must resolve; or NO_NODE */
 } SolverChoice;
+
+typedef struct TaylorScheme TaylorScheme;
 
 typedef struct {
     SolverChoice choice;
@@ -44,6 +47,7 @@ typedef struct {
     const Kernel *attempt, *dense;
     size_t attempt_slot;
 
+    const TaylorScheme *taylor; /* or NULL. With it, the embedded method is not unrolled. */
     const EventKernels *events; /* or NULL */
 
     /* The NarrowFeatures' excess of an attempt; NULL if the model has no such feature.

@@ -11,6 +11,7 @@ typedef struct {
     /* Control point k, from 1 to `degree`, less the start: offsets[(k - 1) * (1 + variables) + i],
      * with the time first. */
     const Node *offsets;
+    Node series_share; /* of the longest step that a Taylor series allows; or NO_NODE */
 } StepCurve;
 
 /* A fit is degree + 2 nodes: the value at the start, each later coefficient less that value, and a

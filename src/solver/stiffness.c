@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-#define STIFF_REACH 3.0 /* the h rho beyond which a step counts as stiff */
+#define STIFF_REACH 3.0  /* the h rho beyond which a step counts as stiff */
+#define SERIES_LIMIT 7.0 /* the h rho up to which a Taylor series is stable */
 
 /* At a tight tolerance a fast variable that others drive holds the explicit step down to about this
  * h rho, so `radau` is given a trial from here on. */
@@ -43,7 +44,17 @@ LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it, size
             distance[lane] = fma(apart, apart, distance[lane]);
         }
     EACH_LANE(lane, it->lanes)
-        reach[lane] = greater(change[lane] / distance[lane], reach[lane]);
+        reach[lane] = greater(it->used_pair[lane] * change[lane] / distance[lane], reach[lane]);
+}
+
+/* A Taylor series tells whether it is at its limit. Returns whether any lane has votes to count. */
+LANE_KERNEL static bool series_reach(double *reach, const Integrator *it) {
+    Row votes;
+    EACH_LANE(lane, it->lanes) {
+        reach[lane] = SERIES_LIMIT * SERIES_LIMIT * it->used_series[lane] * it->series_stiff[lane];
+        votes[lane] = reach[lane] + it->steps_for[lane];
+    }
+    return it->any_pair || it->any_stiff || row_any(votes, it->lanes);
 }
 
 LANE_KERNEL static void stiff_reach(double *reach, const Integrator *it) {
@@ -93,7 +104,8 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy 
             steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : policy.patience * (1 + waits));
         const bool enters = changes & (stiff == 0);
         const bool gains = (stiff * counts != 0) & (reach[lane] > CLEAR_GAIN * CLEAR_GAIN * needed);
-        it->explicit_reach[lane] = enters ? lesser(reach[lane], limit) : rival;
+        const double most = it->used_series[lane] != 0 ? SERIES_LIMIT * SERIES_LIMIT : limit;
+        it->explicit_reach[lane] = enters ? lesser(reach[lane], most) : rival;
         it->extra_waits[lane] = gains    ? 0
                                 : enters ? is_trial * lesser(2 * waits + 1, MAX_EXTRA_WAITS)
                                          : waits;
@@ -104,16 +116,15 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy 
 }
 
 void stiffness_review(Integrator *it) {
-    Row reach, explicit;
-    EACH_LANE(lane, it->lanes)
-        reach[lane] = 0, explicit[lane] = it->trying[lane] - it->used_stiff[lane];
-    const bool any_explicit = row_any(explicit, it->lanes);
-    if (any_explicit)
+    Row reach;
+    if (!series_reach(reach, it))
+        return;
+    if (it->any_pair)
         explicit_reach(reach, it, 0, it->weights);
     /* A fast variable that is exactly at rest shows only in a tangent. */
-    if (any_explicit && it->scheme->tangents > 0)
+    if (it->any_pair && it->scheme->tangents > 0)
         explicit_reach(reach, it, it->scheme->variables, it->inputs.inverse_units);
-    if (row_any(it->used_stiff, it->lanes))
+    if (it->any_stiff)
         stiff_reach(reach, it);
     count_votes(it, reach, policy_of(it->scheme));
 }

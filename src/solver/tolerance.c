@@ -105,6 +105,7 @@ void tolerances_reset(Tolerances *tolerances, size_t lanes, const double *spread
     row_fill(tolerances->reviews, 0);
     row_fill(tolerances->near_underflow, 0);
     row_fill(tolerances->rejections, 0);
+    row_fill(tolerances->is_stale, 0);
     row_fill(tolerances->window_end, FIRST_WINDOW);
     for (size_t i = 0; i < model->variables.count; i++) {
         VariableTolerance *own = &tolerances->variables[i];
@@ -204,8 +205,10 @@ LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerance
         const double own = trying[lane];
         const int32_t phase = (int32_t)tolerances->phase[lane];
         const double rejections = tolerances->rejections[lane];
+        const double stale = tolerances->is_stale[lane];
+        tolerances->is_stale[lane] = stale * (1 - own);
         const bool struggles = rejections >= MANY_REJECTIONS;
-        due[lane] = ((phase % REVIEW_INTERVAL == 0) | struggles) ? own : 0;
+        due[lane] = ((phase % REVIEW_INTERVAL == 0) | struggles | (stale != 0)) ? own : 0;
         noise_due[lane] =
             ((phase == 0) | struggles | (tolerances->near_underflow[lane] != 0)) ? due[lane] : 0;
         tolerances->rejections[lane] = own != 0 ? rejected[lane] * (rejections + 1) : rejections;

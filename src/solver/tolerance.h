@@ -44,6 +44,7 @@ typedef struct {
     _Alignas(VECTOR_ALIGNMENT) Row phase; /* attempts since the integrator last resumed */
     Row reviews, window_end;
     Row rejections;
+    Row is_stale;       /* set by a method whose steps outrun the reviews */
     Row held_size;      /* see swamping_prevent_underflow */
     Row near_underflow; /* some variable was, at the last review */
     VariableTolerance *variables;

@@ -46,8 +46,9 @@ static const struct {
                {'y', "rk4"},    {'d', "discrete"}};
 
 /* Our own names that XPPAUT would take, by their first letter, for another method or for none. */
-static const char *const own_solvers[] = {"heun",   "midpoint", "ab2",        "trapezoid", "bdf2",
-                                          "dopri5", "dop853",   "rosenbrock", "radau",     "auto"};
+static const char *const own_solvers[] = {"heun",  "midpoint", "ab2",    "trapezoid",
+                                          "bdf2",  "dopri5",   "dop853", "rosenbrock",
+                                          "radau", "auto",     "taylor"};
 
 void reader_suggest(const Reader *reader, const char *option, const char *value) {
     PUSH(reader->scope->arena, reader->model->defaults, (ModelDefault){option, value});

@@ -1,0 +1,119 @@
+#include "solver/taylor_scheme.h"
+
+#include "base/rows.h"
+#include "kernel/guard.h"
+#include "kernel/taylor_kernel.h"
+#include "model/algebra.h"
+
+/* A polynomial of a higher degree can have a flat stretch in which its series sees nothing. */
+#define MAX_PLAIN_DEGREE 5.0
+
+/* Work in multiplications: of an elementary function, of a division or a root, of step control,
+ * and of the combinations of dop853's stages for one variable. */
+#define CALL_WORK 40.0
+#define DIVISION_WORK 6.0
+#define CONTROL_WORK 200.0
+#define STAGE_SUMS_WORK 110.0
+
+/* At a tolerance of 1 the steps of the series are this much longer than dop853's. */
+#define STEP_RATIO 1.1
+
+/* Beyond this many operations in one order, compiling takes over a second. */
+enum { LARGEST_CHOSEN = 2500 };
+
+/* The rules' degree in the time, the state and their sines; infinite if they are no polynomial. */
+static double polynomial_degree(Arena *arena, const Formula *rules, const Scheme *scheme) {
+    double *degrees = NEW(arena, double, rules->length), highest = 0;
+    for (size_t i = 0; i < rules->length; i++) {
+        const Operation *step = &rules->steps[i];
+        double of[3] = {0};
+        for (size_t j = 0; j < op_arity(step->op); j++)
+            of[j] = degrees[step->args[j]];
+        const double most = greater(greater(of[0], of[1]), of[2]);
+        const bool is_wave =
+            operation_calls(step, ELEMENTARY_SIN) || operation_calls(step, ELEMENTARY_COS);
+        if (step->op == OP_INPUT)
+            degrees[i] = step->index - scheme->time_slot <= scheme->width;
+        else if (step->op == OP_MUL || step->op == OP_FMA)
+            degrees[i] = greater(of[0] + of[1], of[2]);
+        else if (step->op == OP_NEG || step->op == OP_ADD || step->op == OP_SUB ||
+                 (step->op == OP_DIV && of[1] == 0) || (step->op == OP_SELECT && of[0] == 0) ||
+                 (is_wave && most == 1) || most == 0)
+            degrees[i] = most;
+        else
+            degrees[i] = INFINITY;
+        highest = greater(degrees[i], highest);
+    }
+    return highest;
+}
+
+static double formula_work(const Formula *formula) {
+    double work = 0;
+    for (const Operation *step = formula->steps; step < formula->steps + formula->length; step++)
+        work += step->op == OP_UNARY || step->op == OP_BINARY ? CALL_WORK
+                : step->op == OP_DIV || step->op == OP_SQRT   ? DIVISION_WORK
+                                                              : op_arity(step->op) > 0;
+    return work;
+}
+
+/* Steps go as the tolerance to the power of 1 / order. */
+static bool series_pays(const Scheme *scheme, const TaylorRules *series, const Formula *rules,
+                        const Formula *start, const Formula *order, bool checks_defect) {
+    const Method *method = scheme->choice.method;
+    const double width = (double)scheme->width, slope = formula_work(rules);
+    const double own = CONTROL_WORK + formula_work(start) + 2 * TAYLOR_ORDER * width +
+                       (double)taylor_kernel_cost(series, (size_t)formula_work(order)) +
+                       (checks_defect ? slope + TAYLOR_ORDER * width : 0);
+    const double other =
+        CONTROL_WORK + (double)(method->tableau->stages + 1) * slope + STAGE_SUMS_WORK * width;
+    const double longer =
+        STEP_RATIO * elementary_binary(ELEMENTARY_POW, scheme->choice.rtol,
+                                       1.0 / TAYLOR_ORDER - 1.0 / method->tableau->order);
+    return order->length <= LARGEST_CHOSEN && own < longer * other;
+}
+
+static NodeList joined(Arena *arena, NodeList first, NodeList second) {
+    NodeList both = {0};
+    for (size_t i = 0; i < first.count + second.count; i++)
+        PUSH(arena, both, i < first.count ? first.items[i] : second.items[i - first.count]);
+    return both;
+}
+
+const TaylorScheme *taylor_scheme_new(Arena *arena, KernelSet *kernels, const Scheme *scheme,
+                                      const Formula *rules) {
+    const Method *method = scheme->choice.method;
+    if (!method->has_series || scheme->choice.avoids_series)
+        return NULL;
+    Graph *g = rules->graph;
+    Arena *lasting = graph_arena(g);
+    const size_t share_slot = kernels_add_slots(kernels, 1),
+                 scale_slot = kernels_add_slots(kernels, 1);
+    TaylorRules *series = NEW(lasting, TaylorRules, 1);
+    *series = taylor_rules_new(lasting, rules, scheme->time_slot, graph_input(g, scale_slot),
+                               scale_slot + 1);
+    /* The series is of the rules as written, which lose their digits beside 0/0. */
+    *series->first.items = algebra_add(g, *series->first.items, guard_window_alarm(arena, rules));
+    const NodeList at_start = joined(arena, series->first, series->fixed);
+    const NodeList each_order = joined(arena, series->next, series->stored);
+    const Formula start = formula_new(arena, g, at_start.items, at_start.count);
+    const Formula order = formula_new(arena, g, each_order.items, each_order.count);
+    const bool checks_defect = polynomial_degree(arena, rules, scheme) > MAX_PLAIN_DEGREE;
+    if (method->family == FAMILY_SWITCHING &&
+        !series_pays(scheme, series, rules, &start, &order, checks_defect))
+        return NULL;
+
+    TaylorScheme *taylor = NEW(lasting, TaylorScheme, 1);
+    *taylor = (TaylorScheme){.scale_slot = scale_slot,
+                             .share_slot = share_slot,
+                             .start_slot = series->first_slot + ORDER_SLOTS,
+                             .checks_defect = checks_defect};
+    kernels_add_slots(kernels, ORDER_SLOTS + at_start.count);
+    taylor->start = kernels_add(
+        kernels,
+        (KernelSpec){.outputs = at_start.items, .output_count = at_start.count, .unguarded = true});
+    taylor->orders = kernels_add(kernels, (KernelSpec){.outputs = each_order.items,
+                                                       .output_count = each_order.count,
+                                                       .unguarded = true,
+                                                       .taylor = series});
+    return taylor;
+}
