@@ -227,15 +227,16 @@ static void write_group(const Group *group) {
 
 /* As many vectors as keep their carried values in registers. A long step has enough independent
  * work of its own, and so has a kernel that takes one step. An elementary function takes so long
- * that values may as well wait in memory. */
+ * that values may as well wait in memory, until enough functions are under way. */
 size_t codegen_vectors_in_flight(const Program *program, size_t width) {
-    enum { MAX_COPIES = 8, MAX_OPERATIONS = 320 };
-    size_t spare_registers = width == 4 ? 10 : 20;
+    enum { MAX_COPIES = 8, MAX_OPERATIONS = 320, MAX_FUNCTIONS = 16 };
+    const size_t spare_registers = width == 4 ? 10 : 20;
+    size_t functions = 0;
     for (size_t i = 0; i < program->formula.length; i++)
-        if (program->varies[i] && program->formula.steps[i].op == OP_UNARY)
-            spare_registers = SIZE_MAX;
+        functions += program->varies[i] && program->formula.steps[i].op == OP_UNARY;
     size_t copies = program->repeats ? MAX_COPIES : 1;
-    while (copies > 1 && (copies * program->assignment_count > spare_registers ||
+    while (copies > 1 && ((copies * program->assignment_count > spare_registers &&
+                           (functions == 0 || copies * functions > MAX_FUNCTIONS)) ||
                           copies * program->cost > MAX_OPERATIONS))
         copies /= 2;
     return copies;

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Each takes the compiler a few milliseconds, which only a kernel of many steps repays. */
-enum { MAX_INLINED = 32 };
+enum { MAX_INLINED = 16 };
 
 /* Adding SHIFT rounds to a whole number, and leaves k + 2 * 1023 in the low bits. Half of that is
  * the exponent field of 2^(k/2), and two such factors reach the subnormal numbers. */
