@@ -32,14 +32,19 @@ void path_lengths_begin(const PathLengths *paths) {
 LANE_KERNEL void path_lengths_add_step(const PathLengths *paths, const Integrator *it) {
     const SolverChoice *solver = &it->scheme->choice;
     const double share = JITTER * (solver->rtol + ROUND_OFF), least = JITTER * solver->atol;
-    for (size_t i = 0; i < it->scheme->variables; i++)
-        EACH_LANE(lane, it->lanes) {
-            const double now = it->state[i][lane], moved = it->moved[lane];
-            const double size = greater(moved != 0 ? fabs(now) : 0, paths->size[i][lane]);
-            const double change = fabs(now - it->start[i][lane]) - fma(share, size, least);
-            paths->size[i][lane] = size;
-            paths->stepped[i][lane] += ((moved != 0) & (change > 0)) ? change : 0;
+    const size_t lanes = it->lanes;
+    const double *moved = it->moved;
+    for (size_t i = 0; i < it->scheme->variables; i++) {
+        const double *now = it->state[i], *start = it->start[i];
+        double *sizes = paths->size[i], *stepped = paths->stepped[i];
+        EACH_LANE(lane, lanes) {
+            const double present = fabs(now[lane]), distance = fabs(now[lane] - start[lane]);
+            const double size = greater(moved[lane] != 0 ? present : 0, sizes[lane]);
+            const double change = greater(distance - fma(share, size, least), 0);
+            sizes[lane] = size;
+            stepped[lane] += moved[lane] != 0 ? change : 0;
         }
+    }
 }
 
 void path_lengths_add_point(const PathLengths *paths, size_t lane, const double *state) {

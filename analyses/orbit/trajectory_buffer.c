@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { BUFFERED_VALUES = 1 << 19 };
+/* Many lanes need room for runs that are worth a write each. Few should stay in the cache. */
+enum { BUFFERED_VALUES = 1 << 19, VALUES_PER_LANE = 1 << 15 };
 
 TrajectoryBuffer *trajectory_buffer_new(Arena *arena, const TrajectoryLayout *plan,
                                         const Block *block, size_t max_lanes) {
@@ -13,7 +14,8 @@ TrajectoryBuffer *trajectory_buffer_new(Arena *arena, const TrajectoryLayout *pl
     buffer->plan = plan;
     buffer->observer = observer_new(arena, block, &plan->observed);
     buffer->width = 1 + block->system->variables + plan->observed.root_count;
-    buffer->capacity = BUFFERED_VALUES / max_lanes / buffer->width + 1;
+    const size_t values = size_min(BUFFERED_VALUES / max_lanes, VALUES_PER_LANE);
+    buffer->capacity = size_min(values / buffer->width, plan->length) + 1;
     buffer->points = NEW(arena, double, max_lanes * buffer->capacity * buffer->width);
     return buffer;
 }
