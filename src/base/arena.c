@@ -6,18 +6,20 @@
 #include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { SCALAR_ALIGNMENT = 16, FIRST_CHUNK_BYTES = 8 * 1024 };
+enum { SCALAR_ALIGNMENT = 16, FIRST_CHUNK_BYTES = 8 * 1024, HUGE_PAGE = 2 << 20 };
 
 /* Under AddressSanitizer each allocation stands alone, so that overruns are seen. */
 #ifdef __SANITIZE_ADDRESS__
-enum { CHUNK_BYTES = 0 };
+enum { CHUNK_BYTES = 0, HUGE_CHUNK_BYTES = 0 };
 #else
-enum { CHUNK_BYTES = 64 * 1024 };
+enum { CHUNK_BYTES = 64 * 1024, HUGE_CHUNK_BYTES = (8 << 20) - 64 };
 #endif
 
 typedef struct ArenaChunk {
     struct ArenaChunk *next;
+    size_t mapped_bytes; /* 0 if it came from calloc */
 } ArenaChunk;
 
 typedef struct Deferred {
@@ -33,6 +35,7 @@ struct Arena {
     size_t free_bytes;
     Deferred *deferred;
     jmp_buf *guard;
+    bool huge_pages;
 };
 
 void arena_leave(const Arena *arena) {
@@ -51,8 +54,15 @@ Arena *arena_child(Arena *parent) {
     if (!child)
         arena_leave(parent);
     child->parent = parent;
+    child->huge_pages = parent->huge_pages;
     child->next_sibling = parent->first_child;
     parent->first_child = child;
+    return child;
+}
+
+Arena *arena_child_in_huge_pages(Arena *parent) {
+    Arena *child = arena_child(parent);
+    child->huge_pages = HUGE_CHUNK_BYTES > 0;
     return child;
 }
 
@@ -65,7 +75,10 @@ static void destroy(Arena *arena) {
         deferred->release(deferred->resource);
     for (ArenaChunk *chunk = arena->chunks, *next; chunk; chunk = next) {
         next = chunk->next;
-        free(chunk);
+        if (chunk->mapped_bytes)
+            munmap(chunk, chunk->mapped_bytes);
+        else
+            free(chunk);
     }
     free(arena);
 }
@@ -96,8 +109,20 @@ fg_status arena_guard(Arena *arena, fg_status (*body)(void *context), void *cont
     return status;
 }
 
+static ArenaChunk *map_huge_pages(size_t bytes) {
+    bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    ArenaChunk *chunk =
+        mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (chunk == MAP_FAILED)
+        return NULL;
+    madvise(chunk, bytes, MADV_HUGEPAGE);
+    chunk->mapped_bytes = bytes;
+    return chunk;
+}
+
 static char *add_chunk(Arena *arena, size_t bytes) {
-    ArenaChunk *chunk = calloc(1, sizeof(ArenaChunk) + bytes);
+    bytes += sizeof(ArenaChunk);
+    ArenaChunk *chunk = arena->huge_pages ? map_huge_pages(bytes) : calloc(1, bytes);
     if (!chunk)
         arena_leave(arena);
     chunk->next = arena->chunks;
@@ -115,7 +140,8 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
         arena_leave(arena);
     const size_t alignment = bytes >= VECTOR_ALIGNMENT ? VECTOR_ALIGNMENT : SCALAR_ALIGNMENT;
     const size_t padded = bytes + alignment;
-    if (padded > CHUNK_BYTES / 4) {
+    const size_t chunk_bytes = arena->huge_pages ? HUGE_CHUNK_BYTES : CHUNK_BYTES;
+    if (padded > chunk_bytes / 4) {
         char *memory = add_chunk(arena, padded - sizeof(ArenaChunk));
         return memory + padding(memory, alignment);
     }
@@ -123,7 +149,8 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
         /* Most arenas are brief and small, and clearing a whole chunk would be most of their cost.
          */
         const size_t size_of_chunk =
-            arena->chunks || padded > FIRST_CHUNK_BYTES ? CHUNK_BYTES : FIRST_CHUNK_BYTES;
+            arena->chunks || arena->huge_pages || padded > FIRST_CHUNK_BYTES ? chunk_bytes
+                                                                             : FIRST_CHUNK_BYTES;
         arena->free_space = add_chunk(arena, size_of_chunk);
         arena->free_bytes = size_of_chunk;
     }

@@ -15,6 +15,10 @@ Arena *arena_new(void);
 /* An arena under its parent's guard, freed with the parent unless it is freed before. */
 Arena *arena_child(Arena *parent);
 
+/* The same for many megabytes that will all be written, by it and its own children. Huge pages
+ * spare most of the page faults. */
+Arena *arena_child_in_huge_pages(Arena *parent);
+
 void arena_free(Arena *arena);
 
 /* Runs `body`. If the arena or one of its children runs out of memory, returns FG_FAILED. */

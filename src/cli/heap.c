@@ -9,9 +9,9 @@
 
 enum {
     HUGE_PAGE = 2 << 20,
-    /* Holds a usual run and its figure. calloc clears what it takes from here, so this also bounds
+    /* Holds a usual run. calloc clears what it takes from here, so this also bounds
      * the memory that is spent on arrays that are never filled. */
-    RESERVE = 30 << 20
+    RESERVE = 16 << 20
 };
 
 /* The small pages before the first huge one. They are set aside, and never touched. */

@@ -11,7 +11,8 @@ const char *figure_format_name(FigureFormat format) {
     return names[format];
 }
 
-Figure *figure_new(Arena *arena, const char *title) {
+Figure *figure_new(Arena *parent, const char *title) {
+    Arena *arena = arena_child_in_huge_pages(parent);
     Figure *figure = NEW(arena, Figure, 1);
     figure->arena = arena;
     figure->title = label_clean(arena, title ? title : "");

@@ -15,7 +15,7 @@ typedef struct Figure Figure;
 typedef struct Panel Panel;
 typedef struct Series Series;
 
-Figure *figure_new(Arena *arena, const char *title);
+Figure *figure_new(Arena *parent, const char *title);
 
 /* Adds a remark to the line under the title: the slice that is shown, or what was left out. */
 PRINTF_LIKE(2) void figure_remark(Figure *figure, const char *format, ...);
