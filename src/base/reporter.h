@@ -25,6 +25,11 @@ typedef struct {
 
 PRINTF_LIKE(2) void reporter_warn(const Reporter *reporter, const char *format, ...);
 
+static inline Reporter reporter_without_warnings(const Reporter *reporter) {
+    return reporter ? (Reporter){NULL, reporter->progress, reporter->context, reporter->state}
+                    : (Reporter){0};
+}
+
 /* Returns false once the caller wants the run to stop. Within a phase, the progress never falls. */
 bool reporter_progress(const Reporter *reporter, double done, double total);
 

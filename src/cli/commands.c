@@ -125,8 +125,9 @@ static fg_status run_study(Invocation *call, const char *path) {
     Study *study;
     TRY(give_options(call));
     TRY(decode_file(&text, call->arena, path, MAX_STUDY_BYTES, call->diagnostic));
-    TRY(study_parse(&study, call->arena, text, path, &call->job->job.settings, call->diagnostic));
     terminal_catch_signals();
+    TRY(study_parse(&study, call->arena, text, path, &call->job->job.settings, &call->job->reporter,
+                    call->diagnostic));
     const fg_status status = study_run(study, call->job->cluster, &call->job->reporter,
                                        (StudyListener){announce_job, call}, call->diagnostic);
     if (study->jobs[0].outcome != JOB_NOT_RUN) {

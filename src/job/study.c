@@ -14,6 +14,7 @@ enum { MAX_FILE_NAME = 120, MAX_FAULT_BYTES = DIAGNOSTIC_CAPACITY - 100 };
 typedef struct {
     Study *study;
     const Settings *overrides;
+    Reporter reporter;  /* without warnings, which come when a job runs */
     bool *applied;      /* for each shared key */
     const char **stems; /* of each job's files, resolved */
     Text faults;
@@ -103,7 +104,10 @@ static fg_status check_job(StudyChecker *checker, size_t index, Arena *scratch, 
             TRY(settings_give(&job->job.settings, option,
                               checker->overrides->values[option].items[0], diagnostic));
     Plan *plan;
-    if (job_check(&plan, &job->job, scratch, NULL, diagnostic) != FG_OK) {
+    const fg_status status = job_check(&plan, &job->job, scratch, &checker->reporter, diagnostic);
+    if (status == FG_CANCELLED)
+        return status;
+    if (status != FG_OK) {
         *line = line_of_fault(study, job->section, diagnostic->message);
         return FG_REFUSED;
     }
@@ -112,7 +116,8 @@ static fg_status check_job(StudyChecker *checker, size_t index, Arena *scratch, 
     return plan_check_output(plan, diagnostic);
 }
 
-static void check_jobs(StudyChecker *checker) {
+/* Returns false if it is stopped. */
+static bool check_jobs(StudyChecker *checker) {
     Study *study = checker->study;
     for (size_t i = 0; i < study->job_count; i++) {
         const StudySection *section = &study->text.sections.items[i];
@@ -122,9 +127,12 @@ static void check_jobs(StudyChecker *checker) {
         Arena *scratch = arena_child(study->arena);
         size_t line = section->line;
         Diagnostic diagnostic;
-        if (check_job(checker, i, scratch, &line, &diagnostic) != FG_OK)
-            add_fault(checker, line, section->name, diagnostic.message);
+        const fg_status status = check_job(checker, i, scratch, &line, &diagnostic);
         arena_free(scratch);
+        if (status == FG_CANCELLED)
+            return false;
+        if (status != FG_OK)
+            add_fault(checker, line, section->name, diagnostic.message);
     }
     /* A job that was refused may never have come to the shared keys. */
     const bool all_sound = checker->faults.length == 0;
@@ -135,6 +143,7 @@ static void check_jobs(StudyChecker *checker) {
                       string_format(study->arena, "'%s = %s' applies to none of the jobs",
                                     entry->key, entry->value));
     }
+    return true;
 }
 
 static void place_study(Study *study, const Settings *overrides) {
@@ -161,7 +170,7 @@ const char *job_outcome_label(JobOutcome outcome) {
 }
 
 fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char *path,
-                      const Settings *overrides, Diagnostic *diagnostic) {
+                      const Settings *overrides, const Reporter *reporter, Diagnostic *diagnostic) {
     Study *study = *parsed = NEW(arena, Study, 1);
     *study = (Study){arena, path, .force = settings_flag(overrides, OPTION_FORCE)};
     TRY(study_text_parse(&study->text, arena, text, path, diagnostic));
@@ -171,10 +180,14 @@ fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char
                       decode_printable(arena, path), decode_printable(arena, study->folder));
     study->job_count = study->text.sections.count;
     study->jobs = NEW(arena, StudyJob, study->job_count);
-    StudyChecker checker = {study, overrides,
+    StudyChecker checker = {study,
+                            overrides,
+                            reporter_without_warnings(reporter),
                             NEW(arena, bool, study->text.shared.entries.count + 1),
-                            NEW(arena, const char *, study->job_count), .faults = text_new(arena)};
-    check_jobs(&checker);
+                            NEW(arena, const char *, study->job_count),
+                            .faults = text_new(arena)};
+    if (!check_jobs(&checker))
+        return CANCEL(diagnostic, "the study was stopped before its first job");
     if (checker.unlisted)
         text_printf(&checker.faults, "\nand %zu more", checker.unlisted);
     return checker.faults.length ? REFUSE(diagnostic, "%s", checker.faults.chars) : FG_OK;

@@ -32,7 +32,7 @@ typedef struct {
 /* Makes and checks every job of decoded text, and refuses with all the faults that it finds.
  * `overrides` hold for every job, but for their output, which names the study's folder. */
 fg_status study_parse(Study **parsed, Arena *arena, const char *text, const char *path,
-                      const Settings *overrides, Diagnostic *diagnostic);
+                      const Settings *overrides, const Reporter *reporter, Diagnostic *diagnostic);
 
 /* Gives a job the study's shared keys that apply to it, and then its own. `applied` has an entry
  * for each shared key. On a refusal, `*line` is that of the key. Private to study_parse. */

@@ -32,8 +32,7 @@ static bool pass_progress(void *context, double done, double total) {
 }
 
 static bool is_up_to_date(const StudyJob *job, Arena *scratch, const Reporter *reporter) {
-    Reporter without_warnings = reporter ? *reporter : (Reporter){0};
-    without_warnings.warn = NULL;
+    const Reporter without_warnings = reporter_without_warnings(reporter);
     Arena *arena = arena_child(scratch);
     Plan *plan;
     Result *result;

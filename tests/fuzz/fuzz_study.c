@@ -45,7 +45,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Study *study = NULL;
     fg_status status = decode_bytes(&text, arena, (const char *)data, size, "s", &diagnostic);
     if (status == FG_OK && !reads_files(arena, text))
-        status = study_parse(&study, arena, text, "/nonexistent/s.ini", &overrides, &diagnostic);
+        status =
+            study_parse(&study, arena, text, "/nonexistent/s.ini", &overrides, NULL, &diagnostic);
     if (status != FG_OK)
         require(*diagnostic.message &&
                     string_equal(diagnostic.message, utf8_printable(arena, diagnostic.message)),

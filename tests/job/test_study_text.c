@@ -9,7 +9,7 @@ TestSuite(study_text, .init = scratch_open, .fini = scratch_close);
 
 static fg_status parse(Study **study, const char *text, Diagnostic *diagnostic) {
     const Settings none = {.arena = scratch_arena};
-    return study_parse(study, scratch_arena, text, "folder/s.ini", &none, diagnostic);
+    return study_parse(study, scratch_arena, text, "folder/s.ini", &none, NULL, diagnostic);
 }
 
 static const Study *read_study(const char *text) {
