@@ -1,5 +1,6 @@
 #include "figure/pixmap.h"
 
+#include "base/cancel.h"
 #include "base/rows.h"
 #include "figure/stencil.h"
 
@@ -246,6 +247,7 @@ Pixmap pixmap_of_frame(Arena *arena, const Frame *frame, FigureFormat format) {
     }
     const Projection projection = projection_of(frame, &pixmap.box, scale);
     for (const Layer *layer = layers; layer < layers + pixmap.series_count; layer++) {
+        cancel_point(pixmap.width * pixmap.height);
         Arena *own = arena_child(scratch);
         if (layer->count)
             (layer->style.kind == SERIES_POINTS ? paint_discs : paint_shape)(&pixmap, own, layer,

@@ -207,19 +207,15 @@ static fg_status render_with_pixmaps(const Page *page, const Pixmap *pixmaps, Ar
 
 /* A gnuplot that is older than 5.4 or lacks libgd has no pixmaps, and runs the user's script. */
 static fg_status render(const Page *page, Arena *arena, const char *stem, FigureFormat format,
-                        const Reporter *reporter, Diagnostic *diagnostic) {
+                        Diagnostic *diagnostic) {
     Pixmap *pixmaps = NEW(arena, Pixmap, page->frames.count);
     bool any = false;
     for (size_t i = 0; i < page->frames.count; i++) {
         pixmaps[i] = pixmap_of_frame(arena, &page->frames.items[i], format);
         any |= pixmaps[i].pixels != NULL;
     }
-    if (any) {
-        const fg_status status =
-            render_with_pixmaps(page, pixmaps, arena, stem, format, diagnostic);
-        if (status == FG_OK || !reporter_progress(reporter, 1, 1))
-            return status;
-    }
+    if (any && render_with_pixmaps(page, pixmaps, arena, stem, format, diagnostic) == FG_OK)
+        return FG_OK;
     return run_script(arena, stem, string_format(arena, "%s.gp", stem), format, diagnostic);
 }
 
@@ -242,7 +238,7 @@ fg_status figure_write(const Figure *figure, const char *stem, FigureFormat form
     const Page page = page_lay_out(arena, figure);
     fg_status status = write_sources(&page, arena, stem, format, diagnostic);
     if (status == FG_OK && process_find(&(struct stat){0}, "gnuplot"))
-        status = render(&page, arena, stem, format, reporter, diagnostic);
+        status = render(&page, arena, stem, format, diagnostic);
     else if (status == FG_OK)
         reporter_warn(
             reporter,
