@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 """One orbit of each stiff model against XPPAUT's CVODE, and a ring against CVODE itself.
 
 Usage: scripts/bench/stiff.py --build FOLDER, once scripts/bench/run has installed the peers.

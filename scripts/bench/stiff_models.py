@@ -96,7 +96,7 @@ def synaptic_network(count: int) -> Model:
     for k in range(count):
         lines += squid_patch(k, f"{10 + 3 * k / count:.4f}-{0.5 / count:.5f}*total*(v{k}+75)")
         lines += [f"x{k}'=2000*(1/(1+exp(-v{k}/5))-x{k})", f"s{k}'=5*x{k}*(1-s{k})-0.2*s{k}"]
-    return Model(f"network of {count}", lines, 200)
+    return Model(f"network of {count}", lines, 80)
 
 
 def enzyme_loop(stages: int) -> Model:

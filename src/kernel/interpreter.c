@@ -130,8 +130,8 @@ void interpreter_run(const Bytecode *code, Row *frame, Row *outputs, size_t step
     }
 }
 
-void interpreter_run_packed(const InstructionList *list, Pack *frame, Pack *outputs,
-                            size_t vector_width) {
+LANE_KERNEL void interpreter_run_packed(const InstructionList *list, Pack *frame, Pack *outputs,
+                                        size_t vector_width) {
     if (list->count)
-        run(list, *frame, (Row *)outputs, outputs != NULL, 1, WIDEST_VECTOR, vector_width);
+        repeat(list, *frame, (Row *)outputs, outputs != NULL, 1, WIDEST_VECTOR, vector_width);
 }

@@ -240,6 +240,7 @@ void kernel_run(const Kernel *kernel, Row *frame, Row *outputs, size_t steps, si
 void kernel_expand(const Kernel *kernel, Row *frame, TaylorSeries *series, size_t first,
                    size_t end) {
     Row *own = (Row *)(*frame + first);
+    count_work(kernel, 1);
     if (kernel->compiled)
         kernel->compiled(own, (Row *)series, 1, end - first, kernel->functions);
     else

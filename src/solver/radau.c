@@ -27,6 +27,9 @@ enum { MIDDLE = RADAU_STAGES / 2, END = RADAU_STAGES - 1 };
 #define MAX_HELD_GROWTH 1.5
 #define LEAST_HELD_GROWTH 0.93
 
+/* A tangent that steers no step is solved to about the tolerance, and not far below it. */
+#define SKIPPED_LOOSER 300.0
+
 enum { LEAST_ITERATIONS = 2 }; /* that show a contraction */
 
 /* What a lane keeps between attempts. It holds only while the integrator's `remembered` is set. */
@@ -128,14 +131,16 @@ static void guess_state(const Integrator *it, size_t lane) {
 }
 
 /* Steps the vector whose rows begin at `first`. Its estimated error goes to the spare rows. */
-static NewtonOutcome step_vector(Integrator *it, size_t lane, size_t first) {
+static NewtonOutcome step_vector(Integrator *it, size_t lane, size_t first, bool steers) {
     const RadauStep *step = &it->radau->step;
     LaneMemory *own = &it->radau->lanes[lane];
     const NewtonOutcome outcome = radau_step_solve(step);
     for (size_t i = 0; i < it->scheme->variables; i++)
         it->end[first + i][lane] = step->components[i].start + step->changes[i][END];
-    if (outcome.converged)
+    if (outcome.converged && steers)
         radau_step_estimate(it->spare + first, lane, step);
+    for (size_t i = 0; !steers && i < it->scheme->variables; i++)
+        it->spare[first + i][lane] = 0;
     if (outcome.iterations > LEAST_ITERATIONS) {
         own->wasted += (outcome.iterations - LEAST_ITERATIONS) * step->plan->iteration_cost;
         own->contraction = greater(outcome.contraction, own->contraction);
@@ -156,7 +161,9 @@ static NewtonOutcome step_tangents(Integrator *it, size_t lane) {
         for (size_t i = 0; i < n; i++)
             step->components[i] =
                 (Component){it->state[k * n + i][lane], .unit = it->inputs.inverse_units[i][lane]};
-        outcome = step_vector(it, lane, k * n);
+        const bool steers = (double)(count - k) >= it->skipped_tangents[lane];
+        step->rtol = it->scheme->choice.rtol * (steers ? 1 : SKIPPED_LOOSER);
+        outcome = step_vector(it, lane, k * n, steers);
     }
     return outcome;
 }
@@ -176,7 +183,7 @@ static NewtonOutcome attempt_lane(Integrator *it, size_t lane) {
     radau_step_begin(step, it->inputs.frame, lane, it->start_time[lane], it->end_time[lane]);
     guess_state(it, lane);
     prepare_factors(it, lane);
-    NewtonOutcome outcome = step_vector(it, lane, 0);
+    NewtonOutcome outcome = step_vector(it, lane, 0, true);
     it->evaluations[lane] += outcome.iterations * WIDEST_VECTOR;
     if (outcome.converged && it->scheme->tangents > 0)
         outcome = step_tangents(it, lane);

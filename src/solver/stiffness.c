@@ -11,13 +11,16 @@
 /* At a tight tolerance a fast variable that others drive holds the explicit step down to about this
  * h rho, so `radau` is given a trial from here on. */
 #define TRIAL_REACH 1.0
+#define EXPLICIT_LIMIT 6.0
+#define STEPS_TO_END_TRIAL 6.0
 #define CLEAR_GAIN 4.0
 #define MAX_EXTRA_WAITS 255.0
 
-/* A step of `radau` costs this many explicit ones in a sweep, and more for the operations that each
- * lane spends on control and on factoring. */
+/* A step of `radau` costs this many explicit ones in a sweep, and more for the operations that it
+ * spends on factoring. A small model also pays for control lane by lane, and for the explicit
+ * vectors that go on beside it. A large one is mostly run alone, where `radau` is the cheaper. */
 #define RADAU_COST 2.0
-#define RADAU_OVERHEAD 600.0
+#define SMALL_MODEL_OVERHEAD 2500.0
 #define STEPS_PER_REFRESH 8.0
 
 /* Hysteresis: a lane switches after this many steps that favour the other method. This many in a
@@ -78,8 +81,9 @@ static Policy policy_of(const Scheme *scheme) {
     if (!scheme_uses_radau(scheme))
         return (Policy){STIFF_REACH, dense, STEPS_TO_SWITCH * dense, false};
     const RadauPlan *plan = scheme->radau;
-    const double cost = RADAU_COST + (RADAU_OVERHEAD + plan->refresh_cost / STEPS_PER_REFRESH) /
-                                         plan->iteration_cost;
+    const double overhead = scheme_always_uses_radau(scheme) ? 0 : SMALL_MODEL_OVERHEAD;
+    const double cost =
+        RADAU_COST + (overhead + plan->refresh_cost / STEPS_PER_REFRESH) / plan->iteration_cost;
     return (Policy){TRIAL_REACH, cost, STEPS_TO_SWITCH * cost, true};
 }
 
@@ -87,8 +91,9 @@ static Policy policy_of(const Scheme *scheme) {
  * next. */
 LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy policy) {
     const double limit = STIFF_REACH * STIFF_REACH, is_trial = policy.is_trial;
-    const double urgency =
-        policy.is_trial ? policy.cost : 1; /* at the limit a trial need not wait */
+    const double steps_to_return = policy.is_trial ? STEPS_TO_END_TRIAL : STEPS_TO_SWITCH;
+    /* At the explicit method's limit a trial need not wait. */
+    const double urgency = policy.is_trial ? policy.cost : 1;
     EACH_LANE(lane, it->lanes) {
         const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane] *
                                                        (1 - lesser(it->skipped_tangents[lane], 1));
@@ -101,11 +106,11 @@ LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy 
         const double steps_against = (it->steps_against[lane] + counts) * (1 - favours);
         const double steps_for = steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + votes;
         const bool changes =
-            steps_for >= (stiff != 0 ? STEPS_TO_SWITCH : policy.patience * (1 + waits));
+            steps_for >= (stiff != 0 ? steps_to_return : policy.patience * (1 + waits));
         const bool enters = changes & (stiff == 0);
         const bool gains = (stiff * counts != 0) & (reach[lane] > CLEAR_GAIN * CLEAR_GAIN * needed);
-        const double most = it->used_series[lane] != 0 ? SERIES_LIMIT * SERIES_LIMIT : limit;
-        it->explicit_reach[lane] = enters ? lesser(reach[lane], most) : rival;
+        const double most = it->used_series[lane] != 0 ? SERIES_LIMIT : EXPLICIT_LIMIT;
+        it->explicit_reach[lane] = enters ? lesser(reach[lane], most * most) : rival;
         it->extra_waits[lane] = gains    ? 0
                                 : enters ? is_trial * lesser(2 * waits + 1, MAX_EXTRA_WAITS)
                                          : waits;

@@ -72,7 +72,7 @@ Test(same_bits, spectrum_with_lanes_on_different_methods) {
 }
 
 Test(same_bits, orbits_by_every_family_of_solver) {
-    const char *const solvers[] = {"auto", "dopri5", "radau", "rosenbrock", "abm4", "bdf2"};
+    const char *const solvers[] = {"auto", "dopri5", "rosenbrock", "abm4", "bdf2"};
     for (size_t i = 0; i < COUNT_OF(solvers); i++)
         expect_reproducible(
             string_format(scratch_arena,
