@@ -5,6 +5,8 @@
 /* The usual periods divide a round. */
 enum { RECORDED_STEPS = 120, ROUND_STEPS = 3360 };
 
+enum { REPEATS_BETWEEN_POLLS = 65536 };
+
 SamplerPlan sampler_plan(System *system, Node observable, Durations durations) {
     const Model *model = system->spec.model;
     observable = system_unreduced(system, observable);
@@ -25,6 +27,8 @@ Sampler *sampler_new(Arena *arena, Block *block, const SamplerPlan *plan, Receiv
         sampler->recorded = NEW(arena, Row, RECORDED_STEPS);
     else
         sampler->returns = returns_new(arena, block);
+    if (block->tolerances && !plan->reads_time && system_has_free_period(block->system))
+        sampler->orbits = closed_orbits_new(arena, block->system->variables);
     return sampler;
 }
 
@@ -32,14 +36,24 @@ void sampler_begin(Sampler *sampler) {
     pace_discard_transient(sampler->pace, 0);
     if (!sampler->plan->recorder)
         returns_begin(&sampler->returns);
+    for (size_t lane = 0; sampler->orbits && lane < LANES; lane++)
+        closed_orbit_clear(&sampler->orbits[lane]);
 }
 
 static bool pass_on(void *context, size_t lane, double time, const double *state) {
     const Sampler *sampler = context;
-    if (!sampler->plan->reads_interval || !isnan(state[sampler->block->system->variables]))
-        sampler->receiver.take(sampler->receiver.context, lane,
-                               *observer_evaluate(&sampler->observer, lane, time, state));
-    return true;
+    Block *block = sampler->block;
+    if (sampler->plan->reads_interval && isnan(state[block->system->variables]))
+        return true;
+    const double value = *observer_evaluate(&sampler->observer, lane, time, state);
+    sampler->receiver.take(sampler->receiver.context, lane, value);
+    if (sampler->orbits)
+        closed_orbit_add(&sampler->orbits[lane], block, lane, time, state, value,
+                         sampler->plan->durations.time * block->time_unit[lane]);
+    if (!sampler_has_closed(sampler, lane))
+        return true;
+    block_retire(block, lane);
+    return false;
 }
 
 static void record(Sampler *sampler, size_t steps, uint32_t weight) {
@@ -72,11 +86,34 @@ static void sample_map(Sampler *sampler, size_t steps) {
     record(sampler, steps, 1);
 }
 
+/* A closed orbit sits out the run, and then has its returns repeated up to the run's end. */
+static void sample_flow(Sampler *sampler, double duration) {
+    Block *block = sampler->block;
+    Row until;
+    motion_goal(until, block, duration);
+    for (size_t lane = 0; lane < block->lanes; lane++)
+        if (sampler_has_closed(sampler, lane))
+            block_retire(block, lane);
+    returns_follow(&sampler->returns, duration, (Visitor){pass_on, .context = sampler});
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (!sampler_has_closed(sampler, lane))
+            continue;
+        block_resume(block, lane);
+        block->time[lane] = until[lane];
+        ClosedOrbit *orbit = &sampler->orbits[lane];
+        for (double value; closed_orbit_next(orbit, &value, until[lane]);) {
+            sampler->receiver.take(sampler->receiver.context, lane, value);
+            if (orbit->repeated % REPEATS_BETWEEN_POLLS == 0 && !block_is_running(block))
+                return;
+        }
+    }
+}
+
 void sampler_run(Sampler *sampler, double duration) {
     if (sampler->plan->recorder)
         sample_map(sampler, (size_t)duration);
     else
-        returns_follow(&sampler->returns, duration, (Visitor){pass_on, .context = sampler});
+        sample_flow(sampler, duration);
 }
 
 void sampler_run_every_step(Sampler *sampler, size_t steps) {

@@ -1,6 +1,7 @@
 /* Runs a block on its attractor, and hands over the drawn variable's values as they come. */
 #pragma once
 
+#include "bifurcation/closed_orbit.h"
 #include "dynamics/observer.h"
 #include "dynamics/pace.h"
 #include "dynamics/returns.h"
@@ -29,6 +30,7 @@ typedef struct {
     Returns returns;
     Observer observer;
     Pace *pace;
+    ClosedOrbit *orbits; /* for each lane; NULL unless they are watched */
 } Sampler;
 
 SamplerPlan sampler_plan(System *system, Node observable, Durations durations);
@@ -40,6 +42,11 @@ void sampler_run(Sampler *sampler, double duration);
 
 /* For a map: the same, but each row comes by itself, even where the orbit repeats. */
 void sampler_run_every_step(Sampler *sampler, size_t steps);
+
+/* Whether a lane of a flow was found to be on a cycle, and so has stopped moving. */
+static inline bool sampler_has_closed(const Sampler *sampler, size_t lane) {
+    return sampler->orbits && sampler->orbits[lane].is_closed;
+}
 
 /* The drawn variable at a lane's present state, in a flow. */
 double sampler_present_value(const Sampler *sampler, size_t lane);

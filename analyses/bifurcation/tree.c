@@ -70,6 +70,8 @@ static void sample_flow(TreeWorker *worker, Block *block) {
         block_watch(block);
         sampler_run(worker->sampler, 0.25 * time);
         rest_find_still(still, &worker->rest);
+        for (size_t lane = 0; lane < block->lanes; lane++)
+            still[lane] *= !sampler_has_closed(worker->sampler, lane);
     }
     rest_growth_rates(rates, &worker->rest, block->state, still);
     for (size_t lane = 0; lane < block->lanes; lane++) {
