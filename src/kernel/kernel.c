@@ -59,7 +59,7 @@ size_t kernels_add_slots(KernelSet *set, size_t count) {
 
 const Kernel *kernels_add(KernelSet *set, KernelSpec spec) {
     Kernel *kernel = NEW(set->arena, Kernel, 1);
-    Assignment alarm;
+    Assignment alarm = {0};
     if (!spec.unguarded)
         kernel->guard = guard_new(&alarm, set->arena, set->graph, spec, &set->slot_count);
     kernel->taylor = spec.taylor;

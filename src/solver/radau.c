@@ -50,6 +50,7 @@ struct Radau {
     double *jacobian;
     uint32_t *transposed; /* for each entry of the Jacobian, that across the diagonal or NO_ENTRY */
     LaneMemory lanes[LANES];
+    NewtonOutcome outcomes[LANES];
 };
 
 Radau *radau_new(Arena *arena, const Scheme *scheme) {
@@ -223,16 +224,15 @@ static double growth_after(LaneMemory *own, const RadauPlan *plan, double error)
 }
 
 void radau_attempt(Integrator *it) {
-    NewtonOutcome outcomes[LANES];
     Row error;
     for (size_t lane = 0; lane < it->lanes; lane++)
         if (it->used_stiff[lane] != 0)
-            outcomes[lane] = attempt_lane(it, lane);
+            it->radau->outcomes[lane] = attempt_lane(it, lane);
     norm_error(error, it, it->spare, false, it->end);
     for (size_t lane = 0; lane < it->lanes; lane++) {
         if (it->used_stiff[lane] == 0)
             continue;
-        const NewtonOutcome *outcome = &outcomes[lane];
+        const NewtonOutcome *outcome = &it->radau->outcomes[lane];
         it->error[lane] = outcome->converged            ? error[lane]
                           : isnan(outcome->contraction) ? (double)NAN
                                                         : FAILED_ERROR;

@@ -50,7 +50,7 @@ RadauStep radau_step_new(Arena *arena, const RadauPlan *plan) {
                        .slopes = NEW(arena, Pack, n),
                        .residuals = NEW(arena, Pack, n),
                        .corrections = NEW(arena, Pack, n),
-                       .lu = {&plan->pattern, &plan->elimination}};
+                       .lu = {&plan->pattern, &plan->elimination, NULL}};
 }
 
 void radau_step_begin(RadauStep *step, Row *frame, size_t lane, double start, double end) {
