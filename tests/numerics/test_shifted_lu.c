@@ -19,6 +19,10 @@ static Sparsity pattern_of(size_t n, bool (*has_entry)(size_t row, size_t column
     return (Sparsity){n, starts, columns};
 }
 
+static double complex number(double real, double imaginary) {
+    return real + imaginary * (double complex)I;
+}
+
 static bool is_in_arrow(size_t row, size_t column) {
     return row == 0 || column == 0;
 }
@@ -56,11 +60,11 @@ Test(shifted_lu, solutions_satisfy_their_systems) {
     for (size_t k = 0, imaginary = SHIFT_COUNT; k < SHIFT_COUNT; k++, imaginary++)
         for (size_t i = 0; i < N; i++) {
             double complex sum =
-                CMPLX(shifts[k], shifts[imaginary]) * CMPLX(x[i][k], x[i][imaginary]);
+                number(shifts[k], shifts[imaginary]) * number(x[i][k], x[i][imaginary]);
             for (size_t entry = pattern.starts[i]; entry < pattern.starts[i + 1]; entry++) {
                 const double *other = x[pattern.columns[entry]];
-                sum -= h * matrix[entry] * CMPLX(other[k], other[imaginary]);
+                sum -= h * matrix[entry] * number(other[k], other[imaginary]);
             }
-            cr_expect_lt(cabs(sum - CMPLX((double)i, 1)), 1e-12);
+            cr_expect_lt(cabs(sum - number((double)i, 1)), 1e-12);
         }
 }
