@@ -2,6 +2,7 @@
 
 #include "solver/attempt.h"
 #include "solver/norm.h"
+#include "solver/swamping.h"
 
 #include <string.h>
 
@@ -29,6 +30,9 @@ enum { MIDDLE = RADAU_STAGES / 2, END = RADAU_STAGES - 1 };
 
 /* A tangent that steers no step is solved to about the tolerance, and not far below it. */
 #define SKIPPED_LOOSER 300.0
+
+/* The h J_ii up to which a step follows growth without help from its error estimate. */
+#define MAX_UNCHECKED_GROWTH 3.0
 
 enum { LEAST_ITERATIONS = 2 }; /* that show a contraction */
 
@@ -131,6 +135,39 @@ static void guess_state(const Integrator *it, size_t lane) {
     own->factored_step *= is_known;
 }
 
+/* The largest J_ii that the step is known to meet. */
+static double own_rate(const Radau *radau, size_t variable) {
+    const uint32_t entry = sparsity_find(&radau->step.plan->pattern, variable, variable);
+    if (entry == NO_ENTRY)
+        return 0;
+    double rate = radau->jacobian[entry];
+    for (size_t j = 0; radau->step.is_fresh && j < RADAU_STAGES; j++)
+        rate = greater(radau->step.entries[entry][j], rate);
+    return rate;
+}
+
+/* A variable that is held above underflow (see swamping.h) has a tolerance as large as itself. If
+ * it decays it stays where it is, as its fall would pass for an error at any step length. If it is
+ * a population that grows, a long step would damp it unnoticed, and this returns false. */
+static bool review_held(Integrator *it, size_t lane) {
+    const Tolerances *tolerances = it->inputs.tolerances;
+    const double held = tolerances->held_size[lane];
+    for (size_t i = 0; tolerances->near_underflow[lane] != 0 && i < it->scheme->variables; i++) {
+        const double size = fabs(it->state[i][lane]);
+        if (size < held || size > NEAR_UNDERFLOW * held)
+            continue;
+        const double growth = it->step[lane] * own_rate(it->radau, i);
+        if (growth > MAX_UNCHECKED_GROWTH && tolerances->variables[i].is_population[lane] != 0)
+            return false;
+        if (growth < 0 && size == held && fabs(it->end[i][lane]) < held) {
+            memset(it->radau->changes[i], 0, sizeof(Pack));
+            it->end[i][lane] = it->state[i][lane];
+            it->spare[i][lane] = 0;
+        }
+    }
+    return true;
+}
+
 /* Steps the vector whose rows begin at `first`. Its estimated error goes to the spare rows. */
 static NewtonOutcome step_vector(Integrator *it, size_t lane, size_t first, bool steers) {
     const RadauStep *step = &it->radau->step;
@@ -185,6 +222,7 @@ static NewtonOutcome attempt_lane(Integrator *it, size_t lane) {
     guess_state(it, lane);
     prepare_factors(it, lane);
     NewtonOutcome outcome = step_vector(it, lane, 0, true);
+    outcome.converged = outcome.converged && review_held(it, lane);
     it->evaluations[lane] += outcome.iterations * WIDEST_VECTOR;
     if (outcome.converged && it->scheme->tangents > 0)
         outcome = step_tangents(it, lane);

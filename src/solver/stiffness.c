@@ -28,6 +28,14 @@
 #define STEPS_TO_SWITCH 15.0
 #define STEPS_TO_RESET 6.0
 
+/* A narrow feature may hold a series to a fraction of its own step, so that it never meets its
+ * limit. Such a step has an error above the first of these, and is stiff beyond the second h rho. */
+#define SHORTENED_ERROR 1e-6
+#define SHORTENED_REACH 0.5
+
+/* A trial is not judged by a step after which the next may be this much longer. */
+#define STILL_GROWING 1.02
+
 /* The last two stages are both at the step's end, so their slopes differ by about rho times the gap
  * between them, both in units of the tolerance. */
 LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it, size_t first,
@@ -50,13 +58,33 @@ LANE_KERNEL static void explicit_reach(double *reach, const Integrator *it, size
         reach[lane] = greater(it->used_pair[lane] * change[lane] / distance[lane], reach[lane]);
 }
 
+/* For a series that was shortened, the fastest decay on the Jacobian's diagonal stands for rho. */
+LANE_KERNEL static void shortened_reach(double *reach, const Integrator *it) {
+    Row rate;
+    EACH_LANE(lane, it->lanes)
+        rate[lane] = 0;
+    for (size_t i = 0; i < it->scheme->variables; i++) {
+        const double *own = it->inputs.tolerances->variables[i].rate;
+        EACH_LANE(lane, it->lanes)
+            rate[lane] = greater(-own[lane], rate[lane]);
+    }
+    EACH_LANE(lane, it->lanes) {
+        const double own = lesser(rate[lane] * it->step[lane], SERIES_LIMIT);
+        const double used = it->used_series[lane];
+        const double shortened = it->error[lane] > SHORTENED_ERROR ? used : 0;
+        reach[lane] = greater(own > SHORTENED_REACH ? shortened * own * own : 0, reach[lane]);
+    }
+}
+
 /* A Taylor series tells whether it is at its limit. Returns whether any lane has votes to count. */
 LANE_KERNEL static bool series_reach(double *reach, const Integrator *it) {
     Row votes;
-    EACH_LANE(lane, it->lanes) {
+    EACH_LANE(lane, it->lanes)
         reach[lane] = SERIES_LIMIT * SERIES_LIMIT * it->used_series[lane] * it->series_stiff[lane];
+    if (it->any_series && it->scheme->features)
+        shortened_reach(reach, it);
+    EACH_LANE(lane, it->lanes)
         votes[lane] = reach[lane] + it->steps_for[lane];
-    }
     return it->any_pair || it->any_stiff || row_any(votes, it->lanes);
 }
 
@@ -88,35 +116,40 @@ static Policy policy_of(const Scheme *scheme) {
 }
 
 /* `reach` is (h rho)^2. A trial of the stiff method that gains little doubles the wait for the
- * next. */
+ * next. Flags are 0 or 1 and all loads come first, or the loop is not vectorised. */
 LANE_KERNEL static void count_votes(Integrator *it, const double *reach, Policy policy) {
     const double limit = STIFF_REACH * STIFF_REACH, is_trial = policy.is_trial;
+    const double entry = policy.entry * policy.entry, cost = policy.cost;
+    const double patience = policy.patience;
     const double steps_to_return = policy.is_trial ? STEPS_TO_END_TRIAL : STEPS_TO_SWITCH;
     /* At the explicit method's limit a trial need not wait. */
     const double urgency = policy.is_trial ? policy.cost : 1;
     EACH_LANE(lane, it->lanes) {
-        const double stiff = it->stiff[lane], counts = it->moved[lane] * it->regular[lane] *
-                                                       (1 - lesser(it->skipped_tangents[lane], 1));
+        const double stiff = it->stiff[lane], own = reach[lane];
         const double rival = it->explicit_reach[lane], waits = it->extra_waits[lane];
-        const double needed = (is_trial != 0 ? rival : limit) * policy.cost * policy.cost;
-        const double to_explicit = reach[lane] < needed ? counts : 0;
-        const double to_stiff = reach[lane] > policy.entry * policy.entry ? counts : 0;
-        const double favours = stiff != 0 ? to_explicit : to_stiff;
-        const double votes = ((stiff == 0) & (reach[lane] > limit)) ? urgency * favours : favours;
+        const double needed = (is_trial * rival + (1 - is_trial) * limit) * cost * cost;
+        const double falls_short = own < needed ? stiff : 0;
+        const double grows = it->proposal[lane] > STILL_GROWING * it->step[lane] ? is_trial : 0;
+        const double counts = it->moved[lane] * it->regular[lane] * (1 - falls_short * grows) *
+                              (1 - lesser(it->skipped_tangents[lane], 1));
+        const double by_series = it->used_series[lane]; /* whose reach is 0 unless it is stiff */
+        const double is_held_back = own > entry * (1 - by_series) ? 1 - stiff : 0;
+        const double favours = counts * (falls_short + is_held_back);
+        const double is_urgent = own > limit ? 1 - stiff : 0;
+        const double votes = it->steps_for[lane] + favours * greater(is_urgent * urgency, 1);
         const double steps_against = (it->steps_against[lane] + counts) * (1 - favours);
-        const double steps_for = steps_against >= STEPS_TO_RESET ? 0 : it->steps_for[lane] + votes;
-        const bool changes =
-            steps_for >= (stiff != 0 ? steps_to_return : policy.patience * (1 + waits));
-        const bool enters = changes & (stiff == 0);
-        const bool gains = (stiff * counts != 0) & (reach[lane] > CLEAR_GAIN * CLEAR_GAIN * needed);
-        const double most = it->used_series[lane] != 0 ? SERIES_LIMIT : EXPLICIT_LIMIT;
-        it->explicit_reach[lane] = enters ? lesser(reach[lane], most * most) : rival;
-        it->extra_waits[lane] = gains    ? 0
-                                : enters ? is_trial * lesser(2 * waits + 1, MAX_EXTRA_WAITS)
-                                         : waits;
+        const double steps_for = steps_against >= STEPS_TO_RESET ? 0 : votes;
+        const double enough = stiff * steps_to_return + (1 - stiff) * patience * (1 + waits);
+        const double changes = steps_for >= enough ? 1 : 0, enters = changes * (1 - stiff);
+        const double gains = own > CLEAR_GAIN * CLEAR_GAIN * needed ? stiff * counts : 0;
+        const double most = by_series != 0 ? SERIES_LIMIT : EXPLICIT_LIMIT;
+        const double new_rival = lesser(own, most * most);
+        const double longer = is_trial * lesser(2 * waits + 1, MAX_EXTRA_WAITS);
+        it->explicit_reach[lane] = enters * new_rival + (1 - enters) * rival;
+        it->extra_waits[lane] = (1 - gains) * (enters * longer + (1 - enters) * waits);
         it->steps_against[lane] = steps_against;
-        it->steps_for[lane] = changes ? 0 : steps_for;
-        it->stiff[lane] = changes ? 1 - stiff : stiff;
+        it->steps_for[lane] = steps_for * (1 - changes);
+        it->stiff[lane] = fabs(stiff - changes);
     }
 }
 
