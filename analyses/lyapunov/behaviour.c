@@ -30,18 +30,50 @@ BehaviourCheck behaviour_check_new(Arena *arena, Block *block) {
                             averages_new(arena, n, false),
                             NEW(arena, Row, PIECE * n),
                             NEW(arena, double, n),
-                            NEW(arena, double, n)};
+                            NEW(arena, double, n),
+                            block->tolerances ? interpolant_new(arena, block->integrators[0])
+                                              : (Interpolant){0}};
+}
+
+/* An adaptive solver takes its own steps towards `until`, and the sample comes from its dense
+ * output. Each step is fitted here if a sample falls in it. */
+static void interpolate(Row *state, const BehaviourCheck *check, double time, const double *until) {
+    Block *block = check->block;
+    Integrator *it = check->interpolant.integrator;
+    if (block->time[0] < time) {
+        while (block->time[0] < time && motion_step(block, it, until))
+            continue;
+        if (block->active[0] != 0)
+            interpolant_fit(&check->interpolant);
+    }
+    rows_copy(state, block->state, block->system->variables, 1);
+    if (block->active[0] == 0 || !(it->start_time[0] < time && time < block->time[0]))
+        return;
+    const double fraction = (time - it->start_time[0]) / it->step[0];
+    for (size_t i = 0; i < block->system->variables; i++)
+        state[i][0] = interpolant_value(&check->interpolant, i, 0, fraction);
 }
 
 /* Gives the change in the averages, and leaves the span's extent in the block. */
 static double follow_span(const BehaviourCheck *check, double duration, double share) {
     Block *block = check->block;
     const size_t n = block->system->variables, count = (size_t)(share * SAMPLES);
+    const double start = block->time[0];
+    Row until;
+    motion_goal(until, block, share * duration);
     block_watch(block);
+    if (block->tolerances)
+        motion_begin(block, block->system->schemes);
     for (size_t first = 0; first < count && block_is_running(block); first += PIECE) {
         for (size_t j = 0; j < PIECE; j++) {
-            motion_advance(block, duration / SAMPLES);
-            rows_copy(check->states + j * n, block->state, n, 1);
+            if (block->tolerances) {
+                const double left = (double)(count - 1 - first - j) / (double)count;
+                interpolate(check->states + j * n, check, until[0] - left * (until[0] - start),
+                            until);
+            } else {
+                motion_advance(block, duration / SAMPLES);
+                rows_copy(check->states + j * n, block->state, n, 1);
+            }
             check->series->shares[j] = (double)(first + j) / (double)count;
         }
         block_widen(block, check->states, PIECE);

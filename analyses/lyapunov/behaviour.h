@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dynamics/averages.h"
+#include "solver/interpolant.h"
 
 /* The values are stored in result files. */
 typedef enum {
@@ -23,7 +24,8 @@ typedef struct {
     OrbitSeries *series;
     Averages averages;
     Row *states;
-    double *low, *high; /* of each variable, in the span before */
+    double *low, *high;      /* of each variable, in the span before */
+    Interpolant interpolant; /* if the solver is adaptive */
 } BehaviourCheck;
 
 BehaviourCheck behaviour_check_new(Arena *arena, Block *block);
