@@ -14,33 +14,14 @@ LANE_KERNEL void row_fill(double *row, double value) {
 
 /* OpenMP's reductions go through memory, which costs more than these short loops do. So lane loops
  * write a mask instead, and ask this. */
-LANE_KERNEL bool row_any(const double *mask, size_t lanes) {
-    if (mask[0] != 0)
-        return true;
-    if (lanes == LANES) {
-        uint64_t all = 0;
-        for (size_t lane = 0; lane < LANES; lane++) {
-            uint64_t bits;
-            memcpy(&bits, mask + lane, sizeof bits);
-            all |= bits;
-        }
-        return all << 1 != 0; /* -0 is 0 too */
-    }
-    uint64_t found = 0;
-    for (size_t lane = 1; lane < lanes; lane++)
-        found |= mask[lane] != 0;
-    return found != 0;
-}
-
 LANE_KERNEL uint64_t row_bits(const double *mask, size_t lanes) {
-    uint64_t bits = 0;
-    if (lanes == LANES)
-        for (uint64_t lane = 0; lane < LANES; lane++)
-            bits |= (uint64_t)(mask[lane] != 0) << lane;
-    else
-        for (uint64_t lane = 0; lane < lanes; lane++)
-            bits |= (uint64_t)(mask[lane] != 0) << lane;
-    return bits;
+    uint64_t bits[WIDEST_VECTOR] = {0}, all = 0;
+    for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)
+        EACH_LANE(lane, WIDEST_VECTOR)
+            bits[lane] |= mask[first + lane] != 0 ? (uint64_t)1 << (first + lane) : 0;
+    for (size_t lane = 0; lane < WIDEST_VECTOR; lane++)
+        all |= bits[lane];
+    return lanes < LANES ? all & (((uint64_t)1 << lanes) - 1) : all;
 }
 
 LANE_KERNEL void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {

@@ -147,22 +147,21 @@ static void fit_section(Crossings *crossings) {
  * counts exactly once even where the interpolants' slopes do not quite meet. */
 LANE_KERNEL static void find_candidates(Crossings *crossings, const double *moved, size_t lanes) {
     Row *c = crossings->coefficients;
-    Row least, most;
+    const size_t degree = crossings->degree;
     EACH_LANE(lane, lanes) {
-        const double last = crossings->last[lane], own = c[0][lane],
-                     end = c[crossings->degree][lane];
+        const double last = crossings->last[lane], own = c[0][lane], end = c[degree][lane];
         const double first = (isnan(last) | (last * own > 0)) ? own : last;
-        c[0][lane] = least[lane] = most[lane] = first;
-        crossings->last[lane] = moved[lane] != 0 ? end : last;
-    }
-    for (size_t k = 1; k <= crossings->degree; k++)
-        EACH_LANE(lane, lanes) {
-            least[lane] = lesser(c[k][lane], least[lane]);
-            most[lane] = greater(c[k][lane], most[lane]);
+        const double stepped = moved[lane];
+        double least = first, most = first;
+        c[0][lane] = first;
+        crossings->last[lane] = stepped != 0 ? end : last;
+#pragma GCC unroll 8
+        for (size_t k = 1; k <= MAX_BERNSTEIN_DEGREE; k++) {
+            const double value = c[k < degree ? k : degree][lane];
+            least = lesser(value, least), most = greater(value, most);
         }
-    EACH_LANE(lane, lanes)
-        crossings->candidates[lane] =
-            ((least[lane] <= 0) & (most[lane] >= 0) & (least[lane] < most[lane])) ? moved[lane] : 0;
+        crossings->candidates[lane] = ((least <= 0) & (most >= 0) & (least < most)) ? stepped : 0;
+    }
 }
 
 /* A maximum needs a rise and then a fall, in the order: last slope, jump, new slope. */

@@ -108,8 +108,46 @@ Integrator *motion_begin(Block *block, const Scheme *scheme) {
     return integrator;
 }
 
+/* Widens the extent, and returns whether any lane has failed or may have strayed. */
+LANE_KERNEL static bool watch_step(Block *block, const double *failure) {
+    Row troubled;
+    for (size_t first = 0; first < block->lanes; first += WIDEST_VECTOR) {
+        const double *bound = block->bound + first, *active = block->active + first;
+        double found[WIDEST_VECTOR];
+        EACH_LANE(lane, WIDEST_VECTOR)
+            found[lane] = failure[first + lane];
+        for (size_t i = 0; i < block->system->variables; i++) {
+            const double *state = block->state[i] + first;
+            double *low = block->low[i] + first, *high = block->high[i] + first;
+            EACH_LANE(lane, WIDEST_VECTOR) {
+                const double value = state[lane], own = active[lane];
+                found[lane] += fabs(value) <= bound[lane] ? 0 : own;
+                low[lane] = lesser(value, low[lane]), high[lane] = greater(value, high[lane]);
+            }
+        }
+        EACH_LANE(lane, WIDEST_VECTOR)
+            troubled[first + lane] = found[lane];
+    }
+    return row_bits(troubled, block->lanes) != 0;
+}
+
+static void end_troubled(Block *block, Integrator *integrator) {
+    Row strays;
+    find_strays(strays, block);
+    for (size_t lane = 0; lane < block->lanes; lane++) {
+        if (strays[lane] != 0 && integrator->step[lane] < events_time_slack(block->time[lane]))
+            block_fail(block, lane, block->time[lane], POINT_ESCAPED, FAILURE_TINY_STEP);
+        else if (strays[lane] != 0)
+            end_stray(block, lane);
+        else if (integrator->failure[lane] != 0 && block->active[lane] != 0)
+            end_failed(block, lane, (Failure)integrator->failure[lane]);
+        integrator->failure[lane] = FAILURE_NONE;
+        integrator->moved[lane] *= block->active[lane];
+    }
+}
+
 bool motion_step(Block *block, Integrator *integrator, const double *until) {
-    block->unpolled_work += scheme_step_cost(integrator->scheme) + 30;
+    block->unpolled_work += integrator->scheme->step_cost + 30;
     if (block->unpolled_work > WORK_BETWEEN_POLLS) {
         block->unpolled_work = 0;
         block_is_running(block);
@@ -118,21 +156,10 @@ bool motion_step(Block *block, Integrator *integrator, const double *until) {
         angles_reduce(block, integrator, until);
     if (!integrator_step(integrator, block->active, until))
         return false;
-    Row strays;
-    if (find_strays(strays, block) || row_any(integrator->failure, block->lanes))
-        for (size_t lane = 0; lane < block->lanes; lane++) {
-            if (strays[lane] != 0 && integrator->step[lane] < events_time_slack(block->time[lane]))
-                block_fail(block, lane, block->time[lane], POINT_ESCAPED, FAILURE_TINY_STEP);
-            else if (strays[lane] != 0)
-                end_stray(block, lane);
-            else if (integrator->failure[lane] != 0 && block->active[lane] != 0)
-                end_failed(block, lane, (Failure)integrator->failure[lane]);
-            integrator->failure[lane] = FAILURE_NONE;
-            integrator->moved[lane] *= block->active[lane];
-        }
+    if (watch_step(block, integrator->failure))
+        end_troubled(block, integrator);
     if (integrator->events && integrator->events->kernels->reset)
         block_widen(block, integrator->start, 1); /* every step may end on the same threshold */
-    block_widen(block, block->state, 1);
     return true;
 }
 

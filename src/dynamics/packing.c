@@ -42,7 +42,7 @@ static bool pays(const Packing *packing, size_t kept, const Scheme *scheme, doub
         return true;
     const size_t saved = (lanes_padded(block->lanes) - kept) / WIDEST_VECTOR;
     const double steps = block->system->is_map ? duration : duration / block->dt[0];
-    return (double)saved * steps * scheme_step_cost(scheme) >
+    return (double)saved * steps * scheme->step_cost >
            SWAP_COST * (double)(packing->swaps.count * lane_rows_total(&packing->rows));
 }
 

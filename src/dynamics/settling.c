@@ -106,13 +106,14 @@ LANE_KERNEL void settling_add_step(const Settling *settling, const Integrator *i
     const Block *block = settling->block;
     if (integrator->events)
         add_middles(settling, integrator);
+    if (integrator->any_series) /* whose step may span a third of a turn */
+        taylor_dense_inner(integrator->spare, integrator->spare + block->system->variables,
+                           integrator);
     for (size_t i = 0; i < block->system->variables; i++) {
         VariableWindow *own = &settling->variables[i];
         const double *start = integrator->start[i], *end = integrator->end[i];
-        const double *period = block->angle_periods[i], *inner = start;
-        Row within;
-        if (integrator->any_series) /* whose step may span a third of a turn */
-            taylor_dense_inner(within, integrator, i), inner = within;
+        const double *period = block->angle_periods[i],
+                     *inner = integrator->any_series ? integrator->spare[i] : start;
         EACH_LANE(lane, block->lanes) {
             /* A reset lies between the last step's end and this one's start. */
             const double before = own->position[lane], from = start[lane], to = end[lane];

@@ -192,5 +192,5 @@ double system_cost(const System *system, const Scheme *scheme, double duration) 
     const double step = system->is_map                  ? 1
                         : system_has_fixed_step(system) ? system->spec.dt
                                                         : usual_adaptive_step;
-    return scheme_step_cost(scheme) * duration / step;
+    return scheme->step_cost * duration / step;
 }

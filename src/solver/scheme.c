@@ -253,6 +253,17 @@ fg_status scheme_check(const Model *model, const Method *method, size_t tangents
     return method ? stiff_kernels_check(model, method, tangents, diagnostic) : FG_OK;
 }
 
+static double step_cost(const Scheme *scheme) {
+    if (scheme->step)
+        return (double)kernel_cost(scheme->step) + 1;
+    if (scheme->taylor)
+        return (double)(kernel_cost(scheme->taylor->start) + kernel_cost(scheme->taylor->orders));
+    if (scheme->attempt)
+        return (double)kernel_cost(scheme->attempt);
+    const Tableau *tableau = scheme->choice.method->tableau;
+    return (double)(kernel_cost(scheme->slope) * (tableau ? tableau->stages : ROSENBROCK_STAGES));
+}
+
 void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, SolverChoice choice,
                   size_t tangents, size_t clock_slot, const EventKernels *events) {
     const size_t n = model->variables.count;
@@ -283,6 +294,7 @@ void scheme_build(Scheme *scheme, KernelSet *kernels, const Model *model, Solver
     } else {
         add_map_step(&builder, model);
     }
+    scheme->step_cost = step_cost(scheme);
     arena_free(builder.arena);
 }
 
@@ -295,15 +307,4 @@ void attempt_weights(double *weights, const Tableau *tableau, AttemptPart part) 
                                   [ATTEMPT_GAP] = tableau->a[last][j] - tableau->a[last - 1][j]};
         weights[j] = choices[part];
     }
-}
-
-double scheme_step_cost(const Scheme *scheme) {
-    if (scheme->step)
-        return (double)kernel_cost(scheme->step) + 1;
-    if (scheme->taylor)
-        return (double)(kernel_cost(scheme->taylor->start) + kernel_cost(scheme->taylor->orders));
-    if (scheme->attempt)
-        return (double)kernel_cost(scheme->attempt);
-    const Tableau *tableau = scheme->choice.method->tableau;
-    return (double)(kernel_cost(scheme->slope) * (tableau ? tableau->stages : ROSENBROCK_STAGES));
 }

@@ -24,6 +24,7 @@ typedef struct {
     SolverChoice choice;
     size_t variables, tangents, width;
     size_t time_slot; /* the state follows it */
+    double step_cost; /* in operations, roughly */
 
     /* A whole step, for a map or an explicit fixed-step method; else NULL. For a flow it reads
      * the rows from `clock_slot` on, and sets time = origin + count * step. */
@@ -92,6 +93,3 @@ bool scheme_always_uses_radau(const Scheme *scheme); /* at any tolerance */
 
 /* Whether it has the kernels for either. */
 bool scheme_can_be_stiff(const Scheme *scheme);
-
-/* The operations in one step, roughly. */
-double scheme_step_cost(const Scheme *scheme);

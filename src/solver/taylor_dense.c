@@ -113,31 +113,37 @@ LANE_KERNEL void taylor_dense_extrema(double *fractions, const Integrator *it, s
         }
 }
 
-/* The vertex of the parabola that touches the series where the chord of its slope is 0. */
-LANE_KERNEL void taylor_dense_inner(double *values, const Integrator *it, size_t variable) {
-    _Alignas(VECTOR_ALIGNMENT) Row ratios;
-    for (size_t first = 0; first < it->lanes; first += WIDEST_VECTOR) {
-        const TaylorSeries *series = taylor_series(it, variable, first);
-        EACH_LANE(own, WIDEST_VECTOR)
-            ratios[first + own] =
-                taylor_slope(series, own, it->series_theta[first + own]) / series->terms[0][own];
-    }
-    EACH_LANE(lane, it->lanes)
-        values[lane] = it->series_theta[lane] / (ratios[lane] < 0 ? 1 - ratios[lane] : 2);
-    for (size_t first = 0; first < it->lanes; first += WIDEST_VECTOR) {
-        const TaylorSeries *series = taylor_series(it, variable, first);
-        EACH_LANE(own, WIDEST_VECTOR) {
-            const size_t lane = first + own;
-            const double x = values[lane], start = it->start[variable][lane];
-            const double slope = taylor_slope(series, own, x),
-                         move = -slope / taylor_bend(series, own, x);
-            const bool turns =
-                (ratios[lane] < 0) & (fabs(move) < MAX_MOVE * it->series_theta[lane]);
-            const double value =
-                fma(taylor_mean_slope(series, own, x), x, start) + (turns ? slope * move / 2 : 0);
-            values[lane] = it->used_series[lane] != 0 ? value : start;
+/* The vertex of the parabola that touches the series where the chord of its slope is 0. The stages
+ * go over all the series in turn, so that their chains of operations overlap. */
+LANE_KERNEL void taylor_dense_inner(Row *values, Row *shares, const Integrator *it) {
+    const size_t n = it->scheme->variables;
+    for (size_t first = 0; first < it->lanes; first += WIDEST_VECTOR)
+        for (size_t i = 0; i < n; i++) {
+            const TaylorSeries *series = taylor_series(it, i, first);
+            EACH_LANE(own, WIDEST_VECTOR) {
+                const double theta = it->series_theta[first + own], initial = series->terms[0][own];
+                const double final = taylor_slope(series, own, theta);
+                const double share = initial / (initial - final);
+                shares[i][first + own] = share;
+                values[i][first + own] = theta * (((share > 0) & (share < 1)) ? share : 0.5);
+            }
         }
-    }
+    for (size_t first = 0; first < it->lanes; first += WIDEST_VECTOR)
+        for (size_t i = 0; i < n; i++) {
+            const TaylorSeries *series = taylor_series(it, i, first);
+            EACH_LANE(own, WIDEST_VECTOR) {
+                const size_t lane = first + own;
+                const double x = values[i][lane], start = it->start[i][lane],
+                             share = shares[i][lane];
+                const double slope = taylor_slope(series, own, x),
+                             move = -slope / taylor_bend(series, own, x);
+                const bool turns =
+                    (share > 0) & (share < 1) & (fabs(move) < MAX_MOVE * it->series_theta[lane]);
+                const double value = fma(taylor_mean_slope(series, own, x), x, start) +
+                                     (turns ? slope * move / 2 : 0);
+                values[i][lane] = it->used_series[lane] != 0 ? value : start;
+            }
+        }
 }
 
 double taylor_dense_derivative(const Integrator *it, size_t variable, size_t lane,

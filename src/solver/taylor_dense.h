@@ -32,9 +32,10 @@ static inline double taylor_dense_value(const Integrator *it, size_t variable, s
 void taylor_dense_extrema(double *fractions, const Integrator *it, size_t variable,
                           const double *mask);
 
-/* A value of the variable within the step: its extremum if its slope changes sign, to about 1e-4 of
- * its swing, and else the one at the middle. Other lanes get the value at the start. */
-void taylor_dense_inner(double *values, const Integrator *it, size_t variable);
+/* A value of each variable within the step: its extremum if its slope changes sign, to about 1e-4
+ * of its swing, and else the one at the middle. Other lanes get the value at the start. `shares` is
+ * room for as many rows. */
+void taylor_dense_inner(Row *values, Row *shares, const Integrator *it);
 
 /* One variable's derivative by theta, in one lane. */
 double taylor_dense_derivative(const Integrator *it, size_t variable, size_t lane, double fraction);

@@ -203,16 +203,17 @@ LANE_KERNEL static bool count_attempts(double *due, double *noise_due, Tolerance
                                        const double *trying, const double *rejected) {
     EACH_LANE(lane, tolerances->lanes) {
         const double own = trying[lane];
-        const int32_t phase = (int32_t)tolerances->phase[lane];
+        const double phase = tolerances->phase[lane], intervals = phase / REVIEW_INTERVAL;
         const double rejections = tolerances->rejections[lane];
         const double stale = tolerances->is_stale[lane];
         tolerances->is_stale[lane] = stale * (1 - own);
         const bool struggles = rejections >= MANY_REJECTIONS;
-        due[lane] = ((phase % REVIEW_INTERVAL == 0) | struggles | (stale != 0)) ? own : 0;
+        due[lane] = ((floor(intervals) == intervals) | struggles | (stale != 0)) ? own : 0;
         noise_due[lane] =
             ((phase == 0) | struggles | (tolerances->near_underflow[lane] != 0)) ? due[lane] : 0;
-        tolerances->rejections[lane] = own != 0 ? rejected[lane] * (rejections + 1) : rejections;
-        tolerances->phase[lane] = (phase + (int32_t)own) % NOISE_INTERVAL;
+        tolerances->rejections[lane] =
+            own * rejected[lane] * (rejections + 1) + (1 - own) * rejections;
+        tolerances->phase[lane] = phase + own < NOISE_INTERVAL ? phase + own : 0;
         tolerances->reviews[lane] += due[lane];
     }
     return row_any(due, tolerances->lanes);
