@@ -1,5 +1,6 @@
 #include "dynamics/crossing.h"
 
+#include "dynamics/series_crossing.h"
 #include "solver/events.h"
 #include "solver/taylor_dense.h"
 
@@ -20,13 +21,6 @@
 #define STIFF_STEP 2.0
 #define JITTER 100.0
 #define MAX_JITTER 1e-6
-
-/* In fractions of a step. The secant method's error is about the product of its last two changes.
- */
-#define FIRST_SECANT 1e-6
-#define LAST_SECANT 1e-9
-#define MAX_POLISH 0.05 /* beyond which it would find some other root */
-enum { MAX_SECANTS = 6 };
 
 /* For maxima the function is the interpolant's own derivative, which is of one degree less, and
  * `basis` turns the interpolant's terms straight into its coefficients. For a section, `basis`
@@ -217,7 +211,9 @@ LANE_KERNEL static void find_jitter(Crossings *crossings) {
     EACH_LANE(lane, it->lanes) {
         const double jitter =
             fma(share, fabs(it->start[variable][lane]), JITTER * own->floor[lane]);
-        crossings->jitter[lane] = it->step[lane] * own->rate[lane] < -STIFF_STEP ? jitter : 0;
+        const bool is_stiff = (it->step[lane] * own->rate[lane] < -STIFF_STEP) |
+                              (it->used_series[lane] * it->series_stiff[lane] != 0);
+        crossings->jitter[lane] = is_stiff ? jitter : 0;
     }
 }
 
@@ -275,33 +271,6 @@ LANE_KERNEL static void mend_at_switches(double *varies, Crossings *crossings) {
             mend_lane(crossings, lane, varies[lane] == 0, size[lane], noise[lane]);
 }
 
-/* A slope that falls through 0 once does so near where its control polygon does. One that only
- * rises has a minimum, and is no candidate. */
-LANE_KERNEL static void find_only_maxima(Crossings *crossings) {
-    enum { DEGREE = MAX_INTERPOLANT_TERMS - 1 };
-    const Integrator *it = crossings->interpolant.integrator;
-    Row *c = crossings->coefficients;
-    double *fraction = crossings->only_maximum;
-    Row plain;
-    EACH_LANE(lane, it->lanes) {
-        double falls = 0, index = 0, above = 0, below = 0;
-#pragma GCC unroll 8
-        for (int k = 0; k < DEGREE; k++) {
-            const double before = c[k][lane], after = c[k + 1][lane];
-            const bool here = (before > 0) & (after <= 0);
-            falls = here ? falls + 1 : falls, index = here ? k : index;
-            above = here ? before : above, below = here ? after : below;
-        }
-        const double candidate = crossings->candidates[lane];
-        const bool once = (falls == 1) & (c[0][lane] > 0) & (c[DEGREE][lane] < 0);
-        crossings->candidates[lane] = falls > 0 ? candidate : 0;
-        plain[lane] = once ? candidate * it->used_series[lane] : 0;
-        const double guess = (index + above / (above - below)) * (1.0 / DEGREE);
-        fraction[lane] = plain[lane] != 0 ? guess : (double)NAN;
-    }
-    taylor_dense_extrema(fraction, it, crossings->block->system->spec.sampling.variable, plain);
-}
-
 void crossings_scan(Crossings *crossings) {
     const Integrator *it = crossings->interpolant.integrator;
     interpolant_fit(&crossings->interpolant);
@@ -319,46 +288,16 @@ void crossings_scan(Crossings *crossings) {
     if (may_ripple)
         drop_ripples(crossings);
     if (may_ripple && it->any_series)
-        find_only_maxima(crossings);
+        series_find_only_maxima(crossings);
     for (size_t lane = 0; it->events && lane < it->lanes; lane++)
         crossings->candidates[lane] += crossings->corner[lane] != CORNER_NONE;
 }
 
-static double function_on_series(const Crossings *crossings, size_t lane, double fraction) {
-    const Integrator *it = crossings->interpolant.integrator;
-    const System *system = crossings->block->system;
-    if (!system->section)
-        return taylor_dense_derivative(it, system->spec.sampling.variable, lane, fraction);
-    for (size_t j = 0; j < crossings->watched.count; j++) {
-        const size_t i = crossings->watched.items[j];
-        crossings->state[i] = taylor_dense_value(it, i, lane, fraction);
-    }
-    return *observer_evaluate(&crossings->observer, lane,
-                              fma(fraction, it->step[lane], it->start_time[lane]),
-                              crossings->state);
-}
-
-/* A Taylor series' step is too long for the fit to place a root. The secant method does. */
-static double polish(const Crossings *crossings, size_t lane, double guess) {
-    const Integrator *it = crossings->interpolant.integrator;
-    if (it->used_series[lane] == 0 || guess == 1)
-        return guess;
-    double at = guess, change = FIRST_SECANT,
-           earlier = function_on_series(crossings, lane, at - change);
-    for (int round = 0; round < MAX_SECANTS && fabs(change) > LAST_SECANT; round++) {
-        const double value = function_on_series(crossings, lane, at);
-        change *= value / (earlier - value);
-        if (!(fabs(at + change - guess) < MAX_POLISH))
-            break;
-        at += change, earlier = value;
-    }
-    return lesser(greater(at, 0), 1);
-}
-
 size_t crossings_locate(double *fractions, const Crossings *crossings, size_t lane) {
     const System *system = crossings->block->system;
-    if (!system->section && crossings->interpolant.integrator->used_series[lane] != 0 &&
-        crossings->only_maximum[lane] > 0 && crossings->only_maximum[lane] <= 1) {
+    const Integrator *it = crossings->interpolant.integrator;
+    if (!system->section && it->used_series[lane] != 0 && crossings->only_maximum[lane] > 0 &&
+        crossings->only_maximum[lane] <= 1) {
         *fractions = crossings->only_maximum[lane];
         return 1;
     }
@@ -372,14 +311,18 @@ size_t crossings_locate(double *fractions, const Crossings *crossings, size_t la
     if ((!system->section && !falls) /* a minimum */ || crossings->was_flat[lane] != 0)
         return 0;
     Root roots[MAX_BERNSTEIN_DEGREE];
-    const size_t root_count = bernstein_roots(roots, &polynomial);
+    const bool is_at_switch = it->events && (it->events->passed[lane] != 0 ||
+                                             it->events->modes[0][lane] == PHASE_PENDING);
+    const size_t root_count = it->used_series[lane] != 0
+                                  ? series_roots(roots, crossings, lane, &polynomial, !is_at_switch)
+                                  : bernstein_roots(roots, &polynomial);
     size_t count = 0;
     for (size_t i = 0; i < root_count; i++) {
         const size_t node = (size_t)(roots[i].at * (double)polynomial.degree + 0.5);
         const bool reversed =
             system->section && crossings->values[node][SECTION_ORIENTATION][lane] < 0;
         if (wanted == DIRECTION_BOTH || (roots[i].rising != reversed) == (wanted == DIRECTION_UP))
-            fractions[count++] = polish(crossings, lane, roots[i].at);
+            fractions[count++] = roots[i].at;
     }
     return crossings->jitter[lane] > 0 ? size_min(count, 1) : count;
 }

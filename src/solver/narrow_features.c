@@ -184,6 +184,18 @@ static Node excess_of(const StepCurve *curve, FeatureKind kind, const Node *fit)
     return algebra_multiply(g, matters, scaled_sum(g, 1 / MAX_REACH, reach, NO_NODE));
 }
 
+static Node add_eighth_power(Graph *g, Node a, Node sum) {
+    for (int squaring = 0; squaring < 2; squaring++)
+        a = algebra_multiply(g, a, a);
+    return algebra_multiply_add(g, a, a, sum);
+}
+
+Node narrow_features_shorten_series(const StepCurve *curve) {
+    Graph *g = curve->model->graph;
+    return add_eighth_power(g, scaled_sum(g, 1 / MAX_SERIES_SHARE, curve->series_share, NO_NODE),
+                            NO_NODE);
+}
+
 NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, size_t count,
                                     size_t watched) {
     Graph *g = curve->model->graph;
@@ -193,12 +205,9 @@ NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, s
         return (NarrowFeatures){0};
     const Node *fits = step_curve_fit(curve, features.arguments.items, features.kinds.count);
     Node sum = NO_NODE;
-    for (size_t i = 0; i < features.kinds.count; i++) {
-        Node own = excess_of(curve, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2));
-        for (int squaring = 0; squaring < 2; squaring++)
-            own = algebra_multiply(g, own, own);
-        sum = algebra_multiply_add(g, own, own, sum);
-    }
+    for (size_t i = 0; i < features.kinds.count; i++)
+        sum = add_eighth_power(
+            g, excess_of(curve, features.kinds.items[i], fits + i * (FEATURE_DEGREE + 2)), sum);
     const Formula arguments =
         formula_new(curve->arena, g, features.arguments.items, features.arguments.count);
     return (NarrowFeatures){sum, formula_reads(&arguments, model_time_slot(curve->model), 1)};

@@ -16,6 +16,10 @@ typedef struct {
     bool reads_time; /* some feature does */
 } NarrowFeatures;
 
+/* An excess that holds a Taylor series to steps like a Runge-Kutta method's; NO_NODE without one.
+ */
+Node narrow_features_shorten_series(const StepCurve *curve);
+
 /* The first `watched` roots are fitted by a polynomial elsewhere, so their sines and cosines are
  * resolved too. */
 NarrowFeatures narrow_features_find(const StepCurve *curve, const Node *roots, size_t count,

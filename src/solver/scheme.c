@@ -198,6 +198,11 @@ static NarrowFeatures section_features(const Builder *builder, const StepCurve *
     features.excess = algebra_multiply(
         builder->graph, graph_constant(builder->graph, square * square * square * square),
         features.excess);
+    const Formula section = formula_symbolic(builder->arena, builder->graph, &choice->section, 1);
+    if (step_curve_classify(builder->arena, curve->model, &section)[*section.roots] ==
+        ALONG_STEP_NONLINEAR)
+        features.excess =
+            algebra_add(builder->graph, features.excess, narrow_features_shorten_series(curve));
     return features;
 }
 

@@ -14,7 +14,12 @@
 /* After this many such rejections, or one series that is not finite, a lane goes without until the
  * tolerances' phase comes round. That is at the same attempt for all lanes. */
 #define MAX_FAILURES 3.0
+#define SHRINKING 0.8 /* steps that keep falling by this are closing in on a singular point */
+#define SHRINKING_FAILURE (1.0 / 6)
 #define FAILED_ERROR 2.0 /* which rejects an attempt and hardly shortens the next */
+
+/* In `series_step`. The series then takes over only if its step is no shorter than the pair's. */
+#define AFTER_PAIR (-1.0)
 
 /* A step of fewer ulps of the time is left to the pair, which knows onsets and layers. */
 #define MIN_STEP_ULPS 1e5
@@ -29,6 +34,10 @@ _Static_assert(TAYLOR_ORDER == 16, "the ratio is that of this order");
  * relative one, that is reviewed after every step, in case it should sink too. */
 #define SINKING 10.0
 
+/* A variable counts as at most this many times its change in the step, and as no less than its size
+ * over this. A step then spans under a turn even of a small oscillation about a large mean. */
+#define MAX_SIZE_OVER_CHANGE 1e3
+
 /* Series that are expanded at one go. They stay in the first cache until they have been summed. */
 enum { SERIES_PER_GROUP = 24 };
 
@@ -41,7 +50,7 @@ typedef struct {
 } TermSizes;
 
 static bool keeps_series(const Scheme *scheme) {
-    return scheme->tangents == 0 || scheme->events;
+    return scheme->tangents == 0 || scheme->events || scheme->taylor->defect_checks > 1;
 }
 
 static size_t group_vectors(const Scheme *scheme) {
@@ -69,7 +78,7 @@ LANE_KERNEL void taylor_choose_lanes(Integrator *it) {
         const double used = ((failures < MAX_FAILURES) & (bound > least)) ? explicit : 0;
         it->series_failures[lane] = failures;
         it->used_series[lane] = used;
-        it->series_step[lane] = trying > used ? 0 : last;
+        it->series_step[lane] = trying > used ? AFTER_PAIR * explicit : last;
         share[lane] = 0;
         scale[lane] = ((last > 0) & (last < bound)) ? last : bound;
     }
@@ -98,11 +107,15 @@ LANE_INLINE void measure_state(TermSizes *sizes, const Integrator *it, const Tay
                      *floor = it->inputs.tolerances->variables[i].floor + first;
         EACH_LANE(own, WIDEST_VECTOR) {
             const double change = series[i].terms[0][own];
-            const double onset = fabs(series[i].terms[1][own]) + fabs(series[i].terms[2][own]);
-            const double size =
-                greater(start[own] == 0 ? onset : fabs(start[own]), fabs(change) / 2);
+            const double bend = fabs(series[i].terms[1][own]), value = fabs(start[own]);
+            const double counted = lesser(
+                greater(MAX_SIZE_OVER_CHANGE * (fabs(change) + bend), value / MAX_SIZE_OVER_CHANGE),
+                value);
+            const double onset = bend + fabs(series[i].terms[2][own]);
+            const double size = greater(value == 0 ? onset : counted, fabs(change) / 2);
             sinking[own] +=
-                ((floor[own] > SINKING * rtol * size) & (floor[own] < size)) ? 1.0 : 0.0;
+                ((floor[own] > SINKING * rtol * greater(value, size)) & (floor[own] < value)) ? 1.0
+                                                                                              : 0.0;
             add_terms(sizes, first, own, &series[i],
                       fma(0, change, 1) / allowed_error(rtol, size, period[own], floor[own]));
         }
@@ -142,20 +155,24 @@ LANE_INLINE double longest_theta(double last_terms) {
 /* Each loop is one short chain of operations, so that the processor overlaps the vectors. */
 LANE_INLINE void plan_steps(Integrator *it, TermSizes *sizes, LaneRun group, const double *until) {
     const double *scale = taylor_scale(it);
-    const double most = it->scheme->taylor->checks_defect ? (double)INFINITY : MAX_UNCHECKED_GROWTH;
+    const double most =
+        it->scheme->taylor->defect_checks > 0 ? (double)INFINITY : MAX_UNCHECKED_GROWTH;
     double *longest = sizes->longest;
     EACH_LANE_OF(lane, group)
         longest[lane] = longest_theta(sizes->last[lane] + sizes->before_last[lane]);
     EACH_LANE_OF(lane, group) {
-        const double used = it->used_series[lane], bound = it->proposal[lane];
+        const double used = it->used_series[lane], bound = it->proposal[lane],
+                     series_step = it->series_step[lane];
         const double step = lesser(lesser(longest[lane], most) * scale[lane], bound);
         const bool exists = (sizes->last[lane] + sizes->before_last[lane] < (double)INFINITY) &
-                            (step > least_step(it, lane));
+                            (step > least_step(it, lane)) &
+                            ((series_step != AFTER_PAIR) | (longest[lane] >= 1));
         const double wanted = exists ? step : scale[lane], failed = exists ? 0 : used;
-        const double error = it->error[lane], series_step = it->series_step[lane];
+        const double error = it->error[lane];
         it->proposal[lane] = used != 0 ? wanted : bound;
         it->series_step[lane] = used != 0 ? wanted : series_step;
-        it->series_failures[lane] += MAX_FAILURES * failed;
+        it->series_failures[lane] +=
+            MAX_FAILURES * failed + (longest[lane] < SHRINKING ? SHRINKING_FAILURE : 0) * used;
         it->error[lane] = used != 0 ? FAILED_ERROR * failed : error;
     }
     EACH_LANE_OF(lane, group)
@@ -228,19 +245,17 @@ LANE_KERNEL static void step_vectors(Integrator *it, const TaylorSeries *series,
     own = series;
     for (size_t first = group.first; first < group.end; first += WIDEST_VECTOR, own += width) {
         sum_series(it, own, first);
-        if (it->scheme->taylor->checks_defect || it->scheme->features)
+        if (it->scheme->taylor->defect_checks > 0 || it->scheme->features)
             keep_slopes(it, own, sizes.longest + first, first);
     }
 }
 
-/* A small error would hold back the next step, which the series chooses better. */
-LANE_KERNEL static void check_defect(Integrator *it) {
-    const size_t width = it->scheme->width;
-    Row *own = it->slopes + it->scheme->choice.method->tableau->stages * width,
-        *estimate = it->spare;
-    integrator_stage(it, it->end_time, it->end);
+/* Rejects the steps in which the series' slope `own` is not that of the rules at the stage rows. A
+ * small error would hold back the next step, which the series chooses better. */
+LANE_KERNEL static void check_defect(Integrator *it, Row *own) {
+    Row *estimate = it->spare;
     integrator_slope(it, estimate);
-    for (size_t i = 0; i < width; i++)
+    for (size_t i = 0; i < it->scheme->width; i++)
         EACH_LANE(lane, it->lanes)
             estimate[i][lane] = (estimate[i][lane] - own[i][lane]) * it->step[lane] *
                                 (1 / (ALLOWED_DEFECT * (TAYLOR_ORDER + 1)));
@@ -252,6 +267,24 @@ LANE_KERNEL static void check_defect(Integrator *it) {
         it->series_failures[lane] += rejects ? 1 : 0;
         it->error[lane] = rejects ? found : error;
     }
+}
+
+LANE_KERNEL static void check_defect_within(Integrator *it, double fraction) {
+    Row *own = it->spare + it->scheme->width;
+    for (size_t first = 0; first < it->lanes; first += WIDEST_VECTOR)
+        for (size_t i = 0; i < it->scheme->width; i++) {
+            const TaylorSeries *series = taylor_series(it, i, first);
+            EACH_LANE(k, WIDEST_VECTOR) {
+                const size_t lane = first + k;
+                const double theta = fraction * it->series_theta[lane], start = it->start[i][lane];
+                const double value = fma(taylor_mean_slope(series, k, theta), theta, start);
+                it->stage[i][lane] = it->used_series[lane] != 0 ? value : start;
+                own[i][lane] = taylor_slope(series, k, theta) / taylor_scale(it)[lane];
+            }
+        }
+    EACH_LANE(lane, it->lanes)
+        it->stage_time[lane] = fma(fraction, it->step[lane], it->start_time[lane]);
+    check_defect(it, own);
 }
 
 void taylor_attempt(Integrator *it, const double *until) {
@@ -269,6 +302,10 @@ void taylor_attempt(Integrator *it, const double *until) {
             step_vectors(it, series, group, until);
         }
     }
-    if (taylor->checks_defect)
-        check_defect(it);
+    if (taylor->defect_checks > 0) {
+        integrator_stage(it, it->end_time, it->end);
+        check_defect(it, it->slopes + scheme->choice.method->tableau->stages * scheme->width);
+    }
+    for (size_t k = 1; k < taylor->defect_checks; k++)
+        check_defect_within(it, (double)k / (double)taylor->defect_checks);
 }

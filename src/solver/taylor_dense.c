@@ -148,6 +148,7 @@ LANE_KERNEL void taylor_dense_inner(Row *values, Row *shares, const Integrator *
 
 double taylor_dense_derivative(const Integrator *it, size_t variable, size_t lane,
                                double fraction) {
-    return taylor_slope(taylor_series(it, variable, lane), lane % WIDEST_VECTOR,
-                        fraction * it->series_theta[lane]);
+    return it->series_theta[lane] * taylor_slope(taylor_series(it, variable, lane),
+                                                 lane % WIDEST_VECTOR,
+                                                 fraction * it->series_theta[lane]);
 }

@@ -37,5 +37,5 @@ void taylor_dense_extrema(double *fractions, const Integrator *it, size_t variab
  * room for as many rows. */
 void taylor_dense_inner(Row *values, Row *shares, const Integrator *it);
 
-/* One variable's derivative by theta, in one lane. */
+/* One variable's derivative by the fraction of the step, in one lane. */
 double taylor_dense_derivative(const Integrator *it, size_t variable, size_t lane, double fraction);

@@ -1,12 +1,12 @@
 #include "solver/taylor_scheme.h"
 
-#include "base/rows.h"
 #include "kernel/guard.h"
 #include "kernel/taylor_kernel.h"
 #include "model/algebra.h"
+#include "solver/smoothness.h"
 
-/* A polynomial of a higher degree can have a flat stretch in which its series sees nothing. */
-#define MAX_PLAIN_DEGREE 5.0
+/* Checks at fifths of the step lie closer together than dop853's stages. */
+enum { CLOSE_CHECKS = 5 };
 
 /* Work in multiplications: of an elementary function, of a division or a root, of step control,
  * and of the combinations of dop853's stages for one variable. */
@@ -20,32 +20,6 @@
 
 /* Beyond this many operations in one order, compiling takes over a second. */
 enum { LARGEST_CHOSEN = 2500 };
-
-/* The rules' degree in the time, the state and their sines; infinite if they are no polynomial. */
-static double polynomial_degree(Arena *arena, const Formula *rules, const Scheme *scheme) {
-    double *degrees = NEW(arena, double, rules->length), highest = 0;
-    for (size_t i = 0; i < rules->length; i++) {
-        const Operation *step = &rules->steps[i];
-        double of[3] = {0};
-        for (size_t j = 0; j < op_arity(step->op); j++)
-            of[j] = degrees[step->args[j]];
-        const double most = greater(greater(of[0], of[1]), of[2]);
-        const bool is_wave =
-            operation_calls(step, ELEMENTARY_SIN) || operation_calls(step, ELEMENTARY_COS);
-        if (step->op == OP_INPUT)
-            degrees[i] = step->index - scheme->time_slot <= scheme->width;
-        else if (step->op == OP_MUL || step->op == OP_FMA)
-            degrees[i] = greater(of[0] + of[1], of[2]);
-        else if (step->op == OP_NEG || step->op == OP_ADD || step->op == OP_SUB ||
-                 (step->op == OP_DIV && of[1] == 0) || (step->op == OP_SELECT && of[0] == 0) ||
-                 (is_wave && most == 1) || most == 0)
-            degrees[i] = most;
-        else
-            degrees[i] = INFINITY;
-        highest = greater(degrees[i], highest);
-    }
-    return highest;
-}
 
 static double formula_work(const Formula *formula) {
     double work = 0;
@@ -85,6 +59,13 @@ const TaylorScheme *taylor_scheme_new(Arena *arena, KernelSet *kernels, const Sc
     if (!method->has_series || scheme->choice.avoids_series)
         return NULL;
     Graph *g = rules->graph;
+    Node *roots = NEW(arena, Node, scheme->width);
+    for (size_t i = 0; i < scheme->width; i++)
+        roots[i] = rules->nodes[rules->roots[i]];
+    const Formula own = formula_symbolic(arena, g, roots, scheme->variables);
+    const Smoothness smoothness = smoothness_of(arena, &own, scheme);
+    if (method->family == FAMILY_SWITCHING && smoothness == RULES_SINGULAR)
+        return NULL;
     Arena *lasting = graph_arena(g);
     const size_t share_slot = kernels_add_slots(kernels, 1),
                  scale_slot = kernels_add_slots(kernels, 1);
@@ -92,21 +73,24 @@ const TaylorScheme *taylor_scheme_new(Arena *arena, KernelSet *kernels, const Sc
     *series = taylor_rules_new(lasting, rules, scheme->time_slot, graph_input(g, scale_slot),
                                scale_slot + 1);
     /* The series is of the rules as written, which lose their digits beside 0/0. */
-    *series->first.items = algebra_add(g, *series->first.items, guard_window_alarm(arena, rules));
+    const Formula watched = formula_new(arena, g, roots, scheme->width);
+    *series->first.items =
+        algebra_add(g, *series->first.items, guard_window_alarm(arena, &watched));
     const NodeList at_start = joined(arena, series->first, series->fixed);
     const NodeList each_order = joined(arena, series->next, series->stored);
-    const Formula start = formula_new(arena, g, at_start.items, at_start.count);
-    const Formula order = formula_new(arena, g, each_order.items, each_order.count);
-    const bool checks_defect = polynomial_degree(arena, rules, scheme) > MAX_PLAIN_DEGREE;
+    const Formula start = formula_symbolic(arena, g, at_start.items, at_start.count);
+    const Formula order = formula_symbolic(arena, g, each_order.items, each_order.count);
     if (method->family == FAMILY_SWITCHING &&
-        !series_pays(scheme, series, rules, &start, &order, checks_defect))
+        !series_pays(scheme, series, rules, &start, &order, smoothness != RULES_POLYNOMIAL))
         return NULL;
 
     TaylorScheme *taylor = NEW(lasting, TaylorScheme, 1);
     *taylor = (TaylorScheme){.scale_slot = scale_slot,
                              .share_slot = share_slot,
                              .start_slot = series->first_slot + ORDER_SLOTS,
-                             .checks_defect = checks_defect};
+                             .defect_checks = smoothness == RULES_SINGULAR
+                                                  ? CLOSE_CHECKS
+                                                  : smoothness == RULES_ANALYTIC};
     kernels_add_slots(kernels, ORDER_SLOTS + at_start.count);
     taylor->start = kernels_add(
         kernels,

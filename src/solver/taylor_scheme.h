@@ -10,9 +10,9 @@ struct TaylorScheme {
     size_t scale_slot, start_slot;
     size_t share_slot; /* the step over the longest that the series allows; 0 in other lanes */
 
-    /* The series knows the rules only at the step's start. Unless they are a polynomial of low
-     * degree, its slope at the end is checked against theirs. */
-    bool checks_defect;
+    /* The series knows the rules only at the step's start. So its slope is checked against theirs
+     * at this many even intervals of the step. */
+    size_t defect_checks;
 };
 
 /* NULL if the scheme's method has no series, or is free to choose and would be slower with one.

@@ -8,16 +8,17 @@
 TestSuite(taylor, .init = scratch_open, .fini = scratch_close);
 
 /* Each is the same in C and in a model. */
-#define INTEGRANDS(X)                                                                             \
-    X(a, sin(3 * x))                                                                              \
-    X(b, cos(2 * t) * x)                                                                          \
-    X(c, tan(x))                                                                                  \
-    X(d, asin(x))                                                                                 \
-    X(e, acos(x))                                                                                 \
-    X(f, atan(x)) X(g, sinh(x)) X(h, cosh(x)) X(i, tanh(2 * x)) X(j, asinh(x)) X(k, acosh(1 + x)) \
-        X(l, atanh(x)) X(m, exp(x *t)) X(n, log(x)) X(o, log10(x)) X(p, erf(x)) X(q, erfc(x))     \
-            X(r, pow(x, 2.5)) X(s, pow(1 + x, x)) X(u, atan2(x, 1 - t)) X(v, sqrt(x))             \
-                X(w, t / (1 + x * x))
+#define INTEGRANDS(X)                                                                            \
+    X(a, sin(3 * x))                                                                             \
+    X(b, cos(2 * t) * x)                                                                         \
+    X(c, tan(x))                                                                                 \
+    X(d, asin(x))                                                                                \
+    X(e, acos(x))                                                                                \
+    X(f, atan(x))                                                                                \
+    X(g, sinh(x))                                                                                \
+    X(h, cosh(x)) X(i, tanh(2 * x)) X(j, asinh(x)) X(k, acosh(1 + x)) X(l, atanh(x))             \
+        X(m, exp(x *t)) X(n, log(x)) X(o, log10(x)) X(p, erf(x)) X(q, erfc(x)) X(r, pow(x, 2.5)) \
+            X(s, pow(1 + x, x)) X(u, atan2(x, 1 - t)) X(v, sqrt(x)) X(w, t / (1 + x * x))
 #define RULE(name, integrand) "; dy" #name "/dt=" #integrand
 #define VALUE(name, integrand) integrand,
 #define EVERY_FUNCTION "-e 'dx/dt=x*(1-x); init x=0.2" INTEGRANDS(RULE) "' --time 2 --solver taylor"
@@ -155,4 +156,38 @@ Test(taylor, the_default_takes_far_fewer_steps_than_the_pair) {
     cr_expect_lt(3 * value_of(run, "adaptive_evaluations", 0),
                  value_of(run, "adaptive_evaluations", 1));
     cr_expect_lt(value_of(run, "adaptive_error", 0), 2e-8);
+}
+
+/* The mean of cos^32 is C(32, 16) / 2^32. */
+Test(taylor, a_pulse_is_seen_from_the_flat_valley_before_it) {
+    const char *const solvers[] = {"auto", "taylor"};
+    for (size_t i = 0; i < COUNT_OF(solvers); i++) {
+        const Computed run =
+            computed("orbit -e 'dp/dt=1; dx/dt=((1+cos(p))/2)^16' --time %.17g --dt 10 --solver %s",
+                     200 * M_PI, solvers[i]);
+        EXPECT_NEAR(last(run, 1), 200 * M_PI * 601080390 * 0x1p-32, 1e-5);
+    }
+}
+
+/* x' = -x + |sin(t / 10)|, whose root starts on its branch point. */
+Test(taylor, the_default_keeps_off_a_root_that_touches_zero) {
+    const Computed run = computed("orbit -e 'dx/dt=-x+sqrt(1-cos(0.1*t)^2)' --time 20");
+    EXPECT_NEAR(last(run, 1), (sin(2) - 0.1 * cos(2) + 0.1 * exp(-20)) / 1.01, 1e-8);
+}
+
+static void expect_returns(const char *model, const char *sampling, size_t per_turn) {
+    enum { TURNS = 50 };
+    const Computed run =
+        computed("orbit -e '%s' %s --transient 1 --time %.17g", model, sampling, 2 * M_PI * TURNS);
+    cr_expect_eq(count_of(run, "time"), per_turn * TURNS, "%s: %zu", sampling,
+                 count_of(run, "time"));
+}
+
+Test(taylor, returns_that_a_fit_would_hide_or_invent_are_counted_rightly) {
+    expect_returns(CIRCLE, "--section x=0.9999999 --direction both", 2);
+    expect_returns(CIRCLE "; dz/dt=y*(x-0.99999)", "--maxima z", 2);
+    expect_returns(CIRCLE, "--section x^8*y=1e-6 --direction both", 4);
+    expect_returns(CIRCLE, "--section x/(1.1+y)=2 --direction both", 2);
+    expect_returns("dx/dt=300-y; dy/dt=x-300; init x=300.0032, y=300", "--maxima x", 1);
+    expect_returns("dx/dt=300-y; dy/dt=x-300; init x=300.00003, y=300", "--maxima x", 1);
 }
