@@ -99,6 +99,30 @@ def yardsticks(bench: Bench) -> Iterator[Row]:
     yield "geometric mean", "`tuned`", 0, statistics.geometric_mean(ratios), "at least 1"
 
 
+def taylor(bench: Bench) -> Iterator[Row]:
+    """Rossler's flow with default options. The error is as in rossler()."""
+    peer, sweep = bench.peer("taylor"), ["-e", ROSSLER, "--sweep", "c=2:6:2048"]
+    tree, exponent = [peer, "tree", "2048"], [peer, "lyapunov", "2048"]
+    drawing = ["bifurcation", *sweep, *"--maxima x --range 0:13 --keep 1".split()]
+    bench.feigen(*drawing, *"--solver dop853 --rtol 1e-14".split())
+    truth = bench.dataset("samples")[:300, 0]
+    ours = bench.feigen(*drawing)
+    errors = [np.mean(np.abs(maxima[:300] - truth))
+              for maxima in (bench.dataset("samples")[:, 0], bench.numbers(tree))]
+    require(errors[0] <= errors[1] < 1e-8, f"the maxima are off by {errors}")
+    largest = bench.feigen("lyapunov", *sweep, "--exponents", "1")
+    gap = np.mean(bench.dataset("exponents")[:, 0] - bench.numbers(exponent))
+    require(abs(gap) < 1e-3, f"the exponents differ by {gap} in the mean")
+    for work, command, theirs, aim in (
+            ("tree", ours, tree, f"at least 0.8; errors {errors[0]:.0e} and {errors[1]:.0e}"),
+            ("largest exponent", largest, exponent, "at least 0.8"),
+            ("periods", bench.feigen("period", *sweep), exponent, "at least 0.67"),
+            ("tree, followed both ways", bench.feigen(*drawing, "--follow", "both"), tree,
+             "at least 0.067")):
+        seconds = bench.race(command, theirs)
+        yield f"Rossler {work}", f"`taylor {theirs[1]}`", seconds[0], seconds[1], aim
+
+
 def slower_peers(bench: Bench) -> Iterator[Row]:
     """These take long, and are run once."""
     plain = bench.peer("plain")
@@ -211,7 +235,7 @@ def first_runs(bench: Bench) -> Iterator[Row]:
     rings = {"map": ("x{0}(t+1) = 0.7*r*x{0}*(1 - x{0}) + 0.3*x{1}", "par r=3.9; init x0=0.3",
                      [""]),
              "flow": ("x{0}' = (x{3} - x{2})*x{1} - x{0} + r", "par r=8; init x0=1",
-                      ["", "--solver rk4", "--solver rosenbrock"])}
+                      ["", "--solver rk4", "--solver rosenbrock", "--solver taylor"])}
     for kind, (rule, values, solvers) in rings.items():
         model = "; ".join([rule.format(*((i + j) % 10 for j in (0, -1, -2, 1))) for i in range(10)])
         times = []
@@ -228,13 +252,14 @@ def first_runs(bench: Bench) -> Iterator[Row]:
 
 
 def with_figure(bench: Bench) -> Iterator[Row]:
-    command = [str(bench.build / "feigen"), "bifurcation", "logistic"]
-    seconds = bench.race(command, bench.feigen(*command[1:]))
-    yield "`bifurcation logistic` with its figure", "without", seconds[0], seconds[1], "about 1 s"
+    for job, aim in ("bifurcation logistic", 0.28), ("orbit lorenz --time 10000", 0.74):
+        seconds = bench.race([str(bench.build / "feigen"), *job.split()],
+                             bench.feigen(*job.split()))
+        yield f"`{job}` with its figure", "without", seconds[0], seconds[1], f"at most {aim} s more"
 
 
 PARTS = {part.__name__: part for part in
-         (yardsticks, chart, rossler, stiff, single, first_runs, with_figure, slower_peers)}
+         (yardsticks, taylor, chart, rossler, stiff, single, first_runs, with_figure, slower_peers)}
 
 
 def main() -> None:
