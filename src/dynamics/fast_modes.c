@@ -1,6 +1,7 @@
 #include "dynamics/fast_modes.h"
 
 #include "base/order.h"
+#include "numerics/graded_eigen.h"
 #include "solver/radau.h"
 
 #include <string.h>
@@ -15,9 +16,29 @@
 /* Eigenvalues are found at three of the nodes, and integrated as the parabola through them. */
 static const size_t sampled[] = {1, 3, 5};
 
-FastModes fast_modes_new(Arena *arena, size_t variables) {
-    return (FastModes){eigen_new(arena, variables), NULL, NEW(arena, double, variables),
-                       NEW(arena, double, variables)};
+static void fill_matrix(double *matrix, const Sparsity *pattern, Pack *jacobian, size_t node) {
+    const size_t n = pattern->rows;
+    memset(matrix, 0, n * n * sizeof *matrix);
+    for (size_t i = 0; i < n; i++)
+        for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++)
+            matrix[i * n + pattern->columns[entry]] = jacobian ? jacobian[entry][node] : 1;
+}
+
+FastModes fast_modes_new(Arena *arena, const Sparsity *pattern) {
+    const size_t n = pattern->rows;
+    FastModes modes = {eigen_new(arena, n),
+                       .matrix = NEW(arena, double, n *n),
+                       .order = NEW(arena, size_t, n),
+                       .block_sizes = NEW(arena, size_t, n),
+                       .by_block = NEW(arena, double, n),
+                       .growths = NEW(arena, double, n),
+                       .errors = NEW(arena, double, n)};
+    fill_matrix(modes.matrix, pattern, NULL, 0);
+    for (size_t i = 0; i < n; i++)
+        modes.order[i] = i;
+    for (size_t done = 0; done < n; done += modes.block_sizes[done])
+        modes.block_sizes[done] = irreducible_block(modes.order + done, n - done, modes.matrix, n);
+    return modes;
 }
 
 /* By its rate q . J q. For the first, |J q| also shows a fast rotation. */
@@ -51,21 +72,34 @@ static double parabola_weight(size_t k) {
     return (1.0 / 3 - (a + b) / 2 + a * b) / ((own - a) * (own - b));
 }
 
+static bool add_block(const FastModes *modes, size_t first, double weight) {
+    const size_t n = modes->eigen.size, *members = modes->order + first;
+    Eigen block = modes->eigen;
+    block.size = modes->block_sizes[first];
+    for (size_t i = 0; i < block.size; i++)
+        for (size_t j = 0; j < block.size; j++)
+            block.matrix[i * block.size + j] = modes->matrix[members[i] * n + members[j]];
+    if (!eigen_solve(&block))
+        return false;
+    numbers_sort(block.real, block.size);
+    for (size_t i = 0; i < block.size; i++)
+        modes->by_block[first + i] += weight * block.real[i];
+    return true;
+}
+
 static bool integrate_eigenvalues(const FastModes *modes, const Sparsity *pattern, double step) {
-    const Eigen *eigen = &modes->eigen;
-    const size_t n = eigen->size;
-    memset(modes->growths, 0, n * sizeof *modes->growths);
+    const size_t n = modes->eigen.size;
+    memset(modes->by_block, 0, n * sizeof *modes->by_block);
     for (size_t k = 0; k < COUNT_OF(sampled); k++) {
-        memset(eigen->matrix, 0, n * n * sizeof *eigen->matrix);
-        for (size_t i = 0; i < n; i++)
-            for (size_t entry = pattern->starts[i]; entry < pattern->starts[i + 1]; entry++)
-                eigen->matrix[i * n + pattern->columns[entry]] = modes->jacobian[entry][sampled[k]];
-        if (!eigen_solve(eigen))
-            return false;
-        numbers_sort(eigen->real, n);
-        for (size_t i = 0; i < n; i++)
-            modes->growths[i] += step * parabola_weight(k) * eigen->real[n - 1 - i];
+        fill_matrix(modes->matrix, pattern, modes->jacobian, sampled[k]);
+        for (size_t done = 0; done < n; done += modes->block_sizes[done])
+            if (!add_block(modes, done, step * parabola_weight(k)))
+                return false;
     }
+    double *ascending = memcpy(modes->eigen.real, modes->by_block, n * sizeof *ascending);
+    numbers_sort(ascending, n);
+    for (size_t i = 0; i < n; i++)
+        modes->growths[i] = ascending[n - 1 - i];
     return true;
 }
 
@@ -110,6 +144,8 @@ bool fast_modes_integrate(const FastModes *modes, const Integrator *it, size_t l
         return false;
     const bool has_sum = it->scheme->tangents == n && isfinite(resolved);
     const double *growths = modes->growths;
+    for (size_t i = 0; i < n; i++)
+        modes->by_block[i] = modes->by_block[i] > growths[first] ? 0 : modes->by_block[i];
     for (size_t k = first; k < n; k++)
         modes->errors[k] = (k > (has_sum ? first : 0) ? mixing(growths[k - 1] - growths[k]) : 0) +
                            (k + 1 < n ? mixing(growths[k] - growths[k + 1]) : 0);

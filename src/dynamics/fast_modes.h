@@ -10,12 +10,16 @@
 
 typedef struct {
     Eigen eigen;
-    Pack *jacobian;  /* at the nodes of the step */
-    double *growths; /* ln of each mode's, in descending order */
-    double *errors;  /* a bound on what each leaves out */
+    Pack *jacobian; /* at the nodes of the step */
+    double *matrix;
+    size_t *order,
+        *block_sizes; /* the Jacobian's irreducible blocks; a size is at its block's start */
+    double *by_block; /* ln of each fast mode's growth, block by block; 0 for a slow one */
+    double *growths;  /* ln of each mode's, in descending order */
+    double *errors;   /* a bound on what each leaves out */
 } FastModes;
 
-FastModes fast_modes_new(Arena *arena, size_t variables);
+FastModes fast_modes_new(Arena *arena, const Sparsity *pattern);
 
 /* The first tangent from `first` on that the lane's last step did not resolve, or their count if
  * there is none. They must be orthonormal. */

@@ -165,7 +165,7 @@ static void pack(Packing *packing, Spectrum *spectrum, double duration) {
     if (spectrum->stiff) {
         lane_rows_add(&packing->rows, spectrum->stiff, ROWS_BEFORE(StiffSpectrum, block));
         lane_rows_add(&packing->rows, spectrum->stiff->vectors,
-                      ROWS_IN(FastGrowth, spectrum->count));
+                      ROWS_IN(FastGrowth, spectrum->scheme->variables));
     }
     packing_begin(packing, spectrum->block->active, spectrum->scheme, duration);
 }

@@ -1,5 +1,6 @@
 #include "dynamics/stiff_spectrum.h"
 
+#include "base/order.h"
 #include "base/text.h"
 #include "dynamics/motion.h"
 #include "solver/events.h"
@@ -37,11 +38,13 @@ StiffSpectrum *stiff_spectrum_new(Arena *arena, Block *block, const Scheme *sche
     StiffSpectrum *stiff = NEW(arena, StiffSpectrum, 1);
     *stiff = (StiffSpectrum){.block = block,
                              .trial = block_trial_new(arena, block->system, 0),
-                             .vectors = NEW(arena, FastGrowth, scheme->tangents),
+                             .vectors = NEW(arena, FastGrowth, scheme->variables),
                              .before = NEW(arena, Growth, scheme->tangents),
                              .slopes = NEW(arena, Row, scheme->width),
-                             .modes = fast_modes_new(arena, scheme->radau ? scheme->variables : 1),
+                             .sorted = NEW(arena, double, scheme->variables),
                              .count = scheme->tangents};
+    if (scheme_uses_radau(scheme))
+        stiff->modes = fast_modes_new(arena, &scheme->radau->pattern);
     return stiff;
 }
 
@@ -75,7 +78,9 @@ void stiff_spectrum_start(StiffSpectrum *stiff) {
 }
 
 void stiff_spectrum_clear(const StiffSpectrum *stiff) {
-    for (size_t k = 0; k < stiff->count; k++) {
+    for (size_t k = 0; k < stiff->block->system->variables; k++) {
+        row_fill(stiff->vectors[k].by_block, 0);
+        row_fill(stiff->vectors[k].by_rank, 0);
         row_fill(stiff->vectors[k].integral, 0);
         row_fill(stiff->vectors[k].disorder, 0);
     }
@@ -93,11 +98,11 @@ LANE_KERNEL static bool count_steps(StiffSpectrum *stiff, const Integrator *it) 
 }
 
 /* The stiff solver sorts unresolved modes by their modulus, so the first is skipped only if all the
- * others are there too. */
+ * others are there too. Without a drive it is never fast, as it is at least that along the flow. */
 static void skip_more(const StiffSpectrum *stiff, Integrator *it, size_t lane) {
     const double but_first = (double)stiff->count - 1;
-    const bool all =
-        it->skipped_tangents[lane] >= but_first && stiff->count == it->scheme->variables;
+    const bool all = it->skipped_tangents[lane] >= but_first &&
+                     stiff->count == it->scheme->variables && stiff->block->system->is_forced;
     it->skipped_tangents[lane] = but_first + all;
     it->stiff[lane] = 1;
 }
@@ -175,6 +180,13 @@ static void integrate_modes(StiffSpectrum *stiff, const Integrator *it, Growth *
         stiff->vectors[k].disorder[lane] += stiff->modes.errors[k];
         take_back(stiff, growth, k, lane);
     }
+    const size_t n = it->scheme->variables;
+    memcpy(stiff->sorted, stiff->modes.by_block, n * sizeof *stiff->sorted);
+    numbers_sort(stiff->sorted, n);
+    for (size_t i = 0; i < n; i++) {
+        stiff->vectors[i].by_block[lane] += stiff->modes.by_block[i];
+        stiff->vectors[i].by_rank[lane] += stiff->sorted[n - 1 - i];
+    }
 }
 
 static void integrate_lane(const StiffSpectrum *stiff, Growth *growth, size_t lane, double step,
@@ -217,8 +229,20 @@ void stiff_spectrum_integrate(StiffSpectrum *stiff, Integrator *it, Growth *grow
     }
 }
 
+/* Modes that do not drive each other both ways pass through each other, where others would swap.
+ * Such a mode's sum over the run is then not that of any one rank. */
+static double crossing_error(const StiffSpectrum *stiff, size_t k, size_t lane) {
+    const size_t n = stiff->block->system->variables;
+    for (size_t i = 0; i < n; i++)
+        stiff->sorted[i] = stiff->vectors[i].by_block[lane];
+    numbers_sort(stiff->sorted, n);
+    const bool was_skipped = stiff->vectors[k].integral[lane] != 0;
+    return was_skipped ? fabs(stiff->sorted[n - 1 - k] - stiff->vectors[k].by_rank[lane]) : 0;
+}
+
 double stiff_spectrum_error(const StiffSpectrum *stiff, size_t k, size_t lane) {
     const FastGrowth *own = &stiff->vectors[k];
     const double rtol = stiff->block->system->spec.solver.rtol;
-    return ERROR_PER_ROOT_RTOL * sqrt(rtol) * fabs(own->integral[lane]) + own->disorder[lane];
+    return ERROR_PER_ROOT_RTOL * sqrt(rtol) * fabs(own->integral[lane]) + own->disorder[lane] +
+           crossing_error(stiff, k, lane);
 }

@@ -11,9 +11,10 @@
 #include "dynamics/growth.h"
 
 typedef struct {
-    Row rate;     /* q . J q after the last step; NaN if it was not taken */
-    Row integral; /* ln of the growth in the steps that did not resolve it */
-    Row disorder; /* a bound on what it may have exchanged with its neighbours */
+    Row rate;              /* q . J q after the last step; NaN if it was not taken */
+    Row integral;          /* ln of the growth in the steps that did not resolve it */
+    Row disorder;          /* a bound on what it may have exchanged with its neighbours */
+    Row by_block, by_rank; /* sums of the fast modes' growths, in those two orders */
 } FastGrowth;
 
 typedef struct {
@@ -22,7 +23,8 @@ typedef struct {
     Row plain_step; /* the mean step that the state took alone; 0 if it took none */
     Block *block;
     BlockTrial *trial;
-    FastGrowth *vectors;
+    FastGrowth *vectors; /* as many as there are variables */
+    double *sorted;
     Growth *before;
     Row *slopes;
     FastModes modes;

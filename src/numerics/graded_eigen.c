@@ -241,6 +241,10 @@ static bool solve_block(double *errors, const Eigen *block, const GradedEigen *w
     return true;
 }
 
+size_t irreducible_block(size_t *members, size_t count, const double *matrix, size_t n) {
+    return reach(members, reach(members, count, matrix, n, 1), matrix, 1, n);
+}
+
 bool graded_eigen_solve(double *errors, const Eigen *eigen, const GradedEigen *work, double unit) {
     const size_t n = eigen->size;
     for (size_t i = 0; i < n * n; i++)
@@ -249,10 +253,8 @@ bool graded_eigen_solve(double *errors, const Eigen *eigen, const GradedEigen *w
     for (size_t i = 0; i < n; i++)
         work->order[i] = i;
     for (size_t done = 0; done < n;) {
-        /* A block is a strongly connected component: what a variable reaches and is reached by. */
         size_t *members = work->order + done;
-        const size_t reached = reach(members, n - done, eigen->matrix, n, 1);
-        const size_t size = reach(members, reached, eigen->matrix, 1, n);
+        const size_t size = irreducible_block(members, n - done, eigen->matrix, n);
         for (size_t i = 0; i < size; i++)
             for (size_t j = 0; j < size; j++)
                 work->block[i * size + j] = eigen->matrix[members[i] * n + members[j]];
