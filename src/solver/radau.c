@@ -3,6 +3,7 @@
 #include "solver/attempt.h"
 #include "solver/norm.h"
 #include "solver/swamping.h"
+#include "solver/unstable_modes.h"
 
 #include <string.h>
 
@@ -46,12 +47,14 @@ typedef struct {
     double wasted;        /* operations that a fresh Jacobian might have saved */
     double contraction;   /* the last attempt's worst */
     int failures;         /* of the iteration, in a row */
+    InstabilityWatch instability;
 } LaneMemory;
 
 struct Radau {
     RadauStep step;
     Pack *changes; /* of the state and the tangents */
     double *jacobian;
+    Eigen *eigen;
     uint32_t *transposed; /* for each entry of the Jacobian, that across the diagonal or NO_ENTRY */
     LaneMemory lanes[LANES];
     NewtonOutcome outcomes[LANES];
@@ -65,6 +68,7 @@ Radau *radau_new(Arena *arena, const Scheme *scheme) {
     radau->step = radau_step_new(arena, plan);
     radau->changes = NEW(arena, Pack, scheme->width);
     radau->jacobian = NEW(arena, double, entries);
+    radau->eigen = unstable_modes_new(arena, scheme->variables);
     radau->transposed = NEW(arena, uint32_t, entries);
     for (size_t i = 0; i < scheme->variables; i++)
         for (size_t entry = plan->pattern.starts[i]; entry < plan->pattern.starts[i + 1]; entry++)
@@ -100,7 +104,7 @@ static void prepare_factors(Integrator *it, size_t lane) {
     RadauStep *step = &it->radau->step;
     LaneMemory *own = &it->radau->lanes[lane];
     step->lu.factors = own->factors;
-    step->is_fresh = own->wasted >= step->plan->refresh_cost ||
+    step->is_fresh = own->wasted >= step->plan->refresh_cost || own->instability.rate > 0 ||
                      !(fabs(step->step - own->factored_step) < STEP_MISMATCH * step->step);
     if (!step->is_fresh)
         return;
@@ -114,6 +118,10 @@ static void prepare_factors(Integrator *it, size_t lane) {
     own->factored_step = step->step;
     own->wasted = 0;
     it->squared_rate[lane] = squared_rate(it->radau);
+    unstable_modes_review(&own->instability, it->radau->eigen, &step->plan->pattern,
+                          it->radau->jacobian,
+                          step->plan->refresh_cost + LEAST_ITERATIONS * step->plan->iteration_cost,
+                          step->step / it->inputs.horizon[lane]);
 }
 
 /* The last polynomial serves if this step follows it or repeats it. */
@@ -221,6 +229,8 @@ static NewtonOutcome attempt_lane(Integrator *it, size_t lane) {
     radau_step_begin(step, it->inputs.frame, lane, it->start_time[lane], it->end_time[lane]);
     guess_state(it, lane);
     prepare_factors(it, lane);
+    if (step->step > 2 * unstable_modes_step(&own->instability))
+        return (NewtonOutcome){0};
     NewtonOutcome outcome = step_vector(it, lane, 0, true);
     outcome.converged = outcome.converged && review_held(it, lane);
     it->evaluations[lane] += outcome.iterations * WIDEST_VECTOR;
@@ -278,6 +288,9 @@ void radau_attempt(Integrator *it) {
             outcome->converged
                 ? growth_after(&it->radau->lanes[lane], it->radau->step.plan, error[lane])
                 : FAILED_GROWTH;
+        it->growth_limit[lane] =
+            lesser(unstable_modes_step(&it->radau->lanes[lane].instability) / it->step[lane],
+                   it->growth_limit[lane]);
     }
 }
 

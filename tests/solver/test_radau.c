@@ -104,3 +104,16 @@ Test(radau, overflow_inside_a_rule_is_made_good) {
                                   "--solver radau --time 3 --dt 3");
     EXPECT_NEAR(value_of(run, "state", 1), 4, 1e-12);
 }
+
+/* The rest at the origin turns unstable at t = 405, and the orbit ends on the unit circle. */
+Test(radau, a_slow_drift_through_a_hopf_point_leaves_the_rest) {
+    const char *const solvers[] = {"auto", "radau"};
+    for (size_t i = 0; i < COUNT_OF(solvers); i++) {
+        const Computed run =
+            computed("orbit -e 'g=p-x^2-y^2; dx/dt=g*x-y+1e-6; dy/dt=g*y+x; dp/dt=0.001*(1-p); "
+                     "init x=0.1, p=-0.5' --time 15000 --dt 100 --solver %s",
+                     solvers[i]);
+        const double *last = values_of(run, "state") + count_of(run, "state") - 3;
+        EXPECT_NEAR(hypot(last[0], last[1]), 1, 1e-4);
+    }
+}
