@@ -110,6 +110,15 @@ static void drop_failed(PeriodSearch *search, const double *followed) {
             search->cause[lane] = CAUSE_DRIFTING;
 }
 
+static double find_swing(const PeriodSearch *search, size_t lane) {
+    const Block *block = search->block;
+    double swing = 0;
+    for (size_t i = 0; i < block->system->variables; i++)
+        swing = greater(
+            (block->high[i][lane] - block->low[i][lane]) / search->series->scales[i][lane], swing);
+    return swing;
+}
+
 static void note_span(Evidence *evidence, const PeriodSearch *search, size_t lane, int span) {
     const Recurrence *recurrence = &search->recurrences[lane];
     const double drift =
@@ -118,6 +127,9 @@ static void note_span(Evidence *evidence, const PeriodSearch *search, size_t lan
     evidence->returns = recurrence->returns;
     evidence->widening = span > 0 ? recurrence->reach / evidence->reach : 1;
     evidence->reach = recurrence->reach;
+    const double swing = find_swing(search, lane);
+    evidence->narrowing = span > 0 ? swing / evidence->swing : 1;
+    evidence->swing = swing;
     evidence->earlier_change = fmax(evidence->change, evidence->earlier_change);
     evidence->change =
         averages_compare(&search->averages[lane], recurrence->resolution * greater(drift, 1));

@@ -19,6 +19,11 @@
 #define TRENDING_CHANGE 0.2 /* more is a trend, and not the scatter of averages */
 #define DRIFT_WIDENING 1.5  /* a steady drift goes twice as far in a span that is twice as long */
 
+/* An oscillation is dying away if it narrows by more than the scatter of its extent, and its
+ * returns move more slowly than in a steady drift. */
+#define DYING_NARROWING 0.98
+#define DYING_WIDENING 1.9
+
 /* An orbit that is running away, or leaving an unstable cycle, widens as fast as its tangent. */
 bool regime_is_chaotic(double early, double late, double widening) {
     return late > NEUTRAL_GROWTH && early + late > CHAOTIC_GROWTH &&
@@ -71,12 +76,18 @@ bool regime_is_quasiperiodic(const Evidence *evidence) {
            (!shrinks || evidence->is_forced) && averages_converge(evidence, shrinks);
 }
 
+/* As on a Hopf point, where it decays as a power of the time and its returns never come back. */
+static bool dies_away(const Evidence *evidence) {
+    return evidence->swing > evidence->reach && evidence->narrowing < DYING_NARROWING &&
+           evidence->widening < DYING_WIDENING;
+}
+
 Cause regime_obstacle(const Evidence *evidence) {
     const bool trends = evidence->change > TRENDING_CHANGE;
     if (evidence->recurrence == RECURRENCE_FEW || isnan(evidence->change))
         return CAUSE_FEW_RETURNS;
     if (trends && evidence->widening > DRIFT_WIDENING && !fills(evidence))
-        return CAUSE_DRIFTING;
+        return dies_away(evidence) ? CAUSE_SETTLING : CAUSE_DRIFTING;
     if (evidence->growth >= NEUTRAL_GROWTH)
         return CAUSE_WEAK_GROWTH;
     if (evidence->recurrence == RECURRENCE_DOUBLING)

@@ -26,11 +26,12 @@ int regime_exponent_sign(double exponent, double error, double duration);
 /* What a long span of an orbit has shown. */
 typedef struct {
     double returns;
-    double reach, widening; /* of its Recurrence, and that over the reach of the span before */
-    double change;          /* in its Averages */
-    double earlier_change;  /* the greatest of any span before; NaN if there was none */
-    double growth;          /* ln of the tangent's, in its latest stretch */
-    double tangent_range;   /* of ln of its length; NaN if that was not watched */
+    double reach, widening;  /* of its Recurrence, and that over the reach of the span before */
+    double swing, narrowing; /* the widest extent at its end, in scales; over that before */
+    double change;           /* in its Averages */
+    double earlier_change;   /* the greatest of any span before; NaN if there was none */
+    double growth;           /* ln of the tangent's, in its latest stretch */
+    double tangent_range;    /* of ln of its length; NaN if that was not watched */
     RecurrenceKind recurrence;
     bool is_forced, has_jumps, has_maxima;
     bool is_last; /* no longer span will follow */

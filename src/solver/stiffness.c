@@ -29,7 +29,7 @@
 #define STEPS_TO_RESET 6.0
 
 /* A narrow feature may hold a series to a fraction of its own step, so that it never meets its
- * limit. Such a step has an error above the first of these, and is stiff beyond the second h rho. */
+ * limit. Such a step has at least this error, and counts as stiff beyond this h rho. */
 #define SHORTENED_ERROR 1e-6
 #define SHORTENED_REACH 0.5
 
