@@ -4,6 +4,9 @@
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
 
 _Alignas(64) const Row zero_row = {0};
 
@@ -12,16 +15,38 @@ LANE_KERNEL void row_fill(double *row, double value) {
         row[lane] = value;
 }
 
+/* Of half a vector. Compilers do not find the one instruction that does this. */
+static inline uint64_t four_bits(const double *mask) {
+#ifdef __AVX__
+    return (uint64_t)_mm256_movemask_pd(
+        _mm256_cmp_pd(_mm256_loadu_pd(mask), _mm256_setzero_pd(), _CMP_NEQ_UQ));
+#else
+    return (uint64_t)((mask[0] != 0) | (mask[1] != 0) << 1 | (mask[2] != 0) << 2 |
+                      (mask[3] != 0) << 3);
+#endif
+}
+
+uint64_t row_bits(const double *mask, size_t lanes) {
+    uint64_t bits = 0;
+    for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)
+        bits |= (four_bits(mask + first) | four_bits(mask + first + 4) << 4) << first;
+    return lanes < LANES ? bits & (((uint64_t)1 << lanes) - 1) : bits;
+}
+
 /* OpenMP's reductions go through memory, which costs more than these short loops do. So lane loops
  * write a mask instead, and ask this. */
-LANE_KERNEL uint64_t row_bits(const double *mask, size_t lanes) {
-    uint64_t bits[WIDEST_VECTOR] = {0}, all = 0;
-    for (size_t first = 0; first < lanes; first += WIDEST_VECTOR)
-        EACH_LANE(lane, WIDEST_VECTOR)
-            bits[lane] |= mask[first + lane] != 0 ? (uint64_t)1 << (first + lane) : 0;
-    for (size_t lane = 0; lane < WIDEST_VECTOR; lane++)
-        all |= bits[lane];
-    return lanes < LANES ? all & (((uint64_t)1 << lanes) - 1) : all;
+bool row_any(const double *mask, size_t lanes) {
+    if (mask[0] != 0 || lanes == 1)
+        return mask[0] != 0;
+    if (lanes < LANES)
+        return row_bits(mask, lanes) != 0;
+    uint64_t all = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        uint64_t bits;
+        memcpy(&bits, mask + lane, sizeof bits);
+        all |= bits;
+    }
+    return all << 1 != 0; /* -0 is 0 too */
 }
 
 LANE_KERNEL void rows_copy(Row *to, Row *from, size_t count, size_t lanes) {

@@ -11,13 +11,10 @@ enum { MAX_TERMS = 16 };
 extern const Row zero_row;
 
 void row_fill(double *row, double value);
+bool row_any(const double *mask, size_t lanes);
 
 /* Bit i is set if lane i is. */
 uint64_t row_bits(const double *mask, size_t lanes);
-
-static inline bool row_any(const double *mask, size_t lanes) {
-    return mask[0] != 0 || (lanes > 1 && row_bits(mask, lanes) != 0);
-}
 
 /* Takes the lowest lane out of bits that are not 0. */
 static inline size_t bits_take_lane(uint64_t *bits) {

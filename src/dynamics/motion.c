@@ -128,7 +128,7 @@ LANE_KERNEL static bool watch_step(Block *block, const double *failure) {
         EACH_LANE(lane, WIDEST_VECTOR)
             troubled[first + lane] = found[lane];
     }
-    return row_bits(troubled, block->lanes) != 0;
+    return row_any(troubled, block->lanes);
 }
 
 static void end_troubled(Block *block, Integrator *integrator) {
