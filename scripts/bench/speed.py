@@ -235,7 +235,7 @@ def first_runs(bench: Bench) -> Iterator[Row]:
     rings = {"map": ("x{0}(t+1) = 0.7*r*x{0}*(1 - x{0}) + 0.3*x{1}", "par r=3.9; init x0=0.3",
                      [""]),
              "flow": ("x{0}' = (x{3} - x{2})*x{1} - x{0} + r", "par r=8; init x0=1",
-                      ["", "--solver rk4", "--solver rosenbrock", "--solver taylor"])}
+                      ["", "--solver rk4", "--solver rosenbrock"])}
     for kind, (rule, values, solvers) in rings.items():
         model = "; ".join([rule.format(*((i + j) % 10 for j in (0, -1, -2, 1))) for i in range(10)])
         times = []

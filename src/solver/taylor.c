@@ -38,6 +38,10 @@ _Static_assert(TAYLOR_ORDER == 16, "the ratio is that of this order");
  * over this. A step then spans under a turn even of a small oscillation about a large mean. */
 #define MAX_SIZE_OVER_CHANGE 1e3
 
+/* The last terms are about this many times the error, which is the first that is left out. Only
+ * tangents spend that margin, as their errors do not feed back. */
+#define LAST_OVER_ERROR 4.0
+
 /* Series that are expanded at one go. They stay in the first cache until they have been summed. */
 enum { SERIES_PER_GROUP = 24 };
 
@@ -136,7 +140,7 @@ LANE_INLINE void measure_tangents(TermSizes *sizes, const Integrator *it,
                 length[own] = fma(it->inputs.inverse_units[i][first + own],
                                   fabs(it->state[vector + i][first + own]), length[own]);
         EACH_LANE(own, WIDEST_VECTOR)
-            length[own] = 1 / (rtol * length[own]);
+            length[own] = 1 / (LAST_OVER_ERROR * rtol * length[own]);
         for (size_t i = 0; i < n; i++)
             EACH_LANE(own, WIDEST_VECTOR)
                 add_terms(sizes, first, own, &series[vector + i],

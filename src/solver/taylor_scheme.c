@@ -18,8 +18,14 @@ enum { CLOSE_CHECKS = 5 };
 /* At a tolerance of 1 the steps of the series are this much longer than dop853's. */
 #define STEP_RATIO 1.1
 
-/* Beyond this many operations in one order, compiling takes over a second. */
-enum { LARGEST_CHOSEN = 2500 };
+/* Statements of generated code that `auto` accepts. The first many take about half a second to
+ * compile, and a model of over ten variables may take longer. A sum is several. */
+enum {
+    USUAL_STATEMENTS = 1000,
+    STATEMENTS_PER_VARIABLE = 100,
+    MAX_STATEMENTS = 4000,
+    STATEMENTS_PER_SUM = 5
+};
 
 static double formula_work(const Formula *formula) {
     double work = 0;
@@ -43,7 +49,11 @@ static bool series_pays(const Scheme *scheme, const TaylorRules *series, const F
     const double longer =
         STEP_RATIO * elementary_binary(ELEMENTARY_POW, scheme->choice.rtol,
                                        1.0 / TAYLOR_ORDER - 1.0 / method->tableau->order);
-    return order->length <= LARGEST_CHOSEN && own < longer * other;
+    const size_t statements =
+        start->length + order->length + STATEMENTS_PER_SUM * series->sums.count;
+    const size_t accepted = size_min(
+        size_max(STATEMENTS_PER_VARIABLE * scheme->variables, USUAL_STATEMENTS), MAX_STATEMENTS);
+    return statements <= accepted && own < longer * other;
 }
 
 static NodeList joined(Arena *arena, NodeList first, NodeList second) {
