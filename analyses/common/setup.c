@@ -254,9 +254,8 @@ void setup_build(Plan *plan, System *system, double operations) {
      * `radau`, which needs no compiler. */
     const bool defers = wanted == ENGINE_AUTO && plan->grid.axis_count == 0 && !system->is_map &&
                         !system_has_fixed_step(system);
-    const bool waits = defers && scheme_always_uses_radau(system->schemes);
     const Engine engine = kernels_build(system->kernels, wanted,
-                                        waits ? 0 : operations * points * idle, plan->reporter);
+                                        defers ? 0 : operations * points * idle, plan->reporter);
     plan->engine = engine_name(engine);
     if (defers && engine == ENGINE_INTERPRETED)
         kernels_defer_compiling(system->kernels, &plan->engine);

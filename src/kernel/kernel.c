@@ -17,10 +17,6 @@ enum { MAX_COMPILED = 4000 };
  * many again for each forty operations compiled. */
 #define OPERATIONS_WORTH_COMPILING 1e8
 
-/* A run that has taken this many times as long as compiling is likely to go on long enough to
- * repay it, though the solver's own work gets no faster. */
-#define DEFERRED_SHARE 3.0
-
 struct Kernel {
     Program program;
     const Guard *guard; /* or NULL */
@@ -162,14 +158,15 @@ static void free_arena(void *arena) {
     arena_free(arena);
 }
 
-/* The thread that runs the kernels may not hold the job's arena, so the set gets its own. */
+/* Waiting until the work equals the cost at most doubles the time that the better choice would
+ * take. The thread that runs the kernels may not hold the job's arena, so the set gets its own. */
 void kernels_defer_compiling(KernelSet *set, const char **engine) {
     Arena *own = arena_new();
     if (!own)
         return;
     arena_defer(set->arena, free_arena, own);
     set->arena = own;
-    set->work_before_compiling = DEFERRED_SHARE * compiling_cost(set);
+    set->work_before_compiling = compiling_cost(set);
     set->engine = engine;
 }
 
