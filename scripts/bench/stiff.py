@@ -76,8 +76,9 @@ def cells(bench: Bench) -> None:
         other = error_of(table, truth[:POINTS])
         require(own <= other < 1e-2, f"{model.name}: the errors are {own} and {other}")
         show(model.name, truth.shape[1], "XPPAUT", seconds, f"errors {own:.1e} and {other:.1e}")
-        ratios.append(seconds[1] / seconds[0])
-    print(f"| median | | XPPAUT | | | {statistics.median(ratios):.2f} | |")
+        if truth.shape[1] >= 10:
+            ratios.append(seconds[1] / seconds[0])
+    print(f"| median, from 10 variables on | | XPPAUT | | | {statistics.median(ratios):.2f} | |")
 
 
 def rings(bench: Bench) -> None:

@@ -8,21 +8,14 @@
 TestSuite(taylor, .init = scratch_open, .fini = scratch_close);
 
 /* Each is the same in C and in a model. */
-#define INTEGRANDS(X)                                                                        \
-    X(a, sin(3 * x))                                                                         \
-    X(b, cos(2 * t) * x)                                                                     \
-    X(c, tan(x))                                                                             \
-    X(d, asin(x))                                                                            \
-    X(e, acos(x))                                                                            \
-    X(f, atan(x))                                                                            \
-    X(g, sinh(x))                                                                            \
-    X(h, cosh(x))                                                                            \
-    X(i, tanh(2 * x))                                                                        \
-    X(j, asinh(x))                                                                           \
-    X(k, acosh(1 + x))                                                                       \
-    X(l, atanh(x))                                                                           \
-    X(m, exp(x *t)) X(n, log(x)) X(o, log10(x)) X(p, erf(x)) X(q, erfc(x)) X(r, pow(x, 2.5)) \
-        X(s, pow(1 + x, x)) X(u, atan2(x, 1 - t)) X(v, sqrt(x)) X(w, t / (1 + x * x))
+/* clang-format off */
+#define INTEGRANDS(X)                                                                            \
+    X(a, sin(3 * x)) X(b, cos(2 * t) * x) X(c, tan(x)) X(d, asin(x)) X(e, acos(x)) X(f, atan(x)) \
+    X(g, sinh(x)) X(h, cosh(x)) X(i, tanh(2 * x)) X(j, asinh(x)) X(k, acosh(1 + x))              \
+    X(l, atanh(x)) X(m, exp(x * t)) X(n, log(x)) X(o, log10(x)) X(p, erf(x)) X(q, erfc(x))       \
+    X(r, pow(x, 2.5)) X(s, pow(1 + x, x)) X(u, atan2(x, 1 - t)) X(v, sqrt(x))                    \
+    X(w, t / (1 + x * x))
+/* clang-format on */
 #define RULE(name, integrand) "; dy" #name "/dt=" #integrand
 #define VALUE(name, integrand) integrand,
 #define EVERY_FUNCTION "-e 'dx/dt=x*(1-x); init x=0.2" INTEGRANDS(RULE) "' --time 2 --solver taylor"
