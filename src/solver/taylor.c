@@ -184,10 +184,12 @@ LANE_INLINE void plan_steps(Integrator *it, TermSizes *sizes, LaneRun group, con
             plan_adaptive_lane(it, lane, until[lane], it->used_series[lane] != 0) / scale[lane];
 }
 
+/* A narrow feature may keep every step short of the limit, so there the longest step is judged. */
 LANE_INLINE void note_steps(Integrator *it, const TermSizes *sizes, LaneRun group) {
     double *is_stale = it->inputs.tolerances->is_stale;
+    const double *judged = it->scheme->features ? sizes->longest : it->series_theta;
     EACH_LANE_OF(lane, group) {
-        const double used = it->used_series[lane], theta = it->series_theta[lane];
+        const double used = it->used_series[lane], theta = judged[lane];
         const double square = theta * theta, fourth = square * square;
         it->series_stiff[lane] =
             sizes->last[lane] * fourth * (fourth * fourth) > STIFF_TERM_RATIO * sizes->low[lane]

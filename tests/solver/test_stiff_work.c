@@ -93,3 +93,12 @@ Test(stiff_work, samples_of_the_behaviour_force_no_steps) {
     cr_expect_geq(behaviour_find(&check, 0, 100), BEHAVIOUR_RECURRENT);
     cr_expect_lt(block->integrators[0]->attempts[0] - before, 1000);
 }
+
+/* The spiral turns at the rate 1e4, and the curved exponent holds a series short of its limit. */
+Test(stiff_work, a_fast_spiral_at_rest_costs_few_steps_beside_a_narrow_feature) {
+    Block *block =
+        flow_block("x' = 1e4*(y - 0.1*x); y' = 1e4*(1 - x - 0.1*y + exp(-50/(1 + y^2)))", 100);
+    motion_advance(block, 100);
+    EXPECT_NEAR(block->state[0][0], 1 / 1.01, 1e-8);
+    cr_expect_lt(block->integrators[0]->attempts[0], 20000);
+}
