@@ -20,7 +20,6 @@
 #define MAX_SLOW_STEPS 4e5
 #define MAX_DRIFTING_STEPS 1e5
 #define MAX_MEASURED_STEPS 1e5
-#define SERIES_STEPS 4.0 /* that one of a Taylor series counts as, since it goes that far */
 
 /* A drift that costs no steps is given up after this many usual units. */
 #define MAX_UNITS 1e45
@@ -162,11 +161,10 @@ static void end_window(Pace *pace, size_t lane) {
     (pace->paused[lane] != 0 ? pace->resumes_until : pace->until)[lane] = pace->origin[lane] + next;
 }
 
-LANE_KERNEL static bool count_steps(double *ended, Pace *pace, const Integrator *integrator) {
+LANE_KERNEL static bool count_steps(double *ended, Pace *pace, const double *moved) {
     const double *time = pace->block->time;
     EACH_LANE(lane, pace->block->lanes) {
-        const double own =
-            integrator->moved[lane] * fma(SERIES_STEPS - 1, integrator->used_series[lane], 1);
+        const double own = moved[lane];
         const bool is_first = (pace->window_start[lane] < 0) & (time[lane] > pace->origin[lane]);
         pace->steps[lane] += own;
         pace->window_steps[lane] += own;
@@ -189,7 +187,7 @@ static void run_windows(Pace *pace, const double *moving) {
     while (motion_step(block, integrator, pace->until)) {
         Row ended;
         settling_add_step(&pace->settling, integrator);
-        if (count_steps(ended, pace, integrator))
+        if (count_steps(ended, pace, integrator->moved))
             for (size_t lane = 0; lane < block->lanes; lane++)
                 if (ended[lane] != 0)
                     end_window(pace, lane);
